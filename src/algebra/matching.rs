@@ -1,0 +1,172 @@
+//! Matching: one-sided unification, in which the target's variables are constants.
+//!
+//! Pattern and target may use the same variables, as two skeletons do. An equation with several
+//! answers (`bltk`, products) is put off until `finish`, by when other equations have usually
+//! decided it.
+
+use smallvec::SmallVec;
+
+use super::{Kind, Op, Sort, Term, Var, VarMask, linear};
+
+/// What to do with each match found; `true` ends the search.
+pub type Accept<'a> = &'a mut dyn FnMut(&mut Matcher) -> bool;
+
+#[derive(Clone, Default)]
+pub struct Matcher {
+    slots: Vec<Option<Term>>,
+    trail: Vec<Var>,
+    waiting: Vec<(Term, Term)>,
+    /// The equations before this position are solved.
+    solved: usize,
+}
+
+impl Matcher {
+    pub fn value(&self, var: Var) -> Option<Term> {
+        self.slots.get(var.slot()).copied().flatten()
+    }
+
+    /// Binds a free variable.
+    pub fn bind(&mut self, var: Var, value: Term) {
+        if self.slots.len() <= var.slot() {
+            self.slots.resize(var.slot() + 32, None);
+        }
+        self.slots[var.slot()] = Some(value);
+        self.trail.push(var);
+    }
+
+    /// Runs `body`, then undoes whatever it matched.
+    pub fn scope<T>(&mut self, body: impl FnOnce(&mut Self) -> T) -> T {
+        let (length, waiting, solved) = (self.trail.len(), self.waiting.len(), self.solved);
+        let result = body(self);
+        for var in self.trail.drain(length..) {
+            self.slots[var.slot()] = None;
+        }
+        self.waiting.truncate(waiting);
+        self.solved = solved;
+        result
+    }
+
+    pub fn binds_all(&self, pattern: Term) -> bool {
+        match pattern.var() {
+            Some(var) => self.value(var).is_some(),
+            None => pattern.vars().all(|var| self.value(var).is_some()),
+        }
+    }
+
+    /// The image of `pattern`; a free variable stays as it is.
+    pub fn apply(&self, pattern: Term) -> Term {
+        pattern.substitute(VarMask::ALL, &mut |var| self.value(var).unwrap_or(var.term()))
+    }
+
+    /// Calls `accept` under each match of `pattern` to `target`, until it returns `true`.
+    pub fn each_match(&mut self, pattern: Term, target: Term, accept: Accept) -> bool {
+        self.scope(|this| this.require(pattern, target) && this.finish(accept))
+    }
+
+    /// Adds an equation, and says whether a match may still exist. Call it within a `scope`.
+    pub fn require(&mut self, pattern: Term, target: Term) -> bool {
+        match (pattern.kind(), target.kind()) {
+            (Kind::Var(info), _) => match self.value(Var(pattern)) {
+                Some(value) => value == target,
+                None => {
+                    info.sort.admits(target) && {
+                        self.bind(Var(pattern), target);
+                        true
+                    }
+                }
+            },
+            (Kind::App(Op::Bltk, _), Kind::App(Op::Bltk, _)) => self.wait(pattern, target),
+            (Kind::App(f, xs), Kind::App(g, ys)) if f == g => {
+                xs.len() == ys.len() && xs.iter().zip(ys).all(|(&x, &y)| self.require(x, y))
+            }
+            (Kind::App(Op::Invk, key), _) => {
+                target.sort().is_asymmetric() && self.require(key[0], target.inverse())
+            }
+            (Kind::Product(_), _) => target.sort().is_exponent() && self.wait(pattern, target),
+            _ => false,
+        }
+    }
+
+    fn wait(&mut self, pattern: Term, target: Term) -> bool {
+        if self.binds_all(pattern) {
+            return self.apply(pattern) == target;
+        }
+        self.waiting.push((pattern, target));
+        true
+    }
+
+    /// Calls `accept` under each solution of the equations put off, until it returns `true`.
+    /// Where `expt` variables have infinitely many solutions, one stands for them all.
+    pub fn finish(&mut self, accept: Accept) -> bool {
+        if self.solved == self.waiting.len() {
+            return accept(self);
+        }
+        let mut open: SmallVec<[(Term, Term); 8]> = SmallVec::new();
+        for &(pattern, target) in &self.waiting[self.solved..] {
+            if !self.binds_all(pattern) {
+                open.push((pattern, target));
+            } else if self.apply(pattern) != target {
+                return false;
+            }
+        }
+        if let Some(&(pattern, target)) = open.iter().find(|(p, _)| p.op() == Some(Op::Bltk)) {
+            let (names, images) = (pattern.args(), target.args());
+            return (0..if images[0] == images[1] { 1 } else { 2 }).any(|first| {
+                self.scope(|this| {
+                    this.require(names[0], images[first])
+                        && this.require(names[1], images[1 - first])
+                        && this.finish(accept)
+                })
+            });
+        }
+        let free = open.iter().flat_map(|(pattern, _)| pattern.vars());
+        let free = distinct(free.filter(|&var| self.value(var).is_none()));
+        // What the free variables of each pattern must multiply to.
+        let rests: Vec<Term> = open.iter().map(|&(p, t)| self.remainder(p, t)).collect();
+        let constants = distinct(rests.iter().flat_map(|rest| rest.vars()));
+        if let Some(&atom) = free.iter().find(|var| var.sort() == Sort::Rndx) {
+            // An atom that cancels, or that an `expt` absorbs, can go to one not seen here.
+            let range = self.trail.iter().filter_map(|&var| self.value(var)).flat_map(Term::vars);
+            let images = constants.iter().copied().chain(range);
+            let images = distinct(images.filter(|var| var.sort() == Sort::Rndx));
+            return images.into_iter().any(|image| {
+                self.scope(|this| {
+                    this.bind(atom, image.term());
+                    this.finish(accept)
+                })
+            });
+        }
+        let column = |&var: &Var| open.iter().map(|(p, _)| p.power_of(var).into()).collect();
+        let columns: Vec<Vec<i64>> = free.iter().map(column).collect();
+        let solve = |&constant: &Var| {
+            let target: Vec<i64> = rests.iter().map(|r| r.power_of(constant).into()).collect();
+            linear::solve(&columns, &target)
+        };
+        let Some(shares) = constants.iter().map(solve).collect::<Option<Vec<_>>>() else {
+            return false;
+        };
+        self.scope(|this| {
+            for (j, &var) in free.iter().enumerate() {
+                let factors = constants.iter().zip(&shares).map(|(c, share)| (c.term(), share[j]));
+                this.bind(var, Term::product(factors));
+            }
+            this.solved = this.waiting.len();
+            accept(this)
+        })
+    }
+
+    fn remainder(&self, pattern: Term, target: Term) -> Term {
+        let known = pattern.powers().filter_map(|(var, n)| Some((self.value(var)?, -n)));
+        Term::product(known.chain([(target, 1)]))
+    }
+}
+
+fn distinct(vars: impl Iterator<Item = Var>) -> SmallVec<[Var; 8]> {
+    let mut found = SmallVec::new();
+    for var in vars {
+        if !found.contains(&var) {
+            found.push(var);
+        }
+    }
+    found
+}

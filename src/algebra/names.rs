@@ -1,0 +1,190 @@
+//! Printing terms in the model's syntax, with a distinct name for each variable.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Kind, Op, Symbol, Term, Var};
+
+/// The names of the variables of one skeleton, role or formula.
+///
+/// The oldest variable with a given name keeps it; the others get `-0`, `-1` and so on.
+#[derive(Clone, Debug, Default)]
+pub struct Names {
+    vars: Vec<Var>,
+    suffixes: FxHashMap<Var, u32>,
+}
+
+impl Names {
+    /// Names `vars`, which may repeat.
+    pub fn new(vars: impl IntoIterator<Item = Var>) -> Self {
+        let mut by_slot: Vec<Option<Var>> = Vec::new();
+        for var in vars {
+            if by_slot.len() <= var.slot() {
+                by_slot.resize(var.slot() + 64, None);
+            }
+            by_slot[var.slot()] = Some(var);
+        }
+        let vars: Vec<Var> = by_slot.into_iter().flatten().collect();
+        let ends_in_digit = |name: &&str| name.ends_with(|c: char| c.is_ascii_digit());
+        let numbered = vars.iter().map(|var| var.name().as_str()).filter(ends_in_digit);
+        let taken: FxHashSet<(&str, u32)> = numbered
+            .filter_map(|name| name.rsplit_once('-').and_then(|(s, n)| Some((s, n.parse().ok()?))))
+            .collect();
+        let mut next_suffix: FxHashMap<Symbol, u32> = FxHashMap::default();
+        let mut suffixes = FxHashMap::default();
+        for &var in &vars {
+            next_suffix
+                .entry(var.name())
+                .and_modify(|next| {
+                    while taken.contains(&(var.name().as_str(), *next)) {
+                        *next += 1;
+                    }
+                    suffixes.insert(var, *next);
+                    *next += 1;
+                })
+                .or_insert(0);
+        }
+        Names { vars, suffixes }
+    }
+
+    /// The distinct variables, oldest first.
+    pub fn vars(&self) -> &[Var] {
+        &self.vars
+    }
+
+    pub fn show(&self, term: Term) -> String {
+        let mut text = String::new();
+        self.write(&mut text, term);
+        text
+    }
+
+    pub fn write_var(&self, out: &mut String, var: Var) {
+        out.push_str(var.name().as_str());
+        if let Some(&suffix) = self.suffixes.get(&var) {
+            out.push('-');
+            write_number(out, suffix as usize);
+        }
+    }
+
+    /// Writes `(x y text) (k skey)` for `vars`, each group after a space.
+    pub fn write_declarations(&self, out: &mut String, vars: &[Var]) {
+        let mut sorts = Vec::new();
+        for var in vars {
+            if !sorts.contains(&var.sort()) {
+                sorts.push(var.sort());
+            }
+        }
+        for sort in sorts {
+            out.push_str(" (");
+            for &var in vars.iter().filter(|var| var.sort() == sort) {
+                self.write_var(out, var);
+                out.push(' ');
+            }
+            out.push_str(sort.name());
+            out.push(')');
+        }
+    }
+
+    /// Writes `term` on one line.
+    pub fn write(&self, out: &mut String, term: Term) {
+        let (op, args) = match term.kind() {
+            Kind::Var(_) => return self.write_var(out, Var(term)),
+            Kind::Product(powers) => return self.write_product(out, powers),
+            Kind::App(op, args) => (*op, &args[..]),
+        };
+        let head = match op {
+            Op::Tag(text) => return write_quoted(out, text.as_str()),
+            Op::Strand(number) => return write_number(out, number as usize),
+            Op::Exp if args[0] == Term::one() => return out.push_str("(gen)"),
+            Op::Invk if args[0].var().is_none() => "privk",
+            Op::Pair => "cat",
+            Op::Tuple(name) | Op::Enc(name) | Op::Hash(name) | Op::Fact(name) => name.as_str(),
+            Op::Pubk(_) => "pubk",
+            Op::Invk => "invk",
+            Op::Ltk => "ltk",
+            Op::Bltk => "bltk",
+            Op::Exp => "exp (gen)",
+            Op::Channel => "ch-msg",
+            Op::Private => "private",
+            Op::Index(_) => "idx ",
+        };
+        out.push('(');
+        out.push_str(head);
+        match op {
+            Op::Index(number) => write_number(out, number as usize),
+            Op::Pair => self.write_spread(out, term),
+            Op::Enc(_) | Op::Hash(_) => {
+                self.write_spread(out, args[0]);
+                self.write_each(out, &args[1..]);
+            }
+            Op::Invk if args[0].var().is_none() => self.write_owner(out, args[0]),
+            Op::Pubk(_) => self.write_owner(out, term),
+            _ => self.write_each(out, args),
+        }
+        out.push(')');
+    }
+
+    /// Writes each term after a space.
+    pub fn write_each(&self, out: &mut String, terms: &[Term]) {
+        for &term in terms {
+            out.push(' ');
+            self.write(out, term);
+        }
+    }
+
+    fn write_spread(&self, out: &mut String, mut term: Term) {
+        while let Kind::App(Op::Pair, parts) = term.kind() {
+            self.write_each(out, &parts[..1]);
+            term = parts[1];
+        }
+        self.write_each(out, &[term]);
+    }
+
+    fn write_owner(&self, out: &mut String, public_key: Term) {
+        if let Some(Op::Pubk(Some(label))) = public_key.op() {
+            out.push(' ');
+            write_quoted(out, label.as_str());
+        }
+        self.write_each(out, public_key.args());
+    }
+
+    fn write_product(&self, out: &mut String, powers: &[(Var, i32)]) {
+        let write_factor = |out: &mut String, var: Var, power: i32| {
+            out.push_str(if power < 0 { "(rec " } else { "" });
+            self.write_var(out, var);
+            out.push_str(if power < 0 { ")" } else { "" });
+        };
+        match *powers {
+            [] => out.push_str("(one)"),
+            [(var, -1)] => write_factor(out, var, -1),
+            _ => {
+                out.push_str("(mul");
+                for &(var, power) in powers {
+                    for _ in 0..power.abs() {
+                        out.push(' ');
+                        write_factor(out, var, power);
+                    }
+                }
+                out.push(')');
+            }
+        }
+    }
+}
+
+/// As `write!`, at a fraction of its cost.
+pub fn write_number(out: &mut String, number: usize) {
+    if number >= 10 {
+        write_number(out, number / 10);
+    }
+    out.push(char::from(b'0' + (number % 10) as u8));
+}
+
+pub fn write_quoted(out: &mut String, text: &str) {
+    out.push('"');
+    for c in text.chars() {
+        if matches!(c, '"' | '\\') {
+            out.push('\\');
+        }
+        out.push(c);
+    }
+    out.push('"');
+}

@@ -1,0 +1,241 @@
+//! Terms: copyable handles to shared nodes, always in normal form.
+//!
+//! The constructors apply the algebra's equations (`invk` is an involution, `bltk` commutes,
+//! exponents form an abelian group), so two terms are equal in the algebra exactly when their
+//! handles are equal.
+
+use std::fmt;
+use std::hash::{Hash, Hasher};
+use std::sync::LazyLock;
+
+use smallvec::SmallVec;
+
+use super::intern::{self, Node};
+use super::variable::VarInfo;
+use super::{Sort, Symbol, Var, VarMask};
+
+#[derive(Clone, Copy)]
+pub struct Term(pub(super) &'static Node);
+
+pub enum Kind {
+    Var(VarInfo),
+    App(Op, SmallVec<[Term; 2]>),
+    /// An exponent other than a lone variable: nonzero powers, ordered by variable.
+    Product(Box<[(Var, i32)]>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Op {
+    Tag(Symbol),
+    /// `cat` of two terms; longer concatenations nest to the right.
+    Pair,
+    /// A tuple operator declared with `lang`.
+    Tuple(Symbol),
+    /// Plaintext and key, under `enc` or an operator like it.
+    Enc(Symbol),
+    Hash(Symbol),
+    /// The public key of a name, with its label if any.
+    Pubk(Option<Symbol>),
+    Invk,
+    Ltk,
+    Bltk,
+    /// The generator raised to an exponent. `(gen)` has the exponent `(one)`.
+    Exp,
+    /// A channel or location, and the message on it. Only at the top of an event.
+    Channel,
+    /// A key that the adversary never has. It guards the notices behind `leak-old`.
+    Private,
+    /// A predicate applied to its arguments. Only at the top of a fact.
+    Fact(Symbol),
+    /// A strand, as an argument of a fact or the value of a `strd` variable.
+    Strand(u32),
+    /// A position on a strand, likewise.
+    Index(u32),
+}
+
+impl Term {
+    /// Applies `op`, which must be given arguments of the right number and sorts.
+    pub fn app(op: Op, args: &[Term]) -> Term {
+        match (op, args) {
+            (Op::Invk, &[key]) if key.op() == Some(Op::Invk) => key.args()[0],
+            (Op::Bltk, &[a, b]) if a.var().map(Var::slot) > b.var().map(Var::slot) => {
+                intern::application(op, &[b, a])
+            }
+            _ => intern::application(op, args),
+        }
+    }
+
+    pub fn tag(text: Symbol) -> Term {
+        Term::app(Op::Tag(text), &[])
+    }
+
+    pub fn pair(first: Term, second: Term) -> Term {
+        Term::app(Op::Pair, &[first, second])
+    }
+
+    /// The concatenation of `parts`, if there are any.
+    pub fn cat(parts: &[Term]) -> Option<Term> {
+        parts.iter().rev().copied().reduce(|rest, part| Term::pair(part, rest))
+    }
+
+    /// The generator raised to `exponent`.
+    pub fn exp(exponent: Term) -> Term {
+        Term::app(Op::Exp, &[exponent])
+    }
+
+    pub fn strand(number: usize) -> Term {
+        static SMALL: LazyLock<Vec<Term>> = LazyLock::new(|| numerals(Op::Strand));
+        SMALL.get(number).copied().unwrap_or_else(|| Term::app(Op::Strand(number as u32), &[]))
+    }
+
+    pub fn index(number: usize) -> Term {
+        static SMALL: LazyLock<Vec<Term>> = LazyLock::new(|| numerals(Op::Index));
+        SMALL.get(number).copied().unwrap_or_else(|| Term::app(Op::Index(number as u32), &[]))
+    }
+
+    pub fn kind(self) -> &'static Kind {
+        &self.0.kind
+    }
+
+    pub fn var(self) -> Option<Var> {
+        matches!(self.kind(), Kind::Var(_)).then_some(Var(self))
+    }
+
+    pub fn op(self) -> Option<Op> {
+        match self.kind() {
+            Kind::App(op, _) => Some(*op),
+            _ => None,
+        }
+    }
+
+    /// The arguments of an application; none for a variable or a product.
+    pub fn args(self) -> &'static [Term] {
+        match self.kind() {
+            Kind::App(_, args) => args,
+            _ => &[],
+        }
+    }
+
+    /// The number of a strand or index constant.
+    pub fn numeral(self) -> Option<usize> {
+        match self.kind() {
+            Kind::App(Op::Strand(n) | Op::Index(n), _) => Some(*n as usize),
+            _ => None,
+        }
+    }
+
+    /// The least sort of this term. Group elements have sort `Mesg`.
+    pub fn sort(self) -> Sort {
+        match self.kind() {
+            Kind::Var(info) => info.sort,
+            Kind::Product(_) => Sort::Expt,
+            Kind::App(op, args) => match op {
+                Op::Pubk(_) => Sort::Akey,
+                Op::Invk => args[0].sort(),
+                Op::Ltk | Op::Bltk => Sort::Skey,
+                Op::Strand(_) => Sort::Strd,
+                Op::Index(_) => Sort::Indx,
+                _ => Sort::Mesg,
+            },
+        }
+    }
+
+    /// Whether this is a basic value, about which origination can be assumed.
+    pub fn is_atom(self) -> bool {
+        !matches!(self.sort(), Sort::Mesg | Sort::Expt | Sort::Strd | Sort::Indx)
+    }
+
+    /// Whether this is a variable of sort `mesg`: an indeterminate, in Guttman's words.
+    pub fn is_indeterminate(self) -> bool {
+        matches!(self.kind(), Kind::Var(info) if info.sort == Sort::Mesg)
+    }
+
+    /// The key that undoes this one. Only an asymmetric key differs from its inverse.
+    pub fn inverse(self) -> Term {
+        if self.sort().is_asymmetric() { Term::app(Op::Invk, &[self]) } else { self }
+    }
+
+    /// The key that opens this term, if it is an encryption.
+    pub fn decryption_key(self) -> Option<Term> {
+        match self.kind() {
+            Kind::App(Op::Enc(_), args) => Some(args[1].inverse()),
+            _ => None,
+        }
+    }
+
+    /// What is needed beside the plaintext to make this term: its key, or all that it hashes.
+    pub fn encryption_key(self) -> Option<Term> {
+        match self.kind() {
+            Kind::App(Op::Enc(_) | Op::Hash(_), args) => args.last().copied(),
+            _ => None,
+        }
+    }
+
+    /// The channel or location that this message is on.
+    pub fn channel(self) -> Option<Term> {
+        match self.kind() {
+            Kind::App(Op::Channel, args) => Some(args[0]),
+            _ => None,
+        }
+    }
+
+    /// This message without its channel or location. A stored value keeps its point.
+    pub fn payload(self) -> Term {
+        match self.kind() {
+            Kind::App(Op::Channel, args) => args[1],
+            _ => self,
+        }
+    }
+
+    /// The location of a load or a store.
+    pub fn location(self) -> Option<Term> {
+        self.channel().filter(|channel| channel.sort() == Sort::Locn)
+    }
+
+    /// The payload as the model wrote it: a stored value loses its point too.
+    pub fn content(self) -> Term {
+        match self.location() {
+            Some(_) => self.payload().args()[1],
+            None => self.payload(),
+        }
+    }
+
+    pub fn mask(self) -> VarMask {
+        self.0.mask
+    }
+
+    /// A hash that no renaming of variables changes, even one that inverts keys or changes the
+    /// basis of the exponents.
+    pub fn outline(self) -> u64 {
+        self.0.outline
+    }
+}
+
+fn numerals(op: fn(u32) -> Op) -> Vec<Term> {
+    (0..48).map(|n| Term::app(op(n), &[])).collect()
+}
+
+impl PartialEq for Term {
+    fn eq(&self, other: &Self) -> bool {
+        std::ptr::eq(self.0, other.0)
+    }
+}
+
+impl Eq for Term {}
+
+/// The hash is structural, so no order of iteration depends on addresses.
+impl Hash for Term {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        state.write_u64(self.0.hash);
+    }
+}
+
+impl fmt::Debug for Term {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.kind() {
+            Kind::Var(_) => Var(*self).fmt(f),
+            Kind::App(op, args) => write!(f, "{op:?}{args:?}"),
+            Kind::Product(powers) => write!(f, "Product{powers:?}"),
+        }
+    }
+}

@@ -1,0 +1,287 @@
+//! Order-sorted unification modulo the algebra's equations.
+//!
+//! Bindings go onto a trail and are undone on the way back, so trying a unifier allocates
+//! nothing. The free part of a problem has at most one answer and is solved first. Equations
+//! between `bltk` keys or exponents can have several, and wait until the end.
+
+use smallvec::SmallVec;
+
+use super::{Kind, Op, Sort, Term, Var, VarMask, VarSupply};
+
+/// What to do with each unifier found.
+pub type Then<'a> = &'a mut dyn FnMut(&mut Unifier);
+
+#[derive(Clone, Default)]
+pub struct Unifier {
+    slots: Vec<Option<Term>>,
+    trail: Vec<Var>,
+    bound: VarMask,
+    waiting: Vec<(Term, Term)>,
+    supply: VarSupply,
+}
+
+impl Unifier {
+    /// The identity. Any new variables come from `supply`.
+    pub fn new(supply: VarSupply) -> Self {
+        Unifier { supply, ..Unifier::default() }
+    }
+
+    pub fn supply(&self) -> VarSupply {
+        self.supply
+    }
+
+    /// The variables bound so far.
+    pub fn domain(&self) -> &[Var] {
+        &self.trail
+    }
+
+    pub fn touched(&self) -> VarMask {
+        self.bound
+    }
+
+    fn value(&self, var: Var) -> Option<Term> {
+        self.slots.get(var.slot()).copied().flatten()
+    }
+
+    fn bind(&mut self, var: Var, value: Term) {
+        if self.slots.len() <= var.slot() {
+            self.slots.resize(var.slot() + 32, None);
+        }
+        self.slots[var.slot()] = Some(value);
+        self.trail.push(var);
+        self.bound |= var.term().mask();
+    }
+
+    /// Runs `body`, then undoes whatever it bound.
+    pub fn scope<T>(&mut self, body: impl FnOnce(&mut Self) -> T) -> T {
+        let (length, bound, supply) = (self.trail.len(), self.bound, self.supply);
+        let result = body(self);
+        for var in self.trail.drain(length..) {
+            self.slots[var.slot()] = None;
+        }
+        (self.bound, self.supply) = (bound, supply);
+        result
+    }
+
+    /// Binds each free variable among `parameters` to a new variable of the skeleton.
+    pub fn ground(&mut self, parameters: &[Var]) {
+        for &parameter in parameters {
+            if self.value(parameter).is_none() {
+                let fresh = self.supply.copy_of(parameter);
+                self.bind(parameter, fresh.term());
+            }
+        }
+    }
+
+    pub fn apply(&self, term: Term) -> Term {
+        term.substitute(self.bound, &mut |var| match self.value(var) {
+            Some(value) => self.apply(value),
+            None => var.term(),
+        })
+    }
+
+    /// Follows bindings until the outermost symbol of `term` is final.
+    pub fn resolve(&self, mut term: Term) -> Term {
+        while term.mask().meets(self.bound) {
+            match term.kind() {
+                Kind::Var(_) => match self.value(Var(term)) {
+                    Some(value) => term = value,
+                    None => break,
+                },
+                Kind::App(Op::Invk, _) | Kind::Product(_) => return self.apply(term),
+                Kind::App(..) => break,
+            }
+        }
+        term
+    }
+
+    /// Whether the bindings make two terms equal, found without building either.
+    pub fn equates(&self, a: Term, b: Term) -> bool {
+        if a == b || !(a.mask() | b.mask()).meets(self.bound) {
+            return a == b;
+        }
+        let (a, b) = (self.resolve(a), self.resolve(b));
+        match (a.kind(), b.kind()) {
+            (Kind::App(Op::Bltk, _), Kind::App(Op::Bltk, _)) => self.apply(a) == self.apply(b),
+            (Kind::App(f, xs), Kind::App(g, ys)) => {
+                f == g && xs.iter().zip(ys).all(|(&x, &y)| self.equates(x, y))
+            }
+            _ => a == b,
+        }
+    }
+
+    /// Calls `then` under each member of a complete set of unifiers of `a` and `b`.
+    pub fn unify(&mut self, a: Term, b: Term, then: Then) {
+        self.unify_all([(a, b)], then);
+    }
+
+    pub fn unify_all(&mut self, equations: impl IntoIterator<Item = (Term, Term)>, then: Then) {
+        self.scope(|this| {
+            let solvable = equations.into_iter().all(|(a, b)| this.solve_free(a, b));
+            if this.waiting.is_empty() {
+                if solvable {
+                    then(this);
+                }
+                return;
+            }
+            let waiting: SmallVec<[_; 8]> = this.waiting.drain(..).collect();
+            if solvable {
+                this.solve_waiting(&waiting, then);
+            }
+        });
+    }
+
+    pub fn unifiable(&mut self, equations: impl IntoIterator<Item = (Term, Term)>) -> bool {
+        let mut found = false;
+        self.unify_all(equations, &mut |_| found = true);
+        found
+    }
+
+    fn solve_free(&mut self, a: Term, b: Term) -> bool {
+        let (a, b) = (self.resolve(a), self.resolve(b));
+        if a == b {
+            return true;
+        }
+        match (a.kind(), b.kind()) {
+            (Kind::App(f, xs), Kind::App(g, ys)) if f == g => match f {
+                Op::Bltk => self.wait(a, b),
+                _ => {
+                    xs.len() == ys.len() && xs.iter().zip(ys).all(|(&x, &y)| self.solve_free(x, y))
+                }
+            },
+            (Kind::Var(_), Kind::Var(_)) => {
+                let (a, b) = (Var(a), Var(b));
+                let (old, new) = if a.age() < b.age() { (a, b) } else { (b, a) };
+                self.try_bind(new, old.term()) || self.try_bind(old, new.term())
+            }
+            _ if a.sort().is_exponent() && b.sort().is_exponent() => self.wait(a, b),
+            (Kind::Var(_), _) => self.solve_variable(Var(a), b),
+            (_, Kind::Var(_)) => self.solve_variable(Var(b), a),
+            (Kind::App(Op::Invk, key), Kind::App(Op::Pubk(_), _)) => {
+                key[0].var().is_some_and(|key| self.try_bind(key, b.inverse()))
+            }
+            (Kind::App(Op::Pubk(_), _), Kind::App(Op::Invk, _)) => self.solve_free(b, a),
+            _ => false,
+        }
+    }
+
+    /// Against the inverse of a newer key, it is that key which is bound.
+    fn solve_variable(&mut self, var: Var, term: Term) -> bool {
+        if let Kind::App(Op::Invk, key) = term.kind()
+            && let Some(key) = key[0].var()
+            && key.age() > var.age()
+            && key.sort() == var.sort()
+        {
+            return self.try_bind(key, var.term().inverse());
+        }
+        self.try_bind(var, term)
+    }
+
+    fn wait(&mut self, a: Term, b: Term) -> bool {
+        self.waiting.push((a, b));
+        true
+    }
+
+    fn try_bind(&mut self, var: Var, term: Term) -> bool {
+        let allowed = var.sort().admits(term) && !self.occurs(var, term);
+        if allowed {
+            self.bind(var, term);
+        }
+        allowed
+    }
+
+    fn occurs(&self, var: Var, term: Term) -> bool {
+        term.mask().meets(self.bound | var.term().mask())
+            && match term.var() {
+                Some(other) => {
+                    other == var || self.value(other).is_some_and(|v| self.occurs(var, v))
+                }
+                None => term.vars().any(|inner| self.occurs(var, inner.term())),
+            }
+    }
+
+    fn solve_waiting(&mut self, equations: &[(Term, Term)], then: Then) {
+        let Some((&(a, b), rest)) = equations.split_first() else {
+            return then(self);
+        };
+        let (a, b) = (self.apply(a), self.apply(b));
+        let then: Then = &mut |this| this.solve_waiting(rest, then);
+        if a == b {
+            then(self);
+        } else if let (&[a0, a1], &[b0, b1]) = (a.args(), b.args()) {
+            self.unify_all([(a0, b0), (a1, b1)], then);
+            if a0 != a1 && b0 != b1 {
+                self.unify_all([(a0, b1), (a1, b0)], then);
+            }
+        } else {
+            self.solve_unit(a.over(b), then);
+        }
+    }
+
+    /// Makes `exponent` equal to `(one)`, by Euclid's algorithm on the powers of its `expt`
+    /// variables. What they cannot absorb must cancel among the `rndx` variables.
+    fn solve_unit(&mut self, exponent: Term, then: Then) {
+        let exponent = self.apply(exponent);
+        let open = exponent.powers().filter(|(var, _)| var.sort() == Sort::Expt);
+        let Some((pivot, power)) =
+            open.clone().min_by_key(|&(var, power)| (power.abs(), std::cmp::Reverse(var.age())))
+        else {
+            return self.cancel_atoms(exponent, 0, then);
+        };
+        let others = exponent.powers().filter(|&(var, _)| var != pivot);
+        let quotient = Term::product(others.clone().map(|(var, n)| (var.term(), -(n / power))));
+        self.scope(|this| {
+            if others.clone().all(|(_, n)| n % power == 0) {
+                this.bind(pivot, quotient);
+                then(this);
+            } else if open.clone().all(|(_, n)| n % power == 0) {
+                this.cancel_atoms(exponent, power, then);
+            } else {
+                let fresh = this.supply.copy_of(pivot);
+                this.bind(pivot, Term::product([(fresh.term(), 1), (quotient, 1)]));
+                this.solve_unit(exponent, then);
+            }
+        });
+    }
+
+    /// Identifies `rndx` variables until each power in `exponent` is a multiple of `modulus`.
+    fn cancel_atoms(&mut self, exponent: Term, modulus: i32, then: Then) {
+        let mut stuck = exponent.powers().filter(|&(_, n)| n.checked_rem(modulus) != Some(0));
+        let Some((atom, power)) = stuck.next() else {
+            return then(self);
+        };
+        // Without a modulus, only a power of the other sign can bring this one toward zero.
+        for (other, _) in stuck.filter(|&(_, n)| modulus != 0 || (n < 0) != (power < 0)) {
+            self.unify(atom.term(), other.term(), &mut |this| this.solve_unit(exponent, then));
+        }
+    }
+
+    /// Calls `then` under each most general way to leave `atom` out of `exponent`. The caller
+    /// must keep the constraint, since a later binding can bring the atom back.
+    pub fn remove_factor(&mut self, atom: Term, exponent: Term, then: Then) {
+        let (atom, exponent) = (self.apply(atom), self.apply(exponent));
+        let power = atom.var().map_or(0, |var| exponent.power_of(var));
+        if power == 0 {
+            return then(self);
+        }
+        let open = exponent.powers().filter(|&(var, _)| var.sort() == Sort::Expt);
+        let open: SmallVec<[(Var, i32); 4]> = open.filter(|(var, _)| var.term() != atom).collect();
+        let powers: Vec<Vec<i64>> = open.iter().map(|&(_, n)| vec![n.into()]).collect();
+        if let Some(shares) = super::linear::solve(&powers, &[(-power).into()]) {
+            return self.scope(|this| {
+                for (&(var, _), share) in open.iter().zip(shares).filter(|(_, share)| *share != 0) {
+                    let fresh = this.supply.copy_of(var).term();
+                    this.bind(var, Term::product([(fresh, 1), (atom, share)]));
+                }
+                then(this);
+            });
+        }
+        for (other, n) in exponent.powers().filter(|(var, _)| var.sort() == Sort::Rndx) {
+            if other.term() != atom && (!open.is_empty() || (n < 0) != (power < 0)) {
+                self.unify(atom, other.term(), &mut |this| {
+                    this.remove_factor(atom, exponent, then)
+                });
+            }
+        }
+    }
+}

@@ -1,0 +1,149 @@
+//! Walks over a term: its variables, its ingredients (Guttman, Def. 2.3), and substitution.
+
+use smallvec::SmallVec;
+
+use super::{Kind, Op, Term, Var, VarMask, mix};
+
+/// What is asked of a message again and again, computed once for each distinct term.
+pub struct Summary {
+    occurrences: Box<[(Var, u64)]>,
+    carried_atoms: Box<[Term]>,
+}
+
+impl Term {
+    /// The arguments that can be extracted, given keys: not keys, and nothing hashed or raised.
+    pub fn carried_args(self) -> &'static [Term] {
+        match self.kind() {
+            Kind::App(Op::Pair | Op::Tuple(_), args) => args,
+            Kind::App(Op::Enc(_), args) => &args[..1],
+            Kind::App(Op::Channel, args) => &args[1..],
+            _ => &[],
+        }
+    }
+
+    /// Whether `part` is an ingredient of this term.
+    pub fn carries(self, part: Term) -> bool {
+        self == part
+            || self.mask().covers(part.mask())
+                && self.carried_args().iter().any(|arg| arg.carries(part))
+    }
+
+    /// As `carries`, for an atom, and quicker on a term that is asked often.
+    pub fn carries_atom(self, atom: Term) -> bool {
+        self.mask().covers(atom.mask()) && self.summary().carried_atoms.contains(&atom)
+    }
+
+    /// Visits every ingredient, outermost first.
+    pub fn each_carried(self, visit: &mut impl FnMut(Term)) {
+        visit(self);
+        for arg in self.carried_args() {
+            arg.each_carried(visit);
+        }
+    }
+
+    /// Visits every subterm, outermost first. A product is not taken apart.
+    pub fn each_subterm(self, visit: &mut impl FnMut(Term)) {
+        visit(self);
+        for arg in self.args() {
+            arg.each_subterm(visit);
+        }
+    }
+
+    /// Whether `part` appears anywhere in this term, keys and exponents included.
+    pub fn contains(self, part: Term) -> bool {
+        match part.var() {
+            Some(var) => self.mentions(var),
+            None => {
+                self == part
+                    || self.mask().covers(part.mask())
+                        && self.args().iter().any(|arg| arg.contains(part))
+            }
+        }
+    }
+
+    pub fn mentions(self, var: Var) -> bool {
+        self.mask().meets(var.term().mask()) && self.vars().any(|other| other == var)
+    }
+
+    /// The distinct variables, from left to right.
+    pub fn vars(self) -> impl Iterator<Item = Var> + Clone {
+        self.occurrences().iter().map(|&(var, _)| var)
+    }
+
+    /// The distinct variables, each with a hash of the places where it stands. Places that an
+    /// isomorphism need not keep (within an exponent that `is_open`) count for zero.
+    pub fn occurrences(self) -> &'static [(Var, u64)] {
+        &self.summary().occurrences
+    }
+
+    fn summary(self) -> &'static Summary {
+        self.0.summary.get_or_init(|| Box::new(self.summarize()))
+    }
+
+    fn summarize(self) -> Summary {
+        let mut occurrences: SmallVec<[(Var, u64); 16]> = SmallVec::new();
+        let mut note = |var: Var, place: u64| match occurrences.iter_mut().find(|o| o.0 == var) {
+            Some((_, sum)) => *sum = sum.wrapping_add(place),
+            None => occurrences.push((var, place)),
+        };
+        match self.kind() {
+            Kind::App(op, args) => {
+                for (position, arg) in args.iter().enumerate() {
+                    let step = match op {
+                        Op::Invk | Op::Bltk => 1,
+                        _ => mix(self.outline(), position as u64) | 1,
+                    };
+                    for &(var, place) in arg.occurrences() {
+                        note(var, place.wrapping_mul(step));
+                    }
+                }
+            }
+            _ => {
+                for (var, power) in self.powers() {
+                    note(var, if self.is_open() { 0 } else { mix(power as u64, 13) | 1 });
+                }
+            }
+        }
+        let mut carried_atoms: SmallVec<[Term; 16]> = SmallVec::new();
+        carried_atoms.extend(self.is_atom().then_some(self));
+        for arg in self.carried_args() {
+            for atom in &arg.summary().carried_atoms {
+                if !carried_atoms.contains(atom) {
+                    carried_atoms.push(*atom);
+                }
+            }
+        }
+        Summary { occurrences: occurrences[..].into(), carried_atoms: carried_atoms[..].into() }
+    }
+
+    /// Replaces each variable by its image. Variables outside `touched` must be their own.
+    pub fn substitute(self, touched: VarMask, image: &mut impl FnMut(Var) -> Term) -> Term {
+        if !self.mask().meets(touched) {
+            return self;
+        }
+        match self.kind() {
+            Kind::Var(_) => image(Var(self)),
+            Kind::Product(powers) => {
+                let factors: SmallVec<[_; 8]> =
+                    powers.iter().map(|&(var, power)| (image(var), power)).collect();
+                Term::product(factors)
+            }
+            Kind::App(op, args) => {
+                if let [first, second] = args[..] {
+                    let new = [first.substitute(touched, image), second.substitute(touched, image)];
+                    return if new == [first, second] { self } else { Term::app(*op, &new) };
+                }
+                let new: SmallVec<[Term; 6]> =
+                    args.iter().map(|arg| arg.substitute(touched, image)).collect();
+                if new[..] == args[..] { self } else { Term::app(*op, &new) }
+            }
+        }
+    }
+
+    /// Replaces each parameter by the binding with its number.
+    pub fn instantiate(self, bindings: &[Term]) -> Term {
+        self.substitute(VarMask::PARAMETERS, &mut |var| {
+            if var.is_parameter() { bindings[var.number()] } else { var.term() }
+        })
+    }
+}

@@ -1,0 +1,8 @@
+//! An analyzer of cryptographic protocols.
+#![allow(dead_code, unused_imports)]
+
+mod syntax;
+
+mod algebra;
+
+mod model;

@@ -1,0 +1,111 @@
+//! Claims, the short way to ask about secrecy and agreement, and `leak-old`.
+
+use super::{Assumed, Assumption, Event, Protocol, Role, RoleId, RoleKind};
+use crate::algebra::{Op, Sort, Symbol, Term, Var};
+use crate::syntax::{Location, Sexp};
+
+/// A claim about every full run of a role. Its terms are over that role's parameters.
+#[derive(Clone, Debug)]
+pub struct Claim {
+    pub property: Property,
+    /// Long-term keys that the claim does not assume uncompromised: `(drop KEY...)`.
+    pub dropped: Vec<Term>,
+    /// What it assumes besides: `(non-orig ...)`, `(uniq-orig ...)`, `(auth ...)` and the like.
+    pub added: Vec<Assumption>,
+    pub source: Sexp,
+    pub location: Location,
+}
+
+#[derive(Clone, Debug)]
+pub enum Property {
+    Secret(Term),
+    /// Before the run's last event, another run of `partner` has gone far enough to bind the
+    /// variables, and to the same values.
+    Agree {
+        partner: RoleId,
+        /// Each variable of the claiming role, with the partner's of the same name.
+        on: Vec<(Var, Var)>,
+        /// Whether different runs must have different partners.
+        injective: bool,
+    },
+}
+
+/// `(leak-old VAR ROLE...)`: each role, with its variable of that name. They share a sort.
+#[derive(Clone, Debug)]
+pub struct LeakOld {
+    pub holders: Vec<(RoleId, Var)>,
+}
+
+impl Claim {
+    /// What this claim assumes of a run of `role`, over the role's parameters.
+    pub fn assumptions(&self, protocol: &Protocol, role: RoleId) -> Vec<Assumption> {
+        let kept = protocol.long_term_keys(role).into_iter().filter(|k| !self.dropped.contains(k));
+        kept.map(|key| Assumed::NonOrig.of(key)).chain(self.added.iter().copied()).collect()
+    }
+}
+
+impl Protocol {
+    /// Each kind of long-term key that the protocol uses, for all the names in a run of `role`.
+    /// A key that the role itself transmits or receives cannot be assumed safe, and is left out.
+    pub fn long_term_keys(&self, role: RoleId) -> Vec<Term> {
+        let role = self.role(role);
+        let names = role.params.iter().filter(|var| var.sort() == Sort::Name).map(|var| var.term());
+        let mut keys = Vec::new();
+        let mut note = |key: Term| {
+            if !keys.contains(&key) && !role.trace.iter().any(|e| e.message.carries(key)) {
+                keys.push(key);
+            }
+        };
+        for event in self.roles.iter().flat_map(|other| &other.trace) {
+            event.message.each_subterm(&mut |term| match (term.op(), term.args()) {
+                (Some(op @ Op::Pubk(_)), _) => {
+                    names.clone().for_each(|name| note(Term::app(op, &[name]).inverse()));
+                }
+                (Some(op @ (Op::Ltk | Op::Bltk)), &[first, second]) => {
+                    for a in names.clone() {
+                        for b in names.clone().filter(|&b| (a == b) == (first == second)) {
+                            note(Term::app(op, &[a, b]));
+                        }
+                    }
+                }
+                _ => {}
+            });
+        }
+        keys
+    }
+
+    /// The protocol in which claims are judged. A role named by `leak-old` ends by sending a
+    /// notice that only a `RoleKind::Leak` role can read; given a notice from each holder of one
+    /// value, that role sends the value. Roles keep their ids, and leak roles come last.
+    pub fn with_leaks(&self) -> Protocol {
+        let mut protocol = self.clone();
+        for (number, leak) in self.leaks.iter().enumerate() {
+            let notice = |role: RoleId, value: Var| {
+                let label = Symbol::new(&format!("{} finished #{number}", self.role(role).name));
+                let parts =
+                    [Term::pair(Term::tag(label), value.term()), Term::app(Op::Private, &[])];
+                Term::app(Op::Enc(Symbol::new("enc")), &parts)
+            };
+            let Some(&(_, held)) = leak.holders.first() else { continue };
+            let value = Var::parameter(0, held.sort(), held.name());
+            let mut trace = Vec::new();
+            for &(role, var) in &leak.holders {
+                protocol.roles[role.0].trace.push(Event::send(notice(role, var)));
+                trace.push(Event::recv(notice(role, value)));
+            }
+            trace.push(Event::send(value.term()));
+            let name = Symbol::new(&format!("leak-old-{}", held.name()));
+            protocol
+                .roles
+                .push(Role { kind: RoleKind::Leak, ..Role::new(name, vec![value], trace) });
+        }
+        protocol
+    }
+}
+
+impl Event {
+    /// Whether this sends or receives a notice that `Protocol::with_leaks` added.
+    pub fn is_notice(self) -> bool {
+        self.message.encryption_key().is_some_and(|key| key.op() == Some(Op::Private))
+    }
+}

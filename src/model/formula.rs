@@ -1,0 +1,146 @@
+//! Goals and rules: sentences that say "wherever this holds, one of these does too".
+
+use smallvec::{SmallVec, smallvec};
+
+use super::{Assumed, Assumption, Protocol, RoleId};
+use crate::algebra::{Names, Symbol, Term, Var, write_quoted};
+
+/// A node in a formula. Each half is a variable or a numeral, of sort `Strd` and `Indx`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct NodeTerm {
+    pub strand: Term,
+    pub index: Term,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Atom {
+    /// `(p "role" z height)`: that much of the strand is an instance of the role, whichever
+    /// role the strand was drawn from. The height has sort `Indx`.
+    Length {
+        role: RoleId,
+        strand: Term,
+        height: Term,
+    },
+    /// `(p "role" "param" z value)`: likewise up to the first use of the parameter with this
+    /// number, and it has this value there.
+    Param {
+        role: RoleId,
+        param: usize,
+        strand: Term,
+        value: Term,
+    },
+    Prec(NodeTerm, NodeTerm),
+    /// `non`, `pnon`, `uniq`, `ugen`, `gen-st`, `conf`, `auth` and `fact`.
+    Assumes(Assumption),
+    /// `uniq-at` with `UniqOrig`, and `ugen-at` with `UniqGen`.
+    FreshAt(Assumption, NodeTerm),
+    /// The first node sends what the second receives.
+    CommPair(NodeTerm, NodeTerm),
+    /// The first node stores what the second later loads.
+    LeadsTo(NodeTerm, NodeTerm),
+    SameLocn(NodeTerm, NodeTerm),
+    StateNode(NodeTerm),
+    /// The node is part of a transition.
+    Trans(NodeTerm),
+    Equal(Term, Term),
+    /// The first term is among the second's parts once all tuples are taken apart.
+    Component(Term, Term),
+}
+
+impl Atom {
+    pub fn map(self, mut change: impl FnMut(Term) -> Term) -> Atom {
+        let mut atom = self;
+        atom.terms_mut().into_iter().for_each(|term| *term = change(*term));
+        atom
+    }
+
+    pub fn terms(mut self) -> SmallVec<[Term; 4]> {
+        self.terms_mut().into_iter().map(|term| *term).collect()
+    }
+
+    fn terms_mut(&mut self) -> SmallVec<[&mut Term; 4]> {
+        match self {
+            Atom::Length { strand: a, height: b, .. }
+            | Atom::Param { strand: a, value: b, .. }
+            | Atom::Equal(a, b)
+            | Atom::Component(a, b) => smallvec![a, b],
+            Atom::Prec(m, n)
+            | Atom::CommPair(m, n)
+            | Atom::LeadsTo(m, n)
+            | Atom::SameLocn(m, n) => {
+                smallvec![&mut m.strand, &mut m.index, &mut n.strand, &mut n.index]
+            }
+            Atom::Assumes(assumption) => smallvec![&mut assumption.term],
+            Atom::FreshAt(fresh, n) => smallvec![&mut fresh.term, &mut n.strand, &mut n.index],
+            Atom::StateNode(n) | Atom::Trans(n) => smallvec![&mut n.strand, &mut n.index],
+        }
+    }
+
+    /// This formula in the model's syntax.
+    pub fn show(self, protocol: &Protocol, names: &Names) -> String {
+        let mut out = String::from("(");
+        out.push_str(match self {
+            Atom::Length { .. } | Atom::Param { .. } => "p ",
+            Atom::Prec(..) => "prec",
+            Atom::Assumes(assumption) => assumption.kind.predicate().unwrap_or_default(),
+            Atom::FreshAt(fresh, _) if fresh.kind == Assumed::UniqGen => "ugen-at",
+            Atom::FreshAt(..) => "uniq-at",
+            Atom::CommPair(..) => "comm-pr",
+            Atom::LeadsTo(..) => "leads-to",
+            Atom::SameLocn(..) => "same-locn",
+            Atom::StateNode(_) => "state-node",
+            Atom::Trans(_) => "trans",
+            Atom::Equal(..) => "=",
+            Atom::Component(..) => "component",
+        });
+        if let Atom::Length { role, .. } | Atom::Param { role, .. } = self {
+            write_quoted(&mut out, protocol.role(role).name.as_str());
+        }
+        if let Atom::Param { role, param, .. } = self {
+            out.push(' ');
+            write_quoted(&mut out, protocol.role(role).params[param].name().as_str());
+        }
+        for term in self.terms() {
+            let text = names.show(term);
+            out.push(' ');
+            match (self, term.numeral()) {
+                (Atom::Assumes(Assumption { kind: Assumed::Fact, .. }), _) => {
+                    out.push_str(&text[1..text.len() - 1]);
+                }
+                (Atom::Equal(..), _) | (_, None) => out.push_str(&text),
+                (_, Some(number)) => out.push_str(&number.to_string()),
+            }
+        }
+        out + ")"
+    }
+}
+
+/// `(forall (universals) (implies antecedent (or conclusions...)))`. With no conclusions, the
+/// antecedent must never hold. Every variable is a parameter with a number of its own.
+#[derive(Clone, Debug)]
+pub struct Sentence {
+    /// Each occurs in the antecedent.
+    pub universals: Vec<Var>,
+    pub antecedent: Vec<Atom>,
+    pub conclusions: Vec<Disjunct>,
+}
+
+impl Sentence {
+    pub fn vars(&self) -> impl Iterator<Item = Var> {
+        let existentials = self.conclusions.iter().flat_map(|disjunct| &disjunct.existentials);
+        self.universals.iter().chain(existentials).copied()
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Disjunct {
+    pub existentials: Vec<Var>,
+    pub atoms: Vec<Atom>,
+}
+
+/// A sentence that every execution is taken to satisfy.
+#[derive(Clone, Debug)]
+pub struct Rule {
+    pub name: Symbol,
+    pub sentence: Sentence,
+}

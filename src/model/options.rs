@@ -1,0 +1,102 @@
+//! The options of an analysis, which a herald and the command line both set.
+
+use std::time::Duration;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Algebra {
+    #[default]
+    Basic,
+    DiffieHellman,
+}
+
+impl Algebra {
+    pub fn name(self) -> &'static str {
+        match self {
+            Algebra::Basic => "basic",
+            Algebra::DiffieHellman => "diffie-hellman",
+        }
+    }
+
+    pub fn named(name: &str) -> Option<Self> {
+        [Algebra::Basic, Algebra::DiffieHellman].into_iter().find(|algebra| algebra.name() == name)
+    }
+}
+
+/// Options for an analysis. What is left unset comes from the herald, or else the default.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Options {
+    /// The most skeletons that one search may make (2,000).
+    pub limit: Option<usize>,
+    /// A skeleton with this many strands is not explored further (12).
+    pub bound: Option<usize>,
+    /// The most steps from the point of view to a skeleton; 0, the default, means no limit.
+    pub depth: Option<usize>,
+    /// The width of lines in S-expression output (72).
+    pub margin: Option<usize>,
+    pub algebra: Option<Algebra>,
+    /// The time allowed to each problem or claim.
+    pub timeout: Option<Duration>,
+    /// Print the model with its macros expanded, in place of analyzing it.
+    pub expand: bool,
+    /// Neither recognize skeletons seen before nor generalize realized ones.
+    pub no_iso_check: bool,
+    /// Prefer nonce tests to encryption tests.
+    pub check_nonces: bool,
+    /// Look for a test on the oldest strands first.
+    pub try_old_strands: bool,
+    /// Look for a test at the end of a strand first.
+    pub reverse_nodes: bool,
+    /// End a branch as soon as it satisfies every goal.
+    pub goals_sat: bool,
+    /// The adversary only listens: every reception is a regular transmission.
+    pub passive: bool,
+    /// A value that a role chooses may, by luck, be a secret that it received.
+    pub deoriginate: bool,
+}
+
+impl Options {
+    /// These options, with what they leave open taken from the herald's and the defaults.
+    pub(crate) fn over(&self, herald: &Options) -> Settings {
+        Settings {
+            limit: self.limit.or(herald.limit).unwrap_or(2000),
+            bound: self.bound.or(herald.bound).unwrap_or(12),
+            depth: self.depth.or(herald.depth).filter(|&depth| depth > 0),
+            margin: self.margin.or(herald.margin).unwrap_or(72),
+            timeout: self.timeout.or(herald.timeout),
+            expand: self.expand || herald.expand,
+            no_iso_check: self.no_iso_check || herald.no_iso_check,
+            check_nonces: self.check_nonces || herald.check_nonces,
+            try_old_strands: self.try_old_strands || herald.try_old_strands,
+            reverse_nodes: self.reverse_nodes || herald.reverse_nodes,
+            goals_sat: self.goals_sat || herald.goals_sat,
+            passive: self.passive || herald.passive,
+            deoriginate: self.deoriginate || herald.deoriginate,
+        }
+    }
+}
+
+/// `Options` with everything decided.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Settings {
+    pub limit: usize,
+    pub bound: usize,
+    pub depth: Option<usize>,
+    pub margin: usize,
+    pub timeout: Option<Duration>,
+    pub expand: bool,
+    pub no_iso_check: bool,
+    pub check_nonces: bool,
+    pub try_old_strands: bool,
+    pub reverse_nodes: bool,
+    pub goals_sat: bool,
+    pub passive: bool,
+    pub deoriginate: bool,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Options::default().over(&Options::default())
+    }
+}

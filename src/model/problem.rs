@@ -1,0 +1,108 @@
+//! A problem: the point of view from which a search starts.
+
+use std::fmt;
+use std::sync::Arc;
+
+use super::{Assumption, Atom, Event, Protocol, RoleId, Sentence};
+use crate::algebra::{Term, Var};
+use crate::syntax::{Location, Sexp};
+
+/// The position of a strand in its skeleton.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct StrandId(u32);
+
+impl StrandId {
+    pub fn new(number: usize) -> Self {
+        StrandId(number as u32)
+    }
+
+    pub fn number(self) -> usize {
+        self.0 as usize
+    }
+
+    /// The node at `index` on this strand, counting from zero.
+    pub fn at(self, index: usize) -> Node {
+        Node { strand: self, index: index as u32 }
+    }
+
+    pub fn term(self) -> Term {
+        Term::strand(self.number())
+    }
+}
+
+impl fmt::Display for StrandId {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Node {
+    pub strand: StrandId,
+    index: u32,
+}
+
+impl Node {
+    pub fn index(self) -> usize {
+        self.index as usize
+    }
+}
+
+impl fmt::Display for Node {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "({} {})", self.strand, self.index)
+    }
+}
+
+/// A transmission that precedes a reception on another strand.
+pub type Edge = (Node, Node);
+
+/// The first `height` events of a role, with a term for each parameter that they use.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Instance {
+    pub role: RoleId,
+    pub height: usize,
+    pub bindings: Vec<Term>,
+}
+
+impl Instance {
+    pub fn trace(&self, protocol: &Protocol) -> impl Iterator<Item = Event> {
+        let events = protocol.role(self.role).trace[..self.height].iter();
+        events.map(|event| event.map(|message| message.instantiate(&self.bindings)))
+    }
+}
+
+/// A `defskeleton`, or the characteristic skeleton of the antecedent of a `defgoal`.
+#[derive(Clone, Debug)]
+pub struct Problem {
+    pub protocol: Arc<Protocol>,
+    /// The variables that the problem uses, declared or not. Their numbers are distinct.
+    pub vars: Vec<Var>,
+    pub strands: Vec<Instance>,
+    pub precedes: Vec<Edge>,
+    /// As declared, without those that the strands inherit.
+    pub assumptions: Vec<Assumption>,
+    /// What else must hold, over `vars` and numerals: a skeleton's `leads-to`, and each atom of
+    /// a goal's antecedent that the fields above do not express. An index may be a parameter.
+    pub constraints: Vec<Atom>,
+    pub priorities: Vec<(Node, i64)>,
+    pub goals: Vec<Goal>,
+    /// Whether this is a `defgoal`, whose sentences speak of every execution of the protocol.
+    /// The `goals` of a `defskeleton` speak of its shapes.
+    pub is_goal: bool,
+    /// The `comment` and unknown keys, to be carried into the output.
+    pub annotations: Vec<Sexp>,
+    /// The form as written, with macros expanded.
+    pub source: Sexp,
+    pub location: Location,
+}
+
+#[derive(Clone, Debug)]
+pub struct Goal {
+    pub sentence: Sentence,
+    pub source: Sexp,
+    pub location: Location,
+    /// For a later sentence of a `defgoal` whose antecedent differs from the first one's: the
+    /// problem that decides it, which has it as its only goal.
+    pub own_problem: Option<Box<Problem>>,
+}

@@ -1,0 +1,196 @@
+//! Protocols and roles (Guttman, section 2.5).
+
+use std::ops::Range;
+
+use super::{Algebra, Assumption, Claim, LeakOld, Rule};
+use crate::algebra::{Sort, Symbol, Term, Var};
+use crate::syntax::{Location, Sexp};
+
+#[derive(Clone, Debug)]
+pub struct Protocol {
+    pub name: Symbol,
+    pub algebra: Algebra,
+    /// The listener role, at `RoleId::LISTENER`, and then the roles as written.
+    pub roles: Vec<Role>,
+    /// Each `defrule`, and a rule for each `assume`, `facts`, `gen-st`, `rely`, `guar` and `cheq`
+    /// of a role. The axioms of `neq` and of state are not listed.
+    pub rules: Vec<Rule>,
+    pub leaks: Vec<LeakOld>,
+    /// A `defprotocol` form that CPSA 4 reads as this protocol, unknown keys included.
+    pub source: Sexp,
+    pub location: Location,
+}
+
+impl Protocol {
+    pub fn role(&self, id: RoleId) -> &Role {
+        &self.roles[id.0]
+    }
+
+    pub fn role_ids(&self) -> impl DoubleEndedIterator<Item = RoleId> + Clone + use<> {
+        (0..self.roles.len()).map(RoleId)
+    }
+
+    pub fn role_named(&self, name: &str) -> Option<RoleId> {
+        self.role_ids().find(|&id| self.role(id).name.as_str() == name)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct RoleId(pub usize);
+
+impl RoleId {
+    pub const LISTENER: RoleId = RoleId(0);
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum RoleKind {
+    Regular,
+    Listener,
+    /// Hears that runs have finished with a value, and hands it to the adversary (`leak-old`).
+    Leak,
+}
+
+#[derive(Clone, Debug)]
+pub struct Role {
+    /// Empty for the listener.
+    pub name: Symbol,
+    pub kind: RoleKind,
+    /// The variables of the trace, numbered and listed by the first event that mentions them.
+    /// A load or store has a `Pval` of its own among them.
+    pub params: Vec<Var>,
+    pub trace: Vec<Event>,
+    /// Includes those that go without saying: the point of a store originates uniquely, and a
+    /// `uniq-gen` exponent is absent from the exponents before it.
+    pub assumptions: Vec<Inherited>,
+    /// Priorities of receptions, by position, where they differ from the default.
+    pub priorities: Vec<(usize, i64)>,
+    pub reverse_search: bool,
+    pub claims: Vec<Claim>,
+}
+
+impl Role {
+    /// A role that has nothing but its trace.
+    pub fn new(name: Symbol, params: Vec<Var>, trace: Vec<Event>) -> Self {
+        Role {
+            name,
+            kind: RoleKind::Regular,
+            params,
+            trace,
+            assumptions: Vec::new(),
+            priorities: Vec::new(),
+            reverse_search: false,
+            claims: Vec::new(),
+        }
+    }
+
+    /// The role that hears any message and repeats it, witnessing that the adversary has it.
+    pub fn listener() -> Self {
+        let x = Var::parameter(0, Sort::Mesg, Symbol::new("x"));
+        let trace = vec![Event::recv(x.term()), Event::send(x.term())];
+        Role { kind: RoleKind::Listener, ..Role::new(Symbol::new(""), vec![x], trace) }
+    }
+
+    /// The least height at which every variable of `term` has appeared.
+    pub fn height_of(&self, term: Term) -> usize {
+        let first = |var| self.trace.iter().position(|event| event.message.mentions(var));
+        term.vars().filter_map(first).max().unwrap_or(0) + 1
+    }
+
+    /// The parameters that an instance of this height binds.
+    pub fn params_at(&self, height: usize) -> &[Var] {
+        let vars = self.trace[..height].iter().flat_map(|event| event.message.vars());
+        &self.params[..vars.map(|var| var.number() + 1).max().unwrap_or(0)]
+    }
+
+    /// The assumptions that an instance inherits.
+    pub fn inherited(&self, height: usize, bindings: &[Term]) -> impl Iterator<Item = Assumption> {
+        let due = self.assumptions.iter().filter(move |inherited| inherited.height <= height);
+        due.map(|inherited| inherited.assumption.map(|term| term.instantiate(bindings)))
+    }
+
+    /// The critical sections: each is some loads and then some stores, with nothing between.
+    /// Gives the positions of the loads and of the stores.
+    pub fn critical_sections(&self) -> Vec<(Range<usize>, Range<usize>)> {
+        let run = |from: usize, direction| {
+            let fits = |event: &&Event| event.is_state() && event.direction == direction;
+            from..from + self.trace[from..].iter().take_while(fits).count()
+        };
+        let mut sections = Vec::new();
+        let mut next = 0;
+        while next < self.trace.len() {
+            let loads = run(next, Direction::Recv);
+            let stores = run(loads.end, Direction::Send);
+            if stores.end > next {
+                sections.push((loads, stores.clone()));
+            }
+            next = stores.end.max(next + 1);
+        }
+        sections
+    }
+
+    /// The height from which the event at `position` is part of a transition: it is a store, or
+    /// a load whose location is stored to in the same critical section.
+    pub fn transition_height(&self, position: usize) -> Option<usize> {
+        let location = self.trace[position].message.location()?;
+        let mut sections = self.critical_sections().into_iter();
+        let (_, mut stores) = sections.find(|(_, stores)| position < stores.end)?;
+        let store = stores.find(|&i| self.trace[i].message.location() == Some(location))?;
+        Some(store.max(position) + 1)
+    }
+}
+
+/// An assumption of a role, which instances inherit from `height` on.
+#[derive(Clone, Copy, Debug)]
+pub struct Inherited {
+    pub assumption: Assumption,
+    pub height: usize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Direction {
+    Send,
+    Recv,
+}
+
+/// A transmission or reception. On a channel, the message is `Channel(channel, payload)`. A store
+/// or load is one on a location, whose payload is `Pair(point, value)`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Event {
+    pub direction: Direction,
+    pub message: Term,
+}
+
+impl Event {
+    pub fn send(message: Term) -> Self {
+        Event { direction: Direction::Send, message }
+    }
+
+    pub fn recv(message: Term) -> Self {
+        Event { direction: Direction::Recv, message }
+    }
+
+    pub fn is_send(self) -> bool {
+        self.direction == Direction::Send
+    }
+
+    pub fn is_recv(self) -> bool {
+        self.direction == Direction::Recv
+    }
+
+    pub fn is_state(self) -> bool {
+        self.message.location().is_some()
+    }
+
+    pub fn map(self, change: impl FnOnce(Term) -> Term) -> Self {
+        Event { direction: self.direction, message: change(self.message) }
+    }
+
+    pub fn keyword(self) -> &'static str {
+        match (self.direction, self.is_state()) {
+            (Direction::Send, false) => "send",
+            (Direction::Recv, false) => "recv",
+            (Direction::Send, true) => "stor",
+            (Direction::Recv, true) => "load",
+        }
+    }
+}
