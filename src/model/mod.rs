@@ -2,6 +2,7 @@
 
 mod assumption;
 mod claim;
+mod execution;
 mod formula;
 mod options;
 mod problem;
@@ -12,6 +13,7 @@ use std::sync::Arc;
 
 pub use assumption::{Assumed, Assumption};
 pub use claim::{Claim, LeakOld, Property};
+pub use execution::{Action, Execution, Move, Source, Step};
 pub use formula::{Atom, Disjunct, NodeTerm, Rule, Sentence};
 pub use options::{Algebra, Options, Settings};
 pub use problem::{Edge, Goal, Instance, Node, Problem, StrandId};

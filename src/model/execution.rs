@@ -1,0 +1,87 @@
+//! An execution: a realized run in numbered steps, with what the adversary did to supply each
+//! reception (Guttman's adversary web, Def. 3.3).
+
+use super::{Event, Node, Run};
+use crate::algebra::Term;
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Execution {
+    pub run: Run,
+    /// Every node of the run once, in an order that its ordering allows. Steps refer to one
+    /// another by position here, counting from zero.
+    pub steps: Vec<Step>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Step {
+    pub node: Node,
+    pub event: Event,
+    pub source: Source,
+}
+
+/// Where the message of a step comes from. Every step named precedes this one in the run's
+/// partial order, not merely in the numbering.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Source {
+    /// The strand itself sends or stores it.
+    Own,
+    /// It arrives unchanged, on the same channel or location, from the step at this position.
+    Delivered(usize),
+    /// The adversary supplies it. The last move yields the payload.
+    Adversary(Vec<Move>),
+    /// A load finds a value that no strand stored, so one that the adversary could have put
+    /// there. The last move yields the value.
+    InitialState(Vec<Move>),
+}
+
+impl Source {
+    /// The adversary's moves, each after those that yield its premises.
+    pub fn moves(&self) -> &[Move] {
+        match self {
+            Source::Own | Source::Delivered(_) => &[],
+            Source::Adversary(moves) | Source::InitialState(moves) => moves,
+        }
+    }
+}
+
+/// One thing that the adversary does, and the term that it has as a result.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Move {
+    pub result: Term,
+    pub action: Action,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Action {
+    /// The result is the payload sent by the step at this position.
+    Heard(usize),
+    /// The result is a tag, the generator or `(one)`.
+    Public,
+    /// The result is an atom or variable that nothing assumes secret: a name, a public key, a
+    /// compromised key, or a value of the adversary's own.
+    Guessed,
+    /// The result is one of the parts of this tuple.
+    Split { tuple: Term },
+    /// The result is the plaintext. `key` is the one that opens the encryption.
+    Decrypted { encryption: Term, key: Term },
+    /// The result is a tuple, encryption or hash, made from its arguments.
+    Built,
+    /// The result is the group element `base` raised to `exponent`.
+    Raised { base: Term, exponent: Term },
+    /// The result is a product of exponents, made from its variables.
+    Multiplied,
+}
+
+impl Move {
+    /// What the adversary must already have to make this move.
+    pub fn premises(self) -> Vec<Term> {
+        match self.action {
+            Action::Heard(_) | Action::Public | Action::Guessed => Vec::new(),
+            Action::Split { tuple } => vec![tuple],
+            Action::Decrypted { encryption, key } => vec![encryption, key],
+            Action::Built => self.result.args().to_vec(),
+            Action::Raised { base, exponent } => vec![base, exponent],
+            Action::Multiplied => self.result.powers().map(|(var, _)| var.term()).collect(),
+        }
+    }
+}
