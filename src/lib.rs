@@ -6,3 +6,7 @@ mod syntax;
 mod algebra;
 
 mod model;
+
+mod verdict;
+
+mod replay;

@@ -1,0 +1,100 @@
+//! What is assumed of a run, and whether the run respects it.
+//!
+//! The run's own list is not trusted to be complete: what its strands inherit and what the
+//! question declares are added to it.
+
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+
+use super::bundle::Bundle;
+use super::terms::{bind, has_parameters, is_part, origin};
+use super::{Checked, Fault};
+use crate::algebra::{Op, Term};
+use crate::model::{Assumed, Assumption, Event, Node, StrandId};
+
+pub struct Assumptions(IndexSet<Assumption, FxBuildHasher>);
+
+impl Assumptions {
+    /// Those that the run lists and those that its strands inherit.
+    pub fn of(bundle: &Bundle) -> Checked<Self> {
+        let mut all = Assumptions(bundle.run.assumptions.iter().copied().collect());
+        for strand in bundle.strands() {
+            let (role, instance) = (bundle.role(strand), bundle.instance(strand));
+            for inherited in role.assumptions.iter().filter(|a| a.height <= instance.height) {
+                let image = inherited.assumption.map(|term| bind(term, &instance.bindings));
+                let source = (inherited.assumption, &role.trace[..instance.height]);
+                all.carry_over(source, (image, strand), bundle)?;
+            }
+        }
+        Ok(all)
+    }
+
+    pub fn add(&mut self, assumption: Assumption) {
+        self.0.insert(assumption);
+    }
+
+    /// Adds the image of an assumption about a trace of which `strand` is an instance. A value
+    /// that is fresh at some place in that trace must be fresh at the same place on the strand.
+    pub fn carry_over(
+        &mut self,
+        (assumption, trace): (Assumption, &[Event]),
+        (image, strand): (Assumption, StrandId),
+        bundle: &Bundle,
+    ) -> Checked {
+        self.add(image);
+        let Some(place) = origin(assumption, trace) else { return Ok(()) };
+        Fault::Assumption.unless(origin(image, bundle.trace(strand)) == Some(place), || {
+            format!("{} is not fresh at node {}", bundle.show(image.term), strand.at(place))
+        })
+    }
+
+    pub fn contains(&self, kind: Assumed, term: Term) -> bool {
+        self.0.contains(&kind.of(term))
+    }
+
+    pub fn terms(&self, kind: Assumed) -> impl Iterator<Item = Term> {
+        self.0.iter().filter(move |assumed| assumed.kind == kind).map(|assumed| assumed.term)
+    }
+
+    /// The atoms that the adversary cannot make up. A unique value that no strand originates is
+    /// not among them: its one origin may be the adversary.
+    pub fn unguessable(&self, bundle: &Bundle) -> Vec<Term> {
+        let is_secret = |assumed: &&Assumption| {
+            matches!(assumed.kind, Assumed::NonOrig | Assumed::PenNonOrig)
+                || origins(**assumed, bundle).next().is_some()
+        };
+        self.0.iter().filter(is_secret).map(|assumed| assumed.term).collect()
+    }
+
+    pub fn check(&self, bundle: &Bundle) -> Checked {
+        self.0.iter().try_for_each(|&assumed| {
+            Fault::Assumption.unless(is_respected(assumed, bundle), || {
+                format!("the run breaks ({} {})", assumed.kind.key(), bundle.show(assumed.term))
+            })
+        })
+    }
+}
+
+/// The nodes at which a `uniq-orig` value originates, or a `uniq-gen` value is generated.
+pub fn origins(fresh: Assumption, bundle: &Bundle) -> impl Iterator<Item = Node> {
+    bundle.strands().filter_map(move |strand| Some(strand.at(origin(fresh, bundle.trace(strand))?)))
+}
+
+fn is_respected(assumed: Assumption, bundle: &Bundle) -> bool {
+    let term = assumed.term;
+    match (assumed.kind, term.args()) {
+        _ if has_parameters(term) => false,
+        (Assumed::NonOrig, _) => {
+            !bundle.steps.iter().any(|step| is_part(term, step.event.message.payload()))
+        }
+        (Assumed::UniqOrig | Assumed::UniqGen, _) => origins(assumed, bundle).count() <= 1,
+        (Assumed::Absent, &[factor, exponent]) => {
+            exponent.powers().all(|(var, _)| var.term() != factor)
+        }
+        (Assumed::Fact, &[left, right]) if left == right => {
+            !matches!(term.op(), Some(Op::Fact(name)) if name.as_str() == "neq")
+        }
+        // The rest restrict the adversary, and are checked at each reception.
+        _ => true,
+    }
+}

@@ -1,0 +1,68 @@
+//! What the adversary can say: Paulson's `synth (analz H)`, with guessing and exponentiation.
+
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+
+use crate::algebra::{Kind, Op, Term};
+
+pub struct Adversary<'a> {
+    unguessable: &'a [Term],
+    /// `analz` of what was heard.
+    analyzed: IndexSet<Term, FxBuildHasher>,
+    /// The encryptions among those that are still closed, each with the key that opens it.
+    closed: Vec<(Term, Term)>,
+}
+
+impl<'a> Adversary<'a> {
+    pub fn new(unguessable: &'a [Term], heard: impl IntoIterator<Item = Term>) -> Self {
+        let mut adversary =
+            Adversary { unguessable, analyzed: IndexSet::default(), closed: Vec::new() };
+        heard.into_iter().for_each(|message| adversary.hear(message));
+        adversary
+    }
+
+    pub fn hear(&mut self, message: Term) {
+        self.split(message);
+        while let Some(next) = self.closed.iter().position(|&(_, key)| self.synthesizes(key)) {
+            let (encryption, _) = self.closed.swap_remove(next);
+            self.split(encryption.args()[0]);
+        }
+    }
+
+    fn split(&mut self, term: Term) {
+        if !self.analyzed.insert(term) {
+            return;
+        }
+        match term.op() {
+            Some(Op::Pair | Op::Tuple(_)) => term.args().iter().for_each(|&part| self.split(part)),
+            Some(Op::Enc(_)) => self.closed.push((term, term.args()[1].inverse())),
+            _ => {}
+        }
+    }
+
+    pub fn analyzed(&self) -> impl Iterator<Item = Term> {
+        self.analyzed.iter().copied()
+    }
+
+    pub fn guesses(&self, term: Term) -> bool {
+        (term.is_atom() || term.var().is_some()) && !self.unguessable.contains(&term)
+    }
+
+    pub fn synthesizes(&self, term: Term) -> bool {
+        match term.kind() {
+            Kind::App(Op::Private, _) => false,
+            Kind::App(Op::Tag(_), _) => true,
+            _ if self.guesses(term) || self.analyzed.contains(&term) => true,
+            Kind::App(Op::Pair | Op::Tuple(_) | Op::Enc(_) | Op::Hash(_), args) => {
+                args.iter().all(|&arg| self.synthesizes(arg))
+            }
+            Kind::App(Op::Exp, exponent) => {
+                let elements = self.analyzed().filter(|held| held.op() == Some(Op::Exp));
+                let mut bases = elements.map(|held| held.args()[0]).chain([Term::one()]);
+                bases.any(|base| self.synthesizes(exponent[0].over(base)))
+            }
+            Kind::Product(powers) => powers.iter().all(|(var, _)| self.synthesizes(var.term())),
+            _ => false,
+        }
+    }
+}

@@ -1,0 +1,153 @@
+//! Every reception is supplied by what precedes it, and in the way that its step says.
+//!
+//! The two are checked separately: the first by deduction, the second move by move.
+
+use super::assumptions::Assumptions;
+use super::bundle::Bundle;
+use super::deduction::Adversary;
+use super::{Checked, Fault};
+use crate::algebra::{Kind, Op, Sort, Term};
+use crate::model::{Action, Assumed, Move, RoleKind, Source, Step};
+
+pub fn check(bundle: &Bundle, assumptions: &Assumptions, passive: bool) -> Checked {
+    let unguessable = &assumptions.unguessable(bundle);
+    bundle.steps.iter().enumerate().try_for_each(|(position, step)| {
+        if step.event.is_send() {
+            return Fault::Explanation.unless(step.source == Source::Own, || {
+                format!("step {} is a transmission, which needs no source", position + 1)
+            });
+        }
+        let reception = Reception { bundle, assumptions, unguessable, passive, position, step };
+        reception.check_supplied()?;
+        reception.check_source()
+    })
+}
+
+struct Reception<'a> {
+    bundle: &'a Bundle<'a>,
+    assumptions: &'a Assumptions,
+    unguessable: &'a [Term],
+    passive: bool,
+    position: usize,
+    step: &'a Step,
+}
+
+impl Reception<'_> {
+    fn require(&self, holds: bool, fault: Fault, problem: &str) -> Checked {
+        fault.unless(holds, || {
+            let message = self.bundle.show(self.step.event.message.content());
+            format!("step {} receives {message}, {problem}", self.position + 1)
+        })
+    }
+
+    /// The step at `position`, if it is a transmission that precedes this reception.
+    fn earlier_send(&self, position: usize) -> Option<&Step> {
+        let step = self.bundle.steps.get(position)?;
+        (step.event.is_send() && self.bundle.step_precedes(position, self.position)).then_some(step)
+    }
+
+    fn is_beyond_interference(&self) -> bool {
+        let kind = self.bundle.role(self.step.node.strand).kind;
+        self.passive && kind == RoleKind::Regular && !self.step.event.is_state()
+    }
+
+    fn is_delivered_by(&self, position: usize) -> bool {
+        self.earlier_send(position).is_some_and(|send| {
+            let is_echo = self.bundle.role(send.node.strand).kind == RoleKind::Listener;
+            send.event.message == self.step.event.message
+                && !(is_echo && self.is_beyond_interference())
+        })
+    }
+
+    /// What the adversary hears of the step at `position`, in time for this reception.
+    fn overheard(&self, position: usize) -> Option<Term> {
+        let message = self.earlier_send(position)?.event.message;
+        let is_hidden = message.channel().is_some_and(|channel| {
+            channel.sort() == Sort::Locn
+                || self.assumptions.contains(Assumed::Confidential, channel)
+        });
+        (!is_hidden).then(|| message.payload())
+    }
+
+    fn check_supplied(&self) -> Checked {
+        if (0..self.position).any(|earlier| self.is_delivered_by(earlier)) {
+            return Ok(());
+        }
+        self.check_forgeable()
+    }
+
+    fn check_forgeable(&self) -> Checked {
+        let message = self.step.event.message;
+        let assumed = |kind, term| self.assumptions.contains(kind, term);
+        let is_authentic = message.channel().is_some_and(|on| assumed(Assumed::Authentic, on));
+        let is_stored = self.step.event.is_state() && assumed(Assumed::GenState, message.content());
+        let heard = (0..self.position).filter_map(|earlier| self.overheard(earlier));
+        let is_derivable = Adversary::new(self.unguessable, heard).synthesizes(message.payload());
+        let is_active = !self.is_beyond_interference();
+        self.require(is_active, Fault::Passive, "which a passive adversary cannot send")?;
+        self.require(!is_authentic, Fault::Channel, "forged on an authentic channel")?;
+        self.require(!is_stored, Fault::State, "which is never an initial state")?;
+        self.require(is_derivable, Fault::Underivable, "which the adversary cannot derive")
+    }
+
+    fn check_source(&self) -> Checked {
+        let event = self.step.event;
+        let moves = match &self.step.source {
+            &Source::Delivered(from) => {
+                let problem = "which the step that it names does not deliver";
+                return self.require(self.is_delivered_by(from), Fault::Explanation, problem);
+            }
+            Source::Adversary(moves) if !event.is_state() => moves,
+            Source::InitialState(moves) if event.is_state() => moves,
+            _ => return self.require(false, Fault::Explanation, "from the wrong kind of source"),
+        };
+        self.check_forgeable()?;
+        let mut held = Vec::new();
+        for (number, &next) in moves.iter().enumerate() {
+            let problem = format!("but the adversary cannot make its move {}", number + 1);
+            self.require(self.allows(next, &held), Fault::Explanation, &problem)?;
+            held.push(next.result);
+        }
+        let arrives = held.last() == Some(&event.message.content());
+        self.require(arrives, Fault::Explanation, "which the adversary's moves do not yield")
+    }
+
+    fn allows(&self, Move { result, action }: Move, held: &[Term]) -> bool {
+        let has = |term: Term| held.contains(&term);
+        let generator = Term::exp(Term::one());
+        match action {
+            Action::Heard(position) => self.overheard(position) == Some(result),
+            Action::Public => {
+                matches!(result.op(), Some(Op::Tag(_)))
+                    || [generator, Term::one()].contains(&result)
+            }
+            Action::Guessed => Adversary::new(self.unguessable, []).guesses(result),
+            Action::Split { tuple } => {
+                matches!(tuple.op(), Some(Op::Pair | Op::Tuple(_)))
+                    && has(tuple)
+                    && tuple.args().contains(&result)
+            }
+            Action::Decrypted { encryption, key } => {
+                matches!(encryption.op(), Some(Op::Enc(_)))
+                    && has(encryption)
+                    && has(key)
+                    && encryption.args() == [result, key.inverse()]
+            }
+            Action::Built => {
+                matches!(result.op(), Some(Op::Pair | Op::Tuple(_) | Op::Enc(_) | Op::Hash(_)))
+                    && result.args().iter().all(|&arg| has(arg))
+            }
+            Action::Raised { base, exponent } => {
+                base.op() == Some(Op::Exp)
+                    && exponent.sort().is_exponent()
+                    && has(base)
+                    && has(exponent)
+                    && result == Term::exp(Term::product([(base.args()[0], 1), (exponent, 1)]))
+            }
+            Action::Multiplied => {
+                matches!(result.kind(), Kind::Product(_))
+                    && result.powers().all(|(var, _)| has(var.term()))
+            }
+        }
+    }
+}

@@ -1,0 +1,86 @@
+//! The checker's own walks over terms and traces: substitution, Paulson's `parts`, and the places
+//! where a value originates or is generated.
+
+use smallvec::SmallVec;
+
+use crate::algebra::{Kind, Op, Term, Var, VarMask};
+use crate::model::{Assumed, Assumption, Event, Role};
+
+/// Replaces every variable by its image.
+pub fn replace(term: Term, image: &impl Fn(Var) -> Term) -> Term {
+    replace_within(term, &|_| true, image)
+}
+
+/// Replaces every parameter by its image.
+pub fn replace_parameters(term: Term, image: &impl Fn(Var) -> Term) -> Term {
+    replace_within(term, &has_parameters, image)
+}
+
+fn replace_within(
+    term: Term,
+    affected: &impl Fn(Term) -> bool,
+    image: &impl Fn(Var) -> Term,
+) -> Term {
+    let inner = |part| replace_within(part, affected, image);
+    match term.kind() {
+        _ if !affected(term) => term,
+        Kind::Var(_) => term.var().map_or(term, image),
+        Kind::App(op, args) => {
+            let new: SmallVec<[Term; 2]> = args.iter().copied().map(inner).collect();
+            if new == *args { term } else { Term::app(*op, &new) }
+        }
+        Kind::Product(powers) => Term::product(powers.iter().map(|&(x, n)| (inner(x.term()), n))),
+    }
+}
+
+pub fn has_parameters(term: Term) -> bool {
+    term.mask().meets(VarMask::PARAMETERS)
+}
+
+/// A role's term under a strand's bindings. A parameter without a binding stays.
+pub fn bind(term: Term, bindings: &[Term]) -> Term {
+    replace_parameters(term, &|var| bindings.get(var.number()).copied().unwrap_or(var.term()))
+}
+
+/// The first `height` events of `role` under `bindings`.
+pub fn trace(role: &Role, height: usize, bindings: &[Term]) -> Vec<Event> {
+    role.trace[..height].iter().map(|event| event.map(|term| bind(term, bindings))).collect()
+}
+
+/// The arguments that someone with every key could extract.
+pub fn extractable(term: Term) -> &'static [Term] {
+    match term.op() {
+        Some(Op::Pair | Op::Tuple(_)) => term.args(),
+        Some(Op::Enc(_)) => &term.args()[..1],
+        _ => &[],
+    }
+}
+
+/// Whether `part` is in Paulson's `parts {whole}`.
+pub fn is_part(part: Term, whole: Term) -> bool {
+    part == whole || extractable(whole).iter().any(|&inner| is_part(part, inner))
+}
+
+/// Whether `part` stands anywhere in `whole`, be it in a key, a hash or an exponent.
+pub fn occurs(part: Term, whole: Term) -> bool {
+    part == whole
+        || match whole.kind() {
+            Kind::Var(_) => false,
+            Kind::App(_, args) => args.iter().any(|&arg| occurs(part, arg)),
+            Kind::Product(powers) => powers.iter().any(|(var, _)| var.term() == part),
+        }
+}
+
+/// The position at which `trace` originates a `uniq-orig` value or generates a `uniq-gen` one:
+/// the first event that has it, if that is a transmission.
+pub fn origin(fresh: Assumption, trace: &[Event]) -> Option<usize> {
+    let atom = fresh.term;
+    let first = match fresh.kind {
+        Assumed::UniqOrig => trace.iter().position(|event| is_part(atom, event.message.payload())),
+        Assumed::UniqGen => trace.iter().position(|event| {
+            [atom, atom.inverse()].iter().any(|&half| occurs(half, event.message.payload()))
+        }),
+        _ => None,
+    };
+    first.filter(|&position| trace[position].is_send())
+}

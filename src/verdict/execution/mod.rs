@@ -1,0 +1,88 @@
+//! From a realized run to an execution: its nodes in a natural order, and for each reception the
+//! transmission that it repeats or the adversary's moves that yield it.
+
+mod schedule;
+mod web;
+
+use rustc_hash::FxHashSet;
+
+use crate::algebra::Term;
+use crate::model::{
+    Assumed, Assumption, Event, Execution, Protocol, RoleKind, Run, Source, Step, StrandId,
+};
+use schedule::Schedule;
+use web::Web;
+
+/// Numbers and explains `run`; `None` if nothing that precedes some reception can supply it.
+pub fn explain(protocol: &Protocol, run: &Run, passive: bool) -> Option<Execution> {
+    let traces: Vec<Vec<Event>> = run.strands.iter().map(|s| s.trace(protocol).collect()).collect();
+    let schedule = Schedule::new(protocol, run, &traces)?;
+    let inherited =
+        run.strands.iter().flat_map(|s| protocol.role(s.role).inherited(s.height, &s.bindings));
+    let assumed: FxHashSet<Assumption> = run.assumptions.iter().copied().chain(inherited).collect();
+    let secrets = assumed.iter().filter(|a| makes_secret(**a, &traces)).map(|a| a.term).collect();
+    let kind = |strand: StrandId| protocol.role(run.strands[strand.number()].role).kind;
+
+    let mut steps: Vec<Step> = Vec::new();
+    for (position, &node) in schedule.nodes.iter().enumerate() {
+        let event = traces[node.strand.number()][node.index()];
+        let source = if event.is_send() {
+            Source::Own
+        } else {
+            // A listener only repeats what the adversary had, so it explains nothing.
+            let sends = schedule.before(position).map(|earlier| (earlier, &steps[earlier]));
+            let sends: Vec<(usize, Term)> = sends
+                .filter(|(_, s)| s.event.is_send() && kind(s.node.strand) != RoleKind::Listener)
+                .map(|(earlier, step)| (earlier, step.event.message))
+                .collect();
+            match sends.iter().rfind(|&&(_, message)| message == event.message) {
+                Some(&(earlier, _)) => Source::Delivered(earlier),
+                None if passive && kind(node.strand) == RoleKind::Regular && !event.is_state() => {
+                    return None;
+                }
+                None => forge(event.message, &sends, &assumed, &secrets)?,
+            }
+        };
+        steps.push(Step { node, event, source });
+    }
+    Some(Execution { run: run.clone(), steps })
+}
+
+/// Whether the assumption keeps the adversary from guessing its atom (Guttman, Def. 3.4).
+fn makes_secret(Assumption { kind, term }: Assumption, traces: &[Vec<Event>]) -> bool {
+    let starts_in_send = |has: &dyn Fn(Term) -> bool| {
+        let firsts = traces.iter().filter_map(|t| t.iter().find(|e| has(e.message.payload())));
+        firsts.copied().any(Event::is_send)
+    };
+    match kind {
+        Assumed::NonOrig | Assumed::PenNonOrig => true,
+        Assumed::UniqOrig => starts_in_send(&|message| message.carries(term)),
+        Assumed::UniqGen => starts_in_send(&|m| m.contains(term) || m.contains(term.inverse())),
+        _ => false,
+    }
+}
+
+/// How the adversary supplies a message that no earlier step sent.
+fn forge(
+    message: Term,
+    sends: &[(usize, Term)],
+    assumed: &FxHashSet<Assumption>,
+    secrets: &FxHashSet<Term>,
+) -> Option<Source> {
+    let is_on = |kind: Assumed, message: Term| {
+        message.channel().is_some_and(|channel| assumed.contains(&kind.of(channel)))
+    };
+    if is_on(Assumed::Authentic, message) {
+        return None;
+    }
+    let audible = sends
+        .iter()
+        .filter(|&&(_, sent)| sent.location().is_none() && !is_on(Assumed::Confidential, sent));
+    let web = Web::new(secrets, audible.map(|&(position, sent)| (position, sent.payload())));
+    let moves = web.derive(message.payload())?;
+    match message.location() {
+        None => Some(Source::Adversary(moves)),
+        Some(_) if assumed.contains(&Assumed::GenState.of(message.content())) => None,
+        Some(_) => web.derive(message.content()).map(Source::InitialState),
+    }
+}
