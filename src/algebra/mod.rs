@@ -22,3 +22,6 @@ pub use symbol::Symbol;
 pub use term::{Kind, Op, Term};
 pub use unify::Unifier;
 pub use variable::{Sort, Var, VarMask, VarSupply};
+
+#[cfg(test)]
+mod tests;

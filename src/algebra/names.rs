@@ -46,6 +46,20 @@ impl Names {
         Names { vars, suffixes }
     }
 
+    /// These names, and names for `more` variables that clash with none of them.
+    pub fn extended(&self, more: &[Var]) -> Self {
+        let mut names = self.clone();
+        let mut taken: FxHashSet<String> =
+            self.vars.iter().map(|var| self.show(var.term())).collect();
+        for &var in more {
+            names.vars.push(var);
+            while !taken.insert(names.show(var.term())) {
+                names.suffixes.entry(var).and_modify(|suffix| *suffix += 1).or_insert(0);
+            }
+        }
+        names
+    }
+
     /// The distinct variables, oldest first.
     pub fn vars(&self) -> &[Var] {
         &self.vars

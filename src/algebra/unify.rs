@@ -6,7 +6,7 @@
 
 use smallvec::SmallVec;
 
-use super::{Kind, Op, Sort, Term, Var, VarMask, VarSupply};
+use super::{Kind, Op, Sort, Term, Var, VarMask, VarSupply, linear};
 
 /// What to do with each unifier found.
 pub type Then<'a> = &'a mut dyn FnMut(&mut Unifier);
@@ -256,32 +256,33 @@ impl Unifier {
         }
     }
 
-    /// Calls `then` under each most general way to leave `atom` out of `exponent`. The caller
-    /// must keep the constraint, since a later binding can bring the atom back.
-    pub fn remove_factor(&mut self, atom: Term, exponent: Term, then: Then) {
-        let (atom, exponent) = (self.apply(atom), self.apply(exponent));
-        let power = atom.var().map_or(0, |var| exponent.power_of(var));
-        if power == 0 {
+    /// Calls `then` under each most general way to leave `atom` out of all of `exponents`. The
+    /// caller must keep the constraints, since a later binding can bring the atom back.
+    pub fn remove_factor(&mut self, atom: Var, exponents: &[Term], then: Then) {
+        let Some(atom) = self.apply(atom.term()).var() else {
             return then(self);
-        }
-        let open = exponent.powers().filter(|&(var, _)| var.sort() == Sort::Expt);
-        let open: SmallVec<[(Var, i32); 4]> = open.filter(|(var, _)| var.term() != atom).collect();
-        let powers: Vec<Vec<i64>> = open.iter().map(|&(_, n)| vec![n.into()]).collect();
-        if let Some(shares) = super::linear::solve(&powers, &[(-power).into()]) {
+        };
+        let exponents: Vec<Term> = exponents.iter().map(|&e| self.apply(e)).collect();
+        let others = exponents.iter().flat_map(|e| e.vars()).filter(|&var| var != atom);
+        let mut others: Vec<Var> = others.collect();
+        others.sort_by_key(|var| var.age());
+        others.dedup();
+        let (open, atoms): (Vec<Var>, Vec<Var>) =
+            others.iter().partition(|var| var.sort() == Sort::Expt);
+        let column =
+            |var, sign| exponents.iter().map(|e| sign * i64::from(e.power_of(var))).collect();
+        let columns: Vec<Vec<i64>> = open.iter().map(|&var| column(var, 1)).collect();
+        if let Some(shares) = linear::solve(&columns, &column(atom, -1)) {
             return self.scope(|this| {
-                for (&(var, _), share) in open.iter().zip(shares).filter(|(_, share)| *share != 0) {
+                for (&var, share) in open.iter().zip(shares).filter(|(_, share)| *share != 0) {
                     let fresh = this.supply.copy_of(var).term();
-                    this.bind(var, Term::product([(fresh, 1), (atom, share)]));
+                    this.bind(var, Term::product([(fresh, 1), (atom.term(), share)]));
                 }
                 then(this);
             });
         }
-        for (other, n) in exponent.powers().filter(|(var, _)| var.sort() == Sort::Rndx) {
-            if other.term() != atom && (!open.is_empty() || (n < 0) != (power < 0)) {
-                self.unify(atom, other.term(), &mut |this| {
-                    this.remove_factor(atom, exponent, then)
-                });
-            }
+        for other in atoms {
+            self.unify(atom.term(), other.term(), &mut |u| u.remove_factor(atom, &exponents, then));
         }
     }
 }
