@@ -7,6 +7,12 @@ mod algebra;
 
 mod model;
 
+mod skeleton;
+
+mod logic;
+
+mod search;
+
 mod verdict;
 
 mod replay;

@@ -54,6 +54,8 @@ pub struct Options {
     pub passive: bool,
     /// A value that a role chooses may, by luck, be a secret that it received.
     pub deoriginate: bool,
+    /// Measure the time that each phase of a search takes.
+    pub stats: bool,
 }
 
 impl Options {
@@ -73,6 +75,7 @@ impl Options {
             goals_sat: self.goals_sat || herald.goals_sat,
             passive: self.passive || herald.passive,
             deoriginate: self.deoriginate || herald.deoriginate,
+            stats: self.stats,
         }
     }
 }
@@ -93,6 +96,7 @@ pub struct Settings {
     pub goals_sat: bool,
     pub passive: bool,
     pub deoriginate: bool,
+    pub stats: bool,
 }
 
 impl Default for Settings {

@@ -1,0 +1,222 @@
+//! Closing a skeleton under the protocol's rules.
+//!
+//! Rules that kill go first and rules that branch go last, so that little work is wasted. A rule
+//! is checked again only when something that its antecedent reads has changed.
+
+use smallvec::SmallVec;
+
+use super::axioms::axioms;
+use super::topics::Topics;
+use super::{Plan, World, enforce};
+use crate::algebra::{Matcher, Sort, Symbol, Term};
+use crate::model::{Assumed, Assumption, Atom, Rule, Sentence};
+use crate::skeleton::{Context, Rivals, Skeleton};
+
+/// The most rounds of rules on the way to one closed skeleton.
+const MAX_ROUNDS: usize = 1_000;
+/// The most rounds over all the branches of one closure.
+const MAX_TOTAL_ROUNDS: usize = 200_000;
+/// The most facts and other assumptions that one closure may add.
+const MAX_ASSUMPTIONS: usize = 10_000;
+
+/// The rule that was still adding to a skeleton when closing it was given up.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct RuleLimit(pub Symbol);
+
+#[derive(Clone)]
+pub struct Closed {
+    pub skeleton: Skeleton,
+    /// The rules that added to it.
+    pub applied: Vec<Symbol>,
+}
+
+pub struct Rules {
+    rules: Vec<Compiled>,
+}
+
+struct Compiled {
+    name: Symbol,
+    plan: Plan,
+    effect: Effect,
+    reads: Topics,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Effect {
+    Kills,
+    /// Adds assumptions and nothing else, so that all its conclusions can be drawn at once.
+    Assumes,
+    Enriches,
+    Branches,
+}
+
+/// A skeleton on its way to being closed.
+struct Branch {
+    closed: Closed,
+    /// For each rule, whether it may be violated.
+    unchecked: SmallVec<[bool; 64]>,
+    rounds: usize,
+}
+
+impl Rules {
+    pub fn new(context: &Context) -> Self {
+        let protocol = context.protocol;
+        let has_facts = context.problem.assumptions.iter().any(|a| a.kind == Assumed::Fact);
+        let mut given = axioms(protocol);
+        if given.len() == 1 && protocol.rules.is_empty() && !has_facts {
+            given.clear();
+        }
+        let mut rules: Vec<Compiled> =
+            given.iter().chain(&protocol.rules).map(Compiled::new).collect();
+        rules.sort_by_key(|rule| rule.effect);
+        Rules { rules }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.rules.is_empty()
+    }
+
+    /// The most general instances of `skeleton` that satisfy every rule. Naming a `closed`
+    /// skeleton of which it is an instance, strand for strand, saves checking what is unchanged.
+    pub fn close(
+        &self,
+        context: &Context,
+        skeleton: Skeleton,
+        closed: Option<&Skeleton>,
+    ) -> Result<Vec<Closed>, RuleLimit> {
+        let news = closed
+            .filter(|_| !self.is_empty())
+            .map_or(Topics::ALL, |c| Topics::changed(context, c, &skeleton));
+        let unchecked = self.rules.iter().map(|rule| rule.reads.meets(news)).collect();
+        let max_strands = skeleton.strands.len() + context.settings.bound.min(64);
+        let max_assumptions = skeleton.assumptions.len() + MAX_ASSUMPTIONS;
+        let mut open =
+            vec![Branch { closed: Closed { skeleton, applied: Vec::new() }, unchecked, rounds: 0 }];
+        let mut done = Vec::new();
+        let mut total = 0;
+        while let Some(mut branch) = open.pop() {
+            let Some((rule, richer)) = self.next_round(context, &mut branch) else {
+                done.push(branch.closed);
+                continue;
+            };
+            total += 1;
+            let too_big = |s: &Skeleton| {
+                s.strands.len() > max_strands || s.assumptions.len() > max_assumptions
+            };
+            if branch.rounds >= MAX_ROUNDS
+                || total >= MAX_TOTAL_ROUNDS
+                || richer.iter().any(too_big)
+                || context.halted()
+            {
+                return Err(RuleLimit(rule));
+            }
+            for skeleton in richer.into_iter().rev() {
+                let news = Topics::changed(context, &branch.closed.skeleton, &skeleton);
+                let checks = self.rules.iter().zip(&branch.unchecked);
+                let unchecked =
+                    checks.map(|(rule, &open)| open || rule.reads.meets(news)).collect();
+                let closed = Closed { skeleton, applied: branch.closed.applied.clone() };
+                open.push(Branch { closed, unchecked, rounds: branch.rounds + 1 });
+            }
+        }
+        Ok(done)
+    }
+
+    /// Applies the first violated rule, together with all others that only add assumptions if it
+    /// is one of those. Gives its name and the results, or nothing if no rule is violated.
+    fn next_round(
+        &self,
+        context: &Context,
+        branch: &mut Branch,
+    ) -> Option<(Symbol, Vec<Skeleton>)> {
+        let Branch { closed: Closed { skeleton, applied }, unchecked, .. } = branch;
+        let world = World::new(context, skeleton);
+        let mut matcher = Matcher::default();
+        let mut drawn: Vec<Assumption> = Vec::new();
+        let mut last = None;
+        for (rule, unchecked) in
+            self.rules.iter().zip(unchecked).filter(|(_, unchecked)| **unchecked)
+        {
+            if last.is_some() && rule.effect != Effect::Assumes {
+                break;
+            }
+            let sentence = &rule.plan.sentence;
+            let mut richer = None;
+            let count = drawn.len();
+            world.each_violation(&rule.plan, &mut matcher, &mut |matcher| {
+                if rule.effect == Effect::Assumes {
+                    drawn.extend(
+                        assumptions_of(sentence).map(|a| a.map(|term| matcher.apply(term))),
+                    );
+                    return drawn.len() > MAX_ASSUMPTIONS;
+                }
+                richer = Some(apply(context, skeleton, sentence, matcher));
+                true
+            });
+            if (richer.is_some() || drawn.len() > count) && !applied.contains(&rule.name) {
+                applied.push(rule.name);
+            }
+            if let Some(richer) = richer {
+                return Some((rule.name, richer));
+            }
+            *unchecked = drawn.len() > MAX_ASSUMPTIONS;
+            last = if drawn.len() > count { Some(rule.name) } else { last };
+        }
+        last.map(|name| (name, skeleton.assuming(context, &drawn)))
+    }
+}
+
+fn assumptions_of(sentence: &Sentence) -> impl Iterator<Item = Assumption> {
+    sentence.conclusions.iter().flat_map(|disjunct| &disjunct.atoms).filter_map(|atom| match atom {
+        Atom::Assumes(assumption) => Some(*assumption),
+        _ => None,
+    })
+}
+
+/// Each way to make one of the conclusions true under the assignment in `matcher`.
+fn apply(
+    context: &Context,
+    skeleton: &Skeleton,
+    sentence: &Sentence,
+    matcher: &Matcher,
+) -> Vec<Skeleton> {
+    let mut results = Vec::new();
+    for disjunct in &sentence.conclusions {
+        let mut start = (**skeleton).clone();
+        start.tracked =
+            vec![Term::index(0); sentence.vars().map(|v| v.number() + 1).max().unwrap_or(0)];
+        for &var in sentence.universals.iter().chain(&disjunct.existentials) {
+            start.tracked[var.number()] = matcher.value(var).unwrap_or_else(|| match var.sort() {
+                Sort::Strd | Sort::Indx => var.term(),
+                _ => start.supply.copy_of(var).term(),
+            });
+        }
+        enforce(context, start, &disjunct.atoms, &mut |mut richer| {
+            richer.tracked.clear();
+            richer.seal(context, Rivals::Merge, &mut |sealed| results.push(sealed));
+        });
+    }
+    results
+}
+
+impl Compiled {
+    fn new(rule: &Rule) -> Self {
+        let sentence = &rule.sentence;
+        let only_assumes =
+            |atoms: &[Atom]| atoms.iter().all(|atom| matches!(atom, Atom::Assumes(_)));
+        let effect = match &sentence.conclusions[..] {
+            [] => Effect::Kills,
+            [only] if only.existentials.is_empty() && only_assumes(&only.atoms) => Effect::Assumes,
+            [only] if only.existentials.is_empty() => Effect::Enriches,
+            _ => Effect::Branches,
+        };
+        let reads =
+            sentence.antecedent.iter().map(|&atom| Topics::read_by(atom)).reduce(Topics::with);
+        Compiled {
+            name: rule.name,
+            plan: Plan::new(sentence),
+            effect,
+            reads: reads.unwrap_or(Topics::ALL),
+        }
+    }
+}

@@ -1,0 +1,53 @@
+//! The order in which to join the atoms of a sentence: the most selective first.
+
+use crate::algebra::{Term, Var};
+use crate::model::{Atom, NodeTerm, Sentence};
+
+/// A sentence with its atoms in the order in which they are best tried.
+pub struct Plan {
+    pub(super) sentence: Sentence,
+}
+
+impl Plan {
+    pub fn new(sentence: &Sentence) -> Self {
+        let mut sentence = sentence.clone();
+        arrange(&mut sentence.antecedent, Vec::new());
+        for disjunct in &mut sentence.conclusions {
+            arrange(&mut disjunct.atoms, sentence.universals.clone());
+        }
+        Plan { sentence }
+    }
+}
+
+fn arrange(atoms: &mut [Atom], mut bound: Vec<Var>) {
+    for next in 0..atoms.len() {
+        let best = (next..atoms.len()).min_by_key(|&i| fan_out(atoms[i], &bound)).unwrap_or(next);
+        atoms[next..=best].rotate_right(1);
+        bound.extend(atoms[next].terms().iter().flat_map(|term| term.vars()));
+    }
+}
+
+/// A rank for how many ways `atom` may have to extend an assignment of `bound`.
+fn fan_out(atom: Atom, bound: &[Var]) -> u8 {
+    let known = |term: Term| term.vars().all(|var| bound.contains(&var));
+    let placed = |node: NodeTerm| known(node.strand) && known(node.index);
+    match atom {
+        _ if atom.terms().into_iter().all(known) => 0,
+        Atom::Param { strand, .. } if known(strand) => 1,
+        Atom::Equal(a, b) if known(a) || known(b) => 1,
+        Atom::Component(_, whole) if known(whole) => 2,
+        Atom::Param { value, .. } if known(value) => 2,
+        Atom::LeadsTo(m, n) if placed(m) || placed(n) => 2,
+        Atom::Assumes(assumed) if assumed.term.vars().any(|var| bound.contains(&var)) => 3,
+        Atom::Length { .. } | Atom::LeadsTo(..) | Atom::FreshAt(..) => 4,
+        Atom::Param { .. } | Atom::Assumes(_) => 5,
+        Atom::Trans(_) | Atom::StateNode(_) => 6,
+        Atom::SameLocn(m, n) | Atom::CommPair(m, n) | Atom::Prec(m, n)
+            if placed(m) || placed(n) =>
+        {
+            7
+        }
+        Atom::SameLocn(..) | Atom::CommPair(..) | Atom::Prec(..) => 8,
+        Atom::Equal(..) | Atom::Component(..) => 9,
+    }
+}

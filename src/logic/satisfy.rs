@@ -1,0 +1,291 @@
+//! Satisfaction of formulas in a skeleton, by a backtracking join.
+
+use std::cell::{Cell, OnceCell};
+
+use rustc_hash::FxHashMap;
+
+use super::Plan;
+use crate::algebra::{Matcher, Op, Symbol, Term, Var};
+use crate::model::{Assumed, Assumption, Atom, Edge, Node, NodeTerm, RoleId, StrandId};
+use crate::skeleton::{Context, Preskeleton, Skeleton};
+
+/// What to do with each satisfying assignment; `true` ends the search.
+type Accept<'a> = &'a mut dyn FnMut(&mut Matcher) -> bool;
+
+/// A skeleton, with the indexes that formulas ask for, each built when first needed.
+pub struct World<'a> {
+    context: &'a Context<'a>,
+    skeleton: &'a Skeleton,
+    leads_to: OnceCell<Vec<Edge>>,
+    state_nodes: OnceCell<Vec<Node>>,
+    facts: OnceCell<FxHashMap<Symbol, Vec<Term>>>,
+    joined: Cell<usize>,
+}
+
+/// An assignment that satisfies the antecedent of a sentence and none of its conclusions.
+#[derive(Clone, Debug)]
+pub struct Counterexample {
+    pub values: Vec<(Var, Term)>,
+    /// For each conclusion, the first atom that cannot be satisfied along with those before it.
+    pub failures: Vec<Atom>,
+}
+
+impl<'a> World<'a> {
+    pub fn new(context: &'a Context<'a>, skeleton: &'a Skeleton) -> Self {
+        let (leads_to, state_nodes, facts) = Default::default();
+        World { context, skeleton, leads_to, state_nodes, facts, joined: Cell::new(0) }
+    }
+
+    /// Calls `accept` with each assignment that violates the sentence, until it returns `true`.
+    pub(super) fn each_violation(
+        &self,
+        plan: &Plan,
+        matcher: &mut Matcher,
+        accept: Accept,
+    ) -> bool {
+        self.join(&plan.sentence.antecedent, matcher, &mut |matcher| {
+            let mut conclusions = plan.sentence.conclusions.iter();
+            !conclusions.any(|disjunct| self.join(&disjunct.atoms, matcher, &mut |_| true))
+                && accept(matcher)
+        })
+    }
+
+    pub fn satisfies(&self, plan: &Plan) -> bool {
+        !self.each_violation(plan, &mut Matcher::default(), &mut |_| true)
+    }
+
+    pub fn satisfies_antecedent(&self, plan: &Plan) -> bool {
+        self.join(&plan.sentence.antecedent, &mut Matcher::default(), &mut |_| true)
+    }
+
+    pub fn counterexample(&self, plan: &Plan) -> Option<Counterexample> {
+        let mut found = None;
+        self.each_violation(plan, &mut Matcher::default(), &mut |matcher| {
+            let universals = plan.sentence.universals.iter();
+            let values = universals.filter_map(|&var| Some((var, matcher.value(var)?))).collect();
+            let failures = plan.sentence.conclusions.iter().filter_map(|disjunct| {
+                let atoms = &disjunct.atoms;
+                (0..atoms.len())
+                    .find(|&i| !self.join(&atoms[..=i], matcher, &mut |_| true))
+                    .map(|i| atoms[i])
+            });
+            found = Some(Counterexample { values, failures: failures.collect() });
+            true
+        });
+        found
+    }
+
+    fn join(&self, atoms: &[Atom], matcher: &mut Matcher, accept: Accept) -> bool {
+        let Some((&atom, rest)) = atoms.split_first() else {
+            return accept(matcher);
+        };
+        self.joined.set(self.joined.get() + 1);
+        if self.joined.get() > 1 << 16 && self.context.halted() {
+            return false;
+        }
+        self.each_instance(atom, matcher, &mut |matcher| self.join(rest, matcher, accept))
+    }
+
+    fn each_instance(&self, atom: Atom, matcher: &mut Matcher, accept: Accept) -> bool {
+        let skeleton = self.skeleton;
+        match atom {
+            Atom::Length { role, strand, height } => {
+                self.each_run(role, strand, matcher, &mut |matcher, reached, _| match number(
+                    height, matcher,
+                ) {
+                    Some(height) => height <= reached && accept(matcher),
+                    None => {
+                        (1..=reached).any(|h| matcher.each_match(height, Term::index(h), accept))
+                    }
+                })
+            }
+            Atom::Param { role, param, strand, value } => {
+                self.each_run(role, strand, matcher, &mut |matcher, _, bindings| {
+                    bindings
+                        .get(param)
+                        .is_some_and(|&bound| matcher.each_match(value, bound, accept))
+                })
+            }
+            Atom::Prec(m, n) => {
+                self.each_pair((m, n), false, matcher, accept, |a, b| skeleton.precedes(a, b))
+            }
+            Atom::CommPair(m, n) => self.each_pair((m, n), false, matcher, accept, |a, b| {
+                let (sent, received) = (skeleton.event(a), skeleton.event(b));
+                sent.is_send() && received.is_recv() && sent.message == received.message
+            }),
+            Atom::SameLocn(m, n) => self.each_pair((m, n), true, matcher, accept, |a, b| {
+                skeleton.event(a).message.location() == skeleton.event(b).message.location()
+            }),
+            Atom::LeadsTo(m, n) => {
+                self.leads_to.get_or_init(|| skeleton.leads_to()).iter().any(|&(store, load)| {
+                    matcher.scope(|matcher| {
+                        place(m, store, matcher) && place(n, load, matcher) && accept(matcher)
+                    })
+                })
+            }
+            Atom::StateNode(n) => {
+                self.each_node(n, true, matcher, &mut |matcher, _| accept(matcher))
+            }
+            Atom::Trans(n) => self.each_node(n, true, matcher, &mut |matcher, node| {
+                is_transition(self.context, skeleton, node) && accept(matcher)
+            }),
+            Atom::Assumes(assumption) => self.each_assumption(assumption, matcher, accept),
+            Atom::FreshAt(fresh, n) => skeleton.origins.iter().any(|&(origin, node)| {
+                origin.kind == fresh.kind
+                    && matcher.scope(|matcher| {
+                        place(n, node, matcher)
+                            && matcher.each_match(fresh.term, origin.term, accept)
+                    })
+            }),
+            Atom::Equal(a, b) => self.each_equality(a, b, matcher, accept),
+            Atom::Component(part, whole) => components(matcher.apply(whole))
+                .into_iter()
+                .any(|c| matcher.each_match(part, c, accept)),
+        }
+    }
+
+    /// Each strand that begins as an instance of `role`, with how far it does and its bindings.
+    fn each_run(
+        &self,
+        role: RoleId,
+        strand: Term,
+        matcher: &mut Matcher,
+        accept: &mut dyn FnMut(&mut Matcher, usize, &[Term]) -> bool,
+    ) -> bool {
+        let view = |id| self.skeleton.strand(id).as_instance_of(self.context, role);
+        match number(strand, matcher) {
+            Some(n) => view(StrandId::new(n))
+                .is_some_and(|(height, bindings)| accept(matcher, height, bindings)),
+            None => self.skeleton.strand_ids().any(|id| {
+                view(id).is_some_and(|(height, bindings)| {
+                    matcher.scope(|matcher| {
+                        matcher.require(strand, id.term()) && accept(matcher, height, bindings)
+                    })
+                })
+            }),
+        }
+    }
+
+    fn each_node(
+        &self,
+        term: NodeTerm,
+        state_only: bool,
+        matcher: &mut Matcher,
+        accept: &mut dyn FnMut(&mut Matcher, Node) -> bool,
+    ) -> bool {
+        let skeleton = self.skeleton;
+        if let (Some(strand), Some(index)) =
+            (number(term.strand, matcher), number(term.index, matcher))
+        {
+            let event = skeleton.strands[strand].trace.get(index);
+            return event.is_some_and(|event| !state_only || event.is_state())
+                && accept(matcher, StrandId::new(strand).at(index));
+        }
+        let mut visit =
+            |node| matcher.scope(|matcher| place(term, node, matcher) && accept(matcher, node));
+        if state_only {
+            let find = || {
+                skeleton
+                    .events()
+                    .filter(|(_, event)| event.is_state())
+                    .map(|(node, _)| node)
+                    .collect()
+            };
+            self.state_nodes.get_or_init(find).iter().any(|&node| visit(node))
+        } else {
+            skeleton.events().any(|(node, _)| visit(node))
+        }
+    }
+
+    fn each_pair(
+        &self,
+        (first, second): (NodeTerm, NodeTerm),
+        state_only: bool,
+        matcher: &mut Matcher,
+        accept: Accept,
+        related: impl Fn(Node, Node) -> bool,
+    ) -> bool {
+        self.each_node(first, state_only, matcher, &mut |matcher, a| {
+            self.each_node(second, state_only, matcher, &mut |matcher, b| {
+                related(a, b) && accept(matcher)
+            })
+        })
+    }
+
+    fn each_assumption(
+        &self,
+        Assumption { kind, term }: Assumption,
+        matcher: &mut Matcher,
+        accept: Accept,
+    ) -> bool {
+        let Some(Op::Fact(predicate)) = term.op() else {
+            return self
+                .skeleton
+                .assumed(kind)
+                .any(|target| matcher.each_match(term, target, accept));
+        };
+        let facts = self.facts.get_or_init(|| {
+            let mut index: FxHashMap<_, Vec<_>> = FxHashMap::default();
+            for fact in self.skeleton.assumed(Assumed::Fact) {
+                if let Some(Op::Fact(name)) = fact.op() {
+                    index.entry(name).or_default().push(fact);
+                }
+            }
+            index
+        });
+        let Some(facts) = facts.get(&predicate) else { return false };
+        if facts.len() > 4 && matcher.binds_all(term) {
+            return facts.contains(&matcher.apply(term)) && accept(matcher);
+        }
+        facts.iter().any(|&fact| matcher.each_match(term, fact, accept))
+    }
+
+    fn each_equality(&self, a: Term, b: Term, matcher: &mut Matcher, accept: Accept) -> bool {
+        if matcher.binds_all(b) {
+            return matcher.each_match(a, matcher.apply(b), accept);
+        }
+        if matcher.binds_all(a) {
+            return self.each_equality(b, a, matcher, accept);
+        }
+        // Both sides have free variables. Any unifier that binds only those is a witness.
+        let (mut unifier, mut accepted) = (self.skeleton.unifier(), false);
+        let (a, b) = (matcher.apply(a), matcher.apply(b));
+        unifier.unify(a, b, &mut |unifier| {
+            accepted = accepted
+                || unifier.domain().iter().all(|var| var.is_parameter())
+                    && matcher.scope(|matcher| {
+                        for &var in unifier.domain() {
+                            matcher.bind(var, unifier.apply(var.term()));
+                        }
+                        accept(matcher)
+                    });
+        });
+        accepted
+    }
+}
+
+pub(super) fn is_transition(context: &Context, skeleton: &Preskeleton, node: Node) -> bool {
+    let strand = skeleton.strand(node.strand);
+    context
+        .transition_height(strand.role, node.index())
+        .is_some_and(|height| height <= strand.height())
+}
+
+/// The parts of `term` once all tuples are taken apart.
+pub(super) fn components(term: Term) -> Vec<Term> {
+    match term.op() {
+        Some(Op::Pair | Op::Tuple(_)) => {
+            term.args().iter().flat_map(|&part| components(part)).collect()
+        }
+        _ => vec![term],
+    }
+}
+
+fn number(term: Term, matcher: &Matcher) -> Option<usize> {
+    term.var().map_or(Some(term), |var| matcher.value(var))?.numeral()
+}
+
+fn place(term: NodeTerm, node: Node, matcher: &mut Matcher) -> bool {
+    matcher.require(term.strand, node.strand.term())
+        && matcher.require(term.index, Term::index(node.index()))
+}

@@ -1,0 +1,291 @@
+//! Solving a test by a transmission (Guttman, Lemma 6.4): some regular node is the first on its
+//! strand to have the critical term outside the escape set. The strand is either new
+//! (augmentation) or one already present (displacement).
+
+use rustc_hash::FxHashSet;
+use smallvec::SmallVec;
+
+use super::escape::{EscapeSet, Wrappers, is_wrapper};
+use super::{Operation, Searcher, Step, Test, TestKind};
+use crate::algebra::{Op, Term, Unifier, Var};
+use crate::model::{Assumed, Event, Protocol, RoleId, StrandId};
+use crate::skeleton::{Context, Rivals, Skeleton, Strand};
+
+/// Every transmission of every role, with the places at which it carries something.
+pub struct Transmissions(Vec<Transmission>);
+
+struct Transmission {
+    role: RoleId,
+    height: usize,
+    places: Vec<Place>,
+}
+
+struct Place {
+    term: Term,
+    wrappers: Wrappers,
+    /// For an indeterminate, what wrapped it when the role received it.
+    acquired_in: Wrappers,
+}
+
+impl Transmissions {
+    pub fn new(protocol: &Protocol) -> Self {
+        let mut all = Vec::new();
+        for id in protocol.role_ids().filter(|&id| id != RoleId::LISTENER) {
+            let trace = &protocol.role(id).trace;
+            for (index, event) in trace.iter().enumerate().filter(|(_, event)| event.is_send()) {
+                let mut places = Vec::new();
+                collect_places(event.message, &Wrappers::new(), &trace[..index], &mut places);
+                all.push(Transmission { role: id, height: index + 1, places });
+            }
+        }
+        Transmissions(all)
+    }
+}
+
+fn collect_places(term: Term, wrappers: &Wrappers, past: &[Event], places: &mut Vec<Place>) {
+    if !matches!(term.op(), Some(Op::Pair | Op::Tuple(_) | Op::Tag(_) | Op::Channel)) {
+        let bare = EscapeSet { critical: term, members: &[] };
+        let earlier =
+            past.iter().filter_map(|event| bare.exposure(&Unifier::default(), event.message));
+        // What came unwrapped, or wrapped as it goes out, cannot be escaping here.
+        let acquired_in = earlier.min_by_key(|wrappers| wrappers.len());
+        let is_repeat =
+            places.iter().any(|place| place.term == term && place.wrappers == *wrappers);
+        if !is_repeat
+            && acquired_in.as_ref().is_none_or(|old| !old.iter().all(|w| wrappers.contains(w)))
+        {
+            places.push(Place {
+                term,
+                wrappers: wrappers.clone(),
+                acquired_in: acquired_in.unwrap_or_default(),
+            });
+        }
+    }
+    let mut inner = wrappers.clone();
+    inner.extend(is_wrapper(term).then_some(term));
+    term.carried_args().iter().for_each(|&part| collect_places(part, &inner, past, places));
+}
+
+pub(super) fn augmentations(searcher: &Searcher, skeleton: &Skeleton, test: &Test) -> Vec<Step> {
+    let targets = test.escape_set().targets();
+    let mut unifier = skeleton.unifier();
+    let mut steps = Vec::new();
+    for transmission in &searcher.transmissions.0 {
+        let role = searcher.context.role(transmission.role);
+        let mut solver = Solver {
+            searcher,
+            context: searcher.context,
+            skeleton,
+            test,
+            escape: test.escape_set(),
+            targets: &targets,
+            role: transmission.role,
+            params: &role.params
+                [..searcher.context.param_count(transmission.role, transmission.height)],
+            trace: &role.trace[..transmission.height],
+            tried: FxHashSet::default(),
+            steps: &mut steps,
+        };
+        if test.kind == TestKind::Channel {
+            solver.send_whole(&mut unifier);
+        } else {
+            transmission.places.iter().for_each(|place| solver.send_at(&mut unifier, place));
+        }
+    }
+    steps
+}
+
+/// Solves one test with one transmission, which is the last event of `trace`.
+struct Solver<'a> {
+    searcher: &'a Searcher<'a>,
+    context: &'a Context<'a>,
+    skeleton: &'a Skeleton,
+    test: &'a Test,
+    escape: EscapeSet<'a>,
+    targets: &'a [Term],
+    role: RoleId,
+    params: &'a [Var],
+    trace: &'a [Event],
+    /// Different choices often arrive at the same substitution.
+    tried: FxHashSet<(Option<StrandId>, Vec<Term>)>,
+    steps: &'a mut Vec<Step>,
+}
+
+impl<'a> Solver<'a> {
+    fn sent(&self) -> Term {
+        self.trace[self.trace.len() - 1].message
+    }
+
+    fn past(&self) -> &'a [Event] {
+        &self.trace[..self.trace.len() - 1]
+    }
+
+    fn send_whole(&mut self, unifier: &mut Unifier) {
+        unifier.unify(self.sent(), self.test.critical, &mut |unifier| {
+            if !self.past().iter().any(|event| unifier.equates(event.message, self.test.critical)) {
+                self.place_strand(unifier);
+            }
+        });
+    }
+
+    fn send_at(&mut self, unifier: &mut Unifier, place: &Place) {
+        if !place.term.is_indeterminate() {
+            return self.send_as(unifier, place.term, self.test.critical, &place.wrappers);
+        }
+        // Whatever escapes in an indeterminate was protected when the role received it.
+        self.escape.clone().cover(unifier, &place.acquired_in, &mut |unifier| {
+            self.send_within(unifier, place.term, &place.wrappers);
+        });
+    }
+
+    /// Tries every place in the value of an indeterminate.
+    fn send_within(&mut self, unifier: &mut Unifier, term: Term, wrappers: &Wrappers) {
+        let term = unifier.resolve(term);
+        if term.is_indeterminate() {
+            return self
+                .targets
+                .iter()
+                .for_each(|&target| self.send_as(unifier, term, target, wrappers));
+        }
+        self.send_as(unifier, term, self.test.critical, wrappers);
+        let mut inner = wrappers.clone();
+        inner.extend(is_wrapper(term).then_some(term));
+        term.carried_args().iter().for_each(|&part| self.send_within(unifier, part, &inner));
+    }
+
+    fn send_as(&mut self, unifier: &mut Unifier, term: Term, value: Term, wrappers: &[Term]) {
+        unifier.unify(term, value, &mut |unifier| {
+            self.protect_past(unifier, wrappers);
+            if self.context.settings.deoriginate && self.test.critical.is_atom() {
+                self.receive_by_luck(unifier, wrappers);
+            }
+        });
+    }
+
+    /// Lets the strand have received the nonce that it seems to choose.
+    fn receive_by_luck(&mut self, unifier: &mut Unifier, wrappers: &[Term]) {
+        for event in self.past() {
+            event.message.each_carried(&mut |part| {
+                let forms = if part.is_indeterminate() { self.targets } else { &self.targets[..1] };
+                for &form in forms {
+                    unifier.unify(part, form, &mut |unifier| self.protect_past(unifier, wrappers));
+                }
+            });
+        }
+    }
+
+    /// Refines the unifier until the earlier events have the critical term only within the escape
+    /// set, while its chosen place, under `wrappers`, stays outside.
+    fn protect_past(&mut self, unifier: &mut Unifier, wrappers: &[Term]) {
+        let escape = self.escape;
+        if wrappers.iter().any(|&wrapper| escape.contains(unifier, wrapper))
+            || self.skeleton.confuses_origins(unifier)
+            || self.context.halted()
+        {
+            return;
+        }
+        match self.past().iter().find_map(|event| escape.exposure(unifier, event.message)) {
+            Some(exposed) => {
+                escape.cover(unifier, &exposed, &mut |u| self.protect_past(u, wrappers))
+            }
+            None => self.place_strand(unifier),
+        }
+    }
+
+    fn still_solves(&self, unifier: &Unifier) -> bool {
+        self.test.kind == TestKind::Channel || self.escape.exposure(unifier, self.sent()).is_some()
+    }
+
+    fn is_new(&mut self, unifier: &Unifier, host: Option<StrandId>) -> bool {
+        let mut changed: SmallVec<[Var; 16]> =
+            unifier.domain().iter().copied().filter(|v| !v.is_parameter()).collect();
+        changed.sort_unstable_by_key(|var| var.number());
+        let images = self.params.iter().chain(&changed).map(|var| unifier.apply(var.term()));
+        self.tried.insert((host, images.chain(changed.iter().map(|var| var.term())).collect()))
+    }
+
+    fn place_strand(&mut self, unifier: &mut Unifier) {
+        if !self.still_solves(unifier) || !self.is_new(unifier, None) {
+            return;
+        }
+        for host in self.skeleton.strand_ids() {
+            self.displace(unifier, host);
+        }
+        self.build(unifier, None);
+    }
+
+    fn displace(&mut self, unifier: &mut Unifier, host: StrandId) {
+        #[cfg(test)]
+        if self.searcher.aim.sabotage == Some(super::Sabotage::Displacement) {
+            return;
+        }
+        let strand = self.skeleton.strand(host);
+        let shared = strand.height().min(self.trace.len());
+        let (last, node) = (host.at(shared - 1), self.test.node);
+        if !self.context.interchangeable(self.role, strand.role, shared)
+            || last == node
+            || self.skeleton.precedes(node, last)
+        {
+            return;
+        }
+        let (params, trace) = (self.params, self.trace);
+        let by_bindings = strand.role == self.role && self.context.is_rigid(self.role, shared);
+        let then: &mut dyn FnMut(&mut Unifier) = &mut |unifier| {
+            if !self.skeleton.confuses_origins(unifier)
+                && self.still_solves(unifier)
+                && self.is_new(unifier, Some(host))
+            {
+                self.build(unifier, Some(host));
+            }
+        };
+        if by_bindings {
+            unifier.unify_all(
+                params.iter().map(|p| p.term()).zip(strand.bindings.iter().copied()),
+                then,
+            );
+        } else {
+            unifier.unify_all(
+                trace.iter().zip(&strand.trace).map(|(a, b)| (a.message, b.message)),
+                then,
+            );
+        }
+    }
+
+    fn build(&mut self, unifier: &mut Unifier, host: Option<StrandId>) {
+        let (context, role, height) = (self.context, self.role, self.trace.len());
+        unifier.scope(|unifier| {
+            unifier.ground(self.params);
+            let bindings: SmallVec<[Term; 24]> =
+                self.params.iter().map(|p| unifier.apply(p.term())).collect();
+            let mut candidate = self.skeleton.substituted(unifier);
+            let is_present = |id: &StrandId| {
+                candidate.strand(*id).role == role && candidate.strand(*id).height() >= height
+            };
+            let present = host.filter(is_present);
+            let id = present.unwrap_or_else(|| {
+                candidate.add_strand(context, Strand::new(context, role, height, &bindings))
+            });
+            let sender = id.at(height - 1);
+            candidate.edges.push((sender, self.test.node));
+            // The ways in which this strand could have received the nonce were tried above.
+            let nonce = Assumed::UniqOrig.of(unifier.apply(self.test.critical));
+            if context.settings.deoriginate
+                && candidate.assumes(nonce)
+                && candidate.strand(id).first_carrying(nonce.term) == Some(height - 1)
+                && host.is_none()
+            {
+                candidate.origins.push((nonce, sender));
+            }
+            if let (Some(host), None) = (host, present) {
+                candidate.merge(id, host);
+            }
+            let operation = match host {
+                Some(strand) => Operation::Displaced { strand, role, height },
+                None => Operation::AddedStrand { role, height },
+            };
+            candidate.seal(context, Rivals::Reject, &mut |skeleton| {
+                self.steps.push(Step::new(skeleton, operation.clone()))
+            });
+        });
+    }
+}

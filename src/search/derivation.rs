@@ -1,0 +1,205 @@
+//! The record of a search: every skeleton, where it came from, and what became of it.
+
+use std::fmt;
+use std::time::Duration;
+
+use petgraph::graph::{DiGraph, NodeIndex};
+use petgraph::visit::EdgeRef;
+
+use super::{Phases, Test};
+use crate::algebra::{Symbol, Term};
+use crate::model::{Edge, Node, RoleId, StrandId};
+use crate::skeleton::Skeleton;
+
+/// Skeletons are numbered from zero as they are found. The first is the problem as stated.
+pub type Label = usize;
+
+#[derive(Default)]
+pub struct Derivation {
+    graph: DiGraph<Vertex, Link>,
+    /// Whether the search ended early because its caller had seen enough.
+    pub satisfied: bool,
+    pub phases: Phases,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Link {
+    Child,
+    /// The step led to a skeleton isomorphic to one found elsewhere.
+    Seen,
+}
+
+pub struct Vertex {
+    pub skeleton: Skeleton,
+    pub parent: Option<Label>,
+    /// How it came from its parent. Terms and strands in it are the parent's.
+    pub operation: Operation,
+    /// The rules that added to it after that.
+    pub rules: Vec<Symbol>,
+    pub depth: usize,
+    pub unrealized: Vec<Node>,
+    /// The test that its children solve.
+    pub test: Option<Test>,
+    pub fate: Fate,
+}
+
+#[derive(Clone, Debug)]
+pub enum Operation {
+    /// The problem as stated.
+    Stated,
+    /// Its hull: fresh values are ordered after their origins.
+    Hull,
+    /// Closing the point of view under the rules.
+    Rules,
+    /// Two strands of the point of view taken as one.
+    Collapsed(StrandId, StrandId),
+    /// Variables identified, so that the test disappears.
+    Contracted(Vec<(Term, Term)>),
+    AddedStrand {
+        role: RoleId,
+        height: usize,
+    },
+    /// A strand already present does the work, extended to `height` if need be.
+    Displaced {
+        strand: StrandId,
+        role: RoleId,
+        height: usize,
+    },
+    /// The adversary has this term. It may have a variable that the parent lacks.
+    AddedListener(Term),
+    /// The atom is no factor of the exponent after all.
+    AddedAbsence(Term, Term),
+    Generalized(Vec<Generalization>),
+}
+
+#[derive(Clone, Debug)]
+pub enum Generalization {
+    /// Each node was deleted with those after it, numbered as in the skeleton at that time.
+    Deleted(Vec<Node>),
+    Forgot(Vec<Term>),
+    Weakened(Vec<Edge>),
+    Separated(Term),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fate {
+    /// A preskeleton, whose children are its hull. With none, its assumptions contradict it.
+    Preskeleton,
+    /// Its children are its closure under the rules. With none, the rules forbid it.
+    NotClosed,
+    /// Its test has this many solutions, some of them perhaps seen before.
+    Solved(usize),
+    /// Its test has no solution.
+    Dead,
+    /// Realized, and an instance of its child or of the skeleton it has seen.
+    Generalized,
+    /// It has `unrealized` nodes only if their priority says not to solve them.
+    Shape,
+    /// Not explored, because it already has what the caller looks for.
+    Settled,
+    /// Not explored, because the caller had seen enough.
+    Skipped,
+    Cut(Limit),
+}
+
+/// Why a skeleton was left unexplored.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Limit {
+    Steps(usize),
+    Strands(usize),
+    Depth(usize),
+    Time(Duration),
+    Interrupted,
+    /// The rule with this name reached no fixed point.
+    Rule(Symbol),
+    /// An exponent outgrew the range of the arithmetic.
+    Overflow,
+}
+
+impl fmt::Display for Limit {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Limit::Steps(limit) => write!(f, "step limit of {limit} reached"),
+            Limit::Strands(bound) => write!(f, "strand bound of {bound} reached"),
+            Limit::Depth(depth) => write!(f, "depth bound of {depth} reached"),
+            Limit::Time(timeout) => write!(f, "timeout of {} s reached", timeout.as_secs_f64()),
+            Limit::Interrupted => f.write_str("interrupted"),
+            Limit::Rule(name) => write!(f, "rule {name} reaches no fixed point"),
+            Limit::Overflow => f.write_str("an exponent grew too large"),
+        }
+    }
+}
+
+impl Derivation {
+    pub fn len(&self) -> usize {
+        self.graph.node_count()
+    }
+
+    pub fn vertex(&self, label: Label) -> &Vertex {
+        &self.graph[NodeIndex::new(label)]
+    }
+
+    pub fn vertices(&self) -> impl Iterator<Item = (Label, &Vertex)> {
+        self.graph.node_weights().enumerate()
+    }
+
+    pub fn shapes(&self) -> impl Iterator<Item = (Label, &Vertex)> {
+        self.vertices().filter(|(_, vertex)| vertex.fate == Fate::Shape)
+    }
+
+    /// The limit that left the search unfinished, if any did: the last one that it met.
+    pub fn limit(&self) -> Option<Limit> {
+        let limits = self.vertices().filter_map(|(_, vertex)| match vertex.fate {
+            Fate::Cut(limit) => Some(limit),
+            _ => None,
+        });
+        limits.max_by_key(|limit| !matches!(limit, Limit::Strands(_) | Limit::Depth(_)))
+    }
+
+    /// Whether every execution extends a shape or a settled skeleton.
+    pub fn finished(&self) -> bool {
+        !self.satisfied && self.limit().is_none()
+    }
+
+    /// Whether the problem has been shown to have no execution.
+    pub fn is_dead(&self) -> bool {
+        self.finished()
+            && self
+                .vertices()
+                .all(|(_, vertex)| !matches!(vertex.fate, Fate::Shape | Fate::Settled))
+    }
+
+    pub fn children(&self, label: Label) -> Vec<Label> {
+        self.linked(label, Link::Child)
+    }
+
+    /// The skeletons found elsewhere that this one's steps led to.
+    pub fn seen(&self, label: Label) -> Vec<Label> {
+        self.linked(label, Link::Seen)
+    }
+
+    fn linked(&self, label: Label, link: Link) -> Vec<Label> {
+        let edges = self.graph.edges(NodeIndex::new(label)).filter(|edge| *edge.weight() == link);
+        let mut labels: Vec<Label> = edges.map(|edge| edge.target().index()).collect();
+        labels.sort_unstable();
+        labels.dedup();
+        labels
+    }
+
+    pub(super) fn vertex_mut(&mut self, label: Label) -> &mut Vertex {
+        &mut self.graph[NodeIndex::new(label)]
+    }
+
+    pub(super) fn add(&mut self, vertex: Vertex) -> Label {
+        let parent = vertex.parent;
+        let index = self.graph.add_node(vertex);
+        if let Some(parent) = parent {
+            self.graph.add_edge(NodeIndex::new(parent), index, Link::Child);
+        }
+        index.index()
+    }
+
+    pub(super) fn note_seen(&mut self, from: Label, seen: Label) {
+        self.graph.add_edge(NodeIndex::new(from), NodeIndex::new(seen), Link::Seen);
+    }
+}

@@ -1,0 +1,130 @@
+//! What becomes of one skeleton: its cohort, its generalization, or nothing more.
+
+use super::cohort::cohort;
+use super::generalize::generalize;
+use super::{Fate, Limit, Phase, Predicate, Searcher, Step, Test, Vertex, test};
+use crate::algebra::take_overflow;
+use crate::logic::RuleLimit;
+use crate::model::Node;
+use crate::skeleton::{Halt, Scene, Skeleton};
+
+pub(super) struct Expansion {
+    pub unrealized: Vec<Node>,
+    pub test: Option<Test>,
+    pub fate: Fate,
+    pub steps: Vec<Step>,
+}
+
+impl Searcher<'_> {
+    pub(super) fn expand(&self, vertex: &Vertex, is_known: Predicate) -> Expansion {
+        let skeleton = &vertex.skeleton;
+        take_overflow();
+        let (scene, unrealized) = self.phases.time(Phase::Tests, || {
+            let scene = Scene::new(self.context, skeleton);
+            let unrealized = scene.unrealized();
+            (scene, unrealized)
+        });
+        let test = self
+            .phases
+            .time(Phase::Tests, || test::choose(self.context, skeleton, &scene, &unrealized));
+        let outcome = self.check().and_then(|()| match &test {
+            Some(test) => self.solve(vertex, &scene, test),
+            None if !unrealized.is_empty() || self.context.settings.no_iso_check => {
+                Ok((Fate::Shape, Vec::new()))
+            }
+            None => Ok(
+                match self
+                    .phases
+                    .time(Phase::Generalization, || generalize(self, skeleton, is_known))
+                {
+                    Some(step) => (Fate::Generalized, vec![step]),
+                    None => (Fate::Shape, Vec::new()),
+                },
+            ),
+        });
+        let (fate, steps) =
+            self.check().and(outcome).unwrap_or_else(|limit| (Fate::Cut(limit), Vec::new()));
+        self.context.watch.monitor.count_skeleton();
+        Expansion { unrealized, test, fate, steps }
+    }
+
+    /// Fails if the work done since the last check cannot be trusted to be whole.
+    pub(super) fn check(&self) -> Result<(), Limit> {
+        match self.context.watch.halt() {
+            Some(Halt::Timeout) => {
+                Err(Limit::Time(self.context.settings.timeout.unwrap_or_default()))
+            }
+            Some(Halt::Interrupt) => Err(Limit::Interrupted),
+            None if take_overflow() => Err(Limit::Overflow),
+            None => Ok(()),
+        }
+    }
+
+    fn solve(
+        &self,
+        vertex: &Vertex,
+        scene: &Scene,
+        test: &Test,
+    ) -> Result<(Fate, Vec<Step>), Limit> {
+        let (skeleton, settings) = (&vertex.skeleton, self.context.settings);
+        if self.aim.settled.is_some_and(|settled| settled(skeleton)) {
+            return Ok((Fate::Settled, Vec::new()));
+        }
+        if skeleton.strands.len() >= settings.bound {
+            return Err(Limit::Strands(settings.bound));
+        }
+        let mut steps = Vec::new();
+        for (step, is_whole) in cohort(self, skeleton, scene, test) {
+            steps.extend(
+                self.phases.time(Phase::Rules, || {
+                    self.close_and_thin(step, is_whole.then_some(skeleton))
+                })?,
+            );
+        }
+        self.phases.time(Phase::Isomorphism, || {
+            steps.retain(|step| !step.skeleton.is_isomorphic_to(self.context, skeleton))
+        });
+        match settings.depth {
+            _ if steps.is_empty() => Ok((Fate::Dead, steps)),
+            Some(depth) if vertex.depth >= depth => Err(Limit::Depth(depth)),
+            _ => Ok((Fate::Solved(steps.len()), steps)),
+        }
+    }
+
+    /// Closes a step under the rules. `parent` is closed, and the step an instance of it.
+    pub(super) fn close(&self, step: Step, parent: Option<&Skeleton>) -> Result<Vec<Step>, Limit> {
+        if self.rules.is_empty() {
+            return Ok(vec![step]);
+        }
+        let Step { skeleton, operation, rules } = step;
+        let closed = self
+            .rules
+            .close(self.context, skeleton, parent)
+            .map_err(|RuleLimit(name)| Limit::Rule(name))?;
+        let steps = closed.into_iter().map(|closed| Step {
+            skeleton: closed.skeleton,
+            operation: operation.clone(),
+            rules: rules
+                .iter()
+                .copied()
+                .chain(closed.applied.into_iter().filter(|r| !rules.contains(r)))
+                .collect(),
+        });
+        Ok(steps.collect())
+    }
+
+    /// What the rules say of a new strand can be what makes it the twin of an old one.
+    fn close_and_thin(&self, step: Step, parent: Option<&Skeleton>) -> Result<Vec<Step>, Limit> {
+        let mut steps = Vec::new();
+        for step in self.close(step, parent)? {
+            match Some(&step.skeleton)
+                .filter(|_| !step.rules.is_empty())
+                .and_then(|s| s.thinned(self.context))
+            {
+                Some(skeleton) => steps.extend(self.close(Step { skeleton, ..step }, None)?),
+                None => steps.push(step),
+            }
+        }
+        Ok(steps)
+    }
+}

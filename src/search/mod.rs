@@ -1,0 +1,89 @@
+//! The search for shapes (Guttman, section 6): solve an authentication test in every possible way,
+//! breadth first, until only realized skeletons remain.
+
+mod augmentation;
+mod cohort;
+mod derivation;
+mod escape;
+mod expand;
+mod frontier;
+mod generalize;
+mod phases;
+mod separation;
+mod test;
+
+pub use derivation::{Derivation, Fate, Generalization, Label, Limit, Operation, Vertex};
+pub use phases::{Phase, Phases};
+pub use test::{Test, TestKind};
+
+use crate::algebra::Symbol;
+use crate::logic::Rules;
+use crate::skeleton::{Context, Skeleton};
+
+pub type Predicate<'a> = &'a (dyn Fn(&Skeleton) -> bool + Sync);
+
+/// How much of the search its caller needs. By default, all of it.
+#[derive(Clone, Copy, Default)]
+pub struct Aim<'a> {
+    /// Holds of a skeleton whose instances are of no interest.
+    pub settled: Option<Predicate<'a>>,
+    /// Holds of a shape after which no more are wanted.
+    pub enough: Option<Predicate<'a>>,
+    #[cfg(test)]
+    pub sabotage: Option<Sabotage>,
+}
+
+impl<'a> Aim<'a> {
+    /// Stops at the first realized shape.
+    pub fn any_shape() -> Self {
+        Aim { enough: Some(&|_| true), ..Aim::default() }
+    }
+
+    /// Looks for a `wanted` shape, which no instance of a `settled` skeleton is.
+    pub fn until(wanted: Predicate<'a>, settled: Predicate<'a>) -> Self {
+        Aim { enough: Some(wanted), settled: Some(settled), ..Aim::default() }
+    }
+}
+
+/// A step to leave out of every cohort, to show that a check of the search can fail.
+#[cfg(test)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Sabotage {
+    Contraction,
+    Displacement,
+}
+
+/// Searches for the shapes of the problem in `context`. Make that with
+/// `Context::new(&problem, &settings, Watch::default())`.
+pub fn search(context: &Context, aim: Aim) -> Derivation {
+    let searcher = Searcher {
+        context,
+        aim,
+        rules: Rules::new(context),
+        transmissions: augmentation::Transmissions::new(context.protocol),
+        phases: Phases::new(context.settings.stats),
+    };
+    frontier::explore(searcher)
+}
+
+/// What every step of one search consults.
+struct Searcher<'a> {
+    context: &'a Context<'a>,
+    aim: Aim<'a>,
+    rules: Rules,
+    transmissions: augmentation::Transmissions,
+    phases: Phases,
+}
+
+/// A skeleton, and how it came from its parent.
+struct Step {
+    skeleton: Skeleton,
+    operation: Operation,
+    rules: Vec<Symbol>,
+}
+
+impl Step {
+    fn new(skeleton: Skeleton, operation: Operation) -> Self {
+        Step { skeleton, operation, rules: Vec::new() }
+    }
+}

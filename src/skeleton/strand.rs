@@ -1,0 +1,158 @@
+//! Strands: instances of roles, with their traces written out.
+//!
+//! As in CPSA, a strand is its trace. Two roles that begin alike have instances in common, so a
+//! strand can turn out to be the beginning of a run of another role than the one it came from.
+
+use std::sync::{Arc, OnceLock};
+
+use smallvec::SmallVec;
+
+use super::Context;
+use crate::algebra::{Matcher, Op, Term, Unifier, Var, VarMask, mix};
+use crate::model::{Event, Instance, RoleId};
+
+pub struct Strand {
+    pub role: RoleId,
+    pub bindings: Box<[Term]>,
+    pub trace: Box<[Event]>,
+    /// The variables of the bindings.
+    pub mask: VarMask,
+    /// Equal for two strands whose traces differ by a renaming.
+    pub outline: u64,
+    views: OnceLock<Box<[Instance]>>,
+}
+
+pub type Equations = SmallVec<[(Term, Term); 16]>;
+
+impl Strand {
+    pub fn new(context: &Context, role: RoleId, height: usize, bindings: &[Term]) -> Arc<Self> {
+        let bindings = &bindings[..context.param_count(role, height)];
+        let events = context.role(role).trace[..height].iter();
+        let trace = events.map(|event| event.map(|message| message.instantiate(bindings)));
+        Strand::from_parts(role, bindings.into(), trace.collect())
+    }
+
+    fn from_parts(role: RoleId, bindings: Box<[Term]>, trace: Box<[Event]>) -> Arc<Self> {
+        let mask = bindings.iter().fold(VarMask::default(), |mask, term| mask | term.mask());
+        let outline = trace.iter().fold(0, |hash, event| {
+            mix(hash + u64::from(event.is_send()), event.message.outline()) >> 1
+        });
+        Arc::new(Strand { role, bindings, trace, mask, outline, views: OnceLock::new() })
+    }
+
+    pub fn height(&self) -> usize {
+        self.trace.len()
+    }
+
+    pub fn vars(&self) -> impl Iterator<Item = Var> {
+        self.bindings.iter().flat_map(|term| term.vars())
+    }
+
+    pub fn to_instance(&self) -> Instance {
+        Instance { role: self.role, height: self.height(), bindings: self.bindings.to_vec() }
+    }
+
+    /// The image under `unifier`, which is this very strand when nothing in it changes.
+    pub fn substituted(self: &Arc<Self>, unifier: &Unifier) -> Arc<Self> {
+        if !self.mask.meets(unifier.touched()) {
+            return Arc::clone(self);
+        }
+        let bindings: SmallVec<[Term; 24]> =
+            self.bindings.iter().map(|&term| unifier.apply(term)).collect();
+        if bindings[..] == self.bindings[..] {
+            return Arc::clone(self);
+        }
+        let trace = self.trace.iter().map(|event| event.map(|message| unifier.apply(message)));
+        Strand::from_parts(self.role, bindings[..].into(), trace.collect())
+    }
+
+    /// The first `height` events.
+    pub fn truncated(self: &Arc<Self>, context: &Context, height: usize) -> Arc<Self> {
+        if height == self.height() {
+            return Arc::clone(self);
+        }
+        let bindings = &self.bindings[..context.param_count(self.role, height)];
+        Strand::from_parts(self.role, bindings.into(), self.trace[..height].into())
+    }
+
+    /// The position of the first event that carries `atom`. It originates there if that event is
+    /// a transmission.
+    pub fn first_carrying(&self, atom: Term) -> Option<usize> {
+        if !self.mask.covers(atom.mask()) {
+            return None;
+        }
+        self.trace.iter().position(|event| event.message.carries_atom(atom))
+    }
+
+    /// The position of the first event in which `atom` or its inverse appears at all.
+    pub fn first_containing(&self, atom: Term) -> Option<usize> {
+        if !self.mask.covers(atom.mask()) {
+            return None;
+        }
+        let either = if atom.op() == Some(Op::Invk) { atom.inverse() } else { atom };
+        self.trace.iter().position(|event| event.message.contains(either))
+    }
+
+    /// What must be equal for this strand and `other` to agree as far as the shorter one goes.
+    /// The two roles must overlap that far.
+    pub fn equations(&self, context: &Context, other: &Strand) -> Equations {
+        if self.role == other.role && context.is_rigid(self.role, self.height().min(other.height()))
+        {
+            self.bindings.iter().copied().zip(other.bindings.iter().copied()).collect()
+        } else {
+            self.trace.iter().zip(&other.trace).map(|(a, b)| (a.message, b.message)).collect()
+        }
+    }
+
+    /// Requires of `matcher` that it map this strand onto the beginning of `target`, whose role
+    /// must overlap with this one's for as long.
+    pub fn require_prefix_of(
+        &self,
+        context: &Context,
+        target: &Strand,
+        matcher: &mut Matcher,
+    ) -> bool {
+        if self.role == target.role && context.is_rigid(self.role, self.height()) {
+            self.bindings.iter().zip(&target.bindings).all(|(&a, &b)| matcher.require(a, b))
+        } else {
+            self.trace.iter().zip(&target.trace).all(|(a, b)| matcher.require(a.message, b.message))
+        }
+    }
+
+    /// How much of this strand is an instance of `role`, and with which bindings.
+    pub fn as_instance_of(&self, context: &Context, role: RoleId) -> Option<(usize, &[Term])> {
+        if role == self.role {
+            return Some((self.height(), &self.bindings));
+        }
+        if context.overlap(self.role, role) == 0 {
+            return None;
+        }
+        let views = self.views.get_or_init(|| {
+            let others = context.protocol.role_ids().filter(|&other| other != self.role);
+            others.filter_map(|other| self.view(context, other)).collect()
+        });
+        views.iter().find(|view| view.role == role).map(|view| (view.height, &view.bindings[..]))
+    }
+
+    fn view(&self, context: &Context, id: RoleId) -> Option<Instance> {
+        let role = context.role(id);
+        let mut matcher = Matcher::default();
+        let mut found = None;
+        for height in 1..=self.height().min(context.overlap(self.role, id)) {
+            let mut events = role.trace[..height].iter().zip(&self.trace);
+            let params = &role.params[..context.param_count(id, height)];
+            let matched = matcher.scope(|matcher| {
+                events.all(|(pattern, event)| matcher.require(pattern.message, event.message))
+                    && matcher.finish(&mut |matcher| {
+                        let bindings = params.iter().map(|p| matcher.apply(p.term())).collect();
+                        found = Some(Instance { role: id, height, bindings });
+                        true
+                    })
+            });
+            if !matched {
+                break;
+            }
+        }
+        found
+    }
+}
