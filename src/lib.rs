@@ -7,6 +7,8 @@ mod algebra;
 
 mod model;
 
+mod load;
+
 mod skeleton;
 
 mod logic;

@@ -1,5 +1,19 @@
 //! Bytes to S-expressions with spans; includes; macros; pretty-printing.
 
+mod balance;
+mod decode;
+mod diagnostic;
+mod include;
+mod layout;
+mod lexer;
+pub mod limits;
+mod macros;
+mod reader;
 mod sexp;
+mod span;
 
-pub use sexp::{Location, Sexp};
+pub use diagnostic::{Diagnostic, Result};
+pub use include::{read_bytes, read_model};
+pub use layout::break_lines;
+pub use sexp::{Sexp, Value};
+pub use span::{Location, Span};

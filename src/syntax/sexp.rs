@@ -1,27 +1,161 @@
 //! S-expressions.
 
-use std::fmt;
+use std::fmt::{self, Write};
+use std::sync::Arc;
 
-/// An S-expression. It displays on one line, in a form that reads back.
-#[derive(Clone, Debug, Default)]
-pub struct Sexp;
+use super::{Diagnostic, Location, Span};
 
-impl fmt::Display for Sexp {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("()")
+/// An S-expression. It is cheap to clone, and displays on one line in a form that reads back.
+#[derive(Clone)]
+pub struct Sexp {
+    value: Value,
+    span: Span,
+}
+
+#[derive(Clone)]
+pub enum Value {
+    Symbol(Arc<str>),
+    /// A quoted string, without its quotes and escapes.
+    Text(Arc<str>),
+    Number(i64),
+    /// The items, and how deeply lists nest here, this one included.
+    List(Arc<[Sexp]>, u32),
+}
+
+impl Sexp {
+    pub fn new(value: Value, span: Span) -> Self {
+        Sexp { value, span }
+    }
+
+    pub fn list(items: impl IntoIterator<Item = Sexp>, span: Span) -> Self {
+        let items: Arc<[Sexp]> = items.into_iter().collect();
+        let depth = items.iter().map(Sexp::depth).max().unwrap_or(0) + 1;
+        Sexp { value: Value::List(items, depth as u32), span }
+    }
+
+    /// A list that stands where this was written.
+    pub fn with_items(&self, items: impl IntoIterator<Item = Sexp>) -> Self {
+        Sexp::list(items, self.span.clone())
+    }
+
+    /// A symbol that stands where this was written.
+    pub fn with_symbol(&self, name: &str) -> Self {
+        Sexp::new(Value::Symbol(name.into()), self.span.clone())
+    }
+
+    /// The list `(head items...)`, standing where this was written.
+    pub fn with_form(&self, head: &str, items: impl IntoIterator<Item = Sexp>) -> Self {
+        self.with_items(std::iter::once(self.with_symbol(head)).chain(items))
+    }
+
+    pub fn value(&self) -> &Value {
+        &self.value
+    }
+
+    pub fn span(&self) -> &Span {
+        &self.span
+    }
+
+    /// Where the analyst wrote this, or wrote the macro call that made it.
+    pub fn location(&self) -> Location {
+        self.span.outer_location()
+    }
+
+    pub(super) fn depth(&self) -> usize {
+        match self.value {
+            Value::List(_, depth) => depth as usize,
+            _ => 0,
+        }
+    }
+
+    pub fn symbol(&self) -> Option<&str> {
+        match &self.value {
+            Value::Symbol(name) => Some(name),
+            _ => None,
+        }
+    }
+
+    pub fn text(&self) -> Option<&str> {
+        match &self.value {
+            Value::Text(text) => Some(text),
+            _ => None,
+        }
+    }
+
+    pub fn number(&self) -> Option<i64> {
+        match self.value {
+            Value::Number(number) => Some(number),
+            _ => None,
+        }
+    }
+
+    pub fn is_list(&self) -> bool {
+        self.depth() > 0
+    }
+
+    /// The items of a list; none for anything else.
+    pub fn items(&self) -> &[Sexp] {
+        match &self.value {
+            Value::List(items, _) => items,
+            _ => &[],
+        }
+    }
+
+    /// The symbol that starts a list.
+    pub fn head(&self) -> Option<&str> {
+        self.items().first()?.symbol()
+    }
+
+    /// The items of a list after the first.
+    pub fn args(&self) -> &[Sexp] {
+        self.items().get(1..).unwrap_or_default()
+    }
+
+    /// Whether this is a list that starts with `keyword`.
+    pub fn is(&self, keyword: &str) -> bool {
+        self.head() == Some(keyword)
+    }
+
+    pub fn error(&self, message: impl Into<String>) -> Diagnostic {
+        Diagnostic::error(&self.span, message)
+    }
+
+    pub fn warning(&self, message: impl Into<String>) -> Diagnostic {
+        Diagnostic::warning(&self.span, message)
     }
 }
 
-/// A place in a model, as people name it.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Location {
-    pub file: String,
-    pub line: usize,
-    pub column: usize,
+impl Default for Sexp {
+    fn default() -> Self {
+        Sexp::list([], Span::default())
+    }
 }
 
-impl fmt::Display for Location {
+impl fmt::Display for Sexp {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}:{}:{}", self.file, self.line, self.column)
+        match &self.value {
+            Value::Symbol(name) => f.write_str(name),
+            Value::Number(number) => write!(f, "{number}"),
+            Value::Text(text) if text.contains(['"', '\\']) => {
+                write!(f, "\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\""))
+            }
+            Value::Text(text) => write!(f, "\"{text}\""),
+            Value::List(items, _) => {
+                f.write_char('(')?;
+                for (position, item) in items.iter().enumerate() {
+                    if position > 0 {
+                        f.write_char(' ')?;
+                    }
+                    fmt::Display::fmt(item, f)?;
+                }
+                f.write_char(')')
+            }
+        }
+    }
+}
+
+impl fmt::Debug for Sexp {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
     }
 }

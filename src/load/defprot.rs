@@ -1,0 +1,101 @@
+//! `defprot`, a protocol in Alice-and-Bob form, rewritten as a `defprotocol`.
+
+use indexmap::IndexMap;
+
+use super::clauses::{Clauses, args, check_room, malformed, name_of, unknown};
+use crate::syntax::{Result, Sexp};
+
+struct Party<'a> {
+    name: &'a Sexp,
+    events: Vec<Sexp>,
+    clauses: Vec<Sexp>,
+}
+
+#[derive(Default)]
+struct Parties<'a>(IndexMap<&'a str, Party<'a>>);
+
+pub fn translate(form: &Sexp) -> Result<Sexp> {
+    name_of(form, "the name of the protocol")?;
+    let (heading, body) = match form.args() {
+        [_, algebra, body @ ..] if !algebra.is_list() => (&form.args()[..2], body),
+        _ => {
+            return Err(malformed(form, "(defprot NAME ALGEBRA (vars ...) (msg FROM TO TERM)...)"));
+        }
+    };
+    let clauses = Clauses::new(body)?;
+    let vars = clauses.only("vars", form, "(vars (NAME... SORT)...)")?;
+    let mut parties = Parties::default();
+    let mut others = Vec::new();
+    for clause in clauses.all() {
+        if !parties.step(clause)? {
+            others.push(clause.clone());
+        }
+    }
+    clauses.keyed("assume").try_for_each(|clause| parties.assume(clause))?;
+    let roles = parties.0.into_values().map(|Party { name, events, clauses }| {
+        let opening = [name.clone(), vars.clone(), name.with_form("trace", events)];
+        name.with_form("defrole", opening.into_iter().chain(clauses))
+    });
+    Ok(form.with_form("defprotocol", heading.iter().cloned().chain(roles).chain(others)))
+}
+
+impl<'a> Parties<'a> {
+    /// Takes in a clause, and says whether it belongs to this notation.
+    fn step(&mut self, clause: &'a Sexp) -> Result<bool> {
+        match (clause.head().unwrap_or_default(), clause.args()) {
+            ("msg", [from, to, sent @ received] | [from, to, sent, received]) => {
+                self.event(from, "send", sent)?;
+                self.event(to, "recv", received)?;
+            }
+            ("msg", _) => return Err(malformed(clause, "(msg FROM TO TERM [TERM-AS-RECEIVED])")),
+            ("from", [role, term]) => self.event(role, "send", term)?,
+            ("to", [role, term]) => self.event(role, "recv", term)?,
+            (key @ ("from" | "to"), _) => {
+                return Err(malformed(clause, &format!("({key} ROLE TERM)")));
+            }
+            ("clone", _) => {
+                let [original, copy] = args(clause, "(clone ROLE NEW-ROLE)")?;
+                let events = self.existing(original)?.events.clone();
+                let party = self.party(copy)?;
+                if !party.events.is_empty() {
+                    let error = copy.error(format!("role `{copy}` already has events"));
+                    return Err(error.with_help("clone to a new name"));
+                }
+                party.events = events;
+            }
+            ("vars" | "assume", _) => {}
+            _ => return Ok(false),
+        }
+        Ok(true)
+    }
+
+    fn event(&mut self, role: &'a Sexp, keyword: &str, message: &Sexp) -> Result<()> {
+        let parts =
+            if message.is("chmsg") { message.args() } else { std::slice::from_ref(message) };
+        let events = &mut self.party(role)?.events;
+        check_room(events.len(), message, "events")?;
+        events.push(message.with_form(keyword, parts.iter().cloned()));
+        Ok(())
+    }
+
+    fn assume(&mut self, clause: &Sexp) -> Result<()> {
+        name_of(clause, "the name of a role")?;
+        self.existing(&clause.args()[0])?.clauses.extend_from_slice(&clause.args()[1..]);
+        Ok(())
+    }
+
+    fn party(&mut self, name: &'a Sexp) -> Result<&mut Party<'a>> {
+        let key = name.symbol().ok_or_else(|| name.error("expected the name of a role"))?;
+        if !self.0.contains_key(key) {
+            check_room(self.0.len(), name, "roles")?;
+        }
+        Ok(self.0.entry(key).or_insert(Party { name, events: Vec::new(), clauses: Vec::new() }))
+    }
+
+    fn existing(&mut self, name: &Sexp) -> Result<&mut Party<'a>> {
+        match name.symbol().and_then(|name| self.0.get_index_of(name)) {
+            Some(position) => Ok(&mut self.0[position]),
+            None => Err(unknown("role", name, self.0.keys().copied())),
+        }
+    }
+}

@@ -1,0 +1,129 @@
+//! The sorts and operators of a protocol: the built-in ones, and those declared with `lang`.
+
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
+
+use super::clauses::{malformed, number_in, unknown};
+use crate::algebra::{Sort, Symbol};
+use crate::syntax::{Result, Sexp, limits};
+
+const SORTS: [Sort; 13] = [
+    Sort::Name,
+    Sort::Text,
+    Sort::Data,
+    Sort::Skey,
+    Sort::Akey,
+    Sort::Mesg,
+    Sort::Rndx,
+    Sort::Expt,
+    Sort::Chan,
+    Sort::Locn,
+    Sort::Strd,
+    Sort::Indx,
+    Sort::Pval,
+];
+
+/// The operators that every signature has, and none may declare.
+const RESERVED: [&str; 5] = ["cat", "pubk", "privk", "invk", "ltk"];
+/// The operators of Diffie-Hellman. Declaring one is legal but has no effect, as in CPSA.
+const GROUP: [&str; 6] = ["bltk", "gen", "exp", "one", "rec", "mul"];
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Operator {
+    Enc(Keyed),
+    Hash,
+    Tuple(usize),
+}
+
+/// The keys that an operator like `enc` takes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Keyed {
+    Any,
+    Symmetric,
+    Public,
+    Private,
+}
+
+pub struct Signature {
+    sorts: IndexMap<&'static str, Sort, FxBuildHasher>,
+    operators: IndexMap<&'static str, (Symbol, Operator), FxBuildHasher>,
+}
+
+impl Signature {
+    /// The signature that these `lang` clauses declare.
+    pub fn declared<'a>(clauses: impl IntoIterator<Item = &'a Sexp>) -> Result<Self> {
+        let operators = [("enc", Operator::Enc(Keyed::Any)), ("hash", Operator::Hash)];
+        let mut signature = Signature {
+            sorts: SORTS.iter().map(|&sort| (sort.name(), sort)).collect(),
+            operators: operators
+                .map(|(name, kind)| (name, (Symbol::new(name), kind)))
+                .into_iter()
+                .collect(),
+        };
+        for declaration in clauses.into_iter().flat_map(Sexp::args) {
+            let [names @ .., kind] = declaration.items() else {
+                return Err(malformed(declaration, "(NAME... KIND)"));
+            };
+            if names.is_empty() {
+                return Err(malformed(declaration, "(NAME... KIND)"));
+            }
+            names.iter().try_for_each(|name| signature.declare(name, kind))?;
+        }
+        Ok(signature)
+    }
+
+    fn declare(&mut self, written: &Sexp, kind: &Sexp) -> Result<()> {
+        let name = Symbol::new(written.symbol().ok_or_else(|| written.error("expected a name"))?);
+        let operator = match (kind.symbol(), kind.head(), kind.args()) {
+            (Some("atom"), ..) => return self.declare_sort(written, Sort::Atom(name)),
+            (Some("akey"), ..) => return self.declare_sort(written, Sort::Asymmetric(name)),
+            (Some("enc"), ..) => Operator::Enc(Keyed::Any),
+            (Some("senc"), ..) => Operator::Enc(Keyed::Symmetric),
+            (Some("aenc"), ..) => Operator::Enc(Keyed::Public),
+            (Some("sign"), ..) => Operator::Enc(Keyed::Private),
+            (Some("hash"), ..) => Operator::Hash,
+            (_, Some("tuple" | "tupl"), [length]) => {
+                Operator::Tuple(number_in(length, "the length of a tuple", 1, limits::MEMBERS)?)
+            }
+            _ => {
+                let kinds = ["atom", "akey", "enc", "senc", "aenc", "sign", "hash", "(tuple N)"];
+                return Err(unknown("kind of declaration", kind, kinds));
+            }
+        };
+        let earlier = self.operators.insert(name.as_str(), (name, operator));
+        if RESERVED.contains(&name.as_str()) || earlier.is_some() {
+            let error = written.error(format!("`{name}` is already an operator"));
+            return Err(error.with_help("choose another name"));
+        }
+        Ok(())
+    }
+
+    /// Declaring a sort of atoms again is harmless, and as asymmetric keys it makes them so.
+    fn declare_sort(&mut self, written: &Sexp, sort: Sort) -> Result<()> {
+        match self.sorts.get(sort.name()) {
+            Some(Sort::Text | Sort::Data | Sort::Skey | Sort::Atom(_)) if !sort.is_asymmetric() => {
+            }
+            Some(Sort::Akey | Sort::Asymmetric(_) | Sort::Rndx | Sort::Expt) => {}
+            None | Some(Sort::Text | Sort::Data | Sort::Atom(_)) => {
+                self.sorts.insert(sort.name(), sort);
+            }
+            Some(_) => {
+                let error = written.error(format!("`{}` is a built-in sort", sort.name()));
+                return Err(error.with_help("choose another name"));
+            }
+        }
+        Ok(())
+    }
+
+    pub fn sort(&self, name: &Sexp) -> Result<Sort> {
+        let sort = name.symbol().and_then(|name| self.sorts.get(name));
+        sort.copied().ok_or_else(|| unknown("sort", name, self.sorts.keys().copied()))
+    }
+
+    /// The encryption, hash or tuple operator with this name.
+    pub fn operator(&self, name: &Sexp) -> Result<(Symbol, Operator)> {
+        let operator = name.symbol().and_then(|name| self.operators.get(name));
+        let known = self.operators.keys().copied().chain(RESERVED).chain(GROUP);
+        operator.copied().ok_or_else(|| unknown("operator or macro", name, known))
+    }
+}

@@ -1,0 +1,206 @@
+//! Terms, checked against the signature.
+
+use smallvec::SmallVec;
+
+use super::clauses::{args, brief, malformed, number_in};
+use super::scope::Scope;
+use super::signature::{Keyed, Operator};
+use crate::algebra::{Op, Sort, Symbol, Term, take_overflow};
+use crate::syntax::{Diagnostic, Result, Sexp, Value, limits};
+
+/// Where a term stands, which decides what it may hold.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Place {
+    /// Carried by a transmission. The only exponent allowed there is a `rndx` variable.
+    Sent,
+    /// Anywhere else in a message.
+    Message,
+    /// In a formula or fact, which can also speak of channels, locations, strands and indexes.
+    Formula,
+}
+
+impl Place {
+    fn uncarried(self) -> Place {
+        if self == Place::Sent { Place::Message } else { self }
+    }
+}
+
+impl Scope<'_> {
+    pub fn term(&self, written: &Sexp, place: Place) -> Result<Term> {
+        self.term_at(written, place, 0)
+    }
+
+    /// A term of one sort, which is described as `what`.
+    pub fn sorted(&self, written: &Sexp, sort: Sort, what: &str) -> Result<Term> {
+        let term = self.term(written, Place::Formula)?;
+        if sort.admits(term) {
+            return Ok(term);
+        }
+        let error = wrong_sort(written, term, what);
+        Err(error.with_help(format!("use a variable of sort `{}`", sort.name())))
+    }
+
+    fn term_at(&self, written: &Sexp, place: Place, depth: usize) -> Result<Term> {
+        if depth > limits::TERM_DEPTH {
+            return Err(too_deep(written));
+        }
+        let term = match (written.value(), written.head()) {
+            (Value::Symbol(_), _) => self.lookup(written)?.term(),
+            (Value::Text(text), _) => Term::tag(Symbol::new(text)),
+            (_, Some("cat")) => return self.cat(written, written.args(), place, depth),
+            (_, Some("pubk" | "privk" | "invk" | "ltk" | "bltk")) => self.key(written)?,
+            (_, Some("gen" | "exp" | "one" | "rec" | "mul")) => self.group_term(written)?,
+            (_, Some("idx")) if written.args().iter().any(|arg| arg.number().is_some()) => {
+                index(&args::<1>(written, "(idx NUMBER)")?[0])?
+            }
+            (_, Some(_)) => return self.application(written, place, depth),
+            _ => return Err(not_a_term(written)),
+        };
+        check_place(written, term, place)
+    }
+
+    fn cat(&self, form: &Sexp, parts: &[Sexp], place: Place, depth: usize) -> Result<Term> {
+        let mut terms: SmallVec<[Term; 8]> = SmallVec::new();
+        for (position, part) in parts.iter().enumerate() {
+            terms.push(self.term_at(part, place, depth + (position + 1).min(parts.len() - 1))?);
+        }
+        Term::cat(&terms).ok_or_else(|| usage(form, "TERM..."))
+    }
+
+    fn application(&self, form: &Sexp, place: Place, depth: usize) -> Result<Term> {
+        let (name, operator) = self.signature.operator(&form.items()[0])?;
+        match (operator, form.args()) {
+            (Operator::Enc(keyed), [parts @ .., key]) if !parts.is_empty() => {
+                let plaintext = self.cat(form, parts, place, depth + 1)?;
+                let key_term = self.term_at(key, place.uncarried(), depth + 1)?;
+                check_key(key, key_term, name, keyed)?;
+                Ok(Term::app(Op::Enc(name), &[plaintext, key_term]))
+            }
+            (Operator::Enc(_), _) => Err(usage(form, "TERM... KEY")),
+            (Operator::Hash, parts) => {
+                let hashed = self.cat(form, parts, place.uncarried(), depth + 1)?;
+                Ok(Term::app(Op::Hash(name), &[hashed]))
+            }
+            (Operator::Tuple(length), parts) if parts.len() == length => {
+                let parts = parts.iter().map(|part| self.term_at(part, place, depth + 1));
+                Ok(Term::app(Op::Tuple(name), &parts.collect::<Result<Vec<_>>>()?))
+            }
+            (Operator::Tuple(length), _) => Err(usage(form, &vec!["TERM"; length].join(" "))),
+        }
+    }
+
+    fn key(&self, form: &Sexp) -> Result<Term> {
+        let name = |written| self.sorted(written, Sort::Name, "a name");
+        let public_key = || match form.args() {
+            [owner] => Ok(Term::app(Op::Pubk(None), &[name(owner)?])),
+            [label, owner] if label.text().is_some() => {
+                Ok(Term::app(Op::Pubk(label.text().map(Symbol::new)), &[name(owner)?]))
+            }
+            _ => Err(usage(form, "[\"LABEL\"] NAME")),
+        };
+        match (form.head().unwrap_or_default(), form.args()) {
+            ("pubk", _) => public_key(),
+            ("privk", _) => public_key().map(Term::inverse),
+            ("ltk", [a, b]) => Ok(Term::app(Op::Ltk, &[name(a)?, name(b)?])),
+            ("bltk", [a, b]) => Ok(Term::app(Op::Bltk, &[name(a)?, name(b)?])),
+            ("invk", [written]) => match self.term(written, Place::Formula)? {
+                key if key.sort().is_asymmetric() => Ok(key.inverse()),
+                other => Err(wrong_sort(written, other, "an asymmetric key")
+                    .with_help("any other key is its own inverse, so drop `invk`")),
+            },
+            ("invk", _) => Err(usage(form, "KEY")),
+            _ => Err(usage(form, "NAME NAME")),
+        }
+    }
+
+    fn group_term(&self, form: &Sexp) -> Result<Term> {
+        let exponent = |written| self.sorted(written, Sort::Expt, "an exponent");
+        take_overflow();
+        let term = match (form.head().unwrap_or_default(), form.args()) {
+            ("gen", []) => Term::exp(Term::one()),
+            ("one", []) => Term::one(),
+            ("rec", [factor]) => Term::one().over(exponent(factor)?),
+            ("mul", factors) => {
+                let powers = factors.iter().map(|factor| Ok((exponent(factor)?, 1)));
+                Term::product(powers.collect::<Result<Vec<_>>>()?)
+            }
+            ("exp", [base, power]) => {
+                Term::exp(Term::product([(self.logarithm(base)?, 1), (exponent(power)?, 1)]))
+            }
+            ("exp", _) => return Err(usage(form, "BASE EXPONENT")),
+            ("rec", _) => return Err(usage(form, "EXPONENT")),
+            _ => return Err(usage(form, "")),
+        };
+        check_overflow(form).map(|()| term)
+    }
+
+    /// The exponent of a group element.
+    fn logarithm(&self, base: &Sexp) -> Result<Term> {
+        match self.term(base, Place::Formula)? {
+            element if element.op() == Some(Op::Exp) => Ok(element.args()[0]),
+            other => Err(wrong_sort(base, other, "a group element")
+                .with_help("write `(gen)`, or `(exp (gen) e)` for a variable `e` of sort `expt`")),
+        }
+    }
+}
+
+/// A position on a strand, as a term.
+pub fn index(written: &Sexp) -> Result<Term> {
+    number_in(written, "a position on a strand", 0, limits::MEMBERS).map(Term::index)
+}
+
+/// Refuses `form` if arithmetic on its exponents has left their range.
+pub fn check_overflow(form: &Sexp) -> Result<()> {
+    if take_overflow() {
+        return Err(form.error("a power of one exponent here passes the limit of 16384"));
+    }
+    Ok(())
+}
+
+fn check_place(written: &Sexp, term: Term, place: Place) -> Result<Term> {
+    match term.sort() {
+        Sort::Chan | Sort::Locn | Sort::Strd | Sort::Indx if place != Place::Formula => {
+            Err(wrong_sort(written, term, "part of a message").with_help(
+                "a channel or location goes first in its event, as in `(send CHANNEL TERM)`",
+            ))
+        }
+        Sort::Expt if place == Place::Sent => Err(written
+            .error(format!("the bare exponent `{}` cannot be sent", brief(written)))
+            .with_help("send `(exp (gen) ...)` of it, or a variable of sort `rndx`")),
+        _ => Ok(term),
+    }
+}
+
+fn check_key(written: &Sexp, key: Term, operator: Symbol, keyed: Keyed) -> Result<()> {
+    let (asymmetric, inverse) = (key.sort().is_asymmetric(), key.op() == Some(Op::Invk));
+    let wanted = match keyed {
+        Keyed::Symmetric if asymmetric => "a symmetric key, such as `(ltk a b)` or an `skey`",
+        Keyed::Public if !asymmetric || inverse => "a public key, such as `(pubk a)` or an `akey`",
+        Keyed::Private if !inverse => "a private key, such as `(privk a)` or `(invk k)`",
+        _ => return Ok(()),
+    };
+    let error = written.error(format!("`{operator}` cannot take the key `{}`", brief(written)));
+    Err(error.with_help(format!("it needs {wanted}")))
+}
+
+pub fn wrong_sort(written: &Sexp, term: Term, what: &str) -> Diagnostic {
+    let sort = term.sort().name();
+    written.error(format!("`{}` has sort `{sort}`, so it cannot be {what}", brief(written)))
+}
+
+fn usage(form: &Sexp, arguments: &str) -> Diagnostic {
+    malformed(form, &format!("({})", format!("{} {arguments}", form.items()[0]).trim_end()))
+}
+
+fn not_a_term(written: &Sexp) -> Diagnostic {
+    written.error(format!("`{}` is not a term", brief(written))).with_help(match written.number() {
+        Some(number) => format!("for a constant, write the tag `\"{number}\"`"),
+        None => "a list starts with an operator; to join terms, write `(cat TERM...)`".to_owned(),
+    })
+}
+
+fn too_deep(written: &Sexp) -> Diagnostic {
+    written
+        .error(format!("this term is deeper than the limit of {}", limits::TERM_DEPTH))
+        .with_help("each part of a concatenation adds a level, so group the parts")
+}

@@ -1,0 +1,134 @@
+//! Whether assumptions and an ordering make sense for the strands that they are about.
+
+use petgraph::algo::toposort;
+use petgraph::graph::DiGraph;
+
+use super::clauses::show;
+use super::terms::check_overflow;
+use crate::algebra::Term;
+use crate::model::{Assumed, Assumption, Edge, Event, Instance, Node, Protocol};
+use crate::syntax::{Result, Sexp};
+
+/// Where an atom originates: the first event that carries it, if that is a transmission.
+pub fn origination(events: &[Event], atom: Term) -> Option<usize> {
+    events.iter().position(|event| event.message.carries(atom)).filter(|&at| events[at].is_send())
+}
+
+/// Where an atom is generated: the first event in which it or its inverse appears at all, if that
+/// is a transmission.
+pub fn generation(events: &[Event], atom: Term) -> Option<usize> {
+    events.iter().position(|&event| appears(atom, event)).filter(|&at| events[at].is_send())
+}
+
+fn appears(atom: Term, event: Event) -> bool {
+    event.message.contains(atom) || event.message.contains(atom.inverse())
+}
+
+/// Where an atom that is assumed fresh first shows itself.
+pub fn fresh_position(events: &[Event], fresh: Assumption) -> Option<usize> {
+    match fresh.kind {
+        Assumed::UniqGen => generation(events, fresh.term),
+        _ => origination(events, fresh.term),
+    }
+}
+
+/// Checks an assumption about the strands whose events these are.
+pub fn check_assumption(assumption: Assumption, events: &[Event], written: &Sexp) -> Result<()> {
+    let (term, key) = (assumption.term, assumption.kind.key());
+    let is_carried = || events.iter().any(|event| event.message.carries(term));
+    let missing = term.vars().find(|&var| !events.iter().any(|event| event.message.mentions(var)));
+    let (fault, help) = match (assumption.kind, missing) {
+        (Assumed::Fact | Assumed::Precursor, _) => return Ok(()),
+        (_, Some(var)) => (
+            format!("`{}` occurs in no strand", var.name()),
+            "bind it in a strand that is long enough to use it, or remove the assumption",
+        ),
+        (Assumed::NonOrig, _) if is_carried() => (
+            "a message carries it".to_owned(),
+            "`non-orig` is for keys that are never sent; use `uniq-orig` or `pen-non-orig`",
+        ),
+        (Assumed::UniqOrig, _) if !is_carried() => (
+            "no message carries it".to_owned(),
+            "for a value used only as a key, in a hash or in an exponent, use `uniq-gen` or `non-orig`",
+        ),
+        (Assumed::UniqGen, _) if !events.iter().any(|&event| appears(term, event)) => {
+            ("it occurs in no message".to_owned(), "remove the assumption")
+        }
+        _ => return Ok(()),
+    };
+    Err(written.error(format!("`{}` is assumed `{key}`, but {fault}", show(term))).with_help(help))
+}
+
+/// The strands of a problem, with their events.
+pub struct Strands<'a> {
+    protocol: &'a Protocol,
+    instances: &'a [Instance],
+    /// Where each strand's events start among all of them.
+    starts: Vec<usize>,
+    pub events: Vec<Event>,
+}
+
+impl<'a> Strands<'a> {
+    pub fn new(protocol: &'a Protocol, instances: &'a [Instance], form: &Sexp) -> Result<Self> {
+        let (mut starts, mut events) = (Vec::new(), Vec::new());
+        for instance in instances {
+            starts.push(events.len());
+            events.extend(instance.trace(protocol));
+        }
+        check_overflow(form).map(|()| Strands { protocol, instances, starts, events })
+    }
+
+    pub fn count(&self) -> usize {
+        self.instances.len()
+    }
+
+    pub fn trace(&self, strand: usize) -> &[Event] {
+        &self.events[self.starts[strand]..][..self.instances[strand].height]
+    }
+
+    pub fn event(&self, node: Node) -> Event {
+        self.trace(node.strand.number())[node.index()]
+    }
+
+    /// Checks that a strand's bindings leave its role's assumptions true.
+    pub fn check_inherited(&self, strand: usize, written: &Sexp) -> Result<()> {
+        let instance = &self.instances[strand];
+        let role = self.protocol.role(instance.role);
+        for inherited in role.assumptions.iter().filter(|it| it.height <= instance.height) {
+            let assumed = inherited.assumption.map(|term| term.instantiate(&instance.bindings));
+            let is_moved =
+                || fresh_position(self.trace(strand), assumed) != Some(inherited.height - 1);
+            let fault = match assumed.kind {
+                Assumed::NonOrig if self.events.iter().any(|e| e.message.carries(assumed.term)) => {
+                    "a message carries it"
+                }
+                Assumed::UniqOrig if is_moved() => "it does not originate where the role says",
+                Assumed::UniqGen if !assumed.term.sort().is_exponent() && is_moved() => {
+                    "it is not generated where the role says"
+                }
+                _ => continue,
+            };
+            let (name, term, key) = (role.name, show(assumed.term), assumed.kind.key());
+            return Err(written
+                .error(format!("role `{name}` assumes `{term}` to be `{key}`, but here {fault}"))
+                .with_help("give this value a variable of its own"));
+        }
+        check_overflow(written)
+    }
+
+    pub fn check_acyclic(&self, precedes: &[Edge], written: &Sexp) -> Result<()> {
+        if precedes.is_empty() {
+            return Ok(());
+        }
+        let number = |node: Node| (self.starts[node.strand.number()] + node.index()) as u32;
+        let successors = (1..self.events.len()).filter(|at| self.starts.binary_search(at).is_err());
+        let along = successors.map(|at| (at as u32 - 1, at as u32));
+        let across = precedes.iter().map(|&(from, to)| (number(from), number(to)));
+        match toposort(&DiGraph::<(), ()>::from_edges(along.chain(across)), None) {
+            Ok(_) => Ok(()),
+            Err(_) => Err(written
+                .error("this ordering has a cycle")
+                .with_help("remove a pair; the events of each strand are ordered already")),
+        }
+    }
+}

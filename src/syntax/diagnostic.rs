@@ -1,0 +1,121 @@
+//! Errors and warnings about a model: what is wrong, where, and what to write instead.
+
+use std::fmt;
+
+use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Renderer, Snippet};
+
+use super::{Location, Span};
+
+pub type Result<T> = std::result::Result<T, Diagnostic>;
+
+/// An error or a warning about a model. It displays as `FILE:LINE:COLUMN: message`.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct Diagnostic(Box<Details>);
+
+#[derive(Clone, Debug)]
+struct Details {
+    is_error: bool,
+    message: String,
+    span: Option<Span>,
+    /// A second place, and what it has to do with the first.
+    related: Option<(Span, String)>,
+    help: Option<String>,
+}
+
+impl Diagnostic {
+    fn new(is_error: bool, span: Option<Span>, message: String) -> Self {
+        Diagnostic(Box::new(Details { is_error, message, span, related: None, help: None }))
+    }
+
+    pub(crate) fn error(span: &Span, message: impl Into<String>) -> Self {
+        Diagnostic::new(true, Some(span.clone()), message.into())
+    }
+
+    pub(crate) fn warning(span: &Span, message: impl Into<String>) -> Self {
+        Diagnostic::new(false, Some(span.clone()), message.into())
+    }
+
+    /// An error about a whole file, which `message` must name.
+    pub(crate) fn unplaced(message: impl Into<String>) -> Self {
+        Diagnostic::new(true, None, message.into())
+    }
+
+    pub(crate) fn with_help(mut self, help: impl Into<String>) -> Self {
+        self.0.help = Some(help.into());
+        self
+    }
+
+    pub(crate) fn with_related(mut self, span: &Span, note: impl Into<String>) -> Self {
+        self.0.related = Some((span.clone(), note.into()));
+        self
+    }
+
+    /// Places an error about a whole file at the form that asked for the file.
+    pub(crate) fn or_at(mut self, span: &Span) -> Self {
+        self.0.span.get_or_insert_with(|| span.clone());
+        self
+    }
+
+    /// What is wrong.
+    pub fn message(&self) -> &str {
+        &self.0.message
+    }
+
+    /// What to write instead.
+    pub fn help(&self) -> Option<&str> {
+        self.0.help.as_deref()
+    }
+
+    /// Where the mistake is, unless it concerns a whole file.
+    pub fn location(&self) -> Option<Location> {
+        self.0.span.as_ref().map(Span::location)
+    }
+
+    /// The message, the line with a pointer at the mistake, and the help; with no final newline.
+    pub fn render(&self, colour: bool) -> String {
+        let details = &*self.0;
+        let level = if details.is_error { Level::ERROR } else { Level::WARNING };
+        let mut group = Group::with_title(level.primary_title(details.message.as_str()));
+        if let Some(span) = &details.span {
+            group = group.element(snippet(span, AnnotationKind::Primary, None));
+            let call = span.call().map(|call| (call, "in this macro call"));
+            let related = details.related.as_ref().map(|(span, note)| (span, note.as_str()));
+            for (span, note) in call.into_iter().chain(related) {
+                group = group.element(snippet(span, AnnotationKind::Context, Some(note)));
+            }
+        }
+        if let Some(help) = &details.help {
+            group = group.element(Level::HELP.message(help.as_str()));
+        }
+        let renderer = if colour { Renderer::styled() } else { Renderer::plain() };
+        renderer.render(&[group])
+    }
+}
+
+/// The first line of `span`, underlined.
+fn snippet<'a>(
+    span: &'a Span,
+    kind: AnnotationKind,
+    note: Option<&'a str>,
+) -> Snippet<'a, Annotation<'a>> {
+    let (number, line) = span.line();
+    let marked = span.range().start - line.start..span.range().end.min(line.end) - line.start;
+    Snippet::source(&span.file_text()[line])
+        .path(span.file_name())
+        .line_start(number)
+        .annotation(kind.span(marked).label(note))
+}
+
+impl fmt::Display for Details {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(span) = &self.span {
+            write!(f, "{}: ", span.location())?;
+        }
+        f.write_str(&self.message)?;
+        if let Some(call) = self.span.as_ref().and_then(Span::call) {
+            write!(f, " (in the macro call at {})", call.location())?;
+        }
+        self.help.iter().try_for_each(|help| write!(f, "; {help}"))
+    }
+}

@@ -1,0 +1,19 @@
+//! How large a model may be. Each limit is far above real models, and keeps a hostile or mistaken
+//! one from exhausting the stack, the memory or the analyst's patience.
+
+/// The bytes of a file together with all that it includes.
+pub const FILE_BYTES: usize = 64 << 20;
+/// Lists within lists, whether written or made by macros.
+pub const NESTING: usize = 200;
+/// The depth of a term, in which each further part of a concatenation is a level.
+pub const TERM_DEPTH: usize = 400;
+/// Times that one macro call may expand into another.
+pub const MACRO_STEPS: usize = 1000;
+/// The items that all macro calls together may produce.
+pub const MACRO_ITEMS: usize = 4_000_000;
+/// Files within files.
+pub const INCLUDE_DEPTH: usize = 16;
+/// Inclusions in all.
+pub const INCLUDES: usize = 1000;
+/// The variables of a form, events of a role, roles of a protocol or strands of a skeleton.
+pub const MEMBERS: usize = 1000;

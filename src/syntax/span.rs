@@ -1,0 +1,106 @@
+//! Where things were written.
+
+use std::fmt;
+use std::ops::Range;
+use std::sync::{Arc, OnceLock};
+
+/// A place in a model, as people name it. Lines and columns count from one.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Location {
+    pub file: String,
+    pub line: usize,
+    pub column: usize,
+}
+
+impl fmt::Display for Location {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}:{}:{}", self.file, self.line, self.column)
+    }
+}
+
+/// The decoded text of one file, with every line ended by a line feed.
+#[derive(Default)]
+struct File {
+    name: String,
+    text: String,
+    line_starts: OnceLock<Vec<usize>>,
+}
+
+/// A file, as read directly or through a macro call.
+#[derive(Default)]
+struct Origin {
+    file: Arc<File>,
+    call: Option<Span>,
+}
+
+/// A stretch of a file.
+#[derive(Clone, Default)]
+pub struct Span {
+    origin: Arc<Origin>,
+    start: u32,
+    end: u32,
+}
+
+impl Span {
+    /// The whole of a file, which must be within the limit on size.
+    pub(super) fn of_file(name: &str, text: String) -> Span {
+        let end = text.len() as u32;
+        let file = Arc::new(File { name: name.to_owned(), text, line_starts: OnceLock::new() });
+        Span { origin: Arc::new(Origin { file, call: None }), start: 0, end }
+    }
+
+    /// Another stretch of the same file, reached in the same way.
+    pub(super) fn at(&self, range: Range<usize>) -> Span {
+        Span { origin: self.origin.clone(), start: range.start as u32, end: range.end as u32 }
+    }
+
+    /// This stretch of a macro's body, as reached from `call`. Only the outermost call is kept.
+    pub(super) fn called_from(&self, call: &Span) -> Span {
+        let call = Some(call.call().unwrap_or(call).clone());
+        Span { origin: Arc::new(Origin { file: self.origin.file.clone(), call }), ..*self }
+    }
+
+    /// The macro call that produced what is written here.
+    pub(super) fn call(&self) -> Option<&Span> {
+        self.origin.call.as_ref()
+    }
+
+    pub(super) fn range(&self) -> Range<usize> {
+        self.start as usize..self.end as usize
+    }
+
+    pub(super) fn file_name(&self) -> &str {
+        &self.origin.file.name
+    }
+
+    pub(super) fn file_text(&self) -> &str {
+        &self.origin.file.text
+    }
+
+    /// The number and the extent of the line on which this starts.
+    pub(super) fn line(&self) -> (usize, Range<usize>) {
+        let text = self.file_text();
+        let starts = self.origin.file.line_starts.get_or_init(|| {
+            std::iter::once(0).chain(text.match_indices('\n').map(|(at, _)| at + 1)).collect()
+        });
+        let number = starts.partition_point(|&start| start <= self.range().start);
+        (number, starts[number - 1]..starts.get(number).map_or(text.len(), |next| next - 1))
+    }
+
+    pub fn location(&self) -> Location {
+        let (line, extent) = self.line();
+        let column = self.file_text()[extent.start..self.range().start].chars().count() + 1;
+        Location { file: self.file_name().to_owned(), line, column }
+    }
+
+    /// The location of the outermost macro call that produced this, or else its own.
+    pub fn outer_location(&self) -> Location {
+        self.call().unwrap_or(self).location()
+    }
+}
+
+impl fmt::Debug for Span {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}", self.location())
+    }
+}
