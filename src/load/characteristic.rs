@@ -4,10 +4,9 @@
 //! constraints, which the search imposes as it would the conclusion of a rule.
 
 use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashSet};
+use rustc_hash::FxBuildHasher;
 
-use super::Warnings;
-use super::clauses::{check_room, show};
+use super::clauses::show;
 use super::protocol::Definition;
 use super::sentence::vars_of;
 use super::skeleton::used_vars;
@@ -20,15 +19,10 @@ use crate::model::{
 use crate::syntax::{Result, Sexp};
 
 /// The problem that decides `goal`, the atoms of whose antecedent were `written` so.
-pub fn problem(
-    goal: Goal,
-    written: &[&Sexp],
-    definition: &Definition,
-    warnings: &mut Warnings,
-) -> Result<Problem> {
+pub fn problem(goal: Goal, written: &[&Sexp], definition: &Definition) -> Result<Problem> {
     let (protocol, form) = (&*definition.protocol, &goal.source);
     let atoms = || goal.sentence.antecedent.iter().copied().zip(written.iter().copied());
-    let mut drafts = drafts(atoms(), protocol, warnings)?;
+    let mut drafts = drafts(atoms(), protocol)?;
     if drafts.is_empty() {
         let error = form.error("the antecedent of this goal has no strand");
         return Err(
@@ -93,7 +87,6 @@ impl Draft<'_> {
 fn drafts<'a>(
     atoms: impl Iterator<Item = (Atom, &'a Sexp)>,
     protocol: &Protocol,
-    warnings: &mut Warnings,
 ) -> Result<Vec<Draft<'a>>> {
     let mut atoms: Vec<_> = atoms.collect();
     atoms.sort_by_key(|(atom, _)| !matches!(atom, Atom::Length { .. }));
@@ -117,18 +110,7 @@ fn drafts<'a>(
             _ => continue,
         };
         match drafts.iter_mut().find(|draft| draft.var == var) {
-            Some(draft) if draft.role == role && draft.height < height => {
-                if matches!(atom, Atom::Param { .. }) {
-                    let message = format!(
-                        "the role first uses this variable at height {height}, so `{}` must be that long",
-                        show(var)
-                    );
-                    warnings.push(written.warning(message).with_help(format!(
-                        "give the strand height {height}, or remove this formula"
-                    )));
-                }
-                draft.height = height;
-            }
+            Some(draft) if draft.role == role => draft.height = height.max(draft.height),
             Some(_) => {}
             None => {
                 let bindings = vec![None; protocol.role(role).params.len()];

@@ -1,37 +1,78 @@
 //! `defgoal`, and the `goals` of a skeleton.
 
 use super::clauses::{Clauses, malformed};
+use super::lints::{self, Form};
 use super::protocol::{Context, Definition};
 use super::{Warnings, characteristic, sentence};
-use crate::model::{Goal, Problem, Sentence};
+use crate::model::{Atom, Goal, Problem, Protocol, Sentence};
 use crate::syntax::{Result, Sexp};
 
 pub fn load(form: &Sexp, definition: &Definition, warnings: &mut Warnings) -> Result<Problem> {
     let clauses = Clauses::new(&form.args()[1..])?;
-    let mut first: Option<Problem> = None;
+    lints::keys(Form::Goal, clauses, warnings);
+    let mut shown: Option<Problem> = None;
     for written in clauses.keyed("forall") {
         let (sentence, atoms) = sentence::load(written, definition.context(), warnings)?;
         let mut goal = goal(sentence, written);
-        match &mut first {
-            Some(first) if first.goals[0].sentence.antecedent == goal.sentence.antecedent => {
-                first.goals.push(goal);
-            }
-            Some(first) => {
-                let own = characteristic::problem(goal.clone(), &atoms, definition, warnings)?;
-                let source =
-                    form.with_items([&form.items()[0], &form.items()[1], written].map(Sexp::clone));
-                goal.own_problem = Some(Box::new(Problem { source, ..own }));
-                first.goals.push(goal);
-            }
-            None => first = Some(characteristic::problem(goal, &atoms, definition, warnings)?),
+        let source = form.with_items(form.items()[..2].iter().chain([written]).cloned());
+        let exact =
+            Problem { source, ..characteristic::problem(goal.clone(), &atoms, definition)? };
+        let stated = as_stated(&goal, &atoms, definition, warnings);
+        let is_exact = stated.is_none();
+        let shown = shown.get_or_insert_with(|| Problem {
+            goals: Vec::new(),
+            ..stated.unwrap_or_else(|| exact.clone())
+        });
+        let first = shown.goals.first().unwrap_or(&goal);
+        if !is_exact || first.sentence.antecedent != goal.sentence.antecedent {
+            goal.own_problem = Some(Box::new(exact));
         }
+        shown.goals.push(goal);
     }
-    let Some(problem) = first else {
-        let usage = "(forall (DECLARATION...) (implies ANTECEDENT CONCLUSION))";
-        return Err(malformed(clauses.all().first().unwrap_or(form), usage));
+    let Some(problem) = shown else {
+        return Err(malformed(clauses.all().first().unwrap_or(form), sentence::USAGE));
     };
     let annotations = clauses.all().iter().filter(|clause| !clause.is("forall")).cloned().collect();
     Ok(Problem { annotations, source: form.clone(), location: form.location(), ..problem })
+}
+
+/// The problem that CPSA makes of a goal that binds a variable beyond its strand's stated height:
+/// it drops the binding. Those shapes are the ones to show, but they do not decide the goal.
+fn as_stated(
+    goal: &Goal,
+    written: &[&Sexp],
+    definition: &Definition,
+    warnings: &mut Warnings,
+) -> Option<Problem> {
+    let (mut antecedent, mut forms) = (Vec::new(), Vec::new());
+    for (&atom, &form) in goal.sentence.antecedent.iter().zip(written) {
+        if let Some(height) = height_lacked(atom, &goal.sentence, &definition.protocol) {
+            let message = format!("this formula holds only of a strand of height {height} or more");
+            let help = format!("give the strand height {height}, or remove this formula");
+            warnings.push(form.warning(message).with_help(help));
+        } else {
+            antecedent.push(atom);
+            forms.push(form);
+        }
+    }
+    if forms.len() == written.len() {
+        return None;
+    }
+    let weaker =
+        Goal { sentence: Sentence { antecedent, ..goal.sentence.clone() }, ..goal.clone() };
+    characteristic::problem(weaker, &forms, definition).ok()
+}
+
+/// The height that a formula about a parameter needs, if the antecedent states a smaller one.
+fn height_lacked(atom: Atom, sentence: &Sentence, protocol: &Protocol) -> Option<usize> {
+    let Atom::Param { role: id, param, strand: own, .. } = atom else { return None };
+    let heights = sentence.antecedent.iter().filter_map(|&other| match other {
+        Atom::Length { role, strand, height } if (role, strand) == (id, own) => height.numeral(),
+        _ => None,
+    });
+    let role = protocol.role(id);
+    let needed = role.height_of(role.params[param].term());
+    (heights.max()? < needed).then_some(needed)
 }
 
 pub fn of_skeleton(written: &Sexp, context: Context, warnings: &mut Warnings) -> Result<Goal> {

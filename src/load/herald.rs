@@ -2,6 +2,7 @@
 
 use super::Warnings;
 use super::clauses::{Clauses, args, malformed, unknown};
+use super::lints::{self, Form};
 use crate::model::{Algebra, Options};
 use crate::syntax::{Result, Sexp};
 
@@ -11,7 +12,9 @@ pub fn options(herald: &Sexp, warnings: &mut Warnings) -> Result<Options> {
         untitled => untitled,
     };
     let mut options = Options::default();
-    for clause in Clauses::new(clauses)?.all() {
+    let clauses = Clauses::new(clauses)?;
+    lints::keys(Form::Herald, clauses, warnings);
+    for clause in clauses.all() {
         match clause.head().unwrap_or_default() {
             "limit" => options.limit = Some(count(clause)?),
             "bound" => options.bound = Some(count(clause)?),

@@ -10,6 +10,7 @@ mod defprot;
 mod divergence;
 mod goal;
 mod herald;
+mod lints;
 mod protocol;
 mod role;
 mod role_rules;
@@ -26,6 +27,7 @@ use std::path::Path;
 use rustc_hash::FxHashMap;
 
 use self::clauses::{name_of, unknown};
+use self::lints::Warnings;
 use self::protocol::Definition;
 use self::signature::Signature;
 use crate::model::{Algebra, Model, Problem};
@@ -37,8 +39,6 @@ pub struct Loaded {
     pub model: Model,
     pub warnings: Vec<Diagnostic>,
 }
-
-type Warnings = Vec<Diagnostic>;
 
 /// Loads the model in a file. `algebra` overrides the herald's.
 pub fn load_file(path: &Path, algebra: Option<Algebra>) -> Result<Loaded> {
@@ -66,7 +66,8 @@ pub fn load(
     }
     let model =
         Model { name: name.to_owned(), herald: read.herald, forms: read.forms, ..loader.model };
-    Ok(Loaded { model, warnings: loader.warnings })
+    lints::whole_model(&model, &read.start, &mut loader.warnings);
+    Ok(Loaded { model, warnings: loader.warnings.finish() })
 }
 
 const TOP_LEVEL: [&str; 8] = [
@@ -135,7 +136,9 @@ impl Loader {
             });
         };
         let form = definition.bases.translate(form)?;
-        self.model.problems.push(load(&form, definition, &mut self.warnings)?);
+        let problem = load(&form, definition, &mut self.warnings)?;
+        definition.unmatched.check_problem(&problem, &mut self.warnings);
+        self.model.problems.push(problem);
         Ok(())
     }
 }

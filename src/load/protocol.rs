@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::bases::Bases;
 use super::clauses::{Clauses, check_room, malformed, name_of, unknown};
+use super::lints::{self, Form, Unmatched};
 use super::role::RoleText;
 use super::scope::Scope;
 use super::signature::Signature;
@@ -17,6 +18,7 @@ pub struct Definition {
     pub protocol: Arc<Protocol>,
     pub signature: Signature,
     pub bases: Bases,
+    pub unmatched: Unmatched,
 }
 
 /// What formulas are read against.
@@ -63,6 +65,7 @@ pub fn load(
     let bases = Bases::of_protocol(form);
     let source = in_standard_form(&bases.translate(form)?, language);
     let clauses = Clauses::new(&source.args()[2..])?;
+    lints::keys(Form::Protocol, clauses, warnings);
     let signature = Signature::declared(clauses.keyed("lang"))?;
     let mut protocol = Protocol {
         name,
@@ -75,19 +78,31 @@ pub fn load(
     };
     let texts = load_roles(&mut protocol, clauses, &signature, warnings)?;
     divergence::check(&protocol, &texts)?;
-    let context = Context { protocol: &protocol, signature: &signature };
+    load_statements(&mut protocol, clauses, &texts, &signature, warnings)?;
+    let unmatched = Unmatched::find(&protocol, &texts);
+    unmatched.check_roles(&protocol, warnings);
+    Ok(Definition { protocol: Arc::new(protocol), signature, bases, unmatched })
+}
+
+/// Adds the rules, leaks and claims, any of which may name any role.
+fn load_statements(
+    protocol: &mut Protocol,
+    clauses: Clauses,
+    texts: &[(RoleId, RoleText)],
+    signature: &Signature,
+    warnings: &mut Warnings,
+) -> Result<()> {
+    let context = Context { protocol, signature };
     let written_rules = clauses.keyed("defrule").map(|form| rule(form, context, warnings));
     let mut rules = written_rules.collect::<Result<Vec<_>>>()?;
-    rules.extend(role_rules::generate(context, &texts, warnings)?);
+    rules.extend(role_rules::generate(context, texts, warnings)?);
     let leaks = clauses.keyed("leak-old").map(|form| claims::leak(form, context));
-    let leaks = leaks.collect::<Result<_>>()?;
-    let claims = texts.iter().map(|(id, text)| claims::load(*id, text.clauses, context));
-    for (claims, role) in
-        claims.collect::<Result<Vec<_>>>()?.into_iter().zip(&mut protocol.roles[1..])
-    {
-        role.claims = claims;
+    (protocol.rules, protocol.leaks) = (rules, leaks.collect::<Result<_>>()?);
+    for (id, text) in texts {
+        protocol.roles[id.0].claims =
+            claims::load(*id, text.clauses, Context { protocol, signature })?;
     }
-    Ok(Definition { protocol: Arc::new(Protocol { rules, leaks, ..protocol }), signature, bases })
+    Ok(())
 }
 
 fn declared_algebra(form: &Sexp, expected: Option<Algebra>) -> Result<Algebra> {
@@ -129,8 +144,10 @@ fn rule(form: &Sexp, context: Context, warnings: &mut Warnings) -> Result<Rule> 
     let [_, written, rest @ ..] = form.args() else {
         return Err(malformed(form, "(defrule NAME (forall ...))"));
     };
-    Clauses::new(rest)?;
-    Ok(Rule { name, sentence: sentence::load(written, context, warnings)?.0 })
+    lints::keys(Form::Rule, Clauses::new(rest)?, warnings);
+    let (sentence, atoms) = sentence::load(written, context, warnings)?;
+    lints::short_strands(&sentence, &atoms, context.protocol, warnings);
+    Ok(Rule { name, sentence })
 }
 
 /// The protocol as CPSA 4 wants it written, and with the herald's language unless it has its own.

@@ -3,10 +3,11 @@
 use rustc_hash::FxHashSet;
 
 use super::clauses::{Clauses, malformed, name_of, number_in, pair, show};
+use super::lints::{self, Form, Idle};
 use super::scope::{Scope, parameters};
 use super::signature::Signature;
 use super::trace::Trace;
-use super::well_formed::{check_assumption, fresh_position, generation};
+use super::well_formed::{check_assumption, fresh_position};
 use super::{Warnings, assumptions};
 use crate::algebra::{Sort, Symbol, Term};
 use crate::model::{Assumed, Assumption, Inherited, Role};
@@ -39,6 +40,9 @@ pub fn load<'a>(
             .error("critical sections are no longer declared")
             .with_help("remove this: adjacent loads and then stores always form one"));
     }
+    lints::keys(Form::Role, clauses, warnings);
+    warnings
+        .note_variables(&scope, "occurs in no event", |var| trace.unused_in(var.term()).is_none());
     trace.role.assumptions = inherited(clauses, &scope, &trace, warnings)?;
     trace.role.priorities = priorities(clauses, &trace.role)?;
     trace.role.reverse_search = clauses.has("reverse-search");
@@ -83,12 +87,14 @@ fn declared(
         _ => (None, written),
     };
     let assumption = assumptions::load(kind, value, scope, 0)?;
-    if let Some(unused) = trace.unused_in(assumption.term) {
+    let dropped = trace.unused_in(assumption.term).map(|unused| {
         let (key, name) = (kind.key(), unused.name());
         let message = format!("this `{key}` is dropped, because the trace never uses `{name}`");
-        warnings.push(
-            value.warning(message).with_help("remove it, or name the variable that was meant"),
-        );
+        value.warning(message).with_help("remove it, or name the variable that was meant")
+    });
+    let is_dropped = dropped.is_some();
+    warnings.note(Idle::Assumption, value, dropped);
+    if is_dropped {
         return Ok(None);
     }
     let (assumption, role) = (assumption.map(|term| trace.renumber(term)), &trace.role);

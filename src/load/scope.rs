@@ -11,11 +11,11 @@ use crate::algebra::{Names, Sort, Symbol, Var};
 use crate::model::Role;
 use crate::syntax::{Diagnostic, Result, Sexp};
 
-pub struct Declared<'a> {
-    pub var: Var,
+struct Declared<'a> {
+    var: Var,
     /// Its name in the declaration, if it has one in this form.
-    pub written: Option<&'a Sexp>,
-    pub used: Cell<bool>,
+    written: Option<&'a Sexp>,
+    is_named: Cell<bool>,
 }
 
 /// The variables that a form may use, and the operators.
@@ -71,7 +71,7 @@ impl<'a> Scope<'a> {
     }
 
     fn add(&mut self, name: Symbol, var: Var, written: Option<&'a Sexp>) -> Option<Declared<'a>> {
-        self.declared.insert(name.as_str(), Declared { var, written, used: Cell::new(false) })
+        self.declared.insert(name.as_str(), Declared { var, written, is_named: Cell::new(false) })
     }
 
     /// This scope, with the variables of `outer` that it does not hide.
@@ -79,17 +79,23 @@ impl<'a> Scope<'a> {
         Scope { outer: Some(outer), ..self }
     }
 
-    pub fn declared(&self) -> impl Iterator<Item = &Declared<'a>> {
-        self.declared.values()
-    }
-
     pub fn vars(&self) -> impl Iterator<Item = Var> {
-        self.declared().map(|declared| declared.var)
+        self.declared.values().map(|declared| declared.var)
     }
 
-    pub fn find(&self, name: &str) -> Option<Var> {
+    /// Each variable, with its name in the declaration.
+    pub fn declarations(&self) -> impl Iterator<Item = (Var, &'a Sexp)> {
+        self.declared.values().filter_map(|declared| Some((declared.var, declared.written?)))
+    }
+
+    /// Whether anything read so far has named this variable.
+    pub fn is_named(&self, var: Var) -> bool {
+        self.declared.get(var.name().as_str()).is_some_and(|declared| declared.is_named.get())
+    }
+
+    fn find(&self, name: &str) -> Option<Var> {
         let Some(declared) = self.declared.get(name) else { return self.outer?.find(name) };
-        declared.used.set(true);
+        declared.is_named.set(true);
         Some(declared.var)
     }
 
@@ -117,12 +123,6 @@ impl<'a> Scope<'a> {
             Some(meant) => format!("did you mean `{meant}`? If not, {help}"),
             None => help,
         })
-    }
-
-    /// An error at the declaration of `var`, or else at `form`.
-    pub fn error_at(&self, var: Var, form: &Sexp, message: String) -> Diagnostic {
-        let declared = self.declared().find(|declared| declared.var == var);
-        declared.and_then(|declared| declared.written).unwrap_or(form).error(message)
     }
 }
 

@@ -2,16 +2,16 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Warnings;
-use super::atoms::{Conjunction, conjunction};
+use super::atoms::conjunction;
 use super::clauses::{args, malformed};
 use super::protocol::Context;
 use super::scope::{Scope, parameters};
+use super::{Warnings, lints};
 use crate::algebra::{Var, VarMask};
 use crate::model::{Atom, Disjunct, Sentence};
 use crate::syntax::{Result, Sexp};
 
-const USAGE: &str = "(forall (DECLARATION...) (implies ANTECEDENT CONCLUSION))";
+pub const USAGE: &str = "(forall (DECLARATION...) (implies ANTECEDENT CONCLUSION))";
 
 /// A sentence, and the form behind each atom of its antecedent.
 pub fn load<'a>(
@@ -29,17 +29,19 @@ pub fn load<'a>(
     };
     let mut next = 0;
     let scope = Scope::declare(context.signature, declarations.items(), parameters(&mut next))?;
-    let (antecedent, written): (Vec<_>, _) =
-        conjunction(antecedent, &scope, context)?.into_iter().unzip();
+    let antecedent = conjunction(antecedent, &scope, context)?;
+    lints::impossible_atoms(&antecedent, context.protocol, warnings);
+    let (antecedent, written): (Vec<_>, _) = antecedent.into_iter().unzip();
     let conclusions = disjuncts(conclusion, &scope, &mut next, context, warnings)?;
     let bound = vars_of(&antecedent);
     let concluded = vars_of(conclusions.iter().flat_map(|disjunct| &disjunct.atoms));
-    if let Some(var) = scope.vars().find(|var| concluded.contains(var) && !bound.contains(var)) {
-        let message =
-            format!("`{}` occurs in the conclusion but not in the antecedent", var.name());
-        let error = scope.error_at(var, form, message);
-        return Err(error.with_help("bind it in the antecedent, or declare it with `exists`"));
+    let is_loose = |(var, _): &(Var, _)| concluded.contains(var) && !bound.contains(var);
+    if let Some((_, name)) = scope.declarations().find(is_loose) {
+        return Err(name
+            .error(format!("`{name}` occurs in the conclusion but not in the antecedent"))
+            .with_help("bind it in the antecedent, or declare it with `exists`"));
     }
+    warnings.note_variables(&scope, "is never used", |var| bound.contains(&var));
     let universals = scope.vars().filter(|var| bound.contains(var)).collect();
     Ok((renumbered(Sentence { universals, antecedent, conclusions }), written))
 }
@@ -52,7 +54,11 @@ pub fn disjuncts(
     context: Context,
     warnings: &mut Warnings,
 ) -> Result<Vec<Disjunct>> {
-    let atoms = |conjunction: Conjunction| conjunction.into_iter().map(|(atom, _)| atom).collect();
+    let mut atoms = |form, scope: &Scope| -> Result<Vec<Atom>> {
+        let atoms = conjunction(form, scope, context)?;
+        lints::impossible_atoms(&atoms, context.protocol, warnings);
+        Ok(atoms.into_iter().map(|(atom, _)| atom).collect())
+    };
     match (form.head(), form.args()) {
         (Some("false"), []) => Ok(Vec::new()),
         (Some("or"), alternatives) => {
@@ -65,16 +71,14 @@ pub fn disjuncts(
         (Some("exists"), [declarations, body]) if declarations.is_list() => {
             let inner = Scope::declare(context.signature, declarations.items(), parameters(next))?;
             let inner = inner.within(scope);
-            let atoms: Vec<Atom> = atoms(conjunction(body, &inner, context)?);
+            let atoms = atoms(body, &inner)?;
             let used = vars_of(&atoms);
+            warnings.note_variables(&inner, "is never used", |var| used.contains(&var));
             let existentials = inner.vars().filter(|var| used.contains(var)).collect();
             Ok(vec![Disjunct { existentials, atoms }])
         }
         (Some("exists"), _) => Err(malformed(form, "(exists (DECLARATION...) (and FORMULA...))")),
-        _ => {
-            let atoms = atoms(conjunction(form, scope, context)?);
-            Ok(vec![Disjunct { existentials: Vec::new(), atoms }])
-        }
+        _ => Ok(vec![Disjunct { existentials: Vec::new(), atoms: atoms(form, scope)? }]),
     }
 }
 

@@ -1,9 +1,10 @@
 //! `defskeleton`: strands, their order, and what is assumed of them.
 
 use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashSet};
+use rustc_hash::FxBuildHasher;
 
 use super::clauses::{Clauses, args, brief, check_room, malformed, number_in, pair, show};
+use super::lints::{self, Form, Idle};
 use super::protocol::{Context, Definition};
 use super::scope::Scope;
 use super::terms::Place;
@@ -15,9 +16,7 @@ use crate::model::{
 };
 use crate::syntax::{Result, Sexp};
 
-pub const STRAND_KEYS: [&str; 3] = ["defstrand", "defstrandmax", "deflistener"];
-/// The keys that mean something here, besides strands and assumptions.
-pub const OTHER_KEYS: [&str; 5] = ["vars", "precedes", "leads-to", "priority", "goals"];
+const STRAND_KEYS: [&str; 3] = ["defstrand", "defstrandmax", "deflistener"];
 /// The keys with which an analysis describes a skeleton that it prints. The next one restates them.
 pub const PRINTED_KEYS: [&str; 24] = [
     "traces",
@@ -78,6 +77,11 @@ pub fn load(form: &Sexp, definition: &Definition, warnings: &mut Warnings) -> Re
     let assumptions = declared_assumptions(clauses, &scope, &strands, &mut constraints)?;
     let priorities = clauses.values("priority").map(|written| priority(written, &strands));
     let priorities = priorities.collect::<Result<_>>()?;
+    lints::keys(Form::Skeleton, clauses, warnings);
+    // A printed skeleton declares the points of its loads and stores, and binds none of them.
+    warnings.note_variables(&scope, "is never used", |var| {
+        scope.is_named(var) || var.sort() == Sort::Pval
+    });
     let goals =
         clauses.values("goals").map(|written| goal::of_skeleton(written, context, warnings));
     Ok(Problem {
@@ -97,8 +101,7 @@ pub fn load(form: &Sexp, definition: &Definition, warnings: &mut Warnings) -> Re
 }
 
 fn is_annotation(clause: &Sexp) -> bool {
-    let known = STRAND_KEYS.into_iter().chain(OTHER_KEYS).chain(PRINTED_KEYS);
-    !known.chain(Assumed::ALL.map(Assumed::key)).any(|key| clause.is(key))
+    !Form::Skeleton.reads(clause) && !PRINTED_KEYS.iter().any(|key| clause.is(key))
 }
 
 /// The variables that a problem uses, by number.
@@ -142,14 +145,25 @@ fn instance(
     let params = Scope::of_role(context.signature, role);
     let mut matcher = Matcher::default();
     for maplet in maplets {
-        bind(maplet, &params, scope, &mut matcher)?;
+        let pattern = bind(maplet, &params, scope, &mut matcher)?;
+        let needed = role.height_of(pattern);
+        let warning = (needed > height).then(|| {
+            let message = format!(
+                "this binding is dropped, because the role first uses `{}` at height {needed}",
+                show(pattern)
+            );
+            maplet
+                .warning(message)
+                .with_help(format!("remove it, or give the strand height {needed}"))
+        });
+        warnings.note(Idle::Binding, maplet, warning);
     }
     let value = |&param: &Var| matcher.value(param).unwrap_or_else(|| supply.copy_of(param).term());
     Ok(Instance { role: id, height, bindings: role.params_at(height).iter().map(value).collect() })
 }
 
-/// Reads `(VARIABLE TERM)`. In place of the variable may stand any term over the role's.
-fn bind(maplet: &Sexp, params: &Scope, scope: &Scope, matcher: &mut Matcher) -> Result<()> {
+/// Reads `(VARIABLE TERM)`, and gives the variable, for which any term over the role's may stand.
+fn bind(maplet: &Sexp, params: &Scope, scope: &Scope, matcher: &mut Matcher) -> Result<Term> {
     let [left, right] = pair(maplet, "(VARIABLE TERM)")?;
     let pattern = params.term(left, Place::Formula)?;
     let is_medium = matches!(pattern.sort(), Sort::Chan | Sort::Locn);
@@ -162,7 +176,7 @@ fn bind(maplet: &Sexp, params: &Scope, scope: &Scope, matcher: &mut Matcher) -> 
     if is_match {
         found.retain(|&(var, _)| matcher.value(var).is_none());
         found.into_iter().for_each(|(var, value)| matcher.bind(var, value));
-        return Ok(());
+        return Ok(pattern);
     }
     let help = match pattern.var().map(|var| matcher.value(var)) {
         Some(Some(earlier)) => format!("it is already bound to `{}`", show(earlier)),

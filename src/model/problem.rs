@@ -102,7 +102,8 @@ pub struct Goal {
     pub sentence: Sentence,
     pub source: Sexp,
     pub location: Location,
-    /// For a later sentence of a `defgoal` whose antecedent differs from the first one's: the
-    /// problem that decides it, which has it as its only goal.
+    /// The problem that decides it, which has it as its only goal, where that is not the one it
+    /// is listed in: its antecedent differs from the first sentence's, or binds a variable beyond
+    /// the stated height of a strand.
     pub own_problem: Option<Box<Problem>>,
 }

@@ -16,4 +16,4 @@ pub use diagnostic::{Diagnostic, Result};
 pub use include::{read_bytes, read_model};
 pub use layout::break_lines;
 pub use sexp::{Sexp, Value};
-pub use span::{Location, Span};
+pub use span::{Location, Position, Span};

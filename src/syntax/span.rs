@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 /// A place in a model, as people name it. Lines and columns count from one.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Location {
     pub file: String,
     pub line: usize,
@@ -32,6 +32,11 @@ struct Origin {
     file: Arc<File>,
     call: Option<Span>,
 }
+
+/// Identifies where something starts, whichever macro calls led there. The file is told by its
+/// address, so positions are only to be compared, and only while the model is being loaded.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Position(usize, u32);
 
 /// A stretch of a file.
 #[derive(Clone, Default)]
@@ -85,6 +90,10 @@ impl Span {
         });
         let number = starts.partition_point(|&start| start <= self.range().start);
         (number, starts[number - 1]..starts.get(number).map_or(text.len(), |next| next - 1))
+    }
+
+    pub fn position(&self) -> Position {
+        Position(Arc::as_ptr(&self.origin.file).addr(), self.start)
     }
 
     pub fn location(&self) -> Location {

@@ -1,0 +1,199 @@
+//! Receptions that nothing can supply. A role that stops at one makes every goal about it hold.
+//!
+//! An encryption or hash in a reception is *unmatched* if no role makes one of its form. That is
+//! a slip only where the adversary cannot make it either, which depends on what is assumed, so
+//! each role is tried under its own assumptions, its claims', and those of each problem.
+
+use std::cell::Cell;
+
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashSet};
+
+use super::Warnings;
+use crate::algebra::{Knowledge, Op, Sort, Term};
+use crate::load::clauses::show;
+use crate::load::role::RoleText;
+use crate::model::{Assumed, Assumption, Event, Instance, Problem, Protocol, RoleId};
+use crate::syntax::Sexp;
+
+/// The comparisons allowed for one protocol. Past them everything is taken to match.
+const COMPARISONS: usize = 2_000_000;
+
+/// The parts of a protocol's receptions that none of its transmissions match.
+#[derive(Default)]
+pub struct Unmatched {
+    parts: Vec<Part>,
+    /// The sorts of the values that some role receives encrypted and later sends in clear.
+    disclosed: Vec<Sort>,
+}
+
+struct Part {
+    role: RoleId,
+    position: usize,
+    /// An encryption, a hash, or a whole message on a channel.
+    term: Term,
+    written: Sexp,
+}
+
+impl Unmatched {
+    pub fn find(protocol: &Protocol, texts: &[(RoleId, RoleText)]) -> Self {
+        let (made, budget) = (made(protocol), Cell::new(COMPARISONS));
+        let mut unmatched = Unmatched::default();
+        for (role, text) in texts {
+            let events = protocol.role(*role).trace.iter().enumerate();
+            for (position, event) in
+                events.filter(|(_, event)| event.is_recv() && !event.is_state())
+            {
+                event.message.each_carried(&mut |term| {
+                    if is_sealed(term)
+                        && budget.get() > 0
+                        && !made.iter().any(|&sent| may_unify(sent, term, &budget))
+                    {
+                        let written = text.events[position].clone();
+                        unmatched.parts.push(Part { role: *role, position, term, written });
+                    }
+                });
+            }
+        }
+        if !unmatched.parts.is_empty() {
+            unmatched.disclosed = disclosed(protocol);
+        }
+        unmatched
+    }
+
+    /// Warns of what no run of a role can receive, or none that its claims speak of.
+    pub fn check_roles(&self, protocol: &Protocol, warnings: &mut Warnings) {
+        for id in protocol.role_ids().filter(|&id| self.parts.iter().any(|part| part.role == id)) {
+            let role = protocol.role(id);
+            let bindings = role.params.iter().map(|var| var.term()).collect();
+            let instance = Instance { role: id, height: role.trace.len(), bindings };
+            let claimed = role.claims.iter().map(|claim| claim.assumptions(protocol, id));
+            for assumed in std::iter::once(Vec::new()).chain(claimed) {
+                self.check(protocol, &instance, &assumed, warnings);
+            }
+        }
+    }
+
+    /// Warns of what the strands of a problem cannot receive.
+    pub fn check_problem(&self, problem: &Problem, warnings: &mut Warnings) {
+        for instance in &problem.strands {
+            self.check(&problem.protocol, instance, &problem.assumptions, warnings);
+        }
+    }
+
+    fn check(
+        &self,
+        protocol: &Protocol,
+        strand: &Instance,
+        assumed: &[Assumption],
+        warnings: &mut Warnings,
+    ) {
+        let is_reached = |part: &&Part| part.role == strand.role && part.position < strand.height;
+        let mut parts = self.parts.iter().filter(is_reached).peekable();
+        if parts.peek().is_none() {
+            return;
+        }
+        let role = protocol.role(strand.role);
+        let assumed: Vec<_> = role
+            .inherited(strand.height, &strand.bindings)
+            .chain(assumed.iter().copied())
+            .collect();
+        let secrets: FxHashSet<Term> =
+            assumed.iter().filter(|&&it| self.keeps_secret(it)).map(|it| it.term).collect();
+        let events: Vec<Event> = strand.trace(protocol).collect();
+        let (mut knowledge, mut heard) = (Knowledge::new(&secrets), 0);
+        let is_impossible = |part: &&Part| {
+            let sent = events[heard..part.position].iter().filter(|event| event.is_send());
+            knowledge.learn(sent.map(|event| event.message.payload()));
+            heard = part.position;
+            let term = part.term.instantiate(&strand.bindings);
+            match term.channel() {
+                Some(channel) => assumed.contains(&Assumed::Authentic.of(channel)),
+                None => !knowledge.derives(term),
+            }
+        };
+        if let Some(part) = parts.find(is_impossible) {
+            let term = show(part.term.payload());
+            let message =
+                format!("no role sends anything like `{term}`, and the adversary cannot supply it");
+            let help = "compare it with the `send` that it should match: the parts, their sorts, the tags and the key";
+            warnings.push(part.written.warning(message).with_help(help));
+        }
+    }
+
+    /// Whether the adversary lacks the atom until the strand itself reveals it.
+    fn keeps_secret(&self, assumption: Assumption) -> bool {
+        let is_disclosed = || self.disclosed.iter().any(|sort| sort.admits(assumption.term));
+        match assumption.kind {
+            Assumed::NonOrig => true,
+            Assumed::PenNonOrig | Assumed::UniqOrig | Assumed::UniqGen => !is_disclosed(),
+            _ => false,
+        }
+    }
+}
+
+fn is_sealed(term: Term) -> bool {
+    term.encryption_key().or(term.channel()).is_some()
+}
+
+/// The encryptions, hashes and channel messages that roles send without having received them.
+fn made(protocol: &Protocol) -> IndexSet<Term, FxBuildHasher> {
+    let mut made = IndexSet::default();
+    let mut received = FxHashSet::default();
+    for role in &protocol.roles {
+        received.clear();
+        for event in &role.trace {
+            event.message.each_carried(&mut |term| {
+                if is_sealed(term) && event.is_recv() {
+                    received.insert(term);
+                } else if is_sealed(term) && !received.contains(&term) {
+                    made.insert(term);
+                }
+            });
+        }
+    }
+    made
+}
+
+/// The sorts of variables that a role passes on in clear, having got them under encryption.
+fn disclosed(protocol: &Protocol) -> Vec<Sort> {
+    let mut sorts = Vec::new();
+    for role in &protocol.roles {
+        for var in &role.params {
+            let mut carriers = role.trace.iter().filter(|event| event.message.carries(var.term()));
+            let in_clear = |event: &Event| is_in_clear(var.term(), event.message);
+            if carriers.next().is_some_and(|first| first.is_recv() && !in_clear(first))
+                && carriers.any(|later| later.is_send() && in_clear(later))
+                && !sorts.contains(&var.sort())
+            {
+                sorts.push(var.sort());
+            }
+        }
+    }
+    sorts
+}
+
+/// Whether `part` is carried outside every encryption but signatures.
+fn is_in_clear(part: Term, message: Term) -> bool {
+    let is_open = message.encryption_key().is_none_or(|key| key.op() == Some(Op::Invk));
+    message == part || is_open && message.carried_args().iter().any(|&arg| is_in_clear(part, arg))
+}
+
+/// Whether two terms have the same form. Unlike unification this takes linear time.
+fn may_unify(first: Term, second: Term, budget: &Cell<usize>) -> bool {
+    budget.set(budget.get().saturating_sub(1));
+    if budget.get() == 0 || first.is_indeterminate() || second.is_indeterminate() {
+        return true;
+    }
+    let is_open_key = |term: Term| term.op() == Some(Op::Invk) && term.args()[0].var().is_some();
+    match (first.op(), second.op()) {
+        (Some(one), Some(other)) if !is_open_key(first) && !is_open_key(second) => {
+            let mut args = first.args().iter().zip(second.args());
+            one == other && args.all(|(&a, &b)| may_unify(a, b, budget))
+        }
+        _ => {
+            first.sort() == second.sort()
+                || first.sort().is_exponent() && second.sort().is_exponent()
+        }
+    }
+}
