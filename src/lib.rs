@@ -18,3 +18,8 @@ mod search;
 mod verdict;
 
 mod replay;
+
+mod report;
+
+#[doc(hidden)]
+pub mod cli;
