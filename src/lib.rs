@@ -23,3 +23,6 @@ mod report;
 
 #[doc(hidden)]
 pub mod cli;
+
+#[cfg(test)]
+mod explorer;

@@ -10,10 +10,12 @@ mod claims;
 pub(crate) mod deduction;
 pub(crate) mod equations;
 mod formula;
-mod point_of_view;
+pub(crate) mod point_of_view;
 mod receptions;
 mod state;
 pub(crate) mod terms;
+#[cfg(test)]
+pub(crate) mod tests;
 
 use crate::model::{Claim, Execution, Goal, Problem, Protocol, RoleId, RoleKind};
 use assumptions::Assumptions;

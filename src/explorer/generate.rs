@@ -1,0 +1,313 @@
+//! Small protocols in the basic algebra, each with a point of view, made up from a seed.
+//!
+//! A protocol starts as a conversation, so that its roles can usually finish. A receiver may then
+//! take part of a message on trust, and an extra role may transform messages like those sent.
+
+use fastrand::Rng;
+
+use super::form::{Form, list, word};
+
+const NAMES: [&str; 3] = ["a", "b", "c"];
+const SORTS: [(&str, &[&str]); 5] = [
+    ("name", &NAMES),
+    ("text", &["n", "m", "x", "y"]),
+    ("skey", &["k", "l"]),
+    ("akey", &["p", "q"]),
+    ("mesg", &["t", "u"]),
+];
+/// The values that a role may choose.
+const VALUES: [&str; 7] = ["n", "n", "m", "m", "x", "k", "p"];
+
+/// The top-level forms of a model with one protocol and one skeleton.
+pub fn model(seed: u64) -> Form {
+    let mut author = Author { rng: Rng::with_seed(seed), keys: Vec::new(), sent: Vec::new() };
+    let mut roles = author.conversation();
+    if author.chance(40) {
+        roles.push(author.transformer());
+    }
+    roles.retain(|role| !role.trace.is_empty());
+    roles.iter_mut().for_each(Role::avoid_echo);
+    let defined: Vec<_> = roles.iter().enumerate().map(|(i, r)| author.defrole(i, r)).collect();
+    let protocol = list("defprotocol", [word("made-up"), word("basic")].into_iter().chain(defined));
+    Form::List(vec![protocol, author.defskeleton(&roles)])
+}
+
+#[derive(Default)]
+struct Role {
+    trace: Vec<Form>,
+    /// What it has received and could pass on, as it sees it.
+    received: Vec<Form>,
+    tickets: usize,
+}
+
+impl Role {
+    /// The loader refuses a role that starts as a listener does.
+    fn avoid_echo(&mut self) {
+        if let [first, second, ..] = &mut self.trace[..]
+            && (first.is("recv") && second.is("send") && first.carried() == second.carried())
+        {
+            *second = list("send", [list("cat", [word("\"echo\""), first.carried()[0].clone()])]);
+        }
+    }
+}
+
+struct Author {
+    rng: Rng,
+    /// The keys used so far.
+    keys: Vec<Form>,
+    /// The encryptions sent so far.
+    sent: Vec<Form>,
+}
+
+impl Author {
+    fn chance(&mut self, percent: u32) -> bool {
+        self.rng.u32(..100) < percent
+    }
+
+    fn one_of(&mut self, words: &[&str]) -> Form {
+        word(words[self.rng.usize(..words.len())])
+    }
+
+    fn among(&mut self, forms: &[Form]) -> Option<Form> {
+        self.rng.choice(forms).cloned()
+    }
+
+    fn some(&mut self, percent: u32, forms: impl IntoIterator<Item = Form>) -> Vec<Form> {
+        forms.into_iter().filter(|_| self.chance(percent)).collect()
+    }
+
+    fn conversation(&mut self) -> Vec<Role> {
+        let count = if self.chance(25) { 3 } else { 2 };
+        let mut roles: Vec<Role> = (0..count).map(|_| Role::default()).collect();
+        // What each ticket variable of each role stands for in the conversation.
+        let mut meanings: Vec<Vec<(Form, Form)>> = vec![Vec::new(); count];
+        let mut sender = 0;
+        for _ in 0..self.rng.usize(2..=4) {
+            let receiver = (sender + self.rng.usize(1..count)) % count;
+            let said = self.send(&mut roles[sender]);
+            let meant = meanings[sender].iter().fold(said, |all, (t, it)| all.replace(t, it));
+            meanings[receiver].extend(self.receive(&mut roles[receiver], meant));
+            sender = if self.chance(85) { receiver } else { sender };
+        }
+        if self.chance(30) {
+            self.send(&mut roles[sender]);
+        }
+        roles
+    }
+
+    /// A role that accepts something like an encryption of the conversation, and answers it.
+    fn transformer(&mut self) -> Role {
+        let mut role = Role::default();
+        let closed = |form: &&Form| !["t", "u"].iter().any(|&t| form.mentions(&word(t)));
+        let sent: Vec<Form> = self.sent.iter().filter(closed).cloned().collect();
+        for _ in 0..self.rng.usize(1..=2) {
+            if let Some(heard) = self.among(&sent) {
+                self.receive(&mut role, heard);
+            }
+            if self.chance(25) {
+                self.among(&sent).into_iter().for_each(|f| role.trace.push(list("send", [f])));
+            } else {
+                self.send(&mut role);
+            }
+        }
+        role
+    }
+
+    fn send(&mut self, role: &mut Role) -> Form {
+        let message = match self.rng.u32(..100) {
+            0..60 => self.encryption(&role.received, 2),
+            60..85 => {
+                list("cat", [self.part(&role.received, 0), self.encryption(&role.received, 1)])
+            }
+            _ => self.part(&role.received, 2),
+        };
+        role.trace.push(list("send", [message.clone()]));
+        message
+    }
+
+    /// Appends a reception of `message`. Gives the ticket, if any, and what it stands for.
+    fn receive(&mut self, role: &mut Role, mut message: Form) -> Option<(Form, Form)> {
+        let inner = ingredients(&message).split_off(1);
+        let mut ticket = None;
+        if let Some(part) = self.among(&inner).filter(|_| role.tickets < 2 && self.chance(30)) {
+            let name = word(["t", "u"][role.tickets]);
+            role.tickets += 1;
+            message = replace_carried(&message, &part, &name);
+            ticket = Some((name, part));
+        }
+        if self.chance(20) {
+            // It does not check a value that it could have.
+            let swaps = [("n", "y"), ("m", "y"), ("k", "l"), ("a", "c"), ("b", "a"), ("p", "q")];
+            let (old, new) = swaps[self.rng.usize(..swaps.len())];
+            message = message.replace(&word(old), &word(new));
+        }
+        role.received.extend(ingredients(&message).into_iter().filter(|part| !part.is("cat")));
+        role.trace.push(list("recv", [message]));
+        ticket
+    }
+
+    fn encryption(&mut self, received: &[Form], depth: u32) -> Form {
+        let count = [1, 1, 2, 2, 3][self.rng.usize(..5)];
+        let mut parts: Vec<Form> = (0..count).map(|_| self.part(received, depth - 1)).collect();
+        parts.push(self.key());
+        self.sent.push(list("enc", parts.clone()));
+        list("enc", parts)
+    }
+
+    fn part(&mut self, received: &[Form], depth: u32) -> Form {
+        match self.rng.u32(..100) {
+            0..18 if depth > 0 => self.encryption(received, depth),
+            18..24 => list("hash", [self.part(received, 0)]),
+            24..34 => self.one_of(&NAMES[..2]),
+            34..37 => self.one_of(&["\"one\"", "\"two\""]),
+            37..39 => self.key(),
+            39..75 if !received.is_empty() => received[self.rng.usize(..received.len())].clone(),
+            _ => self.one_of(&VALUES),
+        }
+    }
+
+    fn key(&mut self) -> Form {
+        if let Some(key) = self.among(&self.keys.clone()).filter(|_| self.chance(45)) {
+            return key;
+        }
+        let owner = self.one_of(&NAMES[..2]);
+        let key = match self.rng.u32(..100) {
+            0..25 => list("pubk", [owner]),
+            25..38 => list("privk", [owner]),
+            38..58 => list("ltk", [owner, self.one_of(&NAMES)]),
+            58..76 => word("k"),
+            76..84 => word("p"),
+            84..90 => list("invk", [word("p")]),
+            90..93 => self.one_of(&["n", "m"]),
+            _ => list("hash", [self.one_of(&VALUES), self.one_of(&VALUES)]),
+        };
+        self.keys.push(key.clone());
+        key
+    }
+
+    /// The keys whose variables `trace` mentions, and which it never carries.
+    fn protectable(&self, trace: &[Form]) -> Vec<Form> {
+        let mut keys = Vec::new();
+        for key in self.keys.iter().filter(|key| !key.is("hash")) {
+            let key = match key.items() {
+                [_, owner] if key.is("pubk") => list("privk", [owner.clone()]),
+                [] if *key == word("p") => list("invk", [word("p")]),
+                _ => key.clone(),
+            };
+            let mentioned = variables(trace);
+            let is_bound =
+                variables(std::slice::from_ref(&key)).iter().all(|var| mentioned.contains(var));
+            if is_bound && !keys.contains(&key) && !trace.iter().any(|e| e.carries(&key)) {
+                keys.push(key);
+            }
+        }
+        keys
+    }
+
+    fn defrole(&mut self, number: usize, role: &Role) -> Form {
+        let originates = |value: &Form| {
+            role.trace.iter().find(|event| event.carries(value)).is_some_and(|e| e.is("send"))
+        };
+        let fresh = self.some(50, carried_values(&role.trace).into_iter().filter(originates));
+        let safe = self.some(15, self.protectable(&role.trace));
+        let head =
+            [word(format!("r{number}")), vars(&role.trace), list("trace", role.trace.clone())];
+        list("defrole", head.into_iter().chain(keyed([("uniq-orig", fresh), ("non-orig", safe)])))
+    }
+
+    fn defskeleton(&mut self, roles: &[Role]) -> Form {
+        let (mut body, mut traces) = (Vec::new(), Vec::new());
+        for _ in 0..if self.chance(25) { 2 } else { 1 } {
+            let (strand, trace) = self.defstrand(roles, !traces.is_empty());
+            body.push(strand);
+            traces.push(trace);
+        }
+        if let [first, second] = &traces[..] {
+            let send = first.iter().position(|event| event.is("send"));
+            let recv = second.iter().rposition(|event| event.is("recv"));
+            if let Some((send, recv)) = send.zip(recv).filter(|_| self.chance(25)) {
+                let edge = Form::List(vec![list(0, [word(send)]), list(1, [word(recv)])]);
+                body.push(list("precedes", [edge]));
+            }
+        }
+        let events = traces.concat();
+        let values = carried_values(&events);
+        let heard = self.among(&values).filter(|_| self.chance(30));
+        body.extend(heard.clone().map(|secret| list("deflistener", [secret])));
+        let mut safe = self.some(75, self.protectable(&events));
+        safe.retain(|key| Some(key) != heard.as_ref());
+        let fresh = self.some(55, values.clone());
+        let unguessable = self.some(8, values.into_iter().chain(self.protectable(&events)));
+        body.extend(keyed([
+            ("non-orig", safe),
+            ("uniq-orig", fresh),
+            ("pen-non-orig", unguessable),
+        ]));
+        list("defskeleton", [word("made-up"), vars(&body)].into_iter().chain(body))
+    }
+
+    /// A strand of some role, with its trace. A second strand shares only some of its values.
+    fn defstrand(&mut self, roles: &[Role], is_second: bool) -> (Form, Vec<Form>) {
+        let number = self.rng.usize(..roles.len());
+        let full = roles[number].trace.len();
+        let height = if self.chance(75) { full } else { self.rng.usize(1..=full) };
+        let mut trace = roles[number].trace[..height].to_vec();
+        let mut form = vec![word(format!("r{number}")), word(height)];
+        for var in variables(&trace) {
+            let value = match &var {
+                _ if is_second && self.chance(40) => word(format!("{var}2")),
+                Form::Word(name) if name == "b" && self.chance(5) => word("a"),
+                _ => var.clone(),
+            };
+            trace = trace.iter().map(|event| event.replace(&var, &value)).collect();
+            form.push(Form::List(vec![var, value]));
+        }
+        (list("defstrand", form), trace)
+    }
+}
+
+fn keyed<const N: usize>(entries: [(&str, Vec<Form>); N]) -> impl Iterator<Item = Form> {
+    entries.into_iter().filter(|(_, terms)| !terms.is_empty()).map(|(key, terms)| list(key, terms))
+}
+
+/// `term`, and then all that it carries.
+fn ingredients(term: &Form) -> Vec<Form> {
+    [term.clone()].into_iter().chain(term.carried().iter().flat_map(ingredients)).collect()
+}
+
+fn replace_carried(term: &Form, old: &Form, new: &Form) -> Form {
+    match term {
+        _ if term == old => new.clone(),
+        Form::Word(_) => term.clone(),
+        Form::List(items) => {
+            let mut items = items.clone();
+            for item in &mut items[1..=term.carried().len()] {
+                *item = replace_carried(item, old, new);
+            }
+            Form::List(items)
+        }
+    }
+}
+
+fn mentioned(stems: &[&str], forms: &[Form]) -> Vec<Form> {
+    let candidates = stems.iter().flat_map(|stem| [word(stem), word(format!("{stem}2"))]);
+    candidates.filter(|var| forms.iter().any(|form| form.mentions(var))).collect()
+}
+
+fn variables(forms: &[Form]) -> Vec<Form> {
+    SORTS.iter().flat_map(|(_, stems)| mentioned(stems, forms)).collect()
+}
+
+/// The nonces and keys that `trace` carries.
+fn carried_values(trace: &[Form]) -> Vec<Form> {
+    let values = SORTS[1..4].iter().flat_map(|(_, stems)| mentioned(stems, trace));
+    values.filter(|value| trace.iter().any(|event| event.carries(value))).collect()
+}
+
+fn vars(forms: &[Form]) -> Form {
+    let declare = |(sort, stems): &(&str, &[&str])| {
+        let found = mentioned(stems, forms);
+        (!found.is_empty()).then(|| Form::List([found, vec![word(sort)]].concat()))
+    };
+    list("vars", SORTS.iter().filter_map(declare))
+}

@@ -1,0 +1,93 @@
+//! The comparison, on made-up protocols and on the faults that it has found.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::form::Form;
+use super::{Blame, Tally, Trial, compare, generate};
+use crate::replay::tests::{problem, try_problem};
+use crate::search::Sabotage;
+
+const SEEDS: Range<u64> = 0..300;
+const DEFAULT: Trial = Trial { deoriginate: false, sabotage: None };
+const DEORIGINATE: Trial = Trial { deoriginate: true, sabotage: None };
+
+/// How many disagreements of one sweep are cut down and shown.
+const SHOWN: usize = 8;
+
+fn blame(model: &Form, trial: Trial) -> Option<Blame> {
+    Some(compare(&try_problem(&model.text()).ok()?, trial).err()?.blame)
+}
+
+/// Compares the search with the explorer on each seed, and describes where they disagree.
+fn sweep(seeds: Range<u64>, trial: Trial) -> (Tally, Vec<String>) {
+    // A few made-up points of view contradict themselves, and the loader refuses them.
+    let outcome =
+        |seed| Some((seed, compare(&try_problem(&generate::model(seed).text()).ok()?, trial)));
+    let outcomes: Vec<_> = seeds.into_par_iter().filter_map(outcome).collect();
+    let (mut tally, mut reports) = (Tally::default(), Vec::new());
+    for (seed, outcome) in outcomes {
+        match outcome {
+            Ok(more) => tally = tally.plus(more),
+            Err(found) if reports.len() < SHOWN => reports.push(report(seed, trial, found.blame)),
+            Err(found) => reports.push(format!("seed {seed}: {:?}", found.blame)),
+        }
+    }
+    (tally, reports)
+}
+
+fn report(seed: u64, trial: Trial, blamed: Blame) -> String {
+    let text = generate::model(seed).shrink(|model| blame(model, trial) == Some(blamed)).text();
+    let evidence = compare(&problem(&text), trial).expect_err("it was shrunk so").evidence;
+    format!("seed {seed}: {blamed:?}, {trial:?}\n{text}{evidence}")
+}
+
+fn agrees_on_made_up_protocols(trial: Trial) {
+    let (tally, reports) = sweep(SEEDS, trial);
+    assert!(reports.is_empty(), "{}", reports.join("\n"));
+    // A comparison with no executions to compare would pass whatever the search did.
+    assert!(tally.live * 2 > SEEDS.count(), "{tally:?}");
+}
+
+#[test]
+fn the_shapes_cover_every_execution() {
+    agrees_on_made_up_protocols(DEFAULT);
+}
+
+#[test]
+fn the_shapes_cover_every_execution_with_deoriginate() {
+    agrees_on_made_up_protocols(DEORIGINATE);
+}
+
+fn is_caught(sabotage: Sabotage) -> bool {
+    let trial = Trial { sabotage: Some(sabotage), ..DEFAULT };
+    SEEDS.map(generate::model).any(|model| blame(&model, trial) == Some(Blame::LostShape))
+}
+
+#[test]
+fn a_search_without_displacement_is_caught() {
+    assert!(is_caught(Sabotage::Displacement));
+}
+
+#[test]
+fn a_search_without_contraction_is_caught() {
+    assert!(is_caught(Sabotage::Contraction));
+}
+
+/// `SHAPES_SEEDS=0..20000 cargo test --lib explorer::tests::any_seeds -- --ignored --nocapture`
+#[test]
+#[ignore = "takes minutes"]
+fn any_seeds() {
+    let range = std::env::var("SHAPES_SEEDS").unwrap_or_else(|_| "0..20000".into());
+    let bounds = range.split_once("..").and_then(|(a, b)| a.parse().ok().zip(b.parse().ok()));
+    let (first, end) = bounds.expect("SHAPES_SEEDS has the form FIRST..END");
+    let mut disagreements = 0;
+    for trial in [DEFAULT, DEORIGINATE] {
+        let (tally, reports) = sweep(first..end, trial);
+        reports.iter().for_each(|report| println!("{report}"));
+        println!("{trial:?}: {tally:?}, {} disagreements", reports.len());
+        disagreements += reports.len();
+    }
+    assert_eq!(disagreements, 0);
+}
