@@ -17,7 +17,7 @@ use crate::{load, report};
 #[derive(Parser)]
 struct Arguments {
     file: PathBuf,
-    #[arg(short, long, default_value = "cpsa", value_parser = ["cpsa", "sas"])]
+    #[arg(short, long, default_value = "text", value_parser = ["text", "cpsa", "sas"])]
     format: String,
     #[arg(short, long, default_value_t = 0)]
     jobs: usize,
@@ -39,6 +39,8 @@ struct Arguments {
     deoriginate: bool,
     #[arg(long)]
     stats: bool,
+    #[arg(long)]
+    executions: bool,
 }
 
 pub fn main() -> ExitCode {
@@ -70,9 +72,13 @@ pub fn main() -> ExitCode {
     pool.install(|| {
         let analysis = analyze(Arc::new(loaded.model), settings, &Monitor::default());
         let mut out = BufWriter::with_capacity(1 << 16, std::io::stdout().lock());
-        let write =
-            if arguments.format == "sas" { report::sas::write } else { report::cpsa::write };
-        let written = write(&analysis, &mut out).and_then(|()| out.flush());
+        let style = report::text::Style { colour: false, executions: arguments.executions };
+        let written = match arguments.format.as_str() {
+            "cpsa" => report::cpsa::write(&analysis, &mut out),
+            "sas" => report::sas::write(&analysis, &mut out),
+            _ => report::text::write(&analysis, &style, &mut out),
+        };
+        let written = written.and_then(|()| out.flush());
         for phase in Phase::ALL.into_iter().filter(|_| arguments.stats) {
             let spent = analysis.problems.iter().map(|p| p.search.derivation.phases.spent(phase));
             eprintln!("{}: {:?}", phase.name(), spent.sum::<Duration>());

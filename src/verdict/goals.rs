@@ -66,12 +66,12 @@ pub(super) fn solve(inquiry: &Inquiry, problem: &Problem) -> ProblemResult {
                 && *never_occurs.get_or_insert_with(|| strands_never_occur(inquiry, &search))
             {
                 judgement.warning =
-                    Some("it holds only because its regular strands can never occur".into());
+                    Some("true only because its regular strands can never occur".into());
             } else if !worlds.is_empty()
                 && !worlds.iter().any(|(_, world)| world.satisfies_antecedent(plan))
             {
                 judgement.warning =
-                    Some("it holds only because no shape satisfies its antecedent".into());
+                    Some("true only because no shape satisfies its antecedent".into());
             }
         }
         GoalResult { judgement, counterexamples, own_search: None }
@@ -98,7 +98,7 @@ fn failure(search: &Search, goal: &Goal, label: Label, found: &Counterexample) -
         .map(|(var, value)| format!("{var} is {value}"))
         .collect();
     match (&atoms[..], &values[..]) {
-        ([], _) => "its antecedent, which should be impossible, holds".into(),
+        ([], _) => "its antecedent, which should be impossible, is satisfied".into(),
         (_, []) => format!("nothing satisfies {}", atoms.join(" or ")),
         _ => format!("nothing satisfies {}, where {}", atoms.join(" or "), values.join(", ")),
     }

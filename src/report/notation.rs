@@ -1,0 +1,290 @@
+//! Terms as papers write them: `{m}k`, `pk(a)`, `sk(a)`, `h(m)`, `g^xy`. A long subterm can be
+//! given a name, which a legend explains once. The point of a stored value is never shown.
+
+use indexmap::{IndexMap, IndexSet};
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::words::{printable, width};
+use crate::algebra::{Kind, Names, Op, Sort, Term, Var, write_quoted};
+
+/// A subterm that occurs twice is named if it is wider than this.
+const REPEATED_WIDTH: usize = 26;
+/// Naming a subterm no wider than this saves too little.
+const TRIVIAL_WIDTH: usize = 12;
+/// What `brief` aims at.
+const BRIEF_WIDTH: usize = 60;
+
+pub struct Notation {
+    names: Names,
+    abbreviations: IndexMap<Term, String, FxBuildHasher>,
+}
+
+impl Notation {
+    /// Writes every term in full.
+    pub fn new(names: Names) -> Self {
+        Notation { names, abbreviations: IndexMap::default() }
+    }
+
+    /// Names the subterms of `terms` that are long and repeated, or make one wider than `room`.
+    pub fn abbreviating(names: Names, terms: impl IntoIterator<Item = Term>, room: usize) -> Self {
+        let (mut uses, mut bottom_up) = (FxHashMap::default(), Vec::new());
+        let roots: IndexSet<Term, FxBuildHasher> = terms.into_iter().map(Term::content).collect();
+        roots.iter().for_each(|&root| count_uses(root, &mut uses, &mut bottom_up));
+        let mut notation = Notation::new(names);
+        for &term in &bottom_up {
+            if notation.shrink(term, room) > REPEATED_WIDTH && uses[&term] > 1 {
+                notation.abbreviate(term);
+            }
+        }
+        let is_free =
+            |name: &String| notation.names.vars().iter().all(|var| var.name().as_str() != name);
+        let labels = (1..).map(|number| format!("T{number}")).filter(is_free);
+        let named = bottom_up.into_iter().filter(|term| notation.abbreviations.contains_key(term));
+        notation.abbreviations = named.zip(labels).collect();
+        notation
+    }
+
+    fn abbreviate(&mut self, term: Term) {
+        self.abbreviations.insert(term, "T0".into());
+    }
+
+    /// Names the widest parts of `term` until it fits, and gives its width then.
+    fn shrink(&mut self, term: Term, room: usize) -> usize {
+        let mut total = width(&self.show(term));
+        if total <= room {
+            return total;
+        }
+        let compound = parts(term).into_iter().filter(|&part| is_compound(part));
+        let mut widths: Vec<_> = compound.map(|part| (width(&self.show(part)), part)).collect();
+        widths.sort_by_key(|&(width, _)| std::cmp::Reverse(width));
+        for (saved, part) in widths {
+            if total > room && saved > TRIVIAL_WIDTH {
+                self.abbreviate(part);
+                total = total.saturating_sub(saved - 2);
+            }
+        }
+        total
+    }
+
+    /// `T1 = ...` for each abbreviation, after those that it uses.
+    pub fn legend(&self) -> Vec<String> {
+        let define = |(&term, name): (&Term, &String)| {
+            let mut writer = self.writer(usize::MAX);
+            writer.expand(term);
+            format!("{name} = {}", printable(&writer.text))
+        };
+        self.abbreviations.iter().map(define).collect()
+    }
+
+    pub fn show(&self, term: Term) -> String {
+        let mut writer = self.writer(usize::MAX);
+        writer.list(term);
+        printable(&writer.text).into_owned()
+    }
+
+    /// As `show`, with a concatenation in parentheses so that it can stand in a list.
+    pub fn item(&self, term: Term) -> String {
+        let mut writer = self.writer(usize::MAX);
+        writer.item(term);
+        printable(&writer.text).into_owned()
+    }
+
+    /// As `item`, with `..` for what is nested too deeply to fit in a sentence.
+    pub fn brief(&self, term: Term) -> String {
+        let mut best = String::new();
+        for depth in 1.. {
+            let mut writer = self.writer(depth);
+            writer.item(term);
+            if depth > 1 && (width(&writer.text) > BRIEF_WIDTH || writer.text == best) {
+                break;
+            }
+            best = writer.text;
+        }
+        printable(&best).into_owned()
+    }
+
+    fn writer(&self, depth: usize) -> Writer<'_> {
+        Writer { notation: self, text: String::new(), depth }
+    }
+}
+
+/// Whether this is the point of a stored value, which the model never names.
+pub fn is_point(term: Term) -> bool {
+    term.sort() == Sort::Pval
+}
+
+fn is_compound(term: Term) -> bool {
+    matches!(term.op(), Some(Op::Pair | Op::Tuple(_) | Op::Enc(_) | Op::Hash(_) | Op::Exp))
+}
+
+/// The items of a concatenation.
+fn spread(mut term: Term) -> Vec<Term> {
+    let mut items = Vec::new();
+    while let Kind::App(Op::Pair, halves) = term.kind() {
+        items.push(halves[0]);
+        term = halves[1];
+    }
+    items.push(term);
+    items
+}
+
+/// The subterms that are written directly within this one.
+fn parts(term: Term) -> Vec<Term> {
+    match (term.op(), term.args()) {
+        (Some(Op::Pair), _) => spread(term),
+        (Some(Op::Enc(_) | Op::Hash(_)), [body, key @ ..]) => [&spread(*body), key].concat(),
+        (_, args) => args.to_vec(),
+    }
+}
+
+/// The factors of an exponent in alphabetical order, with the divisors last.
+fn factors(exponent: Term, names: &Names) -> Vec<(Var, i32)> {
+    let mut factors: Vec<_> = exponent.powers().collect();
+    factors.sort_by_cached_key(|&(var, power)| (power < 0, names.show(var.term())));
+    factors
+}
+
+fn count_uses(term: Term, uses: &mut FxHashMap<Term, usize>, bottom_up: &mut Vec<Term>) {
+    if is_compound(term) && *uses.entry(term).and_modify(|count| *count += 1).or_insert(1) == 1 {
+        parts(term).into_iter().for_each(|part| count_uses(part, uses, bottom_up));
+        bottom_up.push(term);
+    }
+}
+
+struct Writer<'a> {
+    notation: &'a Notation,
+    text: String,
+    /// How many more brackets may open before their contents are left out.
+    depth: usize,
+}
+
+impl Writer<'_> {
+    fn list(&mut self, term: Term) {
+        match self.notation.abbreviations.get(&term) {
+            Some(name) => self.text.push_str(name),
+            None => self.expand(term),
+        }
+    }
+
+    fn item(&mut self, term: Term) {
+        self.group_if(matches!(term.op(), Some(Op::Pair | Op::Channel)), term);
+    }
+
+    fn group_if(&mut self, is_ambiguous: bool, term: Term) {
+        let is_grouped = is_ambiguous && !self.notation.abbreviations.contains_key(&term);
+        self.text.push_str(if is_grouped { "(" } else { "" });
+        self.list(term);
+        self.text.push_str(if is_grouped { ")" } else { "" });
+    }
+
+    fn items(&mut self, terms: &[Term]) {
+        for (position, &term) in terms.iter().filter(|&&term| !is_point(term)).enumerate() {
+            self.text.push_str(if position > 0 { ", " } else { "" });
+            self.item(term);
+        }
+    }
+
+    fn call(&mut self, head: &str, args: &[Term]) {
+        self.text.push_str(head);
+        self.text.push('(');
+        self.items(args);
+        self.text.push(')');
+    }
+
+    fn nested(&mut self, head: &str, [open, close]: [char; 2], body: Term) {
+        self.text.push_str(head);
+        self.text.push(open);
+        if self.depth == 0 {
+            self.text.push_str("..");
+        } else {
+            self.depth -= 1;
+            self.list(body);
+            self.depth += 1;
+        }
+        self.text.push(close);
+    }
+
+    fn expand(&mut self, term: Term) {
+        let (op, args) = match term.kind() {
+            Kind::App(op, args) => (*op, &args[..]),
+            Kind::Var(_) => {
+                let names = &self.notation.names;
+                return term.vars().for_each(|var| names.write_var(&mut self.text, var));
+            }
+            Kind::Product(_) => return self.product(term),
+        };
+        match op {
+            Op::Tag(text) => write_quoted(&mut self.text, text.as_str()),
+            Op::Pair => self.items(&spread(term)),
+            Op::Enc(name) => self.encryption(name.as_str(), args[0], args[1]),
+            Op::Hash(name) if name.as_str() == "hash" => self.nested("h", ['(', ')'], args[0]),
+            Op::Hash(name) => self.nested(name.as_str(), ['(', ')'], args[0]),
+            Op::Tuple(name) | Op::Fact(name) => self.call(name.as_str(), args),
+            Op::Pubk(_) => self.owned_key("pk", term),
+            Op::Invk if args[0].var().is_none() => self.owned_key("sk", args[0]),
+            Op::Invk => self.call("inv", args),
+            Op::Ltk => self.call("ltk", args),
+            Op::Bltk => self.call("bltk", args),
+            Op::Exp => self.power(args[0]),
+            Op::Channel => {
+                self.list(args[0]);
+                self.text.push_str(": ");
+                self.list(term.content());
+            }
+            Op::Private => self.text.push_str("private"),
+            Op::Strand(number) => self.text.push_str(&format!("strand {number}")),
+            Op::Index(number) => self.text.push_str(&number.to_string()),
+        }
+    }
+
+    fn encryption(&mut self, operator: &str, plaintext: Term, key: Term) {
+        self.nested(if operator == "enc" { "" } else { operator }, ['{', '}'], plaintext);
+        let runs_on = matches!(key.op(), Some(Op::Pair | Op::Enc(_) | Op::Exp));
+        let depth = self.depth;
+        self.depth = depth.saturating_sub(1);
+        self.group_if(runs_on || matches!(key.kind(), Kind::Product(_)), key);
+        self.depth = depth;
+    }
+
+    fn owned_key(&mut self, head: &str, public_key: Term) {
+        match public_key.op() {
+            Some(Op::Pubk(Some(label))) => {
+                self.call(head, &[Term::tag(label), public_key.args()[0]])
+            }
+            _ => self.call(head, public_key.args()),
+        }
+    }
+
+    /// `g^xy` where every factor is one letter, and `g^(na*x)` otherwise.
+    fn power(&mut self, exponent: Term) {
+        let names = &self.notation.names;
+        let is_taken = names.vars().iter().any(|var| var.name().as_str() == "g");
+        self.text.push_str(if is_taken { "gen()" } else { "g" });
+        let letter = |(var, power): (Var, i32)| {
+            Some(names.show(var.term())).filter(|name| power == 1 && name.chars().count() == 1)
+        };
+        match factors(exponent, names).into_iter().map(letter).collect::<Option<String>>() {
+            Some(letters) if letters.is_empty() => {}
+            Some(letters) => self.text.push_str(&format!("^{letters}")),
+            None => {
+                self.text.push('^');
+                self.group_if(true, exponent);
+            }
+        }
+    }
+
+    /// A product such as `x*y^2/z`.
+    fn product(&mut self, term: Term) {
+        let factors = factors(term, &self.notation.names);
+        if factors.iter().all(|&(_, power)| power < 0) {
+            self.text.push('1');
+        }
+        for (position, (var, power)) in factors.into_iter().enumerate() {
+            self.text.extend((power < 0).then_some('/').or((position > 0).then_some('*')));
+            self.notation.names.write_var(&mut self.text, var);
+            if power.abs() > 1 {
+                self.text.push_str(&format!("^{}", power.abs()));
+            }
+        }
+    }
+}

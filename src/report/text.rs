@@ -1,0 +1,245 @@
+//! The report that an analyst reads first: each problem with its shapes, each goal and claim with
+//! its verdict, and each attack as a numbered run.
+
+use std::io::{self, Write};
+use std::sync::Arc;
+
+use anstyle::AnsiColor;
+
+use super::words::cast::{Cast, title};
+use super::words::diagnosis::diagnose;
+use super::words::differences::differences;
+use super::words::narration::narrate;
+use super::words::questions::Question;
+use super::words::{outcome, printable, wrap};
+use crate::model::Execution;
+use crate::search::Vertex;
+use crate::verdict::{Analysis, ProblemResult, Search, Verdict, execution};
+
+/// Lists are broken to fit this width. Verdicts and sentences never are, so that they can be found.
+const MARGIN: usize = 100;
+/// The widest that one term should be.
+const TERM_ROOM: usize = 64;
+/// After this many shapes of one problem, each gets one line.
+const SHAPES_IN_FULL: usize = 20;
+
+const PLAIN: anstyle::Style = anstyle::Style::new();
+const HEADING: anstyle::Style = PLAIN.bold();
+const ASIDE: anstyle::Style = AnsiColor::Cyan.on_default();
+const CAUTION: anstyle::Style = AnsiColor::Yellow.on_default();
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Style {
+    pub colour: bool,
+    /// Show every shape in full and with its execution, not only the attacks.
+    pub executions: bool,
+}
+
+pub fn write(analysis: &Analysis, style: &Style, out: &mut dyn Write) -> io::Result<()> {
+    let mut page = Page { analysis, style, out };
+    page.line(0, HEADING, &outcome::title(analysis))?;
+    outcome::caveats(analysis).iter().try_for_each(|caveat| page.line(0, CAUTION, caveat))?;
+    for (result, number) in analysis.problems.iter().zip(1..) {
+        page.problem(number, result)?;
+    }
+    for claims in analysis.claims.chunk_by(|a, b| Arc::ptr_eq(&a.protocol, &b.protocol)) {
+        page.heading(0, &format!("Claims of {}", claims[0].protocol.name))?;
+        page.questions(&claims.iter().map(Question::of_claim).collect::<Vec<_>>())?;
+    }
+    page.heading(0, &outcome::summary(analysis))
+}
+
+struct Page<'a> {
+    analysis: &'a Analysis,
+    style: &'a Style,
+    out: &'a mut dyn Write,
+}
+
+impl Page<'_> {
+    fn paint(&self, style: anstyle::Style, text: &str) -> String {
+        let style = if self.style.colour { style } else { PLAIN };
+        format!("{style}{}{style:#}", printable(text))
+    }
+
+    fn line(&mut self, indent: usize, style: anstyle::Style, text: &str) -> io::Result<()> {
+        writeln!(self.out, "{:indent$}{}", "", self.paint(style, text))
+    }
+
+    fn heading(&mut self, indent: usize, text: &str) -> io::Result<()> {
+        writeln!(self.out)?;
+        self.line(indent, HEADING, text)
+    }
+
+    /// Entries that line up after one label.
+    fn field(
+        &mut self,
+        indent: usize,
+        label: &str,
+        entries: impl IntoIterator<Item = String>,
+    ) -> io::Result<()> {
+        let mut label = label;
+        for entry in entries {
+            for (position, line) in wrap(&entry, MARGIN - indent - 12).iter().enumerate() {
+                let hang = if position > 0 { "  " } else { "" };
+                self.line(indent, PLAIN, &format!("{label:10}{hang}{line}"))?;
+                label = "";
+            }
+        }
+        Ok(())
+    }
+
+    fn problem(&mut self, number: usize, result: &ProblemResult) -> io::Result<()> {
+        let search = &result.search;
+        let (protocol, location) = (search.problem.protocol.name, &search.problem.location);
+        self.heading(0, &format!("Problem {number}, of {protocol} ({location})"))?;
+        self.field(2, "comment", outcome::comment(&search.problem))?;
+        let stated = outcome::stated(search, TERM_ROOM);
+        self.field(2, "viewpoint", stated.ids().map(|id| stated.heading(id)))?;
+        self.ordering(2, &stated)?;
+        self.field(2, "assuming", stated.assumptions().or(Some("nothing".into())))?;
+        self.field(2, "where", stated.notation.legend())?;
+        let style = if search.derivation.finished() { PLAIN } else { CAUTION };
+        self.line(2, style, &outcome::outcome(search))?;
+        self.diagnosis(4, search)?;
+        self.shapes(search, &stated)?;
+        if !result.goals.is_empty() {
+            writeln!(self.out)?;
+        }
+        self.questions(&Question::of_goals(result))
+    }
+
+    fn ordering(&mut self, indent: usize, cast: &Cast) -> io::Result<()> {
+        let mut lines: Vec<String> = Vec::new();
+        for edge in cast.ordering() {
+            match lines.last_mut().filter(|line| line.len() + edge.len() < MARGIN - indent - 14) {
+                Some(line) => line.push_str(&format!(", {edge}")),
+                None => lines.push(edge),
+            }
+        }
+        self.field(indent, "order", lines)
+    }
+
+    fn diagnosis(&mut self, indent: usize, search: &Search) -> io::Result<()> {
+        let sentences = diagnose(search, &self.analysis.settings);
+        sentences.iter().try_for_each(|sentence| self.line(indent, PLAIN, sentence))
+    }
+
+    fn shapes(&mut self, search: &Search, stated: &Cast) -> io::Result<()> {
+        for ((_, vertex), number) in search.derivation.shapes().zip(1..) {
+            if number <= SHAPES_IN_FULL || self.style.executions {
+                self.heading(2, &format!("Shape {number}"))?;
+                self.shape(search, stated, vertex)?;
+                continue;
+            }
+            if number == SHAPES_IN_FULL + 1 {
+                self.heading(
+                    2,
+                    "The other shapes, by their strands (--executions shows all in full)",
+                )?;
+            }
+            self.line(4, PLAIN, &format!("Shape {number}: {}", census(search, vertex)))?;
+        }
+        Ok(())
+    }
+
+    fn shape(&mut self, search: &Search, stated: &Cast, vertex: &Vertex) -> io::Result<()> {
+        let (protocol, run) = (&search.problem.protocol, vertex.skeleton.to_run());
+        let is_explained = self.style.executions && vertex.unrealized.is_empty();
+        let passive = self.analysis.settings.passive;
+        let execution = is_explained.then(|| execution::explain(protocol, &run, passive)).flatten();
+        let cast = match execution {
+            Some(_) => Cast::of_messages(protocol, run, TERM_ROOM),
+            None => Cast::of_bindings(protocol, run, TERM_ROOM),
+        };
+        self.strands(&cast)?;
+        self.ordering(4, &cast)?;
+        self.field(
+            4,
+            "assuming",
+            cast.assumptions().filter(|a| Some(a) != stated.assumptions().as_ref()),
+        )?;
+        for sentence in differences(&search.problem, stated, &cast) {
+            self.line(4, PLAIN, &format!("- {sentence}"))?;
+        }
+        for &node in &vertex.unrealized {
+            let node = cast.node(node);
+            self.line(4, CAUTION, &format!("- {node} is unrealized: its priority leaves it so."))?;
+        }
+        execution.iter().try_for_each(|execution| self.run(&cast, execution))?;
+        self.field(4, "where", cast.notation.legend())
+    }
+
+    fn strands(&mut self, cast: &Cast) -> io::Result<()> {
+        cast.ids().try_for_each(|id| {
+            let mark = if cast.is_point_of_view(id) { "*" } else { "" };
+            self.field(4, &format!("strand {id}{mark}"), [cast.heading(id)])
+        })
+    }
+
+    fn run(&mut self, cast: &Cast, execution: &Execution) -> io::Result<()> {
+        for (line, number) in narrate(cast, execution).iter().zip(1..) {
+            for deed in &line.work {
+                self.line(10, ASIDE, &format!("the adversary {deed}"))?;
+            }
+            self.line(4, PLAIN, &format!("{number:2}. {}", line.sentence(cast)))?;
+        }
+        Ok(())
+    }
+
+    fn questions(&mut self, questions: &[Question]) -> io::Result<()> {
+        for question in questions {
+            self.verdict(question)?;
+            if question.has_own_search && question.judgement.verdict == Verdict::Unknown {
+                self.diagnosis(12, question.search)?;
+            }
+        }
+        let mut told: Vec<(&Execution, &str)> = Vec::new();
+        for question in questions {
+            let Some(attack) = &question.judgement.attack else { continue };
+            self.heading(2, &format!("Attack on {}", question.subject))?;
+            match told.iter().find(|(earlier, _)| **earlier == attack.execution) {
+                Some((_, subject)) => self.line(4, PLAIN, &format!("The same as on {subject}."))?,
+                None => self.attack(question.search, &attack.execution)?,
+            }
+            told.push((&attack.execution, &question.subject));
+        }
+        Ok(())
+    }
+
+    fn verdict(&mut self, question: &Question) -> io::Result<()> {
+        let verdict = question.judgement.verdict;
+        let colour = match verdict {
+            Verdict::Holds => AnsiColor::Green,
+            Verdict::Violated => AnsiColor::Red,
+            Verdict::Vacuous | Verdict::Unknown => AnsiColor::Yellow,
+        };
+        let word = self.paint(colour.on_default().bold(), verdict.name());
+        let mut parts = vec![question.subject.clone()];
+        parts.extend(question.remarks());
+        parts.extend(question.assumptions.iter().map(|assumed| format!("assuming {assumed}")));
+        let (gap, rest) = (10 - verdict.name().len(), parts.join(" -- "));
+        let place = self.paint(PLAIN.dimmed(), &format!("({})", question.location));
+        writeln!(self.out, "  {word}{:gap$}{} {place}", "", printable(&rest))
+    }
+
+    fn attack(&mut self, search: &Search, execution: &Execution) -> io::Result<()> {
+        let cast = Cast::of_messages(&search.problem.protocol, execution.run.clone(), TERM_ROOM);
+        self.strands(&cast)?;
+        self.run(&cast, execution)?;
+        self.field(4, "where", cast.notation.legend())
+    }
+}
+
+/// `init, 3 x resp`.
+fn census(search: &Search, vertex: &Vertex) -> String {
+    let protocol = &search.problem.protocol;
+    let entry = |role| {
+        let name = title(protocol.role(role));
+        match vertex.skeleton.strands.iter().filter(|strand| strand.role == role).count() {
+            0 => None,
+            1 => Some(name.to_owned()),
+            number => Some(format!("{number} x {name}")),
+        }
+    };
+    protocol.role_ids().filter_map(entry).collect::<Vec<_>>().join(", ")
+}

@@ -1,0 +1,69 @@
+//! Goals and claims, which the reports treat alike.
+
+use super::cast;
+use crate::algebra::Names;
+use crate::model::Property;
+use crate::report::notation::Notation;
+use crate::syntax::Location;
+use crate::verdict::{ClaimResult, Judgement, ProblemResult, Search};
+
+pub struct Question<'a> {
+    /// `goal 2`, or `resp: (secret nb)`.
+    pub subject: String,
+    pub location: &'a Location,
+    /// What a claim assumes. A goal's assumptions are those of its problem.
+    pub assumptions: Option<String>,
+    pub judgement: &'a Judgement,
+    /// The search that the judgement rests on.
+    pub search: &'a Search,
+    /// Whether that is a search of its own, and not its problem's.
+    pub has_own_search: bool,
+}
+
+impl<'a> Question<'a> {
+    pub fn of_goals(result: &'a ProblemResult) -> Vec<Self> {
+        let goals = result.search.problem.goals.iter().zip(&result.goals).zip(1..);
+        let questions = goals.map(|((goal, answer), number)| Question {
+            subject: format!("goal {number}"),
+            location: &goal.location,
+            assumptions: None,
+            judgement: &answer.judgement,
+            search: answer.own_search.as_ref().unwrap_or(&result.search),
+            has_own_search: answer.own_search.is_some(),
+        });
+        questions.collect()
+    }
+
+    pub fn of_claim(result: &'a ClaimResult) -> Self {
+        let role = result.protocol.role(result.role);
+        let notation = Notation::new(Names::new(role.params.iter().copied()));
+        let property = match &result.claim.property {
+            Property::Secret(term) => format!("secret {}", notation.brief(*term)),
+            Property::Agree { partner, on, injective } => {
+                let verb = if *injective { "injective-agree" } else { "agree" };
+                let vars: Vec<&str> = on.iter().map(|(var, _)| var.name().as_str()).collect();
+                let on = if vars.is_empty() { "" } else { " on " };
+                format!(
+                    "{verb} with {}{on}{}",
+                    result.protocol.role(*partner).name,
+                    vars.join(", ")
+                )
+            }
+        };
+        let assumptions = cast::assumptions(&result.assumptions, &notation);
+        Question {
+            subject: format!("{}: {property}", role.name),
+            location: &result.claim.location,
+            assumptions: Some(assumptions.unwrap_or_else(|| "nothing".into())),
+            judgement: &result.judgement,
+            search: &result.search,
+            has_own_search: true,
+        }
+    }
+
+    /// The reason for the verdict, and any warning about it.
+    pub fn remarks(&self) -> Vec<String> {
+        let warning = self.judgement.warning.iter().map(|warning| format!("warning: {warning}"));
+        self.judgement.reason.iter().cloned().chain(warning).collect()
+    }
+}
