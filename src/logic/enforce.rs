@@ -25,10 +25,30 @@ pub fn enforce_constraints(context: &Context, mut preskeleton: Preskeleton, then
         None => preskeleton.value_of(context, term),
     };
     preskeleton.tracked = tracked.into_iter().enumerate().map(value).collect();
-    enforce(context, preskeleton, &atoms, &mut |mut richer| {
-        richer.tracked.clear();
-        then(richer);
+    enforce_growing(context, preskeleton, &atoms, then);
+}
+
+/// As `enforce`, but strands grow to have the nodes that the atoms name.
+fn enforce_growing(context: &Context, mut preskeleton: Preskeleton, atoms: &[Atom], then: Then) {
+    let Some((&pattern, rest)) = atoms.split_first() else {
+        preskeleton.tracked.clear();
+        return then(preskeleton);
+    };
+    let atom = pattern.map(|term| term.instantiate(&preskeleton.tracked));
+    let again: Then = &mut |richer| enforce_growing(context, richer, atoms, then);
+    if let Some(var) = unchosen(atom) {
+        return choose(context, &preskeleton, var, atom, again);
+    }
+    if let Some(node) = missing_node(&preskeleton, atom) {
+        return grow(context, &preskeleton, node.strand, again);
+    }
+    enforce(context, preskeleton, &[pattern], &mut |richer| {
+        enforce_growing(context, richer, rest, then)
     });
+}
+
+fn unchosen(atom: Atom) -> Option<Var> {
+    atom.terms().iter().flat_map(|term| term.vars()).find(|var| var.is_parameter())
 }
 
 /// Calls `then` with each least enrichment of `preskeleton` that satisfies `atoms`.
@@ -41,12 +61,12 @@ pub fn enforce(context: &Context, mut preskeleton: Preskeleton, atoms: &[Atom], 
     };
     let atom = pattern.map(|term| term.instantiate(&preskeleton.tracked));
     let again: Then = &mut |richer| enforce(context, richer, atoms, then);
-    if let Some(var) = atom.terms().iter().flat_map(|t| t.vars()).find(|var| var.is_parameter()) {
+    if let Some(var) = unchosen(atom) {
         return choose(context, &preskeleton, var, atom, again);
     }
-    if let Some(short) = nodes_of(atom).find(|n| n.index() >= preskeleton.strand(n.strand).height())
-    {
-        return grow(context, &preskeleton, short.strand, again);
+    // As in CPSA, a rule that wants a longer strand must say so. Models rely on this to kill.
+    if missing_node(&preskeleton, atom).is_some() {
+        return;
     }
     match step(context, &mut preskeleton, atom, again) {
         Step::Holds => enforce(context, preskeleton, rest, then),
@@ -75,7 +95,7 @@ fn strand(term: Term) -> StrandId {
     StrandId::new(term.numeral().unwrap_or(0))
 }
 
-fn nodes_of(atom: Atom) -> impl Iterator<Item = Node> {
+fn missing_node(preskeleton: &Preskeleton, atom: Atom) -> Option<Node> {
     let nodes = match atom {
         Atom::Prec(m, n) | Atom::CommPair(m, n) | Atom::LeadsTo(m, n) | Atom::SameLocn(m, n) => {
             [Some(m), Some(n)]
@@ -83,7 +103,11 @@ fn nodes_of(atom: Atom) -> impl Iterator<Item = Node> {
         Atom::FreshAt(_, n) | Atom::StateNode(n) | Atom::Trans(n) => [Some(n), None],
         _ => [None, None],
     };
-    nodes.into_iter().flatten().map(node)
+    nodes
+        .into_iter()
+        .flatten()
+        .map(node)
+        .find(|n| n.index() >= preskeleton.strand(n.strand).height())
 }
 
 fn step(context: &Context, current: &mut Preskeleton, atom: Atom, again: Then) -> Step {

@@ -5,8 +5,8 @@ use std::io::{self, Write};
 use rayon::prelude::*;
 
 use super::skeleton_form::{Clauses, is_point};
-use crate::algebra::{Names, write_quoted};
-use crate::model::{Assumed, Assumption, Goal};
+use crate::algebra::{Names, Term, write_quoted};
+use crate::model::{Assumed, Assumption, Goal, Node, StrandId};
 use crate::search::{Fate, Generalization, Label, Limit, Operation, Vertex};
 use crate::syntax::break_lines;
 use crate::verdict::{Analysis, ProblemResult};
@@ -107,6 +107,15 @@ impl Tree<'_> {
         derivation.len() == 1 && derivation.vertex(0).fate == Fate::Preskeleton
     }
 
+    /// This format gives a skeleton once, with all the maps into it.
+    fn original_of(&self, label: Label) -> Option<Label> {
+        self.result
+            .mirrors
+            .iter()
+            .find(|mirror| mirror.shape == label)
+            .map(|mirror| mirror.original)
+    }
+
     fn write_vertex(&self, label: Label, out: &mut String) {
         let (problem, derivation) = (&self.result.search.problem, &self.result.search.derivation);
         let vertex = derivation.vertex(label);
@@ -134,12 +143,21 @@ impl Tree<'_> {
                 |form: &mut Clauses, label: Label| form.number(self.first_label + label);
             form.each("label", [label], write_label);
             form.each("parent", vertex.parent, write_label);
-            form.each("seen", derivation.seen(label), write_label);
+            form.each(
+                "seen",
+                derivation.seen(label).into_iter().chain(self.original_of(label)),
+                write_label,
+            );
             form.each("unrealized", vertex.unrealized.iter().copied(), Clauses::node);
             if vertex.unrealized.is_empty() {
                 form.word("(realized)");
             }
-            self.write_fate(label, vertex, form);
+            match self.original_of(label) {
+                Some(_) => {
+                    form.word("(comment \"a mirror image, listed among the maps of its twin\")")
+                }
+                None => self.write_fate(label, vertex, form),
+            }
         });
     }
 
@@ -231,7 +249,20 @@ impl Tree<'_> {
         let is_leaf =
             matches!(vertex.fate, Fate::Shape | Fate::Settled | Fate::Cut(Limit::Depth(_)));
         if is_leaf {
-            self.write_map(vertex, form);
+            // CPSA gives no map that puts both ends of a stated edge on one strand, and
+            // tools that compare its output with ours tell shapes apart by that.
+            let image = |node: Node| vertex.skeleton.point_of_view[node.strand.number()];
+            let stated = &self.result.search.problem.precedes;
+            let is_folded = stated.iter().any(|&(source, target)| image(source) == image(target));
+            if is_folded {
+                form.word("(maps)");
+            }
+            form.list(if is_folded { "folded-maps" } else { "maps" }, |form| {
+                self.write_map(&vertex.skeleton.point_of_view, &vertex.skeleton.values, form);
+                for mirror in self.result.mirrors.iter().filter(|mirror| mirror.original == label) {
+                    self.write_map(&mirror.view.point_of_view, &mirror.view.values, form);
+                }
+            });
         }
         if is_leaf || label == 0 {
             let starts =
@@ -270,25 +301,20 @@ impl Tree<'_> {
         });
     }
 
-    /// The homomorphism from the problem as stated.
-    fn write_map(&self, vertex: &Vertex, form: &mut Clauses) {
+    /// A homomorphism from the problem as stated.
+    fn write_map(&self, strands: &[StrandId], values: &[Term], form: &mut Clauses) {
         let stated = &self.result.search.derivation.vertex(0).skeleton;
         let names = stated.names();
         let images = stated
             .values
             .iter()
-            .zip(&vertex.skeleton.values)
+            .zip(values)
             .filter(|&(&var, _)| var.var().is_some() && !is_point(var));
-        form.list("maps", |form| {
+        form.list("", |form| {
+            form.list("", |form| strands.iter().for_each(|id| form.number(id.number())));
             form.list("", |form| {
-                form.list("", |form| {
-                    vertex.skeleton.point_of_view.iter().for_each(|id| form.number(id.number()))
-                });
-                form.list("", |form| {
-                    images.for_each(|(&var, &value)| {
-                        form.list(&names.show(var), |form| form.term(value))
-                    })
-                });
+                images
+                    .for_each(|(&var, &value)| form.list(&names.show(var), |form| form.term(value)))
             });
         });
     }

@@ -192,6 +192,20 @@ impl<'a> Solver<'a> {
         }
     }
 
+    /// Whether some instance still has the earlier events protected. If none does, this node is
+    /// not the first to let the critical term escape, and another solution has the one that is.
+    fn can_protect_past(&self, unifier: &mut Unifier) -> bool {
+        let mut exposures =
+            self.past().iter().filter_map(|e| self.escape.exposure(unifier, e.message));
+        let Some(exposed) = exposures.next().filter(|_| self.test.kind != TestKind::Channel) else {
+            return true;
+        };
+        let mut possible = false;
+        self.escape
+            .cover(unifier, &exposed, &mut |u| possible = possible || self.can_protect_past(u));
+        possible
+    }
+
     fn still_solves(&self, unifier: &Unifier) -> bool {
         self.test.kind == TestKind::Channel || self.escape.exposure(unifier, self.sent()).is_some()
     }
@@ -234,6 +248,7 @@ impl<'a> Solver<'a> {
             if !self.skeleton.confuses_origins(unifier)
                 && self.still_solves(unifier)
                 && self.is_new(unifier, Some(host))
+                && self.can_protect_past(unifier)
             {
                 self.build(unifier, Some(host));
             }
@@ -262,9 +277,11 @@ impl<'a> Solver<'a> {
                 candidate.strand(*id).role == role && candidate.strand(*id).height() >= height
             };
             let present = host.filter(is_present);
-            let id = present.unwrap_or_else(|| {
-                candidate.add_strand(context, Strand::new(context, role, height, &bindings))
-            });
+            let id = present.unwrap_or(StrandId::new(candidate.strands.len()));
+            candidate.inherit(context.role(role), height, &bindings, id);
+            candidate
+                .strands
+                .extend(present.is_none().then(|| Strand::new(context, role, height, &bindings)));
             let sender = id.at(height - 1);
             candidate.edges.push((sender, self.test.node));
             // The ways in which this strand could have received the nonce were tried above.

@@ -152,12 +152,12 @@ impl Frontier<'_> {
 
     /// Expands a skeleton, and sets aside the steps that lead to skeletons already known.
     fn expand(&self, label: Label) -> (Expansion, Vec<Label>) {
-        let is_known = |skeleton: &Skeleton| self.find(skeleton, 0).is_some();
+        let is_known = |skeleton: &Skeleton| self.find(skeleton, 0, true).is_some();
         let mut expansion = self.searcher.expand(self.derivation.vertex(label), &is_known);
         let mut repeats = Vec::new();
-        expansion.steps.retain(|step| {
-            self.recall(&step.skeleton, 0).inspect(|&seen| repeats.push(seen)).is_none()
-        });
+        expansion
+            .steps
+            .retain(|step| self.recall(step, 0).inspect(|&seen| repeats.push(seen)).is_none());
         (expansion, repeats)
     }
 
@@ -174,7 +174,7 @@ impl Frontier<'_> {
 
     /// Adds a child, unless it repeats a skeleton whose label is `unchecked` or more.
     fn adopt(&mut self, parent: Label, step: Step, unchecked: Label) {
-        match self.recall(&step.skeleton, unchecked) {
+        match self.recall(&step, unchecked) {
             Some(seen) => self.derivation.note_seen(parent, seen),
             None => {
                 let is_minimal = matches!(step.operation, Operation::Generalized(_));
@@ -227,16 +227,21 @@ impl Frontier<'_> {
         }
     }
 
-    fn recall(&self, skeleton: &Skeleton, from: Label) -> Option<Label> {
-        self.searcher.phases.time(Phase::Isomorphism, || self.find(skeleton, from))
+    fn recall(&self, step: &Step, from: Label) -> Option<Label> {
+        let realized = matches!(step.operation, Operation::Generalized(_));
+        self.searcher.phases.time(Phase::Isomorphism, || self.find(&step.skeleton, from, realized))
     }
 
-    /// The label, `from` or more, of a skeleton isomorphic to this one.
-    fn find(&self, skeleton: &Skeleton, from: Label) -> Option<Label> {
-        let mut alike =
-            self.seen.get(&skeleton.fingerprint())?.iter().copied().filter(|&label| label >= from);
-        alike.find(|&l| {
-            skeleton.is_isomorphic_to(self.searcher.context, &self.derivation.vertex(l).skeleton)
+    /// The label, `from` or more, of a skeleton isomorphic to this one, and `realized` if need be.
+    /// A change of basis among exponents can realize a skeleton, so a shape may be isomorphic to
+    /// its own unrealized ancestor.
+    fn find(&self, skeleton: &Skeleton, from: Label, realized: bool) -> Option<Label> {
+        let context = self.searcher.context;
+        let alike = self.seen.get(&skeleton.fingerprint())?.iter().copied();
+        alike.filter(|&label| label >= from).find(|&label| {
+            let other = &self.derivation.vertex(label).skeleton;
+            skeleton.is_isomorphic_to(context, other)
+                && (!realized || Scene::new(context, other).is_realized())
         })
     }
 

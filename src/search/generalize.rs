@@ -199,7 +199,8 @@ impl Generalizer<'_> {
             candidate.assume(assumption.map(|term| candidate.value_of(context, term)));
         }
         for id in candidate.strand_ids() {
-            candidate.inherit(context, &candidate.strand(id).clone(), id);
+            let strand = candidate.strand(id).clone();
+            candidate.inherit(context.role(strand.role), strand.height(), &strand.bindings, id);
         }
         for &(source, target) in &problem.precedes {
             let image = |node: Node| candidate.point_of_view[node.strand.number()].at(node.index());

@@ -6,8 +6,8 @@
 use smallvec::{SmallVec, smallvec};
 
 use super::preskeleton::{StrandMap, renumber_in};
-use super::{Context, Skeleton};
-use crate::algebra::Matcher;
+use super::{Context, Preskeleton, Skeleton};
+use crate::algebra::{Matcher, Term};
 use crate::model::{Assumption, Node, StrandId};
 
 impl Skeleton {
@@ -23,7 +23,7 @@ impl Skeleton {
         other: &Skeleton,
         pins: impl Iterator<Item = (StrandId, StrandId)>,
     ) -> bool {
-        Embedding::new(context, self, other, pins).is_some_and(|mut e| e.find(&mut |_| true))
+        Embedding::new(context, self, other, pins).is_some_and(|mut e| e.find(&mut |_, _| true))
     }
 
     pub fn is_isomorphic_to(&self, context: &Context, other: &Skeleton) -> bool {
@@ -33,7 +33,7 @@ impl Skeleton {
             && Embedding::new(context, self, other, std::iter::empty()).is_some_and(
                 |mut forward| {
                     forward.by_colour = true;
-                    forward.find(&mut |map| {
+                    forward.find(&mut |map, _| {
                         other.maps_into_with(
                             context,
                             self,
@@ -42,6 +42,36 @@ impl Skeleton {
                     })
                 },
             )
+    }
+}
+
+/// A symmetry of a skeleton: the image of each of its strands, and of each of its values.
+pub type Symmetry = (Vec<StrandId>, Vec<Term>);
+
+impl Skeleton {
+    /// The first `most` ways to permute the strands that leave this skeleton as it was.
+    pub fn symmetries(&self, context: &Context, most: usize) -> Vec<Symmetry> {
+        let loose = self.viewed_from(StrandMap::new(), Vec::new());
+        let mut found = Vec::new();
+        if let Some(mut embedding) = Embedding::new(context, &loose, &loose, std::iter::empty()) {
+            embedding.by_colour = true;
+            embedding.find(&mut |map, matcher| {
+                found.push((
+                    map.to_vec(),
+                    self.values.iter().map(|&value| matcher.apply(value)).collect(),
+                ));
+                found.len() >= most
+            });
+        }
+        found
+    }
+
+    /// This skeleton with another map from the point of view.
+    pub fn viewed_from(&self, point_of_view: StrandMap, values: Vec<Term>) -> Skeleton {
+        Skeleton::new(
+            Preskeleton { point_of_view, values, ..self.parts.clone() },
+            self.order.clone(),
+        )
     }
 }
 
@@ -56,7 +86,7 @@ struct Embedding<'a> {
     attempts: usize,
 }
 
-type Found<'a> = &'a mut dyn FnMut(&[StrandId]) -> bool;
+type Found<'a> = &'a mut dyn FnMut(&[StrandId], &Matcher) -> bool;
 
 impl<'a> Embedding<'a> {
     fn new(
@@ -137,7 +167,8 @@ impl<'a> Embedding<'a> {
         let Some((&strand, rest)) = free.split_first() else {
             let map: StrandMap = self.map.iter().flatten().copied().collect();
             return matcher.finish(&mut |matcher| {
-                self.keeps_assumptions(&self.from.assumptions, &map, matcher) && found(&map)
+                self.keeps_assumptions(&self.from.assumptions, &map, matcher)
+                    && found(&map, matcher)
             });
         };
         self.attempts += 1;

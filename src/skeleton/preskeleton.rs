@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 
 use super::{Context, Strand};
 use crate::algebra::{Names, Op, Term, Unifier, VarMask, VarSupply};
-use crate::model::{Assumed, Assumption, Edge, Event, Node, RoleId, StrandId};
+use crate::model::{Assumed, Assumption, Edge, Event, Node, Role, RoleId, StrandId};
 
 pub type StrandMap = SmallVec<[StrandId; 12]>;
 
@@ -43,15 +43,16 @@ impl Preskeleton {
         for &assumption in problem.assumptions.iter().rev() {
             preskeleton.assume(assumption);
         }
+        let mut assumptions = preskeleton.assumptions.clone();
         for instance in &problem.strands {
-            let role = context.role(instance.role);
-            for assumption in role.inherited(instance.height, &instance.bindings) {
-                preskeleton.assume(assumption);
-            }
+            let inherited =
+                context.role(instance.role).inherited(instance.height, &instance.bindings);
+            assumptions.extend(inherited.filter(|new| !preskeleton.assumes(*new)));
             let strand = Strand::new(context, instance.role, instance.height, &instance.bindings);
             let id = preskeleton.add_strand(context, strand);
             preskeleton.point_of_view.push(id);
         }
+        preskeleton.assumptions.sort_by_key(|a| assumptions.iter().position(|other| other == a));
         preskeleton
     }
 
@@ -111,12 +112,13 @@ impl Preskeleton {
         renumber_in(term, &|strand| self.point_of_view[strand.number()])
     }
 
-    /// Makes `strand`, which is or will become the strand `id`, bring its role's assumptions.
-    pub fn inherit(&mut self, context: &Context, strand: &Strand, id: StrandId) {
-        let role = context.role(strand.role);
-        for inherited in role.assumptions.iter().rev().filter(|i| i.height <= strand.height()) {
-            let assumption = inherited.assumption.map(|term| term.instantiate(&strand.bindings));
-            self.assume(assumption);
+    /// Adds the assumptions that the strand `id` inherits as this instance of `role`.
+    pub fn inherit(&mut self, role: &Role, height: usize, bindings: &[Term], id: StrandId) {
+        for inherited in role.assumptions.iter().rev().filter(|i| i.height <= height) {
+            let assumption = inherited.assumption.map(|term| term.instantiate(bindings));
+            // Nonces are tried in this order, and in CPSA's one that comes again moves to the end.
+            self.assumptions.retain(|&other| other != assumption);
+            self.assumptions.push(assumption);
             if matches!(assumption.kind, Assumed::UniqOrig | Assumed::UniqGen) {
                 self.origins.push((assumption, id.at(inherited.height - 1)));
             }
@@ -125,7 +127,7 @@ impl Preskeleton {
 
     pub fn add_strand(&mut self, context: &Context, strand: Arc<Strand>) -> StrandId {
         let id = StrandId::new(self.strands.len());
-        self.inherit(context, &strand, id);
+        self.inherit(context.role(strand.role), strand.height(), &strand.bindings, id);
         self.strands.push(strand);
         id
     }
@@ -145,7 +147,7 @@ impl Preskeleton {
         let apply = |term| unifier.apply(term);
         let mut assumptions = Vec::with_capacity(self.assumptions.len() + 4);
         let mut changed: SmallVec<[Assumption; 8]> = SmallVec::new();
-        for &old in &self.assumptions {
+        for &old in self.assumptions.iter().rev() {
             let new = old.map(apply);
             let is_repeat =
                 if new == old { changed.contains(&new) } else { assumptions.contains(&new) };
@@ -154,6 +156,7 @@ impl Preskeleton {
                 changed.extend((new != old).then_some(new));
             }
         }
+        assumptions.reverse();
         let mut strands = Vec::with_capacity(self.strands.len() + 1);
         strands.extend(self.strands.iter().map(|strand| strand.substituted(unifier)));
         let mut edges = Vec::with_capacity(self.edges.len() + 8);

@@ -1,5 +1,6 @@
 //! Problems and their goals. A goal holds when every shape of its antecedent satisfies it.
 
+use super::mirrors::{Mirror, mirrors};
 use super::{Inquiry, Judgement, Search, Verdict};
 use crate::algebra::{Names, Sort, VarSupply};
 use crate::logic::{Counterexample, Plan, World};
@@ -12,6 +13,7 @@ pub struct ProblemResult {
     pub search: Search,
     /// One for each goal of the problem.
     pub goals: Vec<GoalResult>,
+    pub mirrors: Vec<Mirror>,
 }
 
 pub struct GoalResult {
@@ -77,7 +79,8 @@ pub(super) fn solve(inquiry: &Inquiry, problem: &Problem) -> ProblemResult {
         GoalResult { judgement, counterexamples, own_search: None }
     };
     let goals = problem.goals.iter().zip(&plans).map(judge).collect();
-    ProblemResult { search, goals }
+    let mirrors = mirrors(&inquiry.context(problem), &search.derivation);
+    ProblemResult { search, goals, mirrors }
 }
 
 /// Says which part of the conclusion fails in a shape, and for which values.

@@ -3,6 +3,7 @@
 mod claims;
 pub mod execution;
 mod goals;
+mod mirrors;
 mod partners;
 
 use std::sync::Arc;
