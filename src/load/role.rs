@@ -40,10 +40,11 @@ pub fn load<'a>(
             .error("critical sections are no longer declared")
             .with_help("remove this: adjacent loads and then stores always form one"));
     }
-    lints::keys(Form::Role, clauses, warnings);
-    warnings
-        .note_variables(&scope, "occurs in no event", |var| trace.unused_in(var.term()).is_none());
+
+    warnings.note_variables(&scope, "no event mentions", |var| scope.is_named(var));
     trace.role.assumptions = inherited(clauses, &scope, &trace, warnings)?;
+    lints::keys(Form::Role, clauses, warnings);
+    warnings.note_variables(&scope, "no event mentions", |var| scope.is_named(var));
     trace.role.priorities = priorities(clauses, &trace.role)?;
     trace.role.reverse_search = clauses.has("reverse-search");
     Ok((trace.role, RoleText { clauses, events: trace.written, formulas: trace.formulas }))

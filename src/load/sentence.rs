@@ -41,7 +41,7 @@ pub fn load<'a>(
             .error(format!("`{name}` occurs in the conclusion but not in the antecedent"))
             .with_help("bind it in the antecedent, or declare it with `exists`"));
     }
-    warnings.note_variables(&scope, "is never used", |var| bound.contains(&var));
+    warnings.note_variables(&scope, "no formula mentions", |var| bound.contains(&var));
     let universals = scope.vars().filter(|var| bound.contains(var)).collect();
     Ok((renumbered(Sentence { universals, antecedent, conclusions }), written))
 }
@@ -73,7 +73,7 @@ pub fn disjuncts(
             let inner = inner.within(scope);
             let atoms = atoms(body, &inner)?;
             let used = vars_of(&atoms);
-            warnings.note_variables(&inner, "is never used", |var| used.contains(&var));
+            warnings.note_variables(&inner, "no formula mentions", |var| used.contains(&var));
             let existentials = inner.vars().filter(|var| used.contains(var)).collect();
             Ok(vec![Disjunct { existentials, atoms }])
         }

@@ -78,9 +78,8 @@ pub fn load(form: &Sexp, definition: &Definition, warnings: &mut Warnings) -> Re
     let priorities = clauses.values("priority").map(|written| priority(written, &strands));
     let priorities = priorities.collect::<Result<_>>()?;
     lints::keys(Form::Skeleton, clauses, warnings);
-    // A printed skeleton declares the points of its loads and stores, and binds none of them.
-    warnings.note_variables(&scope, "is never used", |var| {
-        scope.is_named(var) || var.sort() == Sort::Pval
+    warnings.note_variables(&scope, "no strand mentions", |var| {
+        scope.is_named(var) || is_boilerplate(var, context)
     });
     let goals =
         clauses.values("goals").map(|written| goal::of_skeleton(written, context, warnings));
@@ -98,6 +97,15 @@ pub fn load(form: &Sexp, definition: &Definition, warnings: &mut Warnings) -> Re
         source: form.clone(),
         location: form.location(),
     })
+}
+
+/// Whether a declaration is one that skeletons have as a matter of course: people copy a role's
+/// whole list of them, and a printed skeleton declares the points of its loads and stores.
+fn is_boilerplate(var: Var, context: Context) -> bool {
+    let roles = context.protocol.source.args().iter().filter(|clause| clause.is("defrole"));
+    let lists = roles.flat_map(Sexp::args).filter(|clause| clause.is("vars"));
+    let mut names = lists.flat_map(Sexp::args).flat_map(Sexp::items);
+    var.sort() == Sort::Pval || names.any(|name| name.symbol() == Some(var.name().as_str()))
 }
 
 fn is_annotation(clause: &Sexp) -> bool {

@@ -4,6 +4,9 @@
 //! number is read as a string. The form can then be printed so that CPSA's tools read it.
 
 use std::ops::Range;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
 
 use super::{Diagnostic, Result, Span, Value};
 
@@ -24,13 +27,24 @@ pub struct Lexer<'a> {
     comment_depth: Option<usize>,
     /// Whether a semicolon within a `comment` form is punctuation, not the start of a remark.
     prose_semicolons: bool,
+    /// Models repeat few words many times, so each is allocated once.
+    words: FxHashMap<&'a str, Arc<str>>,
 }
 
 impl<'a> Lexer<'a> {
     pub fn new(file: &'a Span, prose_semicolons: bool) -> Self {
         let text = file.file_text();
         let (next, depth, after_open, comment_depth) = (0, 0, false, None);
-        Lexer { file, text, next, depth, after_open, comment_depth, prose_semicolons }
+        Lexer {
+            file,
+            text,
+            next,
+            depth,
+            after_open,
+            comment_depth,
+            prose_semicolons,
+            words: FxHashMap::default(),
+        }
     }
 
     pub fn file(&self) -> &'a Span {
@@ -100,7 +114,7 @@ impl<'a> Lexer<'a> {
                 if self.after_open && word == "comment" {
                     self.comment_depth.get_or_insert(self.depth);
                 }
-                Ok(Value::Symbol(word.into()))
+                Ok(Value::Symbol(self.words.entry(word).or_insert_with(|| word.into()).clone()))
             }
             (None, Some(Ok(number))) => Ok(Value::Number(number)),
             _ if self.in_comment() => Ok(self.prose(start)),

@@ -10,7 +10,7 @@ pub const TERM_DEPTH: usize = 400;
 /// Times that one macro call may expand into another.
 pub const MACRO_STEPS: usize = 1000;
 /// The items that all macro calls together may produce.
-pub const MACRO_ITEMS: usize = 4_000_000;
+pub const MACRO_ITEMS: usize = 2_000_000;
 /// Files within files.
 pub const INCLUDE_DEPTH: usize = 16;
 /// Inclusions in all.

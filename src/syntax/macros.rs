@@ -1,15 +1,17 @@
 //! `defmacro` and `^`.
 //!
-//! A call is replaced by the macro's body with the arguments, as written, in place of the
-//! parameters, and the result is expanded in turn. So a macro may be passed by name, and may call
-//! one defined later. `(^ ...)` is spliced into the list around it once its items are expanded.
+//! A call is replaced by the macro's body with the arguments in place of the parameters, and the
+//! result is expanded in turn. So a macro may be passed by name, and may call one defined later.
+//! `(^ ...)` is spliced into the list around it once its items are expanded.
+//!
+//! An argument expands alike wherever it lands, so it is expanded once and then shared.
 
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
 use super::reader::too_deep;
-use super::{Result, Sexp, Span, limits};
+use super::{Diagnostic, Result, Sexp, Span, limits};
 
 struct Macro {
     parameters: Vec<Box<str>>,
@@ -21,7 +23,27 @@ struct Macro {
 #[derive(Default)]
 pub struct Macros {
     by_name: FxHashMap<Box<str>, Rc<Macro>>,
+    /// The items that expansion has visited within macros.
+    work: usize,
+    /// The items that calls have produced, shared ones counted each time.
     items_made: usize,
+}
+
+/// A call that is being expanded.
+struct Call {
+    definition: Rc<Macro>,
+    /// An argument that fails to expand matters only if it is used.
+    arguments: Vec<Result<Sexp>>,
+    /// The macro's body, as reached from this call.
+    origin: Span,
+}
+
+impl Call {
+    fn argument(&self, item: &Sexp) -> Option<&Result<Sexp>> {
+        let name = item.symbol()?;
+        let position = self.definition.parameters.iter().position(|other| **other == *name)?;
+        Some(&self.arguments[position])
+    }
 }
 
 impl Macros {
@@ -47,26 +69,33 @@ impl Macros {
 
     /// Expands a top-level form into those that it stands for.
     pub fn expand_into(&mut self, form: Sexp, forms: &mut Vec<Sexp>) -> Result<()> {
-        splice(self.expand(&form, 0, false)?.unwrap_or(form), forms);
+        let expanded = self.expand_written(&form, 0)?;
+        let expanded = expanded.unwrap_or(form);
+        if expanded.depth() > limits::NESTING {
+            return Err(too_deep(expanded.span()));
+        }
+        splice(expanded, forms);
         Ok(())
     }
 
-    /// The expansion of a form within `depth` lists, or `None` if it has nothing to expand.
-    fn expand(&mut self, form: &Sexp, depth: usize, made: bool) -> Result<Option<Sexp>> {
-        let replaced = self.replace_call(form)?;
-        let (form, made) = (replaced.as_ref().unwrap_or(form), made || replaced.is_some());
-        if !form.is_list() || form.is("comment") && !made {
-            return Ok(replaced);
+    /// Expands a form outside any macro, within `depth` lists. `None` means that it stays as it is.
+    fn expand_written(&mut self, form: &Sexp, depth: usize) -> Result<Option<Sexp>> {
+        if let Some(definition) = self.called(form, None) {
+            let expanded = self.expand_call(form, definition, None, depth)?;
+            self.items_made += expanded.size();
+            return if self.items_made > limits::MACRO_ITEMS {
+                Err(too_large(form.span()))
+            } else {
+                Ok(Some(expanded))
+            };
         }
-        if depth == limits::NESTING {
-            return Err(too_deep(form.span()));
-        }
-        if made {
-            self.count(form)?;
+        if form.is("comment") {
+            return Ok(None);
         }
         let mut changed: Option<Vec<Sexp>> = None;
         for (position, item) in form.items().iter().enumerate() {
-            let expanded = if item.is_list() { self.expand(item, depth + 1, made)? } else { None };
+            let expanded =
+                if item.is_list() { self.expand_written(item, depth + 1)? } else { None };
             if changed.is_none() && (expanded.is_some() || item.is("^")) {
                 changed = Some(form.items()[..position].to_vec());
             }
@@ -74,71 +103,106 @@ impl Macros {
                 splice(expanded.unwrap_or_else(|| item.clone()), items);
             }
         }
-        Ok(changed.map(|items| form.with_items(items)).or(replaced))
+        Ok(changed.map(|items| form.with_items(items)))
     }
 
-    /// Replaces a call by its body until what is left is not a call.
-    fn replace_call(&mut self, form: &Sexp) -> Result<Option<Sexp>> {
-        let mut replaced = None;
+    /// Expands a part of a macro's body, or else of the arguments of an outermost call.
+    fn expand(&mut self, form: &Sexp, within: Option<&Call>, depth: usize) -> Result<Sexp> {
+        self.work += 1;
+        if let Some(argument) = within.and_then(|call| call.argument(form)) {
+            return argument.clone();
+        }
+        if !form.is_list() {
+            return Ok(Sexp::new(form.value().clone(), span_of(form, within)));
+        }
+        if let Some(definition) = self.called(form, within) {
+            return self.expand_call(form, definition, within, depth);
+        }
+        self.check_limits(form, within, depth)?;
+        let mut items = Vec::with_capacity(form.items().len());
+        for item in form.items() {
+            let expanded = self.expand(item, within, depth + 1)?;
+            self.work += if expanded.is("^") { expanded.items().len() } else { 0 };
+            self.check_limits(form, within, expanded.depth())?;
+            splice(expanded, &mut items);
+        }
+        Ok(Sexp::list(items, span_of(form, within)))
+    }
+
+    /// The macro that `form` calls, which a parameter may name.
+    fn called(&self, form: &Sexp, within: Option<&Call>) -> Option<Rc<Macro>> {
+        let head = form.items().first()?;
+        let head = match within.and_then(|call| call.argument(head)) {
+            Some(argument) => argument.as_ref().ok()?,
+            None => head,
+        };
+        self.by_name.get(head.symbol()?).cloned()
+    }
+
+    fn expand_call(
+        &mut self,
+        form: &Sexp,
+        definition: Rc<Macro>,
+        within: Option<&Call>,
+        depth: usize,
+    ) -> Result<Sexp> {
+        let mut call = self.enter(form, definition, within, depth)?;
         for _ in 0..limits::MACRO_STEPS {
-            let call: &Sexp = replaced.as_ref().unwrap_or(form);
-            let Some(definition) = call.head().and_then(|name| self.by_name.get(name)).cloned()
-            else {
-                return Ok(replaced);
-            };
-            let (expected, given) = (definition.parameters.len(), call.args().len());
-            if expected != given {
-                let plural = if expected == 1 { "" } else { "s" };
-                return Err(call
-                    .error(format!("this macro takes {expected} argument{plural}, not {given}"))
-                    .with_related(definition.pattern.span(), "defined here")
-                    .with_help(format!("call it as `{}`", definition.pattern)));
+            match self.called(&call.definition.body, Some(&call)) {
+                Some(next) => call = self.enter(&call.definition.body, next, Some(&call), depth)?,
+                None => return self.expand(&call.definition.body, Some(&call), depth),
             }
-            let origin = definition.body.span().called_from(call.span());
-            let body = self.substitute(&definition.body, &definition, call.args(), &origin)?;
-            if body.depth() > limits::NESTING {
-                return Err(too_deep(form.span()).with_help("does a macro call itself?"));
-            }
-            replaced = Some(body);
         }
         let message = format!("macro expansion passed the limit of {} steps", limits::MACRO_STEPS);
-        Err(form.error(message).with_help("a macro may not call itself"))
+        Err(Diagnostic::error(&span_of(form, within), message)
+            .with_help("a macro may not call itself"))
     }
 
-    fn substitute(
+    fn enter(
         &mut self,
-        body: &Sexp,
-        of: &Macro,
-        args: &[Sexp],
-        origin: &Span,
-    ) -> Result<Sexp> {
-        let position = |name: &str| of.parameters.iter().position(|parameter| **parameter == *name);
-        if let Some(position) = body.symbol().and_then(position) {
-            return Ok(args[position].clone());
+        form: &Sexp,
+        definition: Rc<Macro>,
+        within: Option<&Call>,
+        depth: usize,
+    ) -> Result<Call> {
+        self.check_limits(form, within, depth)?;
+        let span = span_of(form, within);
+        if definition.parameters.len() != form.args().len() {
+            return Err(wrong_arity(&span, &definition, form.args().len()));
         }
-        let span = origin.at(body.span().range());
-        if !body.is_list() {
-            return Ok(Sexp::new(body.value().clone(), span));
-        }
-        let mut items = Vec::with_capacity(body.items().len());
-        for item in body.items() {
-            items.push(self.substitute(item, of, args, origin)?);
-        }
-        let list = Sexp::list(items, span);
-        self.count(&list)?;
-        Ok(list)
+        self.work += 1;
+        let arguments =
+            form.args().iter().map(|item| self.expand(item, within, depth + 1)).collect();
+        Ok(Call { origin: definition.body.span().called_from(&span), definition, arguments })
     }
 
-    /// Charges for a list that a macro made. Long words cost more, since they will be printed.
-    fn count(&mut self, list: &Sexp) -> Result<()> {
-        let cost = |item: &Sexp| 1 + item.symbol().or(item.text()).map_or(0, str::len) / 64;
-        self.items_made += list.items().iter().map(cost).sum::<usize>();
-        if self.items_made <= limits::MACRO_ITEMS {
-            return Ok(());
+    fn check_limits(&self, form: &Sexp, within: Option<&Call>, depth: usize) -> Result<()> {
+        if depth >= limits::NESTING {
+            return Err(too_deep(&span_of(form, within)).with_help("does a macro call itself?"));
         }
-        let message = format!("macro expansion passed the limit of {} items", limits::MACRO_ITEMS);
-        Err(list.error(message).with_help("look for macros that each use the one before twice"))
+        if self.work > limits::MACRO_ITEMS {
+            Err(too_large(&span_of(form, within)))
+        } else {
+            Ok(())
+        }
     }
+}
+
+fn span_of(form: &Sexp, within: Option<&Call>) -> Span {
+    within.map_or_else(|| form.span().clone(), |call| call.origin.at(form.span().range()))
+}
+
+fn wrong_arity(call: &Span, definition: &Macro, given: usize) -> Diagnostic {
+    let expected = definition.parameters.len();
+    let plural = if expected == 1 { "" } else { "s" };
+    Diagnostic::error(call, format!("this macro takes {expected} argument{plural}, not {given}"))
+        .with_related(definition.pattern.span(), "defined here")
+        .with_help(format!("call it as `{}`", definition.pattern))
+}
+
+fn too_large(span: &Span) -> Diagnostic {
+    let message = format!("macro expansion passed the limit of {} items", limits::MACRO_ITEMS);
+    Diagnostic::error(span, message).with_help("look for macros that each use the one before twice")
 }
 
 fn splice(item: Sexp, items: &mut Vec<Sexp>) {

@@ -18,8 +18,11 @@ pub enum Value {
     /// A quoted string, without its quotes and escapes.
     Text(Arc<str>),
     Number(i64),
-    /// The items, and how deeply lists nest here, this one included.
-    List(Arc<[Sexp]>, u32),
+    List {
+        items: Arc<[Sexp]>,
+        depth: u16,
+        size: u32,
+    },
 }
 
 impl Sexp {
@@ -29,8 +32,12 @@ impl Sexp {
 
     pub fn list(items: impl IntoIterator<Item = Sexp>, span: Span) -> Self {
         let items: Arc<[Sexp]> = items.into_iter().collect();
-        let depth = items.iter().map(Sexp::depth).max().unwrap_or(0) + 1;
-        Sexp { value: Value::List(items, depth as u32), span }
+        let (mut depth, mut size) = (0, 1);
+        for item in items.iter() {
+            (depth, size) = (depth.max(item.depth()), item.size().saturating_add(size));
+        }
+        let (depth, size) = (depth as u16 + 1, size.try_into().unwrap_or(u32::MAX));
+        Sexp { value: Value::List { items, depth, size }, span }
     }
 
     /// A list that stands where this was written.
@@ -61,10 +68,20 @@ impl Sexp {
         self.span.outer_location()
     }
 
+    /// How deeply lists nest here.
     pub(super) fn depth(&self) -> usize {
         match self.value {
-            Value::List(_, depth) => depth as usize,
+            Value::List { depth, .. } => depth.into(),
             _ => 0,
+        }
+    }
+
+    /// The number of items here, at any depth. A long word counts as several.
+    pub(super) fn size(&self) -> usize {
+        match &self.value {
+            Value::List { size, .. } => *size as usize,
+            Value::Symbol(word) | Value::Text(word) => 1 + word.len() / 64,
+            Value::Number(_) => 1,
         }
     }
 
@@ -96,7 +113,7 @@ impl Sexp {
     /// The items of a list; none for anything else.
     pub fn items(&self) -> &[Sexp] {
         match &self.value {
-            Value::List(items, _) => items,
+            Value::List { items, .. } => items,
             _ => &[],
         }
     }
@@ -140,7 +157,7 @@ impl fmt::Display for Sexp {
                 write!(f, "\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\""))
             }
             Value::Text(text) => write!(f, "\"{text}\""),
-            Value::List(items, _) => {
+            Value::List { items, .. } => {
                 f.write_char('(')?;
                 for (position, item) in items.iter().enumerate() {
                     if position > 0 {

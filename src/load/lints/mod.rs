@@ -11,6 +11,7 @@ pub use formulas::{impossible_atoms, short_strands};
 pub use keys::{Form, keys};
 pub use receptions::Unmatched;
 
+use super::clauses::listed;
 use super::scope::Scope;
 use crate::algebra::Var;
 use crate::model::Model;
@@ -22,12 +23,20 @@ pub struct Warnings {
     given: Vec<Diagnostic>,
     /// Things that may be of no use, each with its warning until a use is seen.
     idle: IndexMap<(Position, Idle), Option<Diagnostic>, FxBuildHasher>,
+    /// Each declaration of a variable, and what to say of it until a use is seen.
+    variables: IndexMap<Position, Option<Unused>, FxBuildHasher>,
+}
+
+struct Unused {
+    name: Sexp,
+    /// Where its list of declarations starts. One warning covers a list.
+    list: Position,
+    fault: &'static str,
 }
 
 /// What can be written in vain.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Idle {
-    Variable,
     Assumption,
     Binding,
 }
@@ -45,14 +54,19 @@ impl Warnings {
         entry.or_insert(warning).take_if(|_| is_used);
     }
 
-    /// Notes the variables that `scope` declares, saying of an unused one that it `fault`.
-    pub fn note_variables(&mut self, scope: &Scope, fault: &str, is_used: impl Fn(Var) -> bool) {
-        for (var, written) in scope.declarations() {
-            let warning = (!is_used(var)).then(|| {
-                let warning = written.warning(format!("the variable `{}` {fault}", var.name()));
-                warning.with_help("remove it, or use it where it was meant")
-            });
-            self.note(Idle::Variable, written, warning);
+    /// Notes the variables that `scope` declares, and the `fault` of those that are not used.
+    pub fn note_variables(
+        &mut self,
+        scope: &Scope,
+        fault: &'static str,
+        is_used: impl Fn(Var) -> bool,
+    ) {
+        let mut first = None;
+        for (var, name) in scope.declarations() {
+            let (position, is_used) = (name.span().position(), is_used(var));
+            let list = *first.get_or_insert(position);
+            let unused = (!is_used).then(|| Unused { name: name.clone(), list, fault });
+            self.variables.entry(position).or_insert(unused).take_if(|_| is_used);
         }
     }
 
@@ -60,11 +74,21 @@ impl Warnings {
     pub fn finish(self) -> Vec<Diagnostic> {
         let mut all = self.given;
         all.extend(self.idle.into_values().flatten());
+        let unused: Vec<Unused> = self.variables.into_values().flatten().collect();
+        all.extend(unused.chunk_by(|a, b| a.list == b.list).map(unused_variables));
         let mut seen = FxHashSet::default();
         all.retain(|warning| seen.insert((warning.location(), warning.message().to_owned())));
         all.sort_by_cached_key(Diagnostic::location);
         all
     }
+}
+
+fn unused_variables(group: &[Unused]) -> Diagnostic {
+    let names = listed(group.iter().map(|unused| unused.name.to_string()));
+    let (plural, pronoun) = if group.len() > 1 { ("s", "them") } else { ("", "it") };
+    let Unused { name, fault, .. } = &group[0];
+    name.warning(format!("unused variable{plural} {names}"))
+        .with_help(format!("{fault} {pronoun}; remove {pronoun}, or use {pronoun} where meant"))
 }
 
 /// The warnings about a model as a whole, whose main file begins at `start`.
