@@ -142,3 +142,6 @@ impl Loader {
         Ok(())
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -17,3 +17,6 @@ pub use include::{read_bytes, read_model};
 pub use layout::break_lines;
 pub use sexp::{Sexp, Value};
 pub use span::{Location, Position, Span};
+
+#[cfg(test)]
+mod tests;

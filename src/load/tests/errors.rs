@@ -1,0 +1,188 @@
+//! Each error points at the mistake and says what to write.
+
+use super::{goal, loaded, protocol, refused, role, skeleton, try_load};
+use crate::model::Algebra;
+
+#[test]
+fn stray_characters_are_named() {
+    refused(&role("(a b name)", "(send (cat a‸, b))", ""), "`,`", "spaces");
+    refused(&role("(a name)", "(send a)", "(non‸–orig (privk a))"), "U+2013", "write `-`");
+    refused(&role("(a name)", "(send (cat ‸\"hi a))", ""), "never closed", "same line");
+    refused(&role("(‸2a name)", "(send a)", ""), "like a number", "letter");
+    refused("(herald x (bound ‸99999999999999999999))", "too large", "");
+}
+
+#[test]
+fn a_missing_parenthesis_is_reported_where_it_belongs() {
+    let model = |first: &str, second: &str, last: &str| {
+        format!(
+            "(defprotocol p basic\n  (defrole r\n    (vars (a name))\n    (trace\n      {first}
+      {second}\n{last}\n\n(defskeleton p (vars)\n  (defstrand r 1))"
+        )
+    };
+    refused(
+        &model("‸(send (hash a)", "(recv a))", "    (uniq-orig a)))"),
+        "never closed",
+        "line 6",
+    );
+    refused(&model("(send a)", "(recv a))", "    ‸(uniq-orig a"), "never closed", "line 9");
+    refused(&("‸".to_owned() + &model("(send a)", "(recv a)))", "")), "never closed", "line 9");
+    refused(
+        "(defprotocol p basic (defrole r (vars) ‸(trace (send \"a\") (uniq-orig)))",
+        "never",
+        "",
+    );
+    refused("(comment a)\n‸(defskeleton p (vars)", "never closed", "end of the form");
+}
+
+#[test]
+fn an_extra_parenthesis_is_reported_where_it_belongs() {
+    let opening = "(defprotocol p basic\n  (defrole r\n    (vars (a name))\n    (trace\n";
+    refused(&format!("{opening}      (send a)‸)\n      (recv a))))"), "too early", "remove one");
+    let second = "  (defrole s (vars) (trace (send \"s\"))))";
+    refused(&format!("{opening}      (send a)))‸)\n{second}"), "too early", "remove one");
+    refused(&format!("{opening}      (send a))))‸)"), "nothing to close", "remove one");
+}
+
+#[test]
+fn an_error_in_a_macro_points_at_the_call_too() {
+    let text =
+        format!("(defmacro (seal x) (enc x ‸kk))\n{}", role("(k skey)", "(send (seal k))", ""));
+    refused(&text, "undeclared variable `kk`", "did you mean `k`");
+    let error = try_load(&text).unwrap_err();
+    assert!(error.render(false).contains("m.sexp:3:16"));
+    assert!(error.to_string().contains("in the macro call at m.sexp:3:16"));
+    assert!(error.render(true).contains('\u{1b}') && !error.render(false).contains('\u{1b}'));
+    refused("(defmacro (two a b) a) (comment) ‸(two 1)", "takes 2 arguments, not 1", "(two a b)");
+}
+
+#[test]
+fn misspelled_names_get_a_suggestion() {
+    refused("(‸defprotocl p basic)", "top-level form", "`defprotocol`");
+    refused(&role("(a ‸nmae)", "(send a)", ""), "unknown sort", "`name`");
+    refused(&role("(a name)", "(send (‸pubkey a))", ""), "unknown operator", "`pubk`");
+    refused(&role("(a name)", "(‸sned a)", ""), "unknown event", "`send`");
+    refused(&skeleton("(defstrand ‸rsep 1)"), "unknown role", "`resp`");
+    refused(&(protocol("", "") + "(defskeleton ‸pong (vars))"), "unknown protocol", "`ping`");
+    refused(&goal("(z strd)", "(p \"init\" z 1)", "(‸done z)"), "predicate", "(fact done ...)");
+    refused(&goal("(n text)", "(‸uniq-orig n)", "(false)"), "predicate", "write `uniq`");
+    refused("(herald x (algebra ‸diffie-helman))", "unknown algebra", "`diffie-hellman`");
+}
+
+#[test]
+fn terms_must_be_well_sorted() {
+    refused(&role("(n text)", "(send (pubk ‸n))", ""), "cannot be a name", "`name`");
+    refused(&role("(k skey)", "(send (invk ‸k))", ""), "asymmetric", "drop `invk`");
+    refused(&role("(k skey)", "(send ‸(enc k))", ""), "malformed `enc`", "TERM... KEY");
+    refused(&role("(c chan)", "(send (cat \"on\" ‸c))", ""), "part of a message", "CHANNEL");
+    refused(&role("(a b name)", "(send ‸a b)", ""), "cannot be a channel", "(cat");
+    refused(&role("(x rndx)", "(send (exp ‸x x))", ""), "group element", "(gen)");
+    refused(&role("", "(send ‸7)", ""), "not a term", "\"7\"");
+    let signed = role("(a name)", "(send (sig a ‸(pubk a)))", "");
+    refused(&format!("(herald x (lang (sig sign)))\n{signed}"), "cannot take", "private key");
+    refused("(herald x (lang (‸cat hash)))", "already an operator", "another name");
+}
+
+#[test]
+fn a_role_must_acquire_what_it_cannot_make() {
+    refused(&role("(x mesg)", "‸(send x)", ""), "not acquired", "first receive `x`");
+    refused(&role("(x mesg)", "‸(recv (hash x)) (recv x)", ""), "not acquired", "hash");
+    refused(&role("(x expt)", "‸(send (exp (gen) x))", ""), "before it is received", "`rndx`");
+    refused(&role("(x rndx)", "(recv (exp (gen) x)) ‸(send x)", ""), "cannot be extracted", "");
+    refused(&role("(x y rndx)", "(send ‸(mul x y))", ""), "bare exponent", "(exp (gen)");
+    refused(&role("(x mesg)", "(recv x) ‸(send x)", ""), "listener", "tag");
+}
+
+#[test]
+fn a_roles_assumptions_must_fit_its_trace() {
+    refused(&protocol("(uniq-orig ‸n)", ""), "does not originate `n`", "skeleton");
+    refused(&protocol("(uniq-gen ‸n)", ""), "does not generate `n`", "skeleton");
+    refused(&protocol("(non-orig ‸m)", ""), "a message carries it", "`uniq-orig`");
+    refused(&protocol("(non-orig ‸(hash m))", ""), "cannot be assumed", "atom");
+    refused(&protocol("(pen-non-orig (‸0 m))", ""), "not a position", "from 1 to 1");
+    refused(&role("(k skey)", "(send (hash k))", "(uniq-orig ‸k)"), "no message", "`uniq-gen`");
+    refused(&protocol("", "(defrole ‸init (vars) (trace (send \"x\")))"), "second role", "rename");
+}
+
+#[test]
+fn formulas_in_a_trace_must_be_in_place() {
+    refused(&role("(n text)", "(send n) ‸(rely (fact f n))", ""), "misplaced", "after a `recv`");
+    refused(&role("(n text)", "‸(guar (fact f n)) (recv n)", ""), "misplaced", "before a `send`");
+    let early = role("(n m text)", "(recv n) ‸(rely (fact f m)) (recv m)", "");
+    refused(&early, "not yet used `m`", "event 2");
+}
+
+#[test]
+fn events_of_cpsa_3_say_what_to_write() {
+    refused(&role("(s text)", "‸(init s)", ""), "CPSA 3", "(stor LOCATION STATE)");
+    refused(&role("(s text)", "‸(obsv s)", ""), "CPSA 3", "(load LOCATION STATE)");
+    refused(&role("(s text)", "‸(tran s s)", ""), "CPSA 3", "(load LOCATION OLD) (stor");
+}
+
+#[test]
+fn stores_must_be_unambiguous() {
+    refused(&role("(l locn) (s text)", "(stor l s) ‸(stor l s)", ""), "second `stor`", "between");
+    let roles = |first: &str, second: &str| {
+        format!(
+            "(defprotocol p basic (defrole a (vars (l m locn) (s t text)) (trace {first}))
+              (defrole b (vars (l m locn) (s t text)) (trace {second})))"
+        )
+    };
+    refused(&roles("(stor l s) (stor m t)", "‸(stor l s) (send t)"), "differ in the stores", "tag");
+    let both = "(stor l (cat s t)) (stor m s)";
+    refused(&roles(both, "‸(stor l (cat s t)) (stor m t)"), "differ in the stores", "tag");
+    loaded(&roles(both, both));
+    loaded(&roles("(stor l \"a\") (stor m t)", "(stor l \"b\") (send t)"));
+}
+
+#[test]
+fn a_skeleton_must_be_well_formed() {
+    refused(&skeleton("(defstrand resp ‸3)"), "not a height", "from 1 to 2");
+    refused(&skeleton("(defstrand resp 1 (n ‸a))"), "cannot be `a`", "sort `text`");
+    refused(&skeleton("(defstrand resp 1 (a a) (a ‸b))"), "cannot be `b`", "already bound");
+    refused(&skeleton("(non-orig ‸n)"), "carries it", "");
+    refused(&skeleton("(uniq-orig ‸(privk a))"), "no message carries it", "");
+    refused(&skeleton("(defstrand resp 2) (precedes (‸(1 0) (0 1)))"), "reception", "transmission");
+    refused(&skeleton("(precedes ((0 0) (‸1 0)))"), "not a strand", "from 0 to 0");
+    let cycle = "(defstrand resp 2) (defstrand resp 2) ‸(precedes ((1 1) (2 0)) ((2 1) (1 0)))";
+    refused(&skeleton(cycle), "cycle", "remove");
+    let unbound = "(defskeleton ping (vars (b name)) (defstrand init 1) (non-orig ‸(privk b)))";
+    refused(&(protocol("", "") + unbound), "`b` occurs in no strand", "bind it");
+    let echoed = "(defskeleton ping (vars (n text)) ‸(defstrand resp 2 (n n) (m n)))";
+    refused(&(protocol("(uniq-orig m)", "") + echoed), "does not originate", "of its own");
+}
+
+#[test]
+fn a_goal_must_be_about_strands() {
+    refused(&goal("(z strd) (‸n text)", "(p \"init\" z 1)", "(uniq n)"), "conclusion", "`exists`");
+    refused(&goal("(z strd)", "(p \"init\" z 1) ‸(state-node z 1)", "(false)"), "past the end", "");
+    refused(&goal("(z strd)", "(p \"init\" z ‸0)", "(false)"), "not a height", "from 1 to 2");
+    refused(
+        &goal("(z strd) (a name)", "‸(p \"init\" \"n\" z a)", "(false)"),
+        "cannot be",
+        "`text`",
+    );
+}
+
+#[test]
+fn claims_must_fit_their_role() {
+    refused(&protocol("(claims (‸secrte m))", ""), "unknown claim", "`secret`");
+    refused(&protocol("(claims (secret n ‸m))", ""), "clause", "one secret");
+    refused(&protocol("(claims (agree init ‸k))", ""), "no variable `k`", "");
+    refused(
+        &protocol("(claims (secret m (drop ‸(pubk a))))", ""),
+        "cannot drop",
+        "`(privk a)`, `(privk b)`",
+    );
+    refused(&protocol("(claims (secret m (non-orig ‸n)))", ""), "carries it", "");
+    refused(&protocol("(claims (secret m (‸non-orgi (privk a))))", ""), "unknown", "`non-orig`");
+    refused(&protocol("", "(leak-old ‸k init)"), "no variable `k`", "");
+}
+
+#[test]
+fn the_command_line_can_insist_on_the_basic_algebra() {
+    let text = role("(x rndx)", "(send (exp (gen) x))", "").replace("basic", "diffie-hellman");
+    assert_eq!(loaded(&text).model.protocols[0].algebra, Algebra::DiffieHellman);
+    let error = super::load("m", text.as_bytes(), None, Some(Algebra::Basic)).unwrap_err();
+    assert!(error.message().contains("asks for the algebra `basic`"));
+}
