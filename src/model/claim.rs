@@ -1,6 +1,8 @@
 //! Claims, the short way to ask about secrecy and agreement, and `leak-old`.
 
-use super::{Assumed, Assumption, Event, Protocol, Role, RoleId, RoleKind};
+use super::{
+    Assumed, Assumption, Atom, Disjunct, Event, Protocol, Role, RoleId, RoleKind, Rule, Sentence,
+};
 use crate::algebra::{Op, Sort, Symbol, Term, Var};
 use crate::syntax::{Location, Sexp};
 
@@ -95,12 +97,43 @@ impl Protocol {
             }
             trace.push(Event::send(value.term()));
             let name = Symbol::new(&format!("leak-old-{}", held.name()));
-            protocol
-                .roles
-                .push(Role { kind: RoleKind::Leak, ..Role::new(name, vec![value], trace) });
+            let leak = Role { kind: RoleKind::Leak, ..Role::new(name, vec![value], trace) };
+            protocol.rules.push(leaks_once(RoleId(protocol.roles.len()), &leak));
+            protocol.roles.push(leak);
         }
         protocol
     }
+
+    /// The notices, each of which only a leak role can read, that would let `value` leak.
+    pub fn notices_of(&self, value: Term) -> impl Iterator<Item = Term> {
+        let leaks = self.roles.iter().filter(|role| role.kind == RoleKind::Leak);
+        leaks
+            .filter(move |leak| leak.params[0].sort().admits(value))
+            .flat_map(|leak| leak.trace.iter().filter(|event| event.is_recv()))
+            .map(move |notice| notice.message.instantiate(&[value]))
+    }
+}
+
+/// A value leaks at most once. A later leak tells the adversary nothing new, and without this rule
+/// the search would explain each leak by a run that got the value from yet another.
+fn leaks_once(role: RoleId, leak: &Role) -> Rule {
+    let value = leak.params[0];
+    let [one, other] = [1, 2].map(|number| Var::parameter(number, Sort::Strd, Symbol::new("z")));
+    let leaks = |strand: Var| {
+        let (strand, height) = (strand.term(), Term::index(leak.trace.len()));
+        [
+            Atom::Length { role, strand, height },
+            Atom::Param { role, param: 0, strand, value: value.term() },
+        ]
+    };
+    let same =
+        Disjunct { existentials: vec![], atoms: vec![Atom::Equal(one.term(), other.term())] };
+    let sentence = Sentence {
+        universals: vec![value, one, other],
+        antecedent: [leaks(one), leaks(other)].concat(),
+        conclusions: vec![same],
+    };
+    Rule { name: leak.name, sentence }
 }
 
 impl Event {

@@ -88,7 +88,10 @@ fn test_at(context: &Context, skeleton: &Skeleton, scene: &Scene, node: Node) ->
             return None;
         }
         let mut escape: Vec<Term> = Vec::new();
-        for &member in protected.iter().filter(|member| member.carries(critical)) {
+        // Counting the notices of `leak-old` in, sent or not, makes the leak the one way out of
+        // them. Otherwise each holder's notice would be explained by that of another holder.
+        let notices = context.problem.protocol.notices_of(critical);
+        for member in protected.iter().copied().filter(|m| m.carries(critical)).chain(notices) {
             if !escape.contains(&member) {
                 escape.push(member);
             }
