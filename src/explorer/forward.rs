@@ -10,10 +10,10 @@ use rustc_hash::FxHashSet;
 
 use super::cast::{Cast, ingredients, originates};
 use crate::algebra::{Op, Term};
-use crate::model::{Assumed, Event, Node, StrandId};
+use crate::model::{Assumed, Event, Node, Protocol, StrandId};
 use crate::replay::deduction::Adversary;
 use crate::replay::equations::Assignment;
-use crate::replay::terms::is_part;
+use crate::replay::terms::{bind, is_part};
 
 pub struct Explored {
     /// The choices of values under which every strand can reach its end.
@@ -139,6 +139,18 @@ impl Cast {
         }
         let is_unique = self.assumed(Assumed::UniqOrig).all(|atom| self.origins(atom).count() <= 1);
         (blocked.is_empty() && is_unique, equations)
+    }
+
+    /// Whether some role chooses a unique value that it had seen only deep inside a ticket.
+    pub fn has_wrapped_luck(&self, protocol: &Protocol) -> bool {
+        self.chosen.iter().any(|&(atom, node)| {
+            let strand = &self.run.strands[node.strand.number()];
+            let earlier = &protocol.role(strand.role).trace[..node.index()];
+            let mut visible = earlier.iter().flat_map(|event| ingredients(event.message));
+            self.assumed(Assumed::UniqOrig).any(|unique| unique == atom)
+                && originates(atom, &self.traces[node.strand.number()]) != Some(node.index())
+                && !visible.any(|part| bind(part, &strand.bindings) == atom)
+        })
     }
 
     /// The equations under which a unique value would not originate where it does, because the

@@ -43,6 +43,8 @@ struct Tally {
     exhausted: usize,
     shapes: usize,
     executions: usize,
+    /// Executions set aside because their luck lies deep inside a ticket.
+    wrapped: usize,
 }
 
 impl Tally {
@@ -53,6 +55,7 @@ impl Tally {
             exhausted: self.exhausted + other.exhausted,
             shapes: self.shapes + other.shapes,
             executions: self.executions + other.executions,
+            wrapped: self.wrapped + other.wrapped,
         }
     }
 }
@@ -91,8 +94,13 @@ fn compare(problem: &Problem, trial: Trial) -> Result<Tally, Disagreement> {
         let explored = forward::explore(cast, deoriginate, budget.min(CAST_BUDGET));
         budget -= explored.tried;
         tally.exhausted &= usize::from(explored.is_exhaustive);
-        tally.executions += explored.executions.len();
-        if let Some(run) = explored.executions.iter().find_map(|e| cover::uncovered(e, &patterns)) {
+        // There are endless ways to wrap a value in a ticket, and no finite set of shapes has them
+        // all. Of such an execution, ask only that the search does not call the problem dead.
+        let (wrapped, executions): (Vec<_>, Vec<_>) = (explored.executions.into_iter())
+            .partition(|cast| !shapes.is_empty() && cast.has_wrapped_luck(&problem.protocol));
+        tally.wrapped += wrapped.len();
+        tally.executions += executions.len();
+        if let Some(run) = executions.iter().find_map(|e| cover::uncovered(e, &patterns)) {
             replays(problem, &run, Blame::Explorer)?;
             let mut evidence = format!("this execution extends no shape:\n{}", show(problem, &run));
             shapes

@@ -60,6 +60,20 @@ fn the_shapes_cover_every_execution_with_deoriginate() {
     agrees_on_made_up_protocols(DEORIGINATE);
 }
 
+/// The role passes for one that ignores its ticket, but by luck it chooses the nonce inside.
+#[test]
+fn a_lucky_choice_may_be_the_secret_in_an_unopened_ticket() {
+    let problem = problem(
+        "(defprotocol p basic
+           (defrole seal (vars (b name) (m text)) (trace (send (enc m (pubk b))))
+             (non-orig (privk b)))
+           (defrole blurt (vars (m text) (t mesg)) (trace (recv t) (send m))))
+         (defskeleton p (vars (m text)) (defstrand seal 1 (m m)) (deflistener m) (uniq-orig m))",
+    );
+    assert_eq!(compare(&problem, DEFAULT).unwrap().shapes, 0);
+    assert_eq!(compare(&problem, DEORIGINATE).unwrap().shapes, 1);
+}
+
 fn is_caught(sabotage: Sabotage) -> bool {
     let trial = Trial { sabotage: Some(sabotage), ..DEFAULT };
     SEEDS.map(generate::model).any(|model| blame(&model, trial) == Some(Blame::LostShape))

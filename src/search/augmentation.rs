@@ -164,9 +164,12 @@ impl<'a> Solver<'a> {
 
     /// Lets the strand have received the nonce that it seems to choose.
     fn receive_by_luck(&mut self, unifier: &mut Unifier, wrappers: &[Term]) {
+        // The strand does not open an indeterminate, so that may be a whole member too.
+        let members = self.escape.members.iter().filter(|member| member.channel().is_none());
+        let carriers: Vec<Term> = self.targets.iter().chain(members).copied().collect();
         for event in self.past() {
             event.message.each_carried(&mut |part| {
-                let forms = if part.is_indeterminate() { self.targets } else { &self.targets[..1] };
+                let forms = if part.is_indeterminate() { &carriers[..] } else { &carriers[..1] };
                 for &form in forms {
                     unifier.unify(part, form, &mut |unifier| self.protect_past(unifier, wrappers));
                 }

@@ -1,20 +1,16 @@
 //! Small protocols in the basic algebra, each with a point of view, made up from a seed.
 //!
 //! A protocol starts as a conversation, so that its roles can usually finish. A receiver may then
-//! take part of a message on trust, and an extra role may transform messages like those sent.
+//! take part of a message on trust, and extra roles may transform messages like those sent, or
+//! start as another role does.
+
+mod declare;
 
 use fastrand::Rng;
 
 use super::form::{Form, list, word};
 
 const NAMES: [&str; 3] = ["a", "b", "c"];
-const SORTS: [(&str, &[&str]); 5] = [
-    ("name", &NAMES),
-    ("text", &["n", "m", "x", "y"]),
-    ("skey", &["k", "l"]),
-    ("akey", &["p", "q"]),
-    ("mesg", &["t", "u"]),
-];
 /// The values that a role may choose.
 const VALUES: [&str; 7] = ["n", "n", "m", "m", "x", "k", "p"];
 
@@ -26,6 +22,10 @@ pub fn model(seed: u64) -> Form {
         roles.push(author.transformer());
     }
     roles.retain(|role| !role.trace.is_empty());
+    if roles.len() < 4 && author.chance(15) {
+        let original = author.rng.usize(..roles.len());
+        roles.push(author.variant(&roles[original]));
+    }
     roles.iter_mut().for_each(Role::avoid_echo);
     let defined: Vec<_> = roles.iter().enumerate().map(|(i, r)| author.defrole(i, r)).collect();
     let protocol = list("defprotocol", [word("made-up"), word("basic")].into_iter().chain(defined));
@@ -113,6 +113,15 @@ impl Author {
         role
     }
 
+    /// A role that starts as `original` does, so that one strand can be an instance of both.
+    fn variant(&mut self, original: &Role) -> Role {
+        let trace = original.trace[..self.rng.usize(1..=original.trace.len())].to_vec();
+        let heard = trace.iter().filter(|event| event.is("recv")).flat_map(Form::carried);
+        let mut role = Role { received: heard.flat_map(ingredients).collect(), trace, tickets: 0 };
+        self.send(&mut role);
+        role
+    }
+
     fn send(&mut self, role: &mut Role) -> Form {
         let message = match self.rng.u32(..100) {
             0..60 => self.encryption(&role.received, 2),
@@ -127,7 +136,7 @@ impl Author {
 
     /// Appends a reception of `message`. Gives the ticket, if any, and what it stands for.
     fn receive(&mut self, role: &mut Role, mut message: Form) -> Option<(Form, Form)> {
-        let inner = ingredients(&message).split_off(1);
+        let inner = ingredients(&message).split_off(usize::from(self.chance(80)));
         let mut ticket = None;
         if let Some(part) = self.among(&inner).filter(|_| role.tickets < 2 && self.chance(30)) {
             let name = word(["t", "u"][role.tickets]);
@@ -184,90 +193,6 @@ impl Author {
         self.keys.push(key.clone());
         key
     }
-
-    /// The keys whose variables `trace` mentions, and which it never carries.
-    fn protectable(&self, trace: &[Form]) -> Vec<Form> {
-        let mut keys = Vec::new();
-        for key in self.keys.iter().filter(|key| !key.is("hash")) {
-            let key = match key.items() {
-                [_, owner] if key.is("pubk") => list("privk", [owner.clone()]),
-                [] if *key == word("p") => list("invk", [word("p")]),
-                _ => key.clone(),
-            };
-            let mentioned = variables(trace);
-            let is_bound =
-                variables(std::slice::from_ref(&key)).iter().all(|var| mentioned.contains(var));
-            if is_bound && !keys.contains(&key) && !trace.iter().any(|e| e.carries(&key)) {
-                keys.push(key);
-            }
-        }
-        keys
-    }
-
-    fn defrole(&mut self, number: usize, role: &Role) -> Form {
-        let originates = |value: &Form| {
-            role.trace.iter().find(|event| event.carries(value)).is_some_and(|e| e.is("send"))
-        };
-        let fresh = self.some(50, carried_values(&role.trace).into_iter().filter(originates));
-        let safe = self.some(15, self.protectable(&role.trace));
-        let head =
-            [word(format!("r{number}")), vars(&role.trace), list("trace", role.trace.clone())];
-        list("defrole", head.into_iter().chain(keyed([("uniq-orig", fresh), ("non-orig", safe)])))
-    }
-
-    fn defskeleton(&mut self, roles: &[Role]) -> Form {
-        let (mut body, mut traces) = (Vec::new(), Vec::new());
-        for _ in 0..if self.chance(25) { 2 } else { 1 } {
-            let (strand, trace) = self.defstrand(roles, !traces.is_empty());
-            body.push(strand);
-            traces.push(trace);
-        }
-        if let [first, second] = &traces[..] {
-            let send = first.iter().position(|event| event.is("send"));
-            let recv = second.iter().rposition(|event| event.is("recv"));
-            if let Some((send, recv)) = send.zip(recv).filter(|_| self.chance(25)) {
-                let edge = Form::List(vec![list(0, [word(send)]), list(1, [word(recv)])]);
-                body.push(list("precedes", [edge]));
-            }
-        }
-        let events = traces.concat();
-        let values = carried_values(&events);
-        let heard = self.among(&values).filter(|_| self.chance(30));
-        body.extend(heard.clone().map(|secret| list("deflistener", [secret])));
-        let mut safe = self.some(75, self.protectable(&events));
-        safe.retain(|key| Some(key) != heard.as_ref());
-        let fresh = self.some(55, values.clone());
-        let unguessable = self.some(8, values.into_iter().chain(self.protectable(&events)));
-        body.extend(keyed([
-            ("non-orig", safe),
-            ("uniq-orig", fresh),
-            ("pen-non-orig", unguessable),
-        ]));
-        list("defskeleton", [word("made-up"), vars(&body)].into_iter().chain(body))
-    }
-
-    /// A strand of some role, with its trace. A second strand shares only some of its values.
-    fn defstrand(&mut self, roles: &[Role], is_second: bool) -> (Form, Vec<Form>) {
-        let number = self.rng.usize(..roles.len());
-        let full = roles[number].trace.len();
-        let height = if self.chance(75) { full } else { self.rng.usize(1..=full) };
-        let mut trace = roles[number].trace[..height].to_vec();
-        let mut form = vec![word(format!("r{number}")), word(height)];
-        for var in variables(&trace) {
-            let value = match &var {
-                _ if is_second && self.chance(40) => word(format!("{var}2")),
-                Form::Word(name) if name == "b" && self.chance(5) => word("a"),
-                _ => var.clone(),
-            };
-            trace = trace.iter().map(|event| event.replace(&var, &value)).collect();
-            form.push(Form::List(vec![var, value]));
-        }
-        (list("defstrand", form), trace)
-    }
-}
-
-fn keyed<const N: usize>(entries: [(&str, Vec<Form>); N]) -> impl Iterator<Item = Form> {
-    entries.into_iter().filter(|(_, terms)| !terms.is_empty()).map(|(key, terms)| list(key, terms))
 }
 
 /// `term`, and then all that it carries.
@@ -287,27 +212,4 @@ fn replace_carried(term: &Form, old: &Form, new: &Form) -> Form {
             Form::List(items)
         }
     }
-}
-
-fn mentioned(stems: &[&str], forms: &[Form]) -> Vec<Form> {
-    let candidates = stems.iter().flat_map(|stem| [word(stem), word(format!("{stem}2"))]);
-    candidates.filter(|var| forms.iter().any(|form| form.mentions(var))).collect()
-}
-
-fn variables(forms: &[Form]) -> Vec<Form> {
-    SORTS.iter().flat_map(|(_, stems)| mentioned(stems, forms)).collect()
-}
-
-/// The nonces and keys that `trace` carries.
-fn carried_values(trace: &[Form]) -> Vec<Form> {
-    let values = SORTS[1..4].iter().flat_map(|(_, stems)| mentioned(stems, trace));
-    values.filter(|value| trace.iter().any(|event| event.carries(value))).collect()
-}
-
-fn vars(forms: &[Form]) -> Form {
-    let declare = |(sort, stems): &(&str, &[&str])| {
-        let found = mentioned(stems, forms);
-        (!found.is_empty()).then(|| Form::List([found, vec![word(sort)]].concat()))
-    };
-    list("vars", SORTS.iter().filter_map(declare))
 }
