@@ -17,7 +17,7 @@ use crate::{load, report};
 #[derive(Parser)]
 struct Arguments {
     file: PathBuf,
-    #[arg(short, long, default_value = "text", value_parser = ["text", "cpsa", "sas"])]
+    #[arg(short, long, default_value = "text", value_parser = ["text", "cpsa", "sas", "dot", "svg", "html"])]
     format: String,
     #[arg(short, long, default_value_t = 0)]
     jobs: usize,
@@ -41,6 +41,8 @@ struct Arguments {
     stats: bool,
     #[arg(long)]
     executions: bool,
+    #[arg(long)]
+    tree: bool,
 }
 
 pub fn main() -> ExitCode {
@@ -76,6 +78,10 @@ pub fn main() -> ExitCode {
         let written = match arguments.format.as_str() {
             "cpsa" => report::cpsa::write(&analysis, &mut out),
             "sas" => report::sas::write(&analysis, &mut out),
+            "dot" if arguments.tree => report::dot::write_tree(&analysis, &mut out),
+            "dot" => report::dot::write(&analysis, &mut out),
+            "svg" => report::svg::write(&analysis, &mut out),
+            "html" => report::html::write(&analysis, &mut out),
             _ => report::text::write(&analysis, &style, &mut out),
         };
         let written = written.and_then(|()| out.flush());

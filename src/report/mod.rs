@@ -1,8 +1,13 @@
 //! One renderer for each format, all over one `Analysis`.
 
 pub mod cpsa;
+pub mod dot;
+pub mod html;
+mod markup;
 mod notation;
+mod picture;
 pub mod sas;
 mod skeleton_form;
+pub mod svg;
 pub mod text;
 mod words;

@@ -17,17 +17,23 @@ pub struct Cast<'a> {
 impl<'a> Cast<'a> {
     /// For showing bindings and assumptions, with each term kept within `room` if it can be.
     pub fn of_bindings(protocol: &'a Protocol, run: Run, room: usize) -> Self {
-        Cast::new(protocol, run, Vec::new(), room)
+        Cast::abbreviating(protocol, run, Vec::new(), room)
     }
 
     /// For showing the messages too.
     pub fn of_messages(protocol: &'a Protocol, run: Run, room: usize) -> Self {
         let events = run.strands.iter().flat_map(|strand| strand.trace(protocol));
         let messages = events.filter(|event| !event.is_notice()).map(|e| e.message).collect();
-        Cast::new(protocol, run, messages, room)
+        Cast::abbreviating(protocol, run, messages, room)
     }
 
-    fn new(protocol: &'a Protocol, run: Run, mut terms: Vec<Term>, room: usize) -> Self {
+    /// With no abbreviations, for where there is no room for a legend.
+    pub fn plain(protocol: &'a Protocol, run: Run) -> Self {
+        let notation = Notation::new(run.names());
+        Cast::new(protocol, run, notation)
+    }
+
+    fn abbreviating(protocol: &'a Protocol, run: Run, mut terms: Vec<Term>, room: usize) -> Self {
         terms.extend(run.strands.iter().flat_map(|strand| &strand.bindings));
         for assumption in &run.assumptions {
             match assumption.kind {
@@ -37,6 +43,10 @@ impl<'a> Cast<'a> {
             }
         }
         let notation = Notation::abbreviating(run.names(), terms, room);
+        Cast::new(protocol, run, notation)
+    }
+
+    fn new(protocol: &'a Protocol, run: Run, notation: Notation) -> Self {
         let roles: Vec<&str> = run.strands.iter().map(|s| title(protocol.role(s.role))).collect();
         let name = |(number, role): (usize, &&str)| {
             let is_alone = roles.iter().filter(|other| *other == role).count() == 1;

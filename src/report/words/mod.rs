@@ -8,6 +8,7 @@ pub mod differences;
 pub mod narration;
 pub mod outcome;
 pub mod questions;
+pub mod steps;
 
 use std::borrow::Cow;
 

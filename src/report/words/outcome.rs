@@ -4,6 +4,7 @@
 use super::cast::Cast;
 use super::{count, series};
 use crate::model::{Problem, RoleId, StrandId};
+use crate::report::notation::Notation;
 use crate::search::Fate;
 use crate::syntax::Sexp;
 use crate::verdict::{Analysis, Search, Verdict};
@@ -69,9 +70,9 @@ pub fn outcome(search: &Search) -> String {
 fn impossibility(search: &Search) -> String {
     let Search { problem, derivation } = search;
     let is_listener = |id: StrandId| problem.strands[id.number()].role == RoleId::LISTENER;
-    let cast = stated(search, usize::MAX);
+    let notation = Notation::new(derivation.vertex(0).skeleton.names());
     let listeners = problem.strands.iter().filter(|strand| strand.role == RoleId::LISTENER);
-    let values: Vec<String> = listeners.map(|s| cast.notation.item(s.bindings[0])).collect();
+    let values: Vec<String> = listeners.map(|s| notation.brief(s.bindings[0])).collect();
     let is_timed =
         problem.precedes.iter().any(|e| is_listener(e.0.strand) || is_listener(e.1.strand));
     let is_examined = derivation.vertices().any(|(_, vertex)| vertex.test.is_some());

@@ -1,0 +1,151 @@
+//! The whole analysis as one page that needs no other file.
+//!
+//! Verdicts, diagrams and attacks are plain markup. Only stepping through an attack and browsing
+//! a search need the page's scripts.
+
+mod chart;
+mod overview;
+mod tree;
+
+use std::io::{self, Write};
+
+use super::markup::{Attributes, Markup};
+use super::picture::{Drawing, Figure};
+use super::svg;
+use super::words::diagnosis::diagnose;
+use super::words::questions::Question;
+use super::words::{count, outcome};
+use crate::verdict::{Analysis, ProblemResult, Search, Verdict};
+
+/// Shapes of one problem after this many start folded.
+const SHAPES_UNFOLDED: usize = 3;
+
+/// The policy keeps the page from loading anything, whatever is in it.
+const PREAMBLE: &str = r#"<!DOCTYPE html>
+<html lang="en">
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'">
+"#;
+
+pub fn write(analysis: &Analysis, out: &mut dyn Write) -> io::Result<()> {
+    let mut page = Markup::default();
+    page.literal(PREAMBLE);
+    page.leaf("title", &[], &outcome::title(analysis));
+    page.element("style", &[], |style| {
+        style.literal(include_str!("page.css"));
+        style.literal(svg::STYLE);
+    });
+    page.element("main", &[], |main| {
+        overview::write(main, analysis);
+        for (result, number) in analysis.problems.iter().zip(1..) {
+            problem(main, analysis, number, result);
+        }
+        for (claim, number) in analysis.claims.iter().zip(1..) {
+            main.element("section", &[("id", &format!("claim-{number}"))], |section| {
+                let claim = Question::of_claim(claim);
+                let protocol = claim.search.problem.protocol.name;
+                section.leaf("h2", &[], &format!("Claim of {protocol}, {}", claim.subject));
+                question(section, analysis, &claim);
+            });
+        }
+    });
+    page.element("script", &[], |script| {
+        script.literal(include_str!("page.js"));
+        script.literal(include_str!("tree.js"));
+    });
+    page.literal("\n</html>\n");
+    out.write_all(page.as_str().as_bytes())
+}
+
+fn problem(page: &mut Markup, analysis: &Analysis, number: usize, result: &ProblemResult) {
+    let (search, problem) = (&result.search, &result.search.problem);
+    page.element("section", &[("id", &format!("problem-{number}"))], |section| {
+        section.leaf("h2", &[], &format!("Problem {number}, of {}", problem.protocol.name));
+        section.leaf("p", &[("class", &"place")], &problem.location.to_string());
+        outcome::comment(problem).iter().for_each(|comment| section.leaf("p", &[], comment));
+        section.leaf("p", &[("class", &"outcome")], &outcome::outcome(search));
+        list(section, "remarks", &diagnose(search, &analysis.settings));
+        let is_alone = search.derivation.shapes().next().is_none();
+        folded(section, "Point of view", is_alone, &Figure::of_skeleton(search, 0));
+        for ((label, vertex), shape) in search.derivation.shapes().zip(1..) {
+            let strands = count(vertex.skeleton.strands.len(), "strand");
+            let title = format!("Shape {shape}: {strands}, skeleton {label}");
+            folded(section, &title, shape <= SHAPES_UNFOLDED, &Figure::of_shape(search, label));
+        }
+        tree::write(section, search);
+        for (goal, position) in Question::of_goals(result).iter().zip(1..) {
+            section.element(
+                "section",
+                &[("id", &format!("goal-{number}-{position}"))],
+                |section| {
+                    section.leaf("h3", &[], &format!("Goal {position}"));
+                    let source = problem.goals[position - 1].source.to_string();
+                    section.leaf("p", &[("class", &"terms")], &source);
+                    question(section, analysis, goal);
+                },
+            );
+        }
+    });
+}
+
+fn question(section: &mut Markup, analysis: &Analysis, question: &Question) {
+    section.leaf("p", &[("class", &"place")], &question.location.to_string());
+    section.element("p", &[], |paragraph| {
+        verdict(paragraph, question.judgement.verdict);
+        paragraph.text(&format!(" {}", question.remarks().join("; ")));
+    });
+    if let Some(assumed) = &question.assumptions {
+        section.leaf("p", &[("class", &"terms")], &format!("Assuming {assumed}."));
+    }
+    if let Some(attack) = &question.judgement.attack {
+        chart::write(section, &question.search.problem.protocol, &attack.execution);
+        let title = format!("The attack as a shape, skeleton {}", attack.label);
+        folded(section, &title, false, &Figure::of_shape(question.search, attack.label));
+    }
+    if question.has_own_search {
+        own_search(section, analysis, question.judgement.verdict, question.search);
+    }
+}
+
+fn own_search(section: &mut Markup, analysis: &Analysis, verdict: Verdict, search: &Search) {
+    if verdict == Verdict::Unknown {
+        list(section, "remarks", &diagnose(search, &analysis.settings));
+    }
+    tree::write(section, search);
+}
+
+fn verdict(page: &mut Markup, verdict: Verdict) {
+    let tone = match verdict {
+        Verdict::Holds => "verdict good",
+        Verdict::Violated => "verdict bad",
+        Verdict::Vacuous | Verdict::Unknown => "verdict open",
+    };
+    page.leaf("strong", &[("class", &tone)], verdict.name());
+}
+
+fn folded(page: &mut Markup, title: &str, is_open: bool, figure: &Figure) {
+    let attributes: Attributes = if is_open { &[("open", &"")] } else { &[] };
+    page.element("details", attributes, |details| {
+        details.leaf("summary", &[], title);
+        let mut drawing = Drawing::default();
+        drawing.add_diagram(&figure.diagram);
+        drawing.add_key();
+        details.element("div", &[("class", &"scroll"), ("tabindex", &0)], |frame| {
+            svg::image(frame, title, &drawing, false);
+        });
+        let cast = &figure.diagram.cast;
+        list(details, "terms", &cast.notation.legend());
+        list(details, "remarks", &figure.remarks);
+        let assumed = cast.assumptions().unwrap_or_else(|| "nothing".into());
+        details.leaf("p", &[("class", &"terms")], &format!("Assuming {assumed}."));
+    });
+}
+
+fn list(page: &mut Markup, class: &'static str, items: &[String]) {
+    if !items.is_empty() {
+        page.element("ul", &[("class", &class)], |list| {
+            items.iter().for_each(|item| list.leaf("li", &[], item));
+        });
+    }
+}

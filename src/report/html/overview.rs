@@ -1,0 +1,62 @@
+//! The top of the page: every problem, goal and claim with its result.
+
+use super::verdict;
+use crate::report::markup::Markup;
+use crate::report::words::questions::Question;
+use crate::report::words::{count, outcome};
+use crate::verdict::{Analysis, Search};
+
+pub fn write(page: &mut Markup, analysis: &Analysis) {
+    page.element("header", &[], |header| {
+        header.leaf("h1", &[], &outcome::title(analysis));
+        header.leaf("button", &[("id", &"theme"), ("hidden", &"")], "Light or dark");
+    });
+    page.leaf("p", &[("class", &"place")], &analysis.model.name);
+    outcome::caveats(analysis).iter().for_each(|caveat| page.leaf("p", &[], caveat));
+    page.leaf("p", &[("class", &"outcome")], &outcome::summary(analysis));
+    page.element("table", &[("id", &"overview")], |table| {
+        table.element("tr", &[], |row| {
+            for heading in ["Question", "Protocol", "Result", "Detail"] {
+                row.leaf("th", &[("scope", &"col")], heading);
+            }
+        });
+        for (result, number) in analysis.problems.iter().zip(1..) {
+            problem(table, number, &result.search);
+            for (goal, position) in Question::of_goals(result).iter().zip(1..) {
+                let name = format!("problem {number}, {}", goal.subject);
+                question(table, &format!("#goal-{number}-{position}"), &name, goal);
+            }
+        }
+        for (claim, number) in analysis.claims.iter().map(Question::of_claim).zip(1..) {
+            question(table, &format!("#claim-{number}"), &claim.subject, &claim);
+        }
+    });
+}
+
+fn subject(row: &mut Markup, target: &str, name: &str, search: &Search) {
+    row.element("td", &[], |cell| cell.leaf("a", &[("href", &target)], name));
+    row.leaf("td", &[], search.problem.protocol.name.as_str());
+}
+
+fn problem(table: &mut Markup, number: usize, search: &Search) {
+    table.element("tr", &[], |row| {
+        subject(row, &format!("#problem-{number}"), &format!("problem {number}"), search);
+        row.element("td", &[], |cell| match search.derivation.finished() {
+            true => cell.text(&count(search.derivation.shapes().count(), "shape")),
+            false => cell.leaf("strong", &[("class", &"verdict open")], "unfinished"),
+        });
+        let stated = outcome::stated(search, usize::MAX);
+        let strands: Vec<&str> = stated.ids().map(|id| stated.name(id)).collect();
+        row.leaf("td", &[], &format!("From {}. {}", strands.join(", "), outcome::outcome(search)));
+    });
+}
+
+fn question(table: &mut Markup, target: &str, name: &str, question: &Question) {
+    table.element("tr", &[], |row| {
+        subject(row, target, name, question.search);
+        row.element("td", &[], |cell| verdict(cell, question.judgement.verdict));
+        let assumed = question.assumptions.iter().map(|assumed| format!("assuming {assumed}"));
+        let details: Vec<String> = question.remarks().into_iter().chain(assumed).collect();
+        row.leaf("td", &[], &details.join("; "));
+    });
+}

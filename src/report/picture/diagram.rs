@@ -1,0 +1,226 @@
+//! A skeleton as a strand diagram: a column a strand, a cell a node, and arrows for the ordering.
+
+use super::grid;
+use crate::model::{Assumed, Edge, Event, Node, Protocol, RoleKind, StrandId};
+use crate::report::words::cast::Cast;
+use crate::search::Vertex;
+use crate::skeleton::Skeleton;
+
+/// The widest that a message should be before parts of it are named.
+const TERM_ROOM: usize = 52;
+
+pub struct Diagram<'a> {
+    pub cast: Cast<'a>,
+    pub columns: Vec<Column>,
+    pub arrows: Vec<Arrow>,
+}
+
+pub struct Column {
+    pub head: Cell,
+    pub cells: Vec<Cell>,
+    /// The row of each cell.
+    pub rows: Vec<usize>,
+}
+
+pub struct Cell {
+    pub look: Look,
+    pub caption: String,
+    pub text: String,
+}
+
+/// Each has an outline of its own and a caption that names it, so none depends on colour.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Look {
+    Title,
+    Note,
+    Strand,
+    PointOfView,
+    Listener,
+    Send,
+    Receive,
+    State,
+    Unrealized,
+}
+
+impl Look {
+    pub fn name(self) -> &'static str {
+        match self {
+            Look::Title => "title",
+            Look::Note => "note",
+            Look::Strand => "strand",
+            Look::PointOfView => "viewpoint",
+            Look::Listener => "listener",
+            Look::Send => "send",
+            Look::Receive => "recv",
+            Look::State => "state",
+            Look::Unrealized => "unrealized",
+        }
+    }
+}
+
+/// A column, and a position in it.
+pub type Place = (usize, usize);
+
+pub struct Arrow {
+    pub from: Place,
+    pub to: Place,
+    pub flow: Flow,
+    /// Where it runs down the gutter beside its target, counting from the left.
+    pub lane: usize,
+}
+
+impl Arrow {
+    /// The gutter beside its target, numbered as the column on the gutter's left.
+    pub fn gutter(&self) -> usize {
+        self.to.0 - usize::from(self.from.0 < self.to.0)
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Flow {
+    Delivered,
+    Changed,
+    Stored,
+    Ordered,
+}
+
+impl Flow {
+    pub const ALL: [Flow; 4] = [Flow::Delivered, Flow::Changed, Flow::Stored, Flow::Ordered];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Flow::Delivered => "delivered",
+            Flow::Changed => "changed",
+            Flow::Stored => "stored",
+            Flow::Ordered => "ordered",
+        }
+    }
+
+    pub fn meaning(self) -> &'static str {
+        match self {
+            Flow::Delivered => "arrives unchanged",
+            Flow::Changed => "changed by the adversary",
+            Flow::Stored => "stored, then loaded",
+            Flow::Ordered => "only comes before",
+        }
+    }
+}
+
+impl<'a> Diagram<'a> {
+    pub fn new(protocol: &'a Protocol, vertex: &Vertex) -> Self {
+        let cast = Cast::of_messages(protocol, vertex.skeleton.to_run(), TERM_ROOM);
+        let flows = flows(vertex);
+        let mut ids: Vec<StrandId> = cast.ids().collect();
+        ids.sort_by_key(|&id| !cast.is_regular(id));
+        let column = |&id: &StrandId| {
+            // A listener's second node matters only if something waits for it.
+            let is_shown = |&(node, event): &(Node, Event)| {
+                event.is_recv()
+                    || cast.role(id).kind != RoleKind::Listener
+                    || flows.iter().any(|&((from, to), _)| from == node || to == node)
+            };
+            let events = vertex.skeleton.events_on(id).filter(is_shown);
+            let cells = events.map(|(node, event)| cell(&cast, vertex, node, event)).collect();
+            Column { head: head(&cast, id), cells, rows: Vec::new() }
+        };
+        let mut columns: Vec<Column> = ids.iter().map(column).collect();
+        let place =
+            |node: Node| (ids.iter().take_while(|&&id| id != node.strand).count(), node.index());
+        let arrow = |&((from, to), flow)| Arrow { from: place(from), to: place(to), flow, lane: 0 };
+        let mut arrows: Vec<Arrow> = flows.iter().map(arrow).collect();
+        grid::arrange(&mut columns, &mut arrows);
+        Diagram { cast, columns, arrows }
+    }
+
+    pub fn row(&self, (column, position): Place) -> usize {
+        self.columns[column].rows[position]
+    }
+}
+
+fn head(cast: &Cast, id: StrandId) -> Cell {
+    let look = match (cast.is_regular(id), cast.is_point_of_view(id)) {
+        (_, true) => Look::PointOfView,
+        (true, false) => Look::Strand,
+        (false, false) => Look::Listener,
+    };
+    let mark = if look == Look::PointOfView { " (point of view)" } else { "" };
+    let progress = cast.progress(id).map_or(String::new(), |events| format!("; {events}"));
+    let text = cast.bindings(id) + &progress;
+    Cell {
+        look,
+        caption: format!("{}{mark}", cast.name(id)),
+        text: text.trim_start_matches("; ").into(),
+    }
+}
+
+fn cell(cast: &Cast, vertex: &Vertex, node: Node, event: Event) -> Cell {
+    let content = cast.notation.show(event.message.content());
+    let (verb, text) = match (cast.role(node.strand).kind, event.is_send()) {
+        (RoleKind::Listener, false) => ("the adversary has".into(), content),
+        (RoleKind::Listener, true) => ("and can use".into(), content),
+        (RoleKind::Leak, false) => ("once a run has finished".into(), String::new()),
+        (RoleKind::Leak, true) => ("the old value leaks".into(), content),
+        _ if event.is_notice() => ("the run finishes".into(), String::new()),
+        _ => (verb(cast, event), content),
+    };
+    let (look, remark) = match event.is_send() {
+        _ if vertex.unrealized.contains(&node) => (Look::Unrealized, " (unrealized)"),
+        _ if event.is_state() => (Look::State, ""),
+        true => (Look::Send, ""),
+        false => (Look::Receive, ""),
+    };
+    Cell { look, caption: format!("{} {verb}{remark}", node.index()), text }
+}
+
+/// `send`, `load from tape`, `recv on line [auth]`.
+fn verb(cast: &Cast, event: Event) -> String {
+    let Some(channel) = event.message.channel() else { return event.keyword().into() };
+    let name = cast.notation.show(channel);
+    if event.is_state() {
+        return format!("{} {name}", if event.is_send() { "store in" } else { "load from" });
+    }
+    let kinds = [Assumed::Authentic, Assumed::Confidential].into_iter();
+    let assumed = kinds.filter(|kind| cast.run.assumptions.contains(&kind.of(channel)));
+    let qualities: String = assumed.map(|kind| format!(" [{}]", kind.key())).collect();
+    format!("{} on {name}{qualities}", event.keyword())
+}
+
+/// The edges of the ordering, and those it implies along which a message arrives as it was sent.
+fn flows(vertex: &Vertex) -> Vec<(Edge, Flow)> {
+    let skeleton = &vertex.skeleton;
+    let mut flows = Vec::new();
+    for (node, event) in skeleton.events() {
+        let sources = skeleton.edges.iter().filter(|edge| edge.1 == node).map(|edge| edge.0);
+        let sender = sender(skeleton, node, event);
+        let is_forged = sender.is_none() && !event.is_state() && !vertex.unrealized.contains(&node);
+        for source in sources.filter(|&source| Some(source) != sender) {
+            let sent = skeleton.event(source);
+            let is_hidden = |channel| skeleton.assumes(Assumed::Confidential.of(channel));
+            let is_heard = !sent.is_state()
+                && !sent.is_notice()
+                && !sent.message.channel().is_some_and(is_hidden);
+            flows.push((
+                (source, node),
+                if is_forged && is_heard { Flow::Changed } else { Flow::Ordered },
+            ));
+        }
+        let flow = match event {
+            _ if event.is_state() => Flow::Stored,
+            _ if event.is_notice() => Flow::Ordered,
+            _ => Flow::Delivered,
+        };
+        flows.extend(sender.map(|sender| ((sender, node), flow)));
+    }
+    flows.retain(|((from, to), _)| from.strand != to.strand);
+    flows
+}
+
+/// An earlier transmission of the very message that `node` receives; a direct one if there is one.
+fn sender(skeleton: &Skeleton, node: Node, event: Event) -> Option<Node> {
+    let alike = skeleton.events().filter(|&(earlier, sent)| {
+        event.is_recv() && sent == Event::send(event.message) && skeleton.precedes(earlier, node)
+    });
+    alike
+        .map(|(earlier, _)| earlier)
+        .min_by_key(|&earlier| !skeleton.edges.contains(&(earlier, node)))
+}

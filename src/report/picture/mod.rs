@@ -1,0 +1,13 @@
+//! Strand diagrams, the same in every format.
+//!
+//! A `Figure` says what to show. Its `Diagram` has the boxes and arrows, each in its place on a
+//! grid, and a `Drawing` gives them coordinates.
+
+mod diagram;
+mod drawing;
+mod figure;
+mod grid;
+
+pub use diagram::{Cell, Column, Diagram, Flow, Look};
+pub use drawing::{Drawing, FONT_SIZE, LINE_HEIGHT, PADDING, Plate, Point, Wire};
+pub use figure::{Figure, files, whole};
