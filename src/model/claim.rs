@@ -86,7 +86,8 @@ impl Protocol {
                 let label = Symbol::new(&format!("{} finished #{number}", self.role(role).name));
                 let parts =
                     [Term::pair(Term::tag(label), value.term()), Term::app(Op::Private, &[])];
-                Term::app(Op::Enc(Symbol::new("enc")), &parts)
+                // No model can spell this operator, so no role takes a notice for its own message.
+                Term::app(Op::Enc(Symbol::new("leak notice")), &parts)
             };
             let Some(&(_, held)) = leak.holders.first() else { continue };
             let value = Var::parameter(0, held.sort(), held.name());

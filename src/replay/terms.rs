@@ -72,7 +72,7 @@ pub fn occurs(part: Term, whole: Term) -> bool {
 }
 
 /// The position at which `trace` originates a `uniq-orig` value or generates a `uniq-gen` one:
-/// the first event that has it, if that is a transmission.
+/// the first event that has it, if that is a transmission and no notice of `leak-old`.
 pub fn origin(fresh: Assumption, trace: &[Event]) -> Option<usize> {
     let atom = fresh.term;
     let first = match fresh.kind {
@@ -82,5 +82,5 @@ pub fn origin(fresh: Assumption, trace: &[Event]) -> Option<usize> {
         }),
         _ => None,
     };
-    first.filter(|&position| trace[position].is_send())
+    first.filter(|&position| trace[position].is_send() && !trace[position].is_notice())
 }

@@ -140,7 +140,10 @@ impl Preskeleton {
         let strands = if first.is_some() { &self.strands[..] } else { &[] };
         strands.iter().enumerate().filter_map(move |(number, strand)| {
             let index = first?(strand, fresh.term)?;
-            Some((StrandId::new(number).at(index), strand.trace[index].is_send()))
+            let event = strand.trace[index];
+            // A run that only used the value, as a key say, does not originate it by finishing.
+            let is_notice = event.is_send() && event.is_notice();
+            (!is_notice).then_some((StrandId::new(number).at(index), event.is_send()))
         })
     }
 
