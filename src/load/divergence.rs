@@ -3,25 +3,52 @@
 //! A run of stores happens whole. If a strand that has made its first store could still be an
 //! instance of two roles, the two must therefore go on to make the same stores.
 
+use std::cell::Cell;
+
+use rustc_hash::FxHashMap;
+
+use super::lints::{Warnings, may_unify};
 use super::role::RoleText;
 use crate::algebra::{Term, Unifier, Var, VarSupply, take_overflow};
 use crate::model::{Event, Protocol, Role, RoleId};
-use crate::syntax::Result;
+use crate::syntax::{Result, limits};
 
-pub fn check(protocol: &Protocol, texts: &[(RoleId, RoleText)]) -> Result<()> {
+/// The work allowed for one protocol, in subterms visited.
+const WORK: usize = 20_000_000;
+
+const HELP: &str = "tell the roles apart no later than this event, with a tag for instance";
+
+/// Comparing two roles would pass a limit.
+struct TooLarge;
+
+pub fn check(
+    protocol: &Protocol,
+    texts: &[(RoleId, RoleText)],
+    warnings: &mut Warnings,
+) -> Result<()> {
     let stores = |(id, _): &&(RoleId, RoleText)| protocol.role(*id).trace.iter().any(is_store);
     let storing: Vec<_> = texts.iter().filter(stores).collect();
+    let budget = Cell::new(WORK);
     for (count, (later, text)) in storing.iter().enumerate() {
         for (earlier, earlier_text) in &storing[..count] {
             let (first, second) = (protocol.role(*earlier), protocol.role(*later));
-            if let Some(position) =
-                (1..=first.trace.len()).find(|&at| diverge_at(first, second, at))
-            {
-                let (a, b) = (first.name, second.name);
-                return Err(text.events[position - 1]
-                    .error(format!("roles `{a}` and `{b}` agree up to this store, then differ in the stores that follow it"))
-                    .with_related(earlier_text.events[position - 1].span(), "the same store in the other role")
-                    .with_help("tell the roles apart no later than this event, with a tag for instance"));
+            let roles = || format!("roles `{}` and `{}`", first.name, second.name);
+            match parting_store(first, second, &budget) {
+                Ok(None) => {}
+                Ok(Some(at)) => {
+                    let fault = "agree up to this store, then differ in the stores that follow";
+                    return Err(text.events[at]
+                        .error(format!("{} {fault}", roles()))
+                        .with_related(earlier_text.events[at].span(), "the other role's store")
+                        .with_help(HELP));
+                }
+                Err(TooLarge) => {
+                    let fault = "start alike for too long to check that their stores agree";
+                    warnings.push(
+                        text.events[0].warning(format!("{} {fault}", roles())).with_help(HELP),
+                    );
+                    return Ok(());
+                }
             }
         }
     }
@@ -33,17 +60,69 @@ fn is_store(event: &Event) -> bool {
     event.is_state() && event.is_send()
 }
 
-/// Whether one strand can be both roles up to a store just before `position`, yet not go on as both.
-fn diverge_at(first: &Role, second: &Role, position: usize) -> bool {
-    let store = |role: &Role, at: usize| role.trace.get(at).copied().filter(is_store);
-    let next = (store(first, position), store(second, position));
-    let shared = || first.trace[..position].iter().zip(&second.trace);
-    if store(first, position - 1).and(store(second, position - 1)).is_none()
-        || next == (None, None)
-        || shared().any(|(a, b)| a.direction != b.direction)
-    {
-        return false;
+/// A store up to which one strand can be both roles, yet after which it cannot go on as both.
+fn parting_store(
+    first: &Role,
+    second: &Role,
+    budget: &Cell<usize>,
+) -> std::result::Result<Option<usize>, TooLarge> {
+    let next_store = |role: &Role, at: usize| role.trace.get(at + 1).copied().filter(is_store);
+    for (at, (own, other)) in first.trace.iter().zip(&second.trace).enumerate() {
+        if own.direction != other.direction || !may_unify(own.message, other.message, budget) {
+            break;
+        }
+        if budget.get() == 0 {
+            return Err(TooLarge);
+        }
+        let next = (next_store(first, at), next_store(second, at));
+        if is_store(own) && next != (None, None) {
+            charge(
+                [first, second].map(|role| &role.trace[..role.trace.len().min(at + 2)]),
+                budget,
+            )?;
+            if differ_next(first, second, at + 1, next) {
+                return Ok(Some(at));
+            }
+        }
     }
+    Ok(None)
+}
+
+/// Pays for unifying two lists of events. Each `mesg` variable that repeats can multiply the size
+/// of the result, and add to its depth.
+fn charge(traces: [&[Event]; 2], budget: &Cell<usize>) -> std::result::Result<(), TooLarge> {
+    let (mut size, mut factor, mut repeated, mut deepest) = (0, 1usize, 0, 0);
+    for trace in traces {
+        let mut uses: FxHashMap<Term, usize> = FxHashMap::default();
+        for event in trace {
+            deepest = deepest.max(depth(event.message));
+            event.message.each_subterm(&mut |term| {
+                size += 1;
+                if term.is_indeterminate() {
+                    *uses.entry(term).or_default() += 1;
+                }
+            });
+        }
+        repeated += uses.values().filter(|&&count| count > 1).count();
+        factor = uses.values().fold(factor, |product, &count| product.saturating_mul(count));
+    }
+    let left = budget.get().checked_sub(factor.saturating_mul(size));
+    budget
+        .set(left.filter(|_| deepest * (repeated + 1) <= 2 * limits::TERM_DEPTH).ok_or(TooLarge)?);
+    Ok(())
+}
+
+fn depth(term: Term) -> usize {
+    term.args().iter().map(|&arg| depth(arg) + 1).max().unwrap_or(0)
+}
+
+/// Whether the roles can share their first `height` events and not the stores that come `next`.
+fn differ_next(
+    first: &Role,
+    second: &Role,
+    height: usize,
+    next: (Option<Event>, Option<Event>),
+) -> bool {
     let mut supply = VarSupply::default();
     let mut copy =
         |role: &Role| role.params.iter().map(|&var| supply.copy_of(var).term()).collect();
@@ -51,22 +130,23 @@ fn diverge_at(first: &Role, second: &Role, position: usize) -> bool {
     let equation = |(a, b): (&Event, &Event)| {
         (a.message.instantiate(&copies[0]), b.message.instantiate(&copies[1]))
     };
-    let prefix: Vec<(Term, Term)> = shared().map(equation).collect();
-    let mut diverges = false;
+    let prefix: Vec<(Term, Term)> =
+        first.trace[..height].iter().zip(&second.trace).map(equation).collect();
+    let mut differ = false;
     Unifier::new(supply).unify_all(prefix.iter().copied(), &mut |unifier| match &next {
         (Some(a), Some(b)) => {
             let fixed: Vec<Var> =
                 prefix.iter().flat_map(|&(term, _)| unifier.apply(term).vars()).collect();
             let (a, b) = equation((a, b));
-            unifier.unify(a, b, &mut |unifier| diverges |= !only_renames(unifier, &fixed));
+            unifier.unify(a, b, &mut |unifier| differ |= !only_renames(unifier, &fixed));
         }
-        _ => diverges = true,
+        _ => differ = true,
     });
-    diverges
+    differ
 }
 
 fn only_renames(unifier: &Unifier, vars: &[Var]) -> bool {
-    let mut sources = rustc_hash::FxHashMap::default();
+    let mut sources = FxHashMap::default();
     vars.iter().all(|&var| {
         let image = unifier.apply(var.term()).var().filter(|image| image.sort() == var.sort());
         image.is_some_and(|image| *sources.entry(image).or_insert(var) == var)

@@ -1,10 +1,13 @@
 //! `defgoal`, and the `goals` of a skeleton.
 
+use rustc_hash::FxHashMap;
+
 use super::clauses::{Clauses, malformed};
 use super::lints::{self, Form};
 use super::protocol::{Context, Definition};
 use super::{Warnings, characteristic, sentence};
-use crate::model::{Atom, Goal, Problem, Protocol, Sentence};
+use crate::algebra::Term;
+use crate::model::{Atom, Goal, Problem, Protocol, RoleId, Sentence};
 use crate::syntax::{Result, Sexp};
 
 pub fn load(form: &Sexp, definition: &Definition, warnings: &mut Warnings) -> Result<Problem> {
@@ -45,8 +48,9 @@ fn as_stated(
     warnings: &mut Warnings,
 ) -> Option<Problem> {
     let (mut antecedent, mut forms) = (Vec::new(), Vec::new());
+    let heights = stated_heights(&goal.sentence);
     for (&atom, &form) in goal.sentence.antecedent.iter().zip(written) {
-        if let Some(height) = height_lacked(atom, &goal.sentence, &definition.protocol) {
+        if let Some(height) = height_lacked(atom, &heights, &definition.protocol) {
             let message = format!("this formula holds only of a strand of height {height} or more");
             let help = format!("give the strand height {height}, or remove this formula");
             warnings.push(form.warning(message).with_help(help));
@@ -63,16 +67,26 @@ fn as_stated(
     characteristic::problem(weaker, &forms, definition).ok()
 }
 
-/// The height that a formula about a parameter needs, if the antecedent states a smaller one.
-fn height_lacked(atom: Atom, sentence: &Sentence, protocol: &Protocol) -> Option<usize> {
-    let Atom::Param { role: id, param, strand: own, .. } = atom else { return None };
-    let heights = sentence.antecedent.iter().filter_map(|&other| match other {
-        Atom::Length { role, strand, height } if (role, strand) == (id, own) => height.numeral(),
-        _ => None,
-    });
+/// The greatest height stated of each strand, as each role.
+type Heights = FxHashMap<(Term, RoleId), usize>;
+
+fn stated_heights(sentence: &Sentence) -> Heights {
+    let mut heights = Heights::default();
+    for atom in &sentence.antecedent {
+        if let Atom::Length { role, strand, height } = *atom {
+            let greatest = heights.entry((strand, role)).or_default();
+            *greatest = height.numeral().unwrap_or(0).max(*greatest);
+        }
+    }
+    heights
+}
+
+/// The height that a formula about a parameter needs, if a smaller one is stated.
+fn height_lacked(atom: Atom, heights: &Heights, protocol: &Protocol) -> Option<usize> {
+    let Atom::Param { role: id, param, strand, .. } = atom else { return None };
     let role = protocol.role(id);
     let needed = role.height_of(role.params[param].term());
-    (heights.max()? < needed).then_some(needed)
+    (*heights.get(&(strand, id))? < needed).then_some(needed)
 }
 
 pub fn of_skeleton(written: &Sexp, context: Context, warnings: &mut Warnings) -> Result<Goal> {

@@ -77,7 +77,7 @@ pub fn load(
         location: form.location(),
     };
     let texts = load_roles(&mut protocol, clauses, &signature, warnings)?;
-    divergence::check(&protocol, &texts)?;
+    divergence::check(&protocol, &texts, warnings)?;
     load_statements(&mut protocol, clauses, &texts, &signature, warnings)?;
     let unmatched = Unmatched::find(&protocol, &texts);
     unmatched.check_roles(&protocol, warnings);

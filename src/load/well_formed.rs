@@ -7,7 +7,7 @@ use super::clauses::show;
 use super::terms::check_overflow;
 use crate::algebra::Term;
 use crate::model::{Assumed, Assumption, Edge, Event, Instance, Node, Protocol};
-use crate::syntax::{Result, Sexp};
+use crate::syntax::{Result, Sexp, limits};
 
 /// Where an atom originates: the first event that carries it, if that is a transmission.
 pub fn origination(events: &[Event], atom: Term) -> Option<usize> {
@@ -70,6 +70,9 @@ pub struct Strands<'a> {
 
 impl<'a> Strands<'a> {
     pub fn new(protocol: &'a Protocol, instances: &'a [Instance], form: &Sexp) -> Result<Self> {
+        if instances.iter().map(|instance| instance.height).sum::<usize>() > limits::NODES {
+            return Err(form.error(format!("more nodes than the limit of {}", limits::NODES)));
+        }
         let (mut starts, mut events) = (Vec::new(), Vec::new());
         for instance in instances {
             starts.push(events.len());

@@ -17,3 +17,5 @@ pub const INCLUDE_DEPTH: usize = 16;
 pub const INCLUDES: usize = 1000;
 /// The variables of a form, events of a role, roles of a protocol or strands of a skeleton.
 pub const MEMBERS: usize = 1000;
+/// The events of all the strands of a skeleton.
+pub const NODES: usize = 10_000;

@@ -23,6 +23,8 @@ impl fmt::Display for Location {
 struct File {
     name: String,
     text: String,
+    /// If so, columns can be found without counting characters.
+    is_ascii: bool,
     line_starts: OnceLock<Vec<usize>>,
 }
 
@@ -49,8 +51,9 @@ pub struct Span {
 impl Span {
     /// The whole of a file, which must be within the limit on size.
     pub(super) fn of_file(name: &str, text: String) -> Span {
-        let end = text.len() as u32;
-        let file = Arc::new(File { name: name.to_owned(), text, line_starts: OnceLock::new() });
+        let (end, is_ascii) = (text.len() as u32, text.is_ascii());
+        let file =
+            Arc::new(File { name: name.to_owned(), text, is_ascii, line_starts: OnceLock::new() });
         Span { origin: Arc::new(Origin { file, call: None }), start: 0, end }
     }
 
@@ -98,7 +101,9 @@ impl Span {
 
     pub fn location(&self) -> Location {
         let (line, extent) = self.line();
-        let column = self.file_text()[extent.start..self.range().start].chars().count() + 1;
+        let before = &self.file_text()[extent.start..self.range().start];
+        let column =
+            1 + if self.origin.file.is_ascii { before.len() } else { before.chars().count() };
         Location { file: self.file_name().to_owned(), line, column }
     }
 

@@ -9,7 +9,7 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 
 pub use formulas::{impossible_atoms, short_strands};
 pub use keys::{Form, keys};
-pub use receptions::Unmatched;
+pub use receptions::{Unmatched, may_unify};
 
 use super::clauses::listed;
 use super::scope::Scope;

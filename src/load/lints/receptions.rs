@@ -179,8 +179,9 @@ fn is_in_clear(part: Term, message: Term) -> bool {
     message == part || is_open && message.carried_args().iter().any(|&arg| is_in_clear(part, arg))
 }
 
-/// Whether two terms have the same form. Unlike unification this takes linear time.
-fn may_unify(first: Term, second: Term, budget: &Cell<usize>) -> bool {
+/// Whether two terms have the same form, or `budget` runs out. Unlike unification this takes
+/// linear time.
+pub fn may_unify(first: Term, second: Term, budget: &Cell<usize>) -> bool {
     budget.set(budget.get().saturating_sub(1));
     if budget.get() == 0 || first.is_indeterminate() || second.is_indeterminate() {
         return true;

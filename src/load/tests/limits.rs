@@ -86,11 +86,30 @@ fn the_members_of_a_form() {
     let events = |count: usize| role("(n text)", &"(send n) ".repeat(count), "");
     loaded(&events(MEMBERS));
     passes_limit(&events(MEMBERS + 1), "more events than the limit");
+    let tall = format!("(defskeleton one (vars) {})", "(defstrandmax only)".repeat(11));
+    passes_limit(&(events(MEMBERS) + &tall), "more nodes than the limit");
     let names: String = (0..=MEMBERS).map(|number| format!("v{number} ")).collect();
     passes_limit(&role(&format!("({names} text)"), "(send v0)", ""), "more variables");
     let strands: String = (0..=MEMBERS).map(|number| format!("(p \"only\" v{number} 1)")).collect();
     let goal = format!("(defgoal one (forall (({names} strd)) (implies (and {strands}) (false))))");
     passes_limit(&(events(1) + &goal), "more variables");
+}
+
+#[test]
+fn roles_whose_unifier_would_be_huge() {
+    for (count, wrap) in [(60, "(cat @ @)".to_owned()), (300, nested("hash", 100, "@"))] {
+        let names: String = (0..=count).map(|number| format!("x{number} ")).collect();
+        let role = |name: &str, second: &dyn Fn(usize) -> String| {
+            let events: String =
+                (1..=count).map(|n| format!("(recv (cat x{n} {}))", second(n))).collect();
+            format!(
+                "(defrole {name} (vars ({names} mesg) (l m locn)) (trace (recv x0) {events} (stor l x0) (stor m x0)))"
+            )
+        };
+        let doubling = role("b", &|number| wrap.replace('@', &format!("x{}", number - 1)));
+        let text = format!("(defprotocol p basic {} {doubling})", role("a", &|n| format!("x{n}")));
+        assert!(loaded(&text).warnings.iter().any(|it| it.message().contains("too long to check")));
+    }
 }
 
 #[test]
