@@ -35,11 +35,13 @@ pub struct Options {
     pub depth: Option<usize>,
     /// The width of lines in S-expression output (72).
     pub margin: Option<usize>,
-    pub algebra: Option<Algebra>,
+    pub(crate) algebra: Option<Algebra>,
+    /// The number of threads; by default, one for each core. No result depends on it.
+    pub jobs: Option<usize>,
     /// The time allowed to each problem or claim.
     pub timeout: Option<Duration>,
     /// Print the model with its macros expanded, in place of analyzing it.
-    pub expand: bool,
+    pub(crate) expand: bool,
     /// Neither recognize skeletons seen before nor generalize realized ones.
     pub no_iso_check: bool,
     /// Prefer nonce tests to encryption tests.
@@ -55,7 +57,7 @@ pub struct Options {
     /// A value that a role chooses may, by luck, be a secret that it received.
     pub deoriginate: bool,
     /// Measure the time that each phase of a search takes.
-    pub stats: bool,
+    pub(crate) stats: bool,
 }
 
 impl Options {

@@ -3,6 +3,7 @@
 pub mod cpsa;
 pub mod dot;
 pub mod html;
+pub mod json;
 mod markup;
 mod notation;
 mod picture;
@@ -10,4 +11,4 @@ pub mod sas;
 mod skeleton_form;
 pub mod svg;
 pub mod text;
-mod words;
+pub mod words;

@@ -11,7 +11,7 @@ pub struct Monitor(Arc<Signals>);
 
 #[derive(Debug, Default)]
 struct Signals {
-    interrupted: AtomicBool,
+    interrupted: Arc<AtomicBool>,
     skeletons: AtomicUsize,
     shapes: AtomicUsize,
 }
@@ -30,6 +30,11 @@ impl Monitor {
     /// How many shapes have been found. Some may yet prove to be instances of others.
     pub fn shapes(&self) -> usize {
         self.0.shapes.load(Relaxed)
+    }
+
+    /// What `interrupt` sets, for a signal handler to set instead.
+    pub(crate) fn interruption(&self) -> &Arc<AtomicBool> {
+        &self.0.interrupted
     }
 
     pub(crate) fn count_skeleton(&self) {

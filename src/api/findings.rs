@@ -1,0 +1,178 @@
+//! Read-only views into an analysis. Terms are given in the model's syntax.
+
+use crate::model::{Protocol, RoleId, StrandId};
+use crate::search::Label;
+use crate::syntax::{Location, Sexp};
+use crate::verdict::{ClaimResult, Judgement, ProblemResult, Search, Verdict};
+
+/// A `defskeleton` or `defgoal`, with the outcome of its search.
+#[derive(Clone, Copy)]
+pub struct Problem<'a>(pub(super) &'a ProblemResult);
+
+impl<'a> Problem<'a> {
+    /// The name of its protocol.
+    pub fn protocol(self) -> &'a str {
+        self.0.search.problem.protocol.name.as_str()
+    }
+
+    /// Where it is posed.
+    pub fn location(self) -> &'a Location {
+        &self.0.search.problem.location
+    }
+
+    /// Whether the search finished. If not, there may be more shapes than it found.
+    pub fn finished(self) -> bool {
+        self.0.search.derivation.finished()
+    }
+
+    /// The limit that left the search unfinished, in words.
+    pub fn limit(self) -> Option<String> {
+        self.0.search.derivation.limit().map(|limit| limit.to_string())
+    }
+
+    /// The shapes that were found.
+    pub fn shapes(self) -> impl Iterator<Item = Shape<'a>> {
+        let search = &self.0.search;
+        search.derivation.shapes().map(move |(label, _)| Shape { search, label })
+    }
+
+    /// Its goals, in the model's order.
+    pub fn goals(self) -> impl Iterator<Item = Question<'a>> {
+        Question::of_goals(self.0)
+    }
+}
+
+/// A goal or a claim, with its verdict.
+#[derive(Clone, Copy)]
+pub struct Question<'a> {
+    source: &'a Sexp,
+    location: &'a Location,
+    role: Option<&'a str>,
+    judgement: &'a Judgement,
+    search: &'a Search,
+}
+
+impl<'a> Question<'a> {
+    fn of_goals(result: &'a ProblemResult) -> impl Iterator<Item = Self> {
+        result.search.problem.goals.iter().zip(&result.goals).map(|(goal, found)| Question {
+            source: &goal.source,
+            location: &goal.location,
+            role: None,
+            judgement: &found.judgement,
+            search: found.own_search.as_ref().unwrap_or(&result.search),
+        })
+    }
+
+    pub(super) fn of_claim(result: &'a ClaimResult) -> Self {
+        Question {
+            source: &result.claim.source,
+            location: &result.claim.location,
+            role: Some(result.protocol.role(result.role).name.as_str()),
+            judgement: &result.judgement,
+            search: &result.search,
+        }
+    }
+
+    /// The goal or claim as written, on one line.
+    pub fn text(self) -> String {
+        self.source.to_string()
+    }
+
+    /// Where it is written.
+    pub fn location(self) -> &'a Location {
+        self.location
+    }
+
+    /// The name of its protocol.
+    pub fn protocol(self) -> &'a str {
+        self.search.problem.protocol.name.as_str()
+    }
+
+    /// The role that makes the claim; none for a goal.
+    pub fn role(self) -> Option<&'a str> {
+        self.role
+    }
+
+    /// The answer.
+    pub fn verdict(self) -> Verdict {
+        self.judgement.verdict
+    }
+
+    /// Unless it holds: what fails, what nothing can supply, or which limit was hit.
+    pub fn reason(self) -> Option<&'a str> {
+        self.judgement.reason.as_deref()
+    }
+
+    /// Why it may mean less than it seems to that this holds.
+    pub fn warning(self) -> Option<&'a str> {
+        self.judgement.warning.as_deref()
+    }
+
+    /// The shape in which it fails, if it is violated.
+    pub fn attack(self) -> Option<Shape<'a>> {
+        let label = self.judgement.attack.as_ref()?.label;
+        Some(Shape { search: self.search, label })
+    }
+}
+
+/// One of the essentially different executions.
+#[derive(Clone, Copy)]
+pub struct Shape<'a> {
+    search: &'a Search,
+    label: Label,
+}
+
+impl<'a> Shape<'a> {
+    fn skeleton(self) -> &'a crate::skeleton::Skeleton {
+        &self.search.derivation.vertex(self.label).skeleton
+    }
+
+    /// The runs that take part, numbered from zero.
+    pub fn strands(self) -> impl Iterator<Item = Strand<'a>> {
+        self.skeleton().strand_ids().map(move |id| Strand { shape: self, id })
+    }
+
+    /// Pairs of a transmission and a reception that follows it, each as a strand and a position
+    /// on it. With the order along each strand, they generate the ordering.
+    pub fn ordering(self) -> impl Iterator<Item = [(usize, usize); 2]> {
+        let edges = self.skeleton().edges.iter();
+        edges.map(|&(from, to)| [from, to].map(|node| (node.strand.number(), node.index())))
+    }
+}
+
+/// A run of a role, or a listener, in a shape.
+#[derive(Clone, Copy)]
+pub struct Strand<'a> {
+    shape: Shape<'a>,
+    id: StrandId,
+}
+
+impl<'a> Strand<'a> {
+    fn parts(self) -> (&'a Protocol, &'a crate::skeleton::Strand) {
+        (&self.shape.search.problem.protocol, self.shape.skeleton().strand(self.id))
+    }
+
+    /// The name of its role; none for a listener.
+    pub fn role(self) -> Option<&'a str> {
+        let (protocol, strand) = self.parts();
+        (strand.role != RoleId::LISTENER).then(|| protocol.role(strand.role).name.as_str())
+    }
+
+    /// How many of the role's events take place.
+    pub fn height(self) -> usize {
+        self.parts().1.height()
+    }
+
+    /// Whether the problem itself states this strand.
+    pub fn in_point_of_view(self) -> bool {
+        self.shape.skeleton().point_of_view.contains(&self.id)
+    }
+
+    /// Each variable of the role that those events use, with its value.
+    pub fn bindings(self) -> impl Iterator<Item = (&'a str, String)> {
+        let ((protocol, strand), names) = (self.parts(), self.shape.skeleton().names());
+        let pairs = protocol.role(strand.role).params.iter().zip(&strand.bindings);
+        let written = pairs.filter(|(var, _)| var.sort() != crate::algebra::Sort::Pval);
+        written.map(move |(var, &value)| (var.name().as_str(), names.show(value)))
+    }
+}

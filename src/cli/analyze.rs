@@ -1,0 +1,92 @@
+//! `shapes FILE...`: load, search, write.
+
+use std::io::{self, Write};
+use std::time::Instant;
+
+use super::arguments::{ALGEBRAS, AnalysisArguments};
+use super::output::{Output, cannot_write};
+use super::stats::{self, Stages};
+use super::{Exit, Outcome, console, input, refuse, session};
+use crate::api::{Format, Model, Presentation};
+use crate::model::Options;
+use crate::report::{dot, svg};
+use crate::syntax::break_lines;
+use crate::verdict::Analysis;
+
+/// `status` gives the exit status that one analysis calls for.
+pub fn run(arguments: &AnalysisArguments, status: fn(&Analysis) -> Exit) -> Outcome {
+    if arguments.show_algebras {
+        let lines = ALGEBRAS.map(|algebra| format!("{}\n", algebra.name()));
+        return Output::Standard.print(&lines.concat()).map(|()| Exit::Success);
+    }
+    arguments.check()?;
+    let start = Instant::now();
+    let (options, format) = (arguments.options(), arguments.chosen_format());
+    let output = Output::to(arguments.output.as_deref())?.spare(&arguments.files)?;
+    let models = input::load_all(&arguments.files, options.algebra)?;
+    let lints = models.iter().map(|model| model.warnings().len()).sum();
+    input::deny_warnings(arguments.deny_warnings, lints)?;
+    if wants_expansion(&models, &options, format)? {
+        output.write(|out| models.iter().try_for_each(|model| expand(model, &options, out)))?;
+        return Ok(Exit::Success);
+    }
+    let loading = start.elapsed();
+    session::on_workers(&options, || {
+        let analyses = session::watched(|monitor| {
+            session::for_each_model(&models, &options, |model| model.search(&options, monitor))
+        });
+        // Freeing every skeleton would only delay the exit.
+        let analyses: &[Analysis] = analyses.leak();
+        let searching = start.elapsed() - loading;
+        let written = write(analyses, arguments, &output);
+        let remarks: Vec<_> = analyses.iter().flat_map(console::remarks).collect();
+        remarks.iter().for_each(console::diagnose);
+        if arguments.stats {
+            let writing = start.elapsed() - searching - loading;
+            console::write(&stats::table(analyses, &Stages { loading, searching, writing }));
+        }
+        written?;
+        input::deny_warnings(arguments.deny_warnings, remarks.len())?;
+        let is_due = |exit: &Exit| analyses.iter().any(|analysis| status(analysis) == *exit);
+        Ok([Exit::Failure, Exit::Unsettled].into_iter().find(is_due).unwrap_or(Exit::Success))
+    })
+}
+
+fn write(analyses: &[Analysis], arguments: &AnalysisArguments, output: &Output) -> Outcome<()> {
+    let format = arguments.chosen_format();
+    if let Some(directory) = &arguments.split {
+        std::fs::create_dir_all(directory).or_else(|error| cannot_write(directory, &error))?;
+        let files = if format == Format::Dot { dot::files } else { svg::files };
+        let save = |(name, content): (String, String)| {
+            Output::to(Some(&directory.join(name)))?.print(&content)
+        };
+        return analyses.iter().flat_map(files).try_for_each(save);
+    }
+    let (executions, tree) = (arguments.executions, arguments.tree);
+    let presentation = Presentation { colour: output.has_colour(), executions, tree };
+    output.write(|out| format.write(analyses, presentation, out))
+}
+
+/// Whether the command line or the heralds ask for the models to be printed, not analyzed.
+fn wants_expansion(models: &[Model], options: &Options, format: Format) -> Outcome<bool> {
+    let asks = |model: &Model| options.expand || model.content.options.expand;
+    let Some(asking) = models.iter().find(|model| asks(model)) else { return Ok(false) };
+    if !models.iter().all(asks) {
+        let name = &asking.content.name;
+        return refuse(format!("the herald of {name} says `(expand)`, so give that file alone"));
+    }
+    if !matches!(format, Format::Text | Format::Cpsa) {
+        return refuse(format!("an expanded model cannot be written as {}", format.name()));
+    }
+    Ok(true)
+}
+
+fn expand(model: &Model, options: &Options, out: &mut dyn Write) -> io::Result<()> {
+    let margin = options.over(&model.content.options).margin;
+    let mut text = String::new();
+    for form in &model.content.forms {
+        break_lines(&form.to_string(), margin, &mut text);
+        text.push_str("\n\n");
+    }
+    out.write_all(text.as_bytes())
+}

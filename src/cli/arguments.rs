@@ -1,0 +1,181 @@
+//! The grammar of the command line. The comments on fields are the text of `--help`.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{ArgAction, Args, Parser, ValueHint};
+
+use super::{Outcome, refuse};
+use crate::api::Format;
+use crate::model::{Algebra, Options};
+
+/// More threads than this are a slip, and would exhaust the address space.
+const MAX_JOBS: i64 = 1024;
+
+/// Finds every essentially different execution of a cryptographic protocol
+#[derive(Parser)]
+#[command(name = "shapes", version, disable_version_flag = true, args_override_self = true)]
+pub struct AnalysisArguments {
+    /// Models in the language of CPSA 4; `-` or none reads standard input
+    #[arg(value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    /// What to write [default: by the extension of --output, or else text]
+    #[arg(short, long, value_parser = format())]
+    pub format: Option<Format>,
+    /// Write to this file, whole or not at all
+    #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub output: Option<PathBuf>,
+    /// Write one file for each diagram into this directory (svg, dot)
+    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
+    #[arg(conflicts_with_all = ["output", "tree", "expand"])]
+    pub split: Option<PathBuf>,
+    /// Draw the search trees, not the shapes (dot)
+    #[arg(long)]
+    pub tree: bool,
+    /// Give every shape as a numbered run, not only the attacks (text, json)
+    #[arg(long)]
+    pub executions: bool,
+    /// The width of lines in S-expressions [default: 72]
+    #[arg(short, long, value_name = "N")]
+    pub margin: Option<usize>,
+    /// Print the model with its macros expanded, and do not analyze it
+    #[arg(short, long)]
+    pub expand: bool,
+    /// Report skeletons, shapes and time by phase on standard error
+    #[arg(long)]
+    pub stats: bool,
+    /// Fail with status 2 on any warning
+    #[arg(long)]
+    pub deny_warnings: bool,
+    /// List the algebras
+    #[arg(short, long)]
+    pub show_algebras: bool,
+    /// Print version
+    #[arg(short = 'v', short_alias = 'V', long, action = ArgAction::Version)]
+    version: (),
+    #[command(flatten)]
+    pub search: SearchArguments,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Search options (these override the herald)")]
+pub struct SearchArguments {
+    /// The most skeletons in one search [default: 2000]
+    #[arg(short, long, value_name = "N")]
+    limit: Option<usize>,
+    /// Do not explore a skeleton with this many strands [default: 12]
+    #[arg(short, long, value_name = "N")]
+    bound: Option<usize>,
+    /// The greatest depth of the search tree [default: 0, no bound]
+    #[arg(short, long, value_name = "N")]
+    depth: Option<usize>,
+    /// The time allowed to each problem or claim; what was found is still reported
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    timeout: Option<Duration>,
+    /// Threads; no result depends on their number [default: all cores]
+    #[arg(short, long, value_name = "N", value_parser = clap::value_parser!(u16).range(..=MAX_JOBS))]
+    jobs: Option<u16>,
+    /// The adversary only listens
+    #[arg(long)]
+    passive: bool,
+    /// A value that a role chooses may, by luck, be a secret that it received
+    #[arg(long)]
+    deoriginate: bool,
+    /// End a branch as soon as it satisfies every goal
+    #[arg(short, long)]
+    goals_sat: bool,
+    /// Neither recognize skeletons seen before nor generalize realized ones
+    #[arg(short, long)]
+    noisochk: bool,
+    /// Solve nonce tests before encryption tests
+    #[arg(short, long)]
+    check_nonces: bool,
+    /// Look for a test on the oldest strands first
+    #[arg(short, long)]
+    try_old_strands: bool,
+    /// Look for a test at the end of a strand first
+    #[arg(short, long)]
+    reverse_nodes: bool,
+    /// The algebra of the protocols [default: as each declares]
+    #[arg(short, long, value_parser = algebra())]
+    algebra: Option<Algebra>,
+}
+
+pub const ALGEBRAS: [Algebra; 2] = [Algebra::Basic, Algebra::DiffieHellman];
+
+fn algebra() -> impl TypedValueParser<Value = Algebra> {
+    let names = PossibleValuesParser::new(ALGEBRAS.map(Algebra::name));
+    names.try_map(|name| Algebra::named(&name).ok_or("no such algebra"))
+}
+
+fn format() -> impl TypedValueParser<Value = Format> {
+    let names = PossibleValuesParser::new(Format::ALL.map(Format::name));
+    names.try_map(|name| Format::named(&name).ok_or("no such format"))
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    duration.ok_or("expected a number of seconds, such as 30 or 0.5")
+}
+
+impl SearchArguments {
+    pub fn options(&self) -> Options {
+        Options {
+            limit: self.limit,
+            bound: self.bound,
+            depth: self.depth,
+            timeout: self.timeout,
+            jobs: self.jobs.map(usize::from),
+            passive: self.passive,
+            deoriginate: self.deoriginate,
+            goals_sat: self.goals_sat,
+            no_iso_check: self.noisochk,
+            check_nonces: self.check_nonces,
+            try_old_strands: self.try_old_strands,
+            reverse_nodes: self.reverse_nodes,
+            algebra: self.algebra,
+            ..Options::default()
+        }
+    }
+}
+
+impl AnalysisArguments {
+    pub fn options(&self) -> Options {
+        let (margin, expand, stats) = (self.margin, self.expand, self.stats);
+        Options { margin, expand, stats, ..self.search.options() }
+    }
+
+    /// The format asked for, in so many words or by the name of the output.
+    pub fn chosen_format(&self) -> Format {
+        let by_extension = || {
+            let extension = self.output.as_ref()?.extension()?.to_str()?.to_ascii_lowercase();
+            let is_telling = matches!(&*extension, "json" | "dot" | "svg" | "html");
+            Format::named(&extension).filter(|_| is_telling)
+        };
+        let implied = self.tree.then_some(Format::Dot).or(self.split.as_ref().map(|_| Format::Svg));
+        self.format.or_else(by_extension).or(implied).unwrap_or_default()
+    }
+
+    /// Refuses options that the chosen format could not honour.
+    pub fn check(&self) -> Outcome<()> {
+        let (format, is_split) = (self.chosen_format(), self.split.is_some());
+        let misfits = [
+            (self.tree && format != Format::Dot, "--tree needs --format dot"),
+            (
+                is_split && !matches!(format, Format::Dot | Format::Svg),
+                "--split needs --format svg or dot",
+            ),
+            (is_split && self.files.len() > 1, "--split takes one model at a time"),
+            (
+                matches!(format, Format::Svg | Format::Html) && self.files.len() > 1,
+                "an SVG or HTML document shows one model, so give one file at a time",
+            ),
+            (
+                self.executions && !matches!(format, Format::Text | Format::Json),
+                "--executions needs --format text or json",
+            ),
+        ];
+        misfits.into_iter().find(|&(is_so, _)| is_so).map_or(Ok(()), |(_, message)| refuse(message))
+    }
+}

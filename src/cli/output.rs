@@ -1,0 +1,113 @@
+//! Where results go. A file is written beside its destination and then renamed, so that it is
+//! never seen in part and an existing one is never damaged.
+
+use std::fs::{self, File};
+use std::io::{self, BufWriter, ErrorKind, Write};
+use std::path::{Path, PathBuf};
+
+use super::{Outcome, console, refuse};
+
+/// As many symbolic links as Linux follows.
+const MAX_LINKS: usize = 40;
+const BUFFER_BYTES: usize = 1 << 16;
+
+pub enum Output {
+    Standard,
+    /// A device, a pipe or an open descriptor, which cannot be replaced.
+    Stream(PathBuf),
+    /// A regular file, present or not, with the links to it resolved.
+    File(PathBuf),
+}
+
+impl Output {
+    /// Decides how to write to `path`, and refuses now what would fail after a long search.
+    pub fn to(path: Option<&Path>) -> Outcome<Output> {
+        match path.filter(|&path| path != Path::new("-")) {
+            None => Ok(Output::Standard),
+            Some(path) => Output::resolve(path).or_else(|error| cannot_write(path, &error)),
+        }
+    }
+
+    fn resolve(given: &Path) -> io::Result<Output> {
+        let mut path = given.to_owned();
+        for _ in 0..MAX_LINKS {
+            if ["/dev/stdout", "/dev/fd/1"].iter().any(|name| path == Path::new(name)) {
+                return Ok(Output::Standard);
+            }
+            if path.starts_with("/dev/fd") || path.starts_with("/proc") {
+                return Ok(Output::Stream(path));
+            }
+            let Ok(target) = fs::read_link(&path) else { break };
+            path = directory_of(&path).join(target);
+        }
+        match fs::metadata(&path) {
+            Ok(found) if found.is_dir() => Err(ErrorKind::IsADirectory.into()),
+            Ok(found) if !found.is_file() => Ok(Output::Stream(path)),
+            Ok(found) if found.permissions().readonly() => Err(ErrorKind::PermissionDenied.into()),
+            Err(error) if error.kind() != ErrorKind::NotFound => Err(error),
+            _ => fs::metadata(directory_of(&path)).map(|_| Output::File(path)),
+        }
+    }
+
+    /// Refuses to replace one of the files that are being read.
+    pub fn spare(self, inputs: &[PathBuf]) -> Outcome<Output> {
+        if let Output::File(path) = &self
+            && let Ok(identity) = path.canonicalize()
+            && inputs.iter().any(|input| input.canonicalize().is_ok_and(|other| other == identity))
+        {
+            return refuse(format!("the output would replace the input {}", path.display()));
+        }
+        Ok(self)
+    }
+
+    pub fn has_colour(&self) -> bool {
+        matches!(self, Output::Standard) && console::has_colour(&io::stdout())
+    }
+
+    /// Writes what `render` gives. A reader that has gone away is no error.
+    pub fn write(&self, render: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Outcome<()> {
+        let (written, name) = match self {
+            Output::Standard => (buffered(io::stdout().lock(), render), Path::new("the output")),
+            Output::Stream(path) => {
+                let stream = File::options().append(true).open(path);
+                (stream.and_then(|stream| buffered(stream, render)), &**path)
+            }
+            Output::File(path) => (replace(path, render), &**path),
+        };
+        match written {
+            Err(error) if error.kind() != ErrorKind::BrokenPipe => cannot_write(name, &error),
+            _ => Ok(()),
+        }
+    }
+
+    pub fn print(&self, text: &str) -> Outcome<()> {
+        self.write(|out| out.write_all(text.as_bytes()))
+    }
+}
+
+pub fn cannot_write<T>(path: &Path, error: &io::Error) -> Outcome<T> {
+    refuse(format!("cannot write {}: {error}", path.display()))
+}
+
+fn directory_of(path: &Path) -> &Path {
+    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+fn buffered(
+    sink: impl Write,
+    render: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> io::Result<()> {
+    let mut out = BufWriter::with_capacity(BUFFER_BYTES, sink);
+    render(&mut out)?;
+    out.flush()
+}
+
+fn replace(path: &Path, render: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+    let create = |draft: &Path| File::create_new(draft);
+    let draft = tempfile::Builder::new().prefix(".shapes-").make_in(directory_of(path), create)?;
+    if let Ok(existing) = fs::metadata(path) {
+        draft.as_file().set_permissions(existing.permissions())?;
+    }
+    buffered(draft.as_file(), render)?;
+    draft.persist(path).map(drop).map_err(|failure| failure.error)
+}

@@ -1,0 +1,227 @@
+//! From an analysis to the data of the JSON format.
+
+use super::schema;
+use crate::algebra::{Names, Term};
+use crate::model::{
+    Action, Assumed, Assumption, Event, Execution, Instance, Model, Move, Node, Problem, Protocol,
+    Role, RoleId, Run, Source, Step,
+};
+use crate::search::{Label, Limit};
+use crate::syntax::Location;
+use crate::verdict::{
+    Analysis, ClaimResult, Judgement, ProblemResult, Search, Status, execution::explain,
+};
+
+/// With `executions`, every realized shape has its execution. An attack always has.
+pub fn describe(analysis: &Analysis, executions: bool) -> schema::Model {
+    let settings = &analysis.settings;
+    let describe_problem = |result| problem(result, executions, settings.passive);
+    schema::Model {
+        file: analysis.model.name.clone(),
+        status: status(analysis.status()).into(),
+        options: schema::Options {
+            limit: settings.limit,
+            bound: settings.bound,
+            depth: settings.depth,
+            goals_sat: settings.goals_sat,
+            passive: settings.passive,
+            deoriginate: settings.deoriginate,
+        },
+        problems: analysis.problems.iter().map(describe_problem).collect(),
+        claims: analysis.claims.iter().map(claim).collect(),
+        source: source(&analysis.model),
+    }
+}
+
+pub fn status(status: Status) -> &'static str {
+    match status {
+        Status::Clean => "clean",
+        Status::Unsettled => "unsettled",
+        Status::Violated => "violated",
+    }
+}
+
+/// A herald that was not in first place had no effect, and must not gain one when this is read.
+fn source(model: &Model) -> Vec<String> {
+    let definitions = model.forms.iter().filter(|form| !form.is("herald") && !form.is("comment"));
+    model.herald.iter().chain(definitions).map(ToString::to_string).collect()
+}
+
+fn problem(result: &ProblemResult, executions: bool, passive: bool) -> schema::Problem {
+    let Search { problem, derivation } = &result.search;
+    let shapes = derivation.shapes().map(|(label, vertex)| {
+        let run = vertex.skeleton.to_run();
+        let is_explained = executions && vertex.unrealized.is_empty();
+        let execution = is_explained.then(|| explain(&problem.protocol, &run, passive)).flatten();
+        schema::Shape {
+            unrealized: vertex.unrealized.iter().copied().map(node).collect(),
+            ..shape(problem, label, &run, execution.as_ref())
+        }
+    });
+    let goals = problem.goals.iter().zip(&result.goals).map(|(goal, found)| {
+        let search = found.own_search.as_ref().unwrap_or(&result.search);
+        let names = Names::new(search.problem.vars.iter().copied());
+        let assumed = assumptions(&search.problem.assumptions, &names);
+        let answer = answer(&found.judgement, search, &goal.location, assumed);
+        schema::Goal { goal: goal.source.to_string(), answer }
+    });
+    let stated = derivation.vertex(0).skeleton.to_run();
+    schema::Problem {
+        protocol: problem.protocol.name.to_string(),
+        location: problem.location.to_string(),
+        status: match derivation.finished() {
+            true => schema::Progress::Finished,
+            false => schema::Progress::Unfinished,
+        },
+        limit: derivation.limit().map(limit),
+        skeletons: derivation.len(),
+        point_of_view: skeleton(&problem.protocol, &stated, &stated.names()),
+        shapes: shapes.collect(),
+        goals: goals.collect(),
+    }
+}
+
+fn limit(limit: Limit) -> schema::Limit {
+    let kind = match limit {
+        Limit::Steps(_) => "steps",
+        Limit::Strands(_) => "strands",
+        Limit::Depth(_) => "depth",
+        Limit::Time(_) => "time",
+        Limit::Interrupted => "interrupted",
+        Limit::Rule(_) => "rule",
+        Limit::Overflow => "overflow",
+    };
+    schema::Limit { kind: kind.into(), message: limit.to_string() }
+}
+
+fn claim(result: &ClaimResult) -> schema::Claim {
+    let role = result.protocol.role(result.role);
+    let assumed = assumptions(&result.assumptions, &parameters(role));
+    schema::Claim {
+        protocol: result.protocol.name.to_string(),
+        role: role.name.to_string(),
+        claim: result.claim.source.to_string(),
+        answer: answer(&result.judgement, &result.search, &result.claim.location, assumed),
+    }
+}
+
+fn answer(
+    judgement: &Judgement,
+    search: &Search,
+    location: &Location,
+    assumptions: schema::Assumptions,
+) -> schema::Answer {
+    let attack = judgement.attack.as_ref().map(|attack| {
+        shape(&search.problem, attack.label, &attack.execution.run, Some(&attack.execution))
+    });
+    schema::Answer {
+        location: location.to_string(),
+        verdict: judgement.verdict.name().into(),
+        reason: judgement.reason.clone(),
+        warning: judgement.warning.clone(),
+        assumptions,
+        attack,
+    }
+}
+
+fn shape(
+    problem: &Problem,
+    label: Label,
+    run: &Run,
+    execution: Option<&Execution>,
+) -> schema::Shape {
+    let (names, stated) = (&run.names(), Names::new(problem.vars.iter().copied()));
+    let images = problem.vars.iter().zip(&run.values);
+    schema::Shape {
+        label,
+        skeleton: skeleton(&problem.protocol, run, names),
+        map: schema::Map {
+            strands: run.point_of_view.iter().map(|id| id.number()).collect(),
+            variables: images.map(|(var, &to)| (stated.show(var.term()), names.show(to))).collect(),
+        },
+        unrealized: Vec::new(),
+        execution: execution.map(|whole| whole.steps.iter().map(|one| step(one, names)).collect()),
+    }
+}
+
+fn skeleton(protocol: &Protocol, run: &Run, names: &Names) -> schema::Skeleton {
+    let sorts = names.vars().iter().map(|var| (names.show(var.term()), var.sort().name().into()));
+    let mut edges = run.precedes.clone();
+    edges.sort_unstable();
+    let ordering =
+        edges.into_iter().map(|(from, to)| schema::Edge { from: node(from), to: node(to) });
+    schema::Skeleton {
+        variables: sorts.collect(),
+        strands: run.strands.iter().map(|instance| strand(protocol, instance, names)).collect(),
+        ordering: ordering.collect(),
+        assumptions: assumptions(&run.assumptions, names),
+    }
+}
+
+pub fn parameters(role: &Role) -> Names {
+    Names::new(role.params.iter().copied())
+}
+
+fn strand(protocol: &Protocol, instance: &Instance, names: &Names) -> schema::Strand {
+    let role = protocol.role(instance.role);
+    let own = parameters(role);
+    let bindings = role.params.iter().zip(&instance.bindings);
+    schema::Strand {
+        role: (instance.role != RoleId::LISTENER).then(|| role.name.to_string()),
+        height: instance.height,
+        bindings: bindings.map(|(var, &value)| (own.show(var.term()), names.show(value))).collect(),
+        trace: instance.trace(protocol).map(|one| event(one, names)).collect(),
+    }
+}
+
+pub fn assumptions(all: &[Assumption], names: &Names) -> schema::Assumptions {
+    let of_kind = |kind: Assumed| {
+        let assumed = all.iter().filter(|assumption| assumption.kind == kind);
+        let terms: Vec<String> = assumed.map(|assumption| names.show(assumption.term)).collect();
+        (!terms.is_empty()).then(|| (kind.key().to_owned(), terms))
+    };
+    Assumed::ALL.into_iter().filter_map(of_kind).collect()
+}
+
+fn node(node: Node) -> schema::Node {
+    schema::Node { strand: node.strand.number() as u32, index: node.index() as u32 }
+}
+
+fn event(event: Event, names: &Names) -> schema::Event {
+    schema::Event {
+        event: event.keyword().into(),
+        channel: event.message.channel().map(|channel| names.show(channel)),
+        point: event.is_state().then(|| names.show(event.message.payload().args()[0])),
+        message: names.show(event.message.content()),
+    }
+}
+
+fn step(step: &Step, names: &Names) -> schema::Step {
+    let moves = step.source.moves().iter().map(|&one| adversary_move(one, names)).collect();
+    let source = match step.source {
+        Source::Own => schema::Source::Own,
+        Source::Delivered(step) => schema::Source::Delivered { step },
+        Source::Adversary(_) => schema::Source::Adversary { moves },
+        Source::InitialState(_) => schema::Source::InitialState { moves },
+    };
+    schema::Step { node: node(step.node), event: event(step.event, names), source }
+}
+
+fn adversary_move(Move { result, action }: Move, names: &Names) -> schema::Move {
+    let show = |term: Term| names.show(term);
+    let action = match action {
+        Action::Heard(step) => schema::Action::Heard { step },
+        Action::Public => schema::Action::Public,
+        Action::Guessed => schema::Action::Guessed,
+        Action::Split { tuple } => schema::Action::Split { tuple: show(tuple) },
+        Action::Decrypted { encryption, key } => {
+            schema::Action::Decrypted { encryption: show(encryption), key: show(key) }
+        }
+        Action::Built => schema::Action::Built,
+        Action::Raised { base, exponent } => {
+            schema::Action::Raised { base: show(base), exponent: show(exponent) }
+        }
+        Action::Multiplied => schema::Action::Multiplied,
+    };
+    schema::Move { action, result: show(result) }
+}

@@ -1,0 +1,22 @@
+//! Results as JSON. A document carries its models, so that it can be checked where they are absent.
+
+mod describe;
+pub mod schema;
+
+use std::io::{self, Write};
+
+pub use describe::describe;
+
+use crate::verdict::Analysis;
+
+/// Writes one document for all the `analyses`. With `executions`, every shape has its execution.
+pub fn write(analyses: &[Analysis], executions: bool, out: &mut dyn Write) -> io::Result<()> {
+    let document = schema::Document {
+        version: schema::VERSION,
+        generator: concat!("shapes ", env!("CARGO_PKG_VERSION")).into(),
+        models: analyses.iter().map(|analysis| describe(analysis, executions)).collect(),
+    };
+    let mut text = serde_json::to_vec_pretty(&document)?;
+    text.push(b'\n');
+    out.write_all(&text)
+}
