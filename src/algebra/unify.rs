@@ -220,11 +220,14 @@ impl Unifier {
 
     /// Makes `exponent` equal to `(one)`, by Euclid's algorithm on the powers of its `expt`
     /// variables. What they cannot absorb must cancel among the `rndx` variables.
+    ///
+    /// It solves for the oldest variable that it can. That leaves the receptions of a new strand
+    /// plain, and so realized, and the searches are many times smaller for it.
     fn solve_unit(&mut self, exponent: Term, then: Then) {
         let exponent = self.apply(exponent);
         let open = exponent.powers().filter(|(var, _)| var.sort() == Sort::Expt);
         let Some((pivot, power)) =
-            open.clone().min_by_key(|&(var, power)| (power.abs(), std::cmp::Reverse(var.age())))
+            open.clone().min_by_key(|&(var, power)| (power.abs(), var.age()))
         else {
             return self.cancel_atoms(exponent, 0, then);
         };

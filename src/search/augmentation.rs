@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 
 use super::escape::{EscapeSet, Wrappers, is_wrapper};
 use super::{Operation, Searcher, Step, Test, TestKind};
-use crate::algebra::{Op, Term, Unifier, Var};
+use crate::algebra::{Op, Sort, Term, Unifier, Var};
 use crate::model::{Assumed, Event, Protocol, RoleId, StrandId};
 use crate::skeleton::{Context, Rivals, Skeleton, Strand};
 
@@ -39,6 +39,15 @@ impl Transmissions {
             }
         }
         Transmissions(all)
+    }
+
+    /// Whether some role makes a group element whose exponent is not a lone `rndx`.
+    pub fn have_products(&self) -> bool {
+        self.0.iter().flat_map(|transmission| &transmission.places).any(|place| {
+            place.term.op() == Some(Op::Exp)
+                && place.term.args()[0].sort() != Sort::Rndx
+                && place.acquired_in.is_empty()
+        })
     }
 }
 

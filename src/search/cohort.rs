@@ -18,7 +18,13 @@ pub(super) fn cohort(
 ) -> Vec<(Step, bool)> {
     let context = searcher.context;
     let solutions = searcher.phases.time(Phase::Cohorts, || {
-        let mut solutions = Solutions { context, skeleton, test, steps: Vec::new() };
+        let mut solutions = Solutions {
+            context,
+            skeleton,
+            test,
+            sends_products: searcher.transmissions.have_products(),
+            steps: Vec::new(),
+        };
         #[cfg(test)]
         let contract = searcher.aim.sabotage != Some(super::Sabotage::Contraction);
         #[cfg(not(test))]
@@ -68,6 +74,7 @@ struct Solutions<'a> {
     context: &'a Context<'a>,
     skeleton: &'a Skeleton,
     test: &'a Test,
+    sends_products: bool,
     steps: Vec<Step>,
 }
 
@@ -145,21 +152,25 @@ impl Solutions<'_> {
         if self.skeleton.assumes(Assumed::Precursor.of(self.test.node.strand.term())) {
             return;
         }
-        let parts = |power: Term| Term::pair(Term::exp(exponent.over(power)), power);
-        if !exponent.is_open()
-            && exponent.vars().count() > 1
-            && std::env::var_os("GENERIC").is_none()
-        {
-            for var in exponent.vars() {
-                let heard = parts(var.term());
-                self.add(self.listening_for(heard), Operation::AddedListener(heard));
-            }
+        let parts = |raised_by: Term, known| Term::pair(Term::exp(exponent.over(raised_by)), known);
+        // Either it knows a factor of a closed product, and can have put that in last, or what it
+        // raised had these factors and more, which takes a role that sends products.
+        let by_factors = !exponent.is_open() && exponent.vars().count() > 1;
+        for (var, power) in exponent.powers().filter(|_| by_factors) {
+            let heard = parts(Term::product([(var.term(), power)]), var.term());
+            self.add(self.listening_for(heard), Operation::AddedListener(heard));
+        }
+        if by_factors && !self.sends_products {
             return;
         }
         let mut supply = self.skeleton.supply;
-        let heard = parts(supply.fresh(Sort::Expt, *NAME).term());
+        let known = supply.fresh(Sort::Expt, *NAME).term();
+        let heard = parts(known, known);
         let mut candidate = self.listening_for(heard);
         candidate.supply = supply;
+        for var in exponent.vars().filter(|_| by_factors) {
+            candidate.assume(Assumed::Absent.of(Term::pair(var.term(), known)));
+        }
         candidate.assume(Assumed::Precursor.of(Term::strand(self.skeleton.strands.len())));
         self.add(candidate, Operation::AddedListener(heard));
     }
