@@ -29,6 +29,7 @@ pub fn problem(goal: Goal, written: &[&Sexp], definition: &Definition) -> Result
             error.with_help("add `(p \"ROLE\" z HEIGHT)` for a variable `z` of sort `strd`")
         );
     }
+    check_wholes(&goal.sentence.antecedent, written)?;
     let mut supply = VarSupply::default();
     let images = images(&goal, &drafts, &mut supply)?;
     let mut rest = Vec::new();
@@ -63,6 +64,21 @@ pub fn problem(goal: Goal, written: &[&Sexp], definition: &Definition) -> Result
         location: goal.location.clone(),
         goals: vec![goal],
     })
+}
+
+/// A variable that only `component` mentions, as the whole, ranges over endlessly many tuples.
+fn check_wholes(antecedent: &[Atom], written: &[&Sexp]) -> Result<()> {
+    let bound = vars_of(antecedent.iter().filter(|atom| !matches!(atom, Atom::Component(..))));
+    for (atom, written) in antecedent.iter().zip(written) {
+        if let Atom::Component(_, whole) = atom
+            && let Some(var) = whole.vars().find(|var| !bound.contains(var))
+        {
+            return Err(written
+                .error(format!("nothing else in the antecedent says what `{}` is", var.name()))
+                .with_help("bind it to a variable of a strand, or with `=`"));
+        }
+    }
+    Ok(())
 }
 
 /// A strand whose bindings are still being gathered.

@@ -109,7 +109,9 @@ pub fn unknown<'a>(
     let written = name.symbol().or(name.text()).map_or_else(|| brief(name), str::to_owned);
     let known: Vec<&str> = known.into_iter().filter(|name| !name.is_empty()).collect();
     let error = name.error(format!("unknown {what} `{written}`"));
-    match closest(&written, known.iter().copied()) {
+    let spelled_out =
+        || known.iter().copied().find(|word| word.len() > 2 && written.starts_with(word));
+    match closest(&written, known.iter().copied()).or_else(spelled_out) {
         Some(meant) => error.with_help(format!("did you mean `{meant}`?")),
         None if known.is_empty() => error,
         None => error.with_help(format!("expected one of {}", listed(known))),

@@ -12,7 +12,7 @@ use super::well_formed::{Strands, check_assumption};
 use super::{Warnings, assumptions, goal};
 use crate::algebra::{Matcher, Op, Sort, Term, Var, VarSupply};
 use crate::model::{
-    Assumed, Assumption, Atom, Edge, Instance, Node, NodeTerm, Problem, Role, RoleId, StrandId,
+    Assumed, Assumption, Atom, Edge, Instance, Node, NodeTerm, Problem, RoleId, StrandId,
 };
 use crate::syntax::{Result, Sexp};
 

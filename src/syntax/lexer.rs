@@ -193,6 +193,7 @@ impl<'a> Lexer<'a> {
                 "this is a typographic dash, as pasted from a paper: write `-`"
             }
             '#' => "start a remark with `;`",
+            '\u{1b}' => "this is a terminal's colour code; save the text without colours",
             _ if letter.is_control() || letter == char::REPLACEMENT_CHARACTER => {
                 "this does not look like a text file; save the model as UTF-8"
             }

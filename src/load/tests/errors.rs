@@ -58,15 +58,15 @@ fn an_error_in_a_macro_points_at_the_call_too() {
 
 #[test]
 fn misspelled_names_get_a_suggestion() {
-    refused("(‸defprotocl p basic)", "top-level form", "`defprotocol`");
-    refused(&role("(a ‸nmae)", "(send a)", ""), "unknown sort", "`name`");
-    refused(&role("(a name)", "(send (‸pubkey a))", ""), "unknown operator", "`pubk`");
-    refused(&role("(a name)", "(‸sned a)", ""), "unknown event", "`send`");
-    refused(&skeleton("(defstrand ‸rsep 1)"), "unknown role", "`resp`");
-    refused(&(protocol("", "") + "(defskeleton ‸pong (vars))"), "unknown protocol", "`ping`");
+    refused("(‸defprotocl p basic)", "top-level form", "mean `defprotocol`");
+    refused(&role("(a ‸nmae)", "(send a)", ""), "unknown sort", "mean `name`");
+    refused(&role("(a name)", "(send (‸pubkey a))", ""), "unknown operator", "mean `pubk`");
+    refused(&role("(a name)", "(‸sned a)", ""), "unknown event", "mean `send`");
+    refused(&skeleton("(defstrand ‸rsep 1)"), "unknown role", "mean `resp`");
+    refused(&(protocol("", "") + "(defskeleton ‸pong (vars))"), "unknown protocol", "mean `ping`");
     refused(&goal("(z strd)", "(p \"init\" z 1)", "(‸done z)"), "predicate", "(fact done ...)");
     refused(&goal("(n text)", "(‸uniq-orig n)", "(false)"), "predicate", "write `uniq`");
-    refused("(herald x (algebra ‸diffie-helman))", "unknown algebra", "`diffie-hellman`");
+    refused("(herald x (algebra ‸diffie-helman))", "unknown algebra", "mean `diffie-hellman`");
 }
 
 #[test]
@@ -154,6 +154,8 @@ fn a_skeleton_must_be_well_formed() {
 
 #[test]
 fn a_goal_must_be_about_strands() {
+    let loose = "(p \"init\" \"n\" z n) ‸(component n whole)";
+    refused(&goal("(z strd) (n text) (whole mesg)", loose, "(false)"), "`whole`", "bind it");
     refused(&goal("(z strd) (‸n text)", "(p \"init\" z 1)", "(uniq n)"), "conclusion", "`exists`");
     refused(&goal("(z strd)", "(p \"init\" z 1) ‸(state-node z 1)", "(false)"), "past the end", "");
     refused(&goal("(z strd)", "(p \"init\" z ‸0)", "(false)"), "not a height", "from 1 to 2");
