@@ -45,6 +45,10 @@ mod replay;
 
 mod report;
 
+mod saved;
+
+mod regress;
+
 mod api;
 
 #[doc(hidden)]

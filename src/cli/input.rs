@@ -1,5 +1,6 @@
 //! Reading what the arguments name.
 
+use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
@@ -8,7 +9,10 @@ use crate::api::Model;
 use crate::load;
 use crate::model::Algebra;
 use crate::report::words::count;
-use crate::syntax::{self, limits};
+use crate::syntax::limits;
+
+const USUAL_BYTES: usize = 1 << 15;
+const RESULT_BYTES: usize = 1 << 30;
 
 /// The bytes of a file or of standard input.
 pub struct Input<'a> {
@@ -20,14 +24,29 @@ pub struct Input<'a> {
 impl<'a> Input<'a> {
     /// Reads enough of a model to load it, or to show that it is too large.
     pub fn read(path: &'a Path) -> Outcome<Self> {
-        if path != Path::new("-") {
-            let (name, bytes) = (path.display().to_string(), syntax::read_bytes(path)?);
-            return Ok(Input { name, bytes, directory: path.parent() });
+        Input::read_within(path, limits::FILE_BYTES)
+    }
+
+    /// Reads what may be a result, which can be far larger than a model.
+    pub fn read_result(path: &'a Path) -> Outcome<Self> {
+        let input = Input::read_within(path, RESULT_BYTES)?;
+        if input.bytes.len() > RESULT_BYTES {
+            return refuse(format!("{} is larger than the limit of 1 GiB", input.name));
         }
-        let mut bytes = Vec::new();
-        match io::stdin().take(limits::FILE_BYTES as u64 + 1).read_to_end(&mut bytes) {
-            Ok(_) => Ok(Input { name: "<stdin>".into(), bytes, directory: None }),
-            Err(error) => refuse(format!("cannot read standard input: {error}")),
+        Ok(input)
+    }
+
+    fn read_within(path: &'a Path, limit: usize) -> Outcome<Self> {
+        let (mut bytes, most) = (Vec::with_capacity(USUAL_BYTES), limit as u64 + 1);
+        let (name, directory, read) = if path == Path::new("-") {
+            ("<stdin>".into(), None, io::stdin().take(most).read_to_end(&mut bytes))
+        } else {
+            let read = File::open(path).and_then(|file| file.take(most).read_to_end(&mut bytes));
+            (path.display().to_string(), path.parent(), read)
+        };
+        match read {
+            Ok(_) => Ok(Input { name, bytes, directory }),
+            Err(error) => refuse(format!("cannot read {name}: {error}")),
         }
     }
 

@@ -3,19 +3,21 @@
 
 mod analyze;
 mod arguments;
+mod commands;
 mod console;
+mod diff;
 mod drop_in;
 mod input;
 mod output;
+mod regression;
+mod replay;
 mod session;
 mod stats;
 
 use std::ffi::OsString;
 use std::process::ExitCode;
 
-use clap::Parser;
-
-use self::arguments::AnalysisArguments;
+use self::commands::CommandLine;
 use crate::syntax::Diagnostic;
 use crate::verdict::Status;
 
@@ -54,8 +56,8 @@ pub fn main() -> ExitCode {
 }
 
 fn run(words: Vec<OsString>) -> Exit {
-    match AnalysisArguments::try_parse_from(words) {
-        Ok(arguments) => conclude(analyze::run(&arguments, |analysis| analysis.status().into())),
+    match CommandLine::read(&words) {
+        Ok(line) => conclude(line.run()),
         Err(error) => explain_usage(&error),
     }
 }

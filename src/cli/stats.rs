@@ -14,7 +14,7 @@ pub struct Stages {
 
 /// A claim counts with the one search that its verdict rests on.
 pub fn table(analyses: &[Analysis], stages: &Stages) -> String {
-    let searches: Vec<&Derivation> = analyses.iter().flat_map(derivations).collect();
+    let searches: Vec<&Derivation> = analyses.iter().flat_map(Analysis::derivations).collect();
     let total = |size: fn(&Derivation) -> usize| searches.iter().map(|it| size(it)).sum::<usize>();
     let number = |name: &str, number: usize| format!("{name:24}{number:>10}\n");
     let time =
@@ -33,13 +33,4 @@ pub fn table(analyses: &[Analysis], stages: &Stages) -> String {
         time("writing", stages.writing),
     ]
     .concat()
-}
-
-fn derivations(analysis: &Analysis) -> impl Iterator<Item = &Derivation> {
-    let of_problems = analysis.problems.iter().flat_map(|problem| {
-        let own = problem.goals.iter().filter_map(|goal| goal.own_search.as_ref());
-        std::iter::once(&problem.search).chain(own)
-    });
-    let of_claims = analysis.claims.iter().map(|claim| &claim.search);
-    of_problems.chain(of_claims).map(|search| &search.derivation)
 }

@@ -29,7 +29,7 @@ use rustc_hash::FxHashMap;
 use self::clauses::{name_of, unknown};
 use self::lints::Warnings;
 use self::protocol::Definition;
-use self::signature::Signature;
+pub use self::signature::{Operator, Signature};
 use crate::model::{Algebra, Model, Problem};
 use crate::syntax::{self, Diagnostic, Result, Sexp};
 

@@ -15,6 +15,7 @@ mod span;
 pub use diagnostic::{Diagnostic, Result};
 pub use include::{read_bytes, read_model};
 pub use layout::break_lines;
+pub use reader::read_text;
 pub use sexp::{Sexp, Value};
 pub use span::{Location, Position, Span};
 

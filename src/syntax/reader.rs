@@ -10,6 +10,11 @@ pub fn read(file: &Span) -> Result<Vec<Sexp>> {
         .or_else(|error| read_with(Lexer::new(file, true)).map_err(|_| error))
 }
 
+/// The forms of `text` as they stand: no macro is expanded and no file included.
+pub fn read_text(name: &str, text: &str) -> Result<Vec<Sexp>> {
+    read(&Span::of_file(name, super::decode::decode(text.as_bytes())))
+}
+
 fn read_with(start: Lexer) -> Result<Vec<Sexp>> {
     let (file, mut lexer) = (start.file(), start.clone());
     let mut items = Vec::new();

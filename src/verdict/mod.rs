@@ -187,6 +187,16 @@ impl Analysis {
         goals.chain(self.claims.iter().map(|claim| &claim.judgement))
     }
 
+    /// The search of each problem, and each other search that a verdict rests on.
+    pub(crate) fn derivations(&self) -> impl Iterator<Item = &Derivation> {
+        let of_problems = self.problems.iter().flat_map(|problem| {
+            let own = problem.goals.iter().filter_map(|goal| goal.own_search.as_ref());
+            std::iter::once(&problem.search).chain(own)
+        });
+        let of_claims = self.claims.iter().map(|claim| &claim.search);
+        of_problems.chain(of_claims).map(|search| &search.derivation)
+    }
+
     /// The worst news in this analysis.
     pub fn status(&self) -> Status {
         let unfinished = self.problems.iter().any(|problem| !problem.search.derivation.finished());

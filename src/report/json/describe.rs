@@ -97,11 +97,14 @@ fn limit(limit: Limit) -> schema::Limit {
 fn claim(result: &ClaimResult) -> schema::Claim {
     let role = result.protocol.role(result.role);
     let assumed = assumptions(&result.assumptions, &parameters(role));
+    let mut answer = answer(&result.judgement, &result.search, &result.claim.location, assumed);
+    // The variables of a claim's point of view are the search's own, and mean nothing outside it.
+    answer.attack.iter_mut().for_each(|attack| attack.map.variables.clear());
     schema::Claim {
         protocol: result.protocol.name.to_string(),
         role: role.name.to_string(),
         claim: result.claim.source.to_string(),
-        answer: answer(&result.judgement, &result.search, &result.claim.location, assumed),
+        answer,
     }
 }
 
@@ -174,7 +177,7 @@ fn strand(protocol: &Protocol, instance: &Instance, names: &Names) -> schema::St
     }
 }
 
-pub fn assumptions(all: &[Assumption], names: &Names) -> schema::Assumptions {
+fn assumptions(all: &[Assumption], names: &Names) -> schema::Assumptions {
     let of_kind = |kind: Assumed| {
         let assumed = all.iter().filter(|assumption| assumption.kind == kind);
         let terms: Vec<String> = assumed.map(|assumption| names.show(assumption.term)).collect();

@@ -5,7 +5,7 @@ pub mod schema;
 
 use std::io::{self, Write};
 
-pub use describe::describe;
+pub use describe::{describe, parameters, status};
 
 use crate::verdict::Analysis;
 

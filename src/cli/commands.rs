@@ -1,0 +1,108 @@
+//! The subcommands, and the choice between them and an analysis.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use clap::{CommandFactory, Parser, Subcommand};
+use clap_complete::Shell;
+
+use super::arguments::AnalysisArguments;
+use super::diff::{self, DiffArguments};
+use super::output::Output;
+use super::regression::{self, TestArguments};
+use super::{Exit, Outcome, analyze, input, replay};
+
+const EXAMPLES: &str = "\
+Examples:
+  shapes model.sexp                   Shapes, verdicts and attacks
+  shapes model.sexp -o report.html    The same as a page with diagrams
+  shapes -b 16 --timeout 60 big.sexp  Allow more strands, for a minute a problem
+  shapes model.sexp -o result.json    Save the result...
+  shapes replay result.json           ...and check its attacks without searching
+  shapes test --bless protocols       Store the results of a corpus...
+  shapes test protocols               ...and fail when they change
+
+Exit status:
+  0  Every search finished, and no goal or claim is violated
+  1  A goal or claim is violated, a regression differs, or a replay fails
+  2  Bad input or usage
+  3  Nothing is violated, but a limit was hit or a claim is vacuous";
+
+#[derive(Parser)]
+#[command(name = "shapes", after_help = EXAMPLES, args_conflicts_with_subcommands = true)]
+#[command(version, disable_version_flag = true, args_override_self = true)]
+pub struct CommandLine {
+    #[command(subcommand)]
+    command: Option<Command>,
+    #[command(flatten)]
+    analysis: AnalysisArguments,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Check a corpus of models against the results stored beside them
+    Test(TestArguments),
+    /// Load models and warn of likely slips, without searching
+    #[command(after_help = "Example:\n  shapes lint --deny-warnings protocols/*.sexp")]
+    Lint {
+        /// Models; `-` or none reads standard input
+        #[arg(value_name = "FILE")]
+        files: Vec<PathBuf>,
+        /// Fail with status 2 on any warning
+        #[arg(long)]
+        deny_warnings: bool,
+    },
+    /// Check the attacks and shapes in a JSON result, without searching
+    #[command(
+        after_help = "Example:\n  shapes model.sexp -o result.json\n  shapes replay result.json"
+    )]
+    Replay {
+        /// What `--format json` wrote; `-` reads standard input
+        #[arg(value_name = "RESULT.json")]
+        result: PathBuf,
+    },
+    /// Compare two results, or two models, by meaning
+    Diff(DiffArguments),
+    /// Print a script that completes this command in a shell
+    #[command(after_help = "Example:\n  source <(shapes completions bash)")]
+    Completions {
+        /// The shell
+        shell: Shell,
+    },
+}
+
+impl CommandLine {
+    /// A plain analysis is parsed without the grammar of the subcommands, which takes time to build.
+    pub fn read(words: &[OsString]) -> Result<Self, clap::Error> {
+        let first = words.get(1).and_then(|word| word.to_str());
+        if !first.is_some_and(|word| word == "help" || Command::has_subcommand(word))
+            && let Ok(analysis) = AnalysisArguments::try_parse_from(words)
+        {
+            return Ok(CommandLine { command: None, analysis });
+        }
+        CommandLine::try_parse_from(words)
+    }
+
+    pub fn run(&self) -> Outcome {
+        match &self.command {
+            None => analyze::run(&self.analysis, |analysis| analysis.status().into()),
+            Some(Command::Test(arguments)) => regression::run(arguments),
+            Some(Command::Lint { files, deny_warnings }) => lint(files, *deny_warnings),
+            Some(Command::Replay { result }) => replay::run(result),
+            Some(Command::Diff(arguments)) => diff::run(arguments),
+            Some(Command::Completions { shell }) => completions(*shell),
+        }
+    }
+}
+
+fn lint(files: &[PathBuf], is_denied: bool) -> Outcome {
+    let models = input::load_all(files, None)?;
+    let warnings = models.iter().map(|model| model.warnings().len()).sum();
+    input::deny_warnings(is_denied, warnings).map(|()| Exit::Success)
+}
+
+fn completions(shell: Shell) -> Outcome {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut CommandLine::command(), "shapes", &mut script);
+    Output::Standard.write(|out| out.write_all(&script)).map(|()| Exit::Success)
+}

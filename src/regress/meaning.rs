@@ -1,0 +1,93 @@
+//! What a goal or a claim says, as clauses that no renaming of a role's variables changes.
+//!
+//! A role's variable goes by its rank: its place in the order in which the trace first has them.
+
+use crate::algebra::{Names, Op, Sort, Symbol, Term, Var, write_quoted};
+use crate::model::{Assumed, Assumption, Atom, Claim, Property, Protocol, Role, RoleId, Sentence};
+
+fn rank(role: &Role, var: Var) -> usize {
+    let mut seen: Vec<Var> = Vec::new();
+    for event in &role.trace {
+        event.message.each_subterm(&mut |term| {
+            // The factors of a product are no subterms of it.
+            for var in term.vars().filter(|_| term.args().is_empty()) {
+                if !seen.contains(&var) {
+                    seen.push(var);
+                }
+            }
+        });
+    }
+    seen.iter().position(|&other| other == var).unwrap_or(seen.len())
+}
+
+pub fn quoted(text: &str) -> String {
+    let mut out = String::new();
+    write_quoted(&mut out, text);
+    out
+}
+
+/// One string for each thing that the claim says or assumes. `#2` is the variable of rank 2.
+pub fn of_claim(protocol: &Protocol, role: RoleId, claim: &Claim) -> String {
+    let role = protocol.role(role);
+    let by_rank = |&var: &Var| {
+        let rank = rank(role, var);
+        Var::new(rank, var.sort(), Symbol::new(&format!("#{rank}"))).term()
+    };
+    let ranked: Vec<Term> = role.params.iter().map(by_rank).collect();
+    let show = |key: &str, term: Term| {
+        format!("{key} {}", Names::default().show(term.instantiate(&ranked)))
+    };
+    let mut parts = match &claim.property {
+        Property::Secret(term) => vec![show("secret", *term)],
+        Property::Agree { partner, on, injective } => {
+            let partner = protocol.role(*partner);
+            let verb = if *injective { "injective-agree" } else { "agree" };
+            let pairs = on
+                .iter()
+                .map(|&(own, other)| format!("#{}=#{}", rank(role, own), rank(partner, other)));
+            std::iter::once(format!("{verb} {}", partner.name)).chain(pairs).collect()
+        }
+    };
+    parts.extend(claim.dropped.iter().map(|&key| show("drop", key)));
+    parts.extend(claim.added.iter().map(|added| show(added.kind.key(), added.term)));
+    format!("(says{})", parts.iter().map(|part| format!(" {}", quoted(part))).collect::<String>())
+}
+
+/// The atoms of a sentence. Each disjunct has a variable that marks its atoms, so that disjuncts
+/// can trade places as variables can.
+pub fn of_goal(protocol: &Protocol, sentence: &Sentence) -> Vec<String> {
+    let marks = (0..sentence.conclusions.len())
+        .map(|number| Var::new(number, Sort::Text, Symbol::new("case")));
+    let marks: Vec<Var> = marks.collect();
+    let names = Names::new(sentence.vars()).extended(&marks);
+    let show = |&one: &Atom| atom(protocol, one, &names);
+    let mut vars = String::from("(vars");
+    names.write_declarations(&mut vars, names.vars());
+    let antecedent: Vec<String> = sentence.antecedent.iter().map(show).collect();
+    let mut clauses = vec![vars + ")", format!("(if {})", antecedent.join(" "))];
+    for (mark, disjunct) in marks.iter().zip(&sentence.conclusions) {
+        let mark = names.show(mark.term());
+        let atoms = disjunct.atoms.iter().map(|one| format!(" (in {mark} {})", show(one)));
+        clauses.push(format!("(then {mark}{})", atoms.collect::<String>()));
+    }
+    clauses
+}
+
+fn atom(protocol: &Protocol, atom: Atom, names: &Names) -> String {
+    let (mut text, terms) = match atom {
+        Atom::Param { role, param, .. } => {
+            let role = protocol.role(role);
+            let rank = rank(role, role.params[param]);
+            (format!("(p {} \"#{rank}\"", quoted(role.name.as_str())), atom.terms().to_vec())
+        }
+        Atom::Assumes(Assumption { kind: Assumed::Fact, term }) => match term.op() {
+            Some(Op::Fact(name)) => {
+                (format!("(fact {}", quoted(name.as_str())), term.args().to_vec())
+            }
+            _ => return atom.show(protocol, names),
+        },
+        _ => return atom.show(protocol, names),
+    };
+    names.write_each(&mut text, &terms);
+    text + ")"
+}

@@ -1,0 +1,198 @@
+//! Checking a saved result without searching: every attack and shape in it goes through `replay`,
+//! and the verdicts must agree with that evidence. That nothing is missing cannot be checked so.
+
+use super::execution::{Reader, ensure};
+use super::{Saved, claims};
+use crate::algebra::Matcher;
+use crate::model::{Execution, Goal, Instance, Problem, Protocol};
+use crate::replay::{self, Question};
+use crate::report::json::{self, schema};
+use crate::syntax::{Diagnostic, Result};
+use crate::verdict::{Status, Verdict, execution::explain};
+
+/// An execution that replays, or a part of the result that does not stand up.
+pub struct Finding {
+    pub subject: String,
+    pub fault: Option<String>,
+}
+
+pub fn recheck(Saved { result, model }: &Saved) -> Vec<Finding> {
+    let mut audit = Audit { passive: result.options.passive, findings: Vec::new() };
+    audit.require("the result", lists_all(result.problems.len(), model.problems.len(), "problems"));
+    audit.require("the result", lists_all(result.claims.len(), claims(model).count(), "claims"));
+    for ((saved, problem), number) in result.problems.iter().zip(&model.problems).zip(1..) {
+        audit.problem(&format!("problem {number} ({})", problem.protocol.name), saved, problem);
+    }
+    for (saved, (protocol, role, claim)) in result.claims.iter().zip(claims(model)) {
+        let (name, text) = (protocol.role(role).name.as_str(), claim.source.to_string());
+        let subject = format!("claim {text} of {name} ({})", protocol.name);
+        let is_same =
+            saved.protocol == protocol.name.as_str() && saved.role == name && saved.claim == text;
+        audit.require(&subject, ensure(is_same, || "the result names another claim here".into()));
+        audit.answer(&subject, &saved.answer, &protocol.with_leaks(), Question::Claim(role, claim));
+    }
+    let due = json::status(status(result));
+    let fits = ensure(result.status == due, || format!("its verdicts make the status `{due}`"));
+    audit.require("the result", fits);
+    audit.findings
+}
+
+fn lists_all(listed: usize, posed: usize, what: &str) -> Result<()> {
+    ensure(listed == posed, || format!("it lists {listed} {what}, and the model has {posed}"))
+}
+
+fn verdict(answer: &schema::Answer) -> Option<Verdict> {
+    let all = [Verdict::Holds, Verdict::Violated, Verdict::Vacuous, Verdict::Unknown];
+    all.into_iter().find(|verdict| verdict.name() == answer.verdict)
+}
+
+fn status(result: &schema::Model) -> Status {
+    let goals = result.problems.iter().flat_map(|problem| &problem.goals).map(|goal| &goal.answer);
+    let answers = goals.chain(result.claims.iter().map(|claim| &claim.answer));
+    let of_answers = answers.map(|answer| match verdict(answer) {
+        Some(Verdict::Holds) => Status::Clean,
+        Some(Verdict::Violated) => Status::Violated,
+        _ => Status::Unsettled,
+    });
+    let unfinished = result.problems.iter().filter(|it| it.status == schema::Progress::Unfinished);
+    of_answers.chain(unfinished.map(|_| Status::Unsettled)).fold(Status::Clean, Status::max)
+}
+
+struct Audit {
+    passive: bool,
+    findings: Vec<Finding>,
+}
+
+impl Audit {
+    /// Notes the outcome of replaying an execution.
+    fn note<T>(&mut self, subject: &str, outcome: Result<T>) -> Option<T> {
+        let fault = outcome.as_ref().err().map(|error| error.message().to_owned());
+        self.findings.push(Finding { subject: subject.into(), fault });
+        outcome.ok()
+    }
+
+    /// Notes a condition only if it fails.
+    fn require(&mut self, subject: &str, outcome: Result<()>) {
+        if outcome.is_err() {
+            self.note(subject, outcome);
+        }
+    }
+
+    fn problem(&mut self, subject: &str, saved: &schema::Problem, problem: &Problem) {
+        self.require(subject, check_statement(saved, problem));
+        let mut executions = Vec::new();
+        for (shape, number) in saved.shapes.iter().zip(1..) {
+            if shape.unrealized.is_empty() || shape.execution.is_some() {
+                let outcome = self.replay(shape, &problem.protocol, Question::Problem(problem));
+                executions.extend(self.note(&format!("{subject}, shape {number}"), outcome));
+            }
+        }
+        for ((found, goal), number) in saved.goals.iter().zip(&problem.goals).zip(1..) {
+            let subject = &format!("{subject}, goal {number}");
+            let is_same = found.goal == goal.source.to_string();
+            self.require(subject, ensure(is_same, || "the result names another goal here".into()));
+            if verdict(&found.answer) == Some(Verdict::Holds) {
+                self.require(subject, self.may_hold(goal, problem, saved, &executions));
+            }
+            let deciding =
+                goal.own_problem.as_deref().map(|own| Question::Goal(own, &own.goals[0]));
+            let question = deciding.unwrap_or(Question::Goal(problem, goal));
+            self.answer(subject, &found.answer, &problem.protocol, question);
+        }
+    }
+
+    /// Whether the saved search of `problem` allows the verdict that `goal` holds.
+    fn may_hold(
+        &self,
+        goal: &Goal,
+        problem: &Problem,
+        saved: &schema::Problem,
+        executions: &[Execution],
+    ) -> Result<()> {
+        if goal.own_problem.is_some() {
+            return Ok(());
+        }
+        let is_finished = saved.status == schema::Progress::Finished;
+        ensure(is_finished, || "it is said to hold, but its search is unfinished".into())?;
+        let question = Question::Goal(problem, goal);
+        let refutes = |run| replay::check(&problem.protocol, question, run, self.passive).is_ok();
+        ensure(!executions.iter().any(refutes), || {
+            "it is said to hold, but fails in a shape".into()
+        })
+    }
+
+    fn answer(
+        &mut self,
+        subject: &str,
+        answer: &schema::Answer,
+        protocol: &Protocol,
+        question: Question,
+    ) {
+        let word = &answer.verdict;
+        let fault = match (verdict(answer), &answer.attack) {
+            (None, _) => format!("`{word}` is no verdict"),
+            (Some(Verdict::Violated), Some(attack)) if attack.execution.is_some() => {
+                let outcome = self.replay(attack, protocol, question);
+                self.note(&format!("{subject}, attack"), outcome);
+                return;
+            }
+            (Some(Verdict::Violated), _) => "it is said to be violated, with no execution".into(),
+            (_, Some(_)) => format!("it has an attack, and yet the verdict `{word}`"),
+            (Some(verdict), None) if (verdict == Verdict::Holds) == answer.reason.is_none() => {
+                return;
+            }
+            (_, None) => format!("its reason does not go with the verdict `{word}`"),
+        };
+        self.require(subject, Err(Diagnostic::unplaced(fault)));
+    }
+
+    /// Checks the steps that `shape` lists. If it lists none, any that it allows will do.
+    fn replay(
+        &self,
+        shape: &schema::Shape,
+        protocol: &Protocol,
+        question: Question,
+    ) -> Result<Execution> {
+        let reader = Reader::new(protocol, &shape.skeleton)?;
+        let problem = match question {
+            Question::Problem(problem) | Question::Goal(problem, _) => Some(problem),
+            Question::Claim(..) => None,
+        };
+        let run = reader.mapped_run(&shape.map, problem)?;
+        let execution = match &shape.execution {
+            Some(steps) => Execution {
+                run,
+                steps: steps.iter().map(|step| reader.step(step)).collect::<Result<_>>()?,
+            },
+            None => explain(protocol, &run, self.passive).ok_or_else(|| {
+                Diagnostic::unplaced("no order of its events supplies every reception")
+            })?,
+        };
+        replay::check(protocol, question, &execution, self.passive)
+            .map_err(|rejection| Diagnostic::unplaced(rejection.reason))?;
+        Ok(execution)
+    }
+}
+
+/// Whether the result speaks of the strands and goals that the model's `problem` has.
+fn check_statement(saved: &schema::Problem, problem: &Problem) -> Result<()> {
+    lists_all(saved.goals.len(), problem.goals.len(), "goals")?;
+    ensure(saved.limit.is_none() || saved.status == schema::Progress::Unfinished, || {
+        "it is said to be finished, but hit a limit".into()
+    })?;
+    let strands = Reader::new(&problem.protocol, &saved.point_of_view)?.run()?.strands;
+    let covers = |patterns: &[_], targets: &[_]| {
+        let mut matcher = Matcher::default();
+        let fits = |(pattern, target): (&Instance, &Instance)| {
+            let mut pairs = pattern.bindings.iter().zip(&target.bindings);
+            (pattern.role, pattern.height) == (target.role, target.height)
+                && pairs.all(|(&from, &to)| matcher.require(from, to))
+        };
+        patterns.iter().zip(targets).all(fits) && matcher.finish(&mut |_| true)
+    };
+    let is_same = saved.protocol == problem.protocol.name.as_str()
+        && strands.len() == problem.strands.len()
+        && covers(&strands, &problem.strands)
+        && covers(&problem.strands, &strands);
+    ensure(is_same, || "its point of view is not the model's".into())
+}
