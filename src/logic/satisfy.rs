@@ -77,7 +77,7 @@ impl<'a> World<'a> {
 
     fn join(&self, atoms: &[Atom], matcher: &mut Matcher, accept: Accept) -> bool {
         let Some((&atom, rest)) = atoms.split_first() else {
-            return accept(matcher);
+            return matcher.finish(accept);
         };
         self.joined.set(self.joined.get() + 1);
         if self.joined.get() > 1 << 16 && self.context.halted() {
@@ -94,16 +94,12 @@ impl<'a> World<'a> {
                     height, matcher,
                 ) {
                     Some(height) => height <= reached && accept(matcher),
-                    None => {
-                        (1..=reached).any(|h| matcher.each_match(height, Term::index(h), accept))
-                    }
+                    None => (1..=reached).any(|h| posit(matcher, height, Term::index(h), accept)),
                 })
             }
             Atom::Param { role, param, strand, value } => {
                 self.each_run(role, strand, matcher, &mut |matcher, _, bindings| {
-                    bindings
-                        .get(param)
-                        .is_some_and(|&bound| matcher.each_match(value, bound, accept))
+                    bindings.get(param).is_some_and(|&bound| posit(matcher, value, bound, accept))
                 })
             }
             Atom::Prec(m, n) => {
@@ -133,14 +129,20 @@ impl<'a> World<'a> {
             Atom::FreshAt(fresh, n) => skeleton.origins.iter().any(|&(origin, node)| {
                 origin.kind == fresh.kind
                     && matcher.scope(|matcher| {
-                        place(n, node, matcher)
-                            && matcher.each_match(fresh.term, origin.term, accept)
+                        place(n, node, matcher) && posit(matcher, fresh.term, origin.term, accept)
                     })
             }),
-            Atom::Equal(a, b) => self.each_equality(a, b, matcher, accept),
-            Atom::Component(part, whole) => components(matcher.apply(whole))
-                .into_iter()
-                .any(|c| matcher.each_match(part, c, accept)),
+            Atom::Equal(a, b) if matcher.binds_all(a) || matcher.binds_all(b) => {
+                self.each_equality(a, b, matcher, accept)
+            }
+            Atom::Equal(a, b) => {
+                matcher.finish(&mut |matcher| self.each_equality(a, b, matcher, accept))
+            }
+            Atom::Component(part, whole) => matcher.finish(&mut |matcher| {
+                components(matcher.apply(whole))
+                    .into_iter()
+                    .any(|c| posit(matcher, part, c, accept))
+            }),
         }
     }
 
@@ -219,10 +221,7 @@ impl<'a> World<'a> {
         accept: Accept,
     ) -> bool {
         let Some(Op::Fact(predicate)) = term.op() else {
-            return self
-                .skeleton
-                .assumed(kind)
-                .any(|target| matcher.each_match(term, target, accept));
+            return self.skeleton.assumed(kind).any(|target| posit(matcher, term, target, accept));
         };
         let facts = self.facts.get_or_init(|| {
             let mut index: FxHashMap<_, Vec<_>> = FxHashMap::default();
@@ -237,12 +236,12 @@ impl<'a> World<'a> {
         if facts.len() > 4 && matcher.binds_all(term) {
             return facts.contains(&matcher.apply(term)) && accept(matcher);
         }
-        facts.iter().any(|&fact| matcher.each_match(term, fact, accept))
+        facts.iter().any(|&fact| posit(matcher, term, fact, accept))
     }
 
     fn each_equality(&self, a: Term, b: Term, matcher: &mut Matcher, accept: Accept) -> bool {
         if matcher.binds_all(b) {
-            return matcher.each_match(a, matcher.apply(b), accept);
+            return posit(matcher, a, matcher.apply(b), accept);
         }
         if matcher.binds_all(a) {
             return self.each_equality(b, a, matcher, accept);
@@ -288,4 +287,9 @@ fn number(term: Term, matcher: &Matcher) -> Option<usize> {
 fn place(term: NodeTerm, node: Node, matcher: &mut Matcher) -> bool {
     matcher.require(term.strand, node.strand.term())
         && matcher.require(term.index, Term::index(node.index()))
+}
+
+/// Equations between exponents wait for the end of the join, where they are solved together.
+fn posit(matcher: &mut Matcher, pattern: Term, target: Term, accept: Accept) -> bool {
+    matcher.scope(|matcher| matcher.require(pattern, target) && accept(matcher))
 }

@@ -41,6 +41,14 @@ impl Transmissions {
         Transmissions(all)
     }
 
+    /// Whether some role sends an exponent as it is.
+    pub fn have_exponents(&self) -> bool {
+        self.0
+            .iter()
+            .flat_map(|transmission| &transmission.places)
+            .any(|place| place.term.sort().is_exponent())
+    }
+
     /// Whether some role makes a group element whose exponent is not a lone `rndx`.
     pub fn have_products(&self) -> bool {
         self.0.iter().flat_map(|transmission| &transmission.places).any(|place| {

@@ -1,10 +1,8 @@
 //! Cohorts (Guttman, Def. 6.1): the most general ways to solve a test.
 
-use std::sync::LazyLock;
-
 use super::augmentation::augmentations;
 use super::{Operation, Phase, Searcher, Step, Test, TestKind};
-use crate::algebra::{Op, Sort, Symbol, Term, Unifier};
+use crate::algebra::{Op, Sort, Term, Unifier};
 use crate::model::{Assumed, RoleId};
 use crate::skeleton::{Context, Preskeleton, Rivals, Scene, Skeleton, Strand};
 
@@ -18,26 +16,7 @@ pub(super) fn cohort(
 ) -> Vec<(Step, bool)> {
     let context = searcher.context;
     let solutions = searcher.phases.time(Phase::Cohorts, || {
-        let mut solutions = Solutions {
-            context,
-            skeleton,
-            test,
-            sends_products: searcher.transmissions.have_products(),
-            steps: Vec::new(),
-        };
-        #[cfg(test)]
-        let contract = searcher.aim.sabotage != Some(super::Sabotage::Contraction);
-        #[cfg(not(test))]
-        let contract = true;
-        if test.kind != TestKind::Channel && contract {
-            solutions.contractions();
-        }
-        solutions.steps.extend(augmentations(searcher, skeleton, test));
-        if test.kind != TestKind::Channel {
-            solutions.listeners();
-            solutions.group_steps(scene);
-        }
-        solutions.steps
+        Solutions { searcher, skeleton, test, steps: Vec::new() }.all(scene)
     });
     let thinned = searcher.phases.time(Phase::Thinning, || {
         let thin =
@@ -70,25 +49,46 @@ fn most_general(context: &Context, mut members: Vec<(Step, bool)>) -> Vec<(Step,
     members
 }
 
-struct Solutions<'a> {
-    context: &'a Context<'a>,
-    skeleton: &'a Skeleton,
-    test: &'a Test,
-    sends_products: bool,
-    steps: Vec<Step>,
+pub(super) struct Solutions<'a> {
+    pub searcher: &'a Searcher<'a>,
+    pub skeleton: &'a Skeleton,
+    pub test: &'a Test,
+    pub steps: Vec<Step>,
 }
 
 impl Solutions<'_> {
-    fn add(&mut self, candidate: Preskeleton, operation: Operation) {
+    fn all(mut self, scene: &Scene) -> Vec<Step> {
+        let critical = self.test.critical;
+        if self.test.kind == TestKind::Channel {
+            self.transmissions();
+        } else if critical.sort() == Sort::Expt {
+            self.factors(scene);
+        } else if !(critical.op() == Some(Op::Exp) && self.exponentiations(critical.args()[0])) {
+            self.contractions();
+            self.transmissions();
+            self.listeners();
+        }
+        self.steps
+    }
+
+    pub fn add(&mut self, candidate: Preskeleton, operation: Operation) {
         let steps = &mut self.steps;
-        candidate.seal(self.context, Rivals::Reject, &mut |s| {
+        candidate.seal(self.searcher.context, Rivals::Reject, &mut |s| {
             steps.push(Step::new(s, operation.clone()))
         });
     }
 
+    fn transmissions(&mut self) {
+        self.steps.extend(augmentations(self.searcher, self.skeleton, self.test));
+    }
+
     /// The test disappears: the critical term came within the escape set after all, or it is the
-    /// generator or the unit, which everybody knows.
+    /// generator, which everybody knows.
     fn contractions(&mut self) {
+        #[cfg(test)]
+        if self.searcher.aim.sabotage == Some(super::Sabotage::Contraction) {
+            return;
+        }
         let (skeleton, critical, escape) =
             (self.skeleton, self.test.critical, self.test.escape_set());
         let mut unifier = skeleton.unifier();
@@ -102,8 +102,6 @@ impl Solutions<'_> {
         escape.cover(&mut unifier, &wrappers, &mut contract);
         if critical.op() == Some(Op::Exp) {
             unifier.unify(critical.args()[0], Term::one(), &mut contract);
-        } else if critical.sort() == Sort::Expt {
-            unifier.unify(critical, Term::one(), &mut contract);
         }
     }
 
@@ -112,66 +110,30 @@ impl Solutions<'_> {
         let opening = self.test.escape.iter().filter_map(|member| member.decryption_key());
         let mut heard = vec![self.skeleton.event(self.test.node).message];
         for key in opening.chain(self.test.critical.encryption_key()) {
-            let is_safe =
-                key.op() == Some(Op::Private) || self.skeleton.assumes(Assumed::NonOrig.of(key));
-            if !is_safe && !heard.contains(&key) {
+            if !heard.contains(&key) {
                 heard.push(key);
-                self.add(self.listening_for(key), Operation::AddedListener(key));
+                self.listen_for(key, key);
             }
         }
     }
 
-    fn listening_for(&self, term: Term) -> Preskeleton {
+    /// Adds a listener for `term`, unless it is plain that its `part` can never be heard.
+    pub fn listen_for(&mut self, term: Term, part: Term) {
+        let is_unspoken = part.sort() == Sort::Rndx
+            && !self.searcher.transmissions.have_exponents()
+            && self.skeleton.origins.iter().any(|(fresh, _)| fresh.term == part);
+        let is_safe =
+            part.op() == Some(Op::Private) || self.skeleton.assumes(Assumed::NonOrig.of(part));
+        if !is_unspoken && !is_safe {
+            self.add(self.listening_for(term), Operation::AddedListener(term));
+        }
+    }
+
+    pub fn listening_for(&self, term: Term) -> Preskeleton {
+        let context = self.searcher.context;
         let mut candidate = (**self.skeleton).clone();
-        let id = candidate
-            .add_strand(self.context, Strand::new(self.context, RoleId::LISTENER, 2, &[term]));
+        let id = candidate.add_strand(context, Strand::new(context, RoleId::LISTENER, 2, &[term]));
         candidate.edges.push((id.at(1), self.test.node));
         candidate
-    }
-
-    fn group_steps(&mut self, scene: &Scene) {
-        let critical = self.test.critical;
-        if critical.op() == Some(Op::Exp) {
-            self.exponentiations(critical.args()[0]);
-        } else if critical.sort() == Sort::Expt {
-            // An exponent is known when each secret factor is either disclosed or cancels out.
-            for atom in critical.vars().map(|var| var.term()).filter(|&atom| scene.is_secret(atom))
-            {
-                let mut candidate = (**self.skeleton).clone();
-                candidate.assume(Assumed::Absent.of(Term::pair(atom, critical)));
-                self.add(candidate, Operation::AddedAbsence(atom, critical));
-                self.add(self.listening_for(atom), Operation::AddedListener(atom));
-            }
-        }
-    }
-
-    /// The adversary raised some element, its precursor, to an exponent that it knows. Several
-    /// raisings amount to one, so the precursor itself needs no precursor.
-    fn exponentiations(&mut self, exponent: Term) {
-        static NAME: LazyLock<Symbol> = LazyLock::new(|| Symbol::new("w"));
-        if self.skeleton.assumes(Assumed::Precursor.of(self.test.node.strand.term())) {
-            return;
-        }
-        let parts = |raised_by: Term, known| Term::pair(Term::exp(exponent.over(raised_by)), known);
-        // Either it knows a factor of a closed product, and can have put that in last, or what it
-        // raised had these factors and more, which takes a role that sends products.
-        let by_factors = !exponent.is_open() && exponent.vars().count() > 1;
-        for (var, power) in exponent.powers().filter(|_| by_factors) {
-            let heard = parts(Term::product([(var.term(), power)]), var.term());
-            self.add(self.listening_for(heard), Operation::AddedListener(heard));
-        }
-        if by_factors && !self.sends_products {
-            return;
-        }
-        let mut supply = self.skeleton.supply;
-        let known = supply.fresh(Sort::Expt, *NAME).term();
-        let heard = parts(known, known);
-        let mut candidate = self.listening_for(heard);
-        candidate.supply = supply;
-        for var in exponent.vars().filter(|_| by_factors) {
-            candidate.assume(Assumed::Absent.of(Term::pair(var.term(), known)));
-        }
-        candidate.assume(Assumed::Precursor.of(Term::strand(self.skeleton.strands.len())));
-        self.add(candidate, Operation::AddedListener(heard));
     }
 }

@@ -8,6 +8,7 @@ mod escape;
 mod expand;
 mod frontier;
 mod generalize;
+mod group;
 mod phases;
 mod separation;
 mod test;

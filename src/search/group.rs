@@ -1,0 +1,59 @@
+//! Solving tests on exponents and group elements by what the adversary does in the group.
+
+use std::sync::LazyLock;
+
+use super::cohort::Solutions;
+use super::{Operation, Step};
+use crate::algebra::{Sort, Symbol, Term, Unifier};
+use crate::model::Assumed;
+use crate::skeleton::Scene;
+
+impl Solutions<'_> {
+    /// An exponent is known only if each of its secret factors is disclosed or cancels out. Any
+    /// one factor therefore gives a whole cohort, and the smallest is taken.
+    pub(super) fn factors(&mut self, scene: &Scene) {
+        let (exponent, knowledge) = (self.test.critical, scene.knowledge_at(self.test.node));
+        let secret = exponent.vars().map(|var| var.term()).filter(|&atom| !knowledge.derives(atom));
+        let cohorts = secret.map(|atom| -> Vec<Step> {
+            let mut candidate = (**self.skeleton).clone();
+            candidate.assume(Assumed::Absent.of(Term::pair(atom, exponent)));
+            self.add(candidate, Operation::AddedAbsence(atom, exponent));
+            self.listen_for(atom, atom);
+            std::mem::take(&mut self.steps)
+        });
+        self.steps = cohorts.min_by_key(Vec::len).unwrap_or_default();
+    }
+
+    /// The adversary raised some element, its precursor, to an exponent that it knows. Says whether
+    /// that covers every way to solve the test, as it does if the adversary must know the critical
+    /// element and the exponent may be `(one)`.
+    pub(super) fn exponentiations(&mut self, exponent: Term) -> bool {
+        static NAME: LazyLock<Symbol> = LazyLock::new(|| Symbol::new("w"));
+        // Several raisings amount to one, so a precursor needs no precursor.
+        if self.skeleton.assumes(Assumed::Precursor.of(self.test.node.strand.term())) {
+            return false;
+        }
+        let parts = |raised_by: Term, known| Term::pair(Term::exp(exponent.over(raised_by)), known);
+        // Either it knows a factor of a closed product, and can have put that in last, or what it
+        // raised had these factors and more, which takes a role that sends products.
+        let by_factors = !exponent.is_open() && exponent.vars().count() > 1;
+        for (var, power) in exponent.powers().filter(|_| by_factors) {
+            self.listen_for(parts(Term::product([(var.term(), power)]), var.term()), var.term());
+        }
+        if by_factors && !self.searcher.transmissions.have_products() {
+            return false;
+        }
+        let mut supply = self.skeleton.supply;
+        let known = supply.fresh(Sort::Expt, *NAME).term();
+        let mut candidate = self.listening_for(parts(known, known));
+        candidate.supply = supply;
+        candidate.assume(Assumed::Precursor.of(Term::strand(self.skeleton.strands.len())));
+        for var in exponent.vars().filter(|_| by_factors) {
+            candidate.assume(Assumed::Absent.of(Term::pair(var.term(), known)));
+        }
+        self.add(candidate, Operation::AddedListener(parts(known, known)));
+        let message = self.skeleton.event(self.test.node).message;
+        let wrappers = self.test.escape_set().exposure(&Unifier::default(), message);
+        wrappers.is_some_and(|wrappers| wrappers.is_empty())
+    }
+}
