@@ -1,0 +1,97 @@
+//! Vacuous and unknown claims, and the exit status that the verdicts add up to.
+
+use super::{basic, basic_with};
+
+/// The secret passes through four relays, of which the last sends it on as `last_message`.
+fn relays(last_message: &str) -> String {
+    let relay = |number: usize, message: &str| {
+        format!(
+            r#"(defrole relay-{number} (vars (a name) (n text))
+                 (trace (recv (enc "{number}" n (ltk a a))) (send {message})))"#
+        )
+    };
+    let onward = (1..4).map(|hop| relay(hop, &format!(r#"(enc "{}" n (ltk a a))"#, hop + 1)));
+    let sender = r#"(defrole sender (vars (a name) (n text))
+        (trace (send (enc "1" n (ltk a a)))) (uniq-orig n) (claims (secret n)))"#;
+    onward.collect::<String>() + &relay(4, last_message) + sender
+}
+
+const STUCK: &str = r#"
+    (defrole asker (vars (a name) (n text))
+      (trace (send n) (recv n) (recv (enc "pong" n (privk a))) (recv a)) (uniq-orig n)
+      (claims (secret n) (agree answerer a n) (injective-agree answerer a n)))
+    (defrole answerer (vars (a name) (n text))
+      (trace (recv n) (send (enc "pang" n (privk a)))))"#;
+
+const SAFE: &str = "(defrole safe (vars (a name) (n text))
+    (trace (send (enc n (pubk a)))) (uniq-orig n) (claims (secret n)))";
+
+const CARELESS: &str =
+    "(defrole careless (vars (n text)) (trace (send n)) (uniq-orig n) (claims (secret n)))";
+
+#[test]
+fn a_vacuous_claim_names_the_reception_that_nothing_can_supply() {
+    let found = basic(STUCK);
+    assert_eq!(found.verdicts(), ["vacuous"; 3]);
+    for claim in &found.claims {
+        claim.answer.assert_reason_has(r#"(recv (enc "pong" n (privk a)))"#);
+    }
+}
+
+#[test]
+fn a_claim_is_vacuous_only_under_its_own_assumptions() {
+    let found = basic(
+        "(defrole verifier (vars (a name) (n text)) (trace (recv (enc n (privk a))))
+           (claims (secret n) (secret n (drop (privk a)))
+                   (secret n (drop (privk a)) (facts (neq a a)))))",
+    );
+    assert_eq!(found.verdicts(), ["vacuous", "violated", "vacuous"]);
+    found.claims[2].answer.assert_reason_has("assumptions");
+}
+
+#[test]
+fn a_passive_adversary_supplies_nothing() {
+    let roles = "(defrole receiver (vars (m text)) (trace (recv m)) (claims (secret m)))";
+    assert_eq!(basic(roles).verdicts(), ["violated"]);
+    assert_eq!(basic_with(roles, &["--passive"]).verdicts(), ["vacuous"]);
+}
+
+#[test]
+fn a_limit_that_cuts_a_search_short_gives_unknown_and_is_named() {
+    for (last_message, verdict) in [("n", "violated"), ("(enc n (ltk a a))", "holds")] {
+        let roles = relays(last_message);
+        assert_eq!(basic(&roles).verdicts(), [verdict]);
+        for (option, name) in [("--limit", "step"), ("--bound", "strand"), ("--depth", "depth")] {
+            for size in ["1", "2", "3"] {
+                let found = basic_with(&roles, &[option, size]);
+                assert_eq!((found.verdicts(), found.exit), (vec!["unknown"], Some(3)), "{option}");
+                found.claims[0].answer.assert_reason_has(name);
+            }
+        }
+    }
+}
+
+#[test]
+fn no_size_of_any_limit_turns_a_violation_into_holds() {
+    let receiver = "(defrole receiver (vars (a name) (n text)) (trace (recv (enc n (ltk a a))))
+        (claims (injective-agree sender a n)))";
+    let roles = relays("(cat n (enc n (ltk a a)))") + receiver;
+    for option in ["--limit", "--bound", "--depth"] {
+        for size in 1..16 {
+            let found = basic_with(&roles, &[option, &size.to_string()]);
+            let is_honest = |verdict: &&str| ["unknown", "violated"].contains(verdict);
+            assert!(found.verdicts().iter().all(is_honest), "{option} {size}");
+        }
+    }
+    assert_eq!(basic(&roles).verdicts(), ["violated", "violated"]);
+}
+
+#[test]
+fn a_violation_outweighs_what_is_unsettled_in_the_exit_status() {
+    assert_eq!(basic(SAFE).exit, Some(0));
+    assert_eq!(basic(&format!("{SAFE} {CARELESS}")).exit, Some(1));
+    assert_eq!(basic(&format!("{SAFE} {STUCK}")).exit, Some(3));
+    assert_eq!(basic(&format!("{STUCK} {CARELESS}")).exit, Some(1));
+    let cut_short = basic_with(&(relays("n") + CARELESS), &["--depth", "2"]);
+    assert_eq!((cut_short.verdicts(), cut_short.exit), (vec!["unknown", "violated"], Some(1)));
+}
