@@ -10,6 +10,7 @@ use super::{Inquiry, Judgement, Search, Verdict};
 use crate::algebra::{Names, Term, Var, VarSupply};
 use crate::model::{
     Assumed, Assumption, Claim, Instance, Model, Problem, Property, Protocol, RoleId, RoleKind,
+    Settings,
 };
 use crate::replay::Question;
 use crate::search::{Aim, Predicate, search};
@@ -92,18 +93,8 @@ impl Trial<'_> {
         if possible.derivation.is_dead() {
             return (Judgement::new(Verdict::Vacuous, Some(self.obstacle())), possible);
         }
-        let outcome = match &self.subject.claim.property {
-            Property::Secret(term) => self.secrecy(*term),
-            Property::Agree { partner, on, injective } => {
-                let agreement = self.agreement(*partner, on.clone());
-                match self.correspondence(&agreement, 1) {
-                    (judgement, single) if *injective && judgement.verdict == Verdict::Holds => {
-                        self.injectivity(&agreement, &possible).unwrap_or((judgement, single))
-                    }
-                    outcome => outcome,
-                }
-            }
-        };
+        let outcome = self.decide(&possible);
+        let outcome = self.against_active(&outcome.0, &possible).unwrap_or(outcome);
         match possible.derivation.limit() {
             Some(limit)
                 if outcome.0.verdict == Verdict::Holds && !possible.derivation.satisfied =>
@@ -112,6 +103,34 @@ impl Trial<'_> {
             }
             _ => outcome,
         }
+    }
+
+    fn decide(&self, possible: &Search) -> Outcome {
+        match &self.subject.claim.property {
+            Property::Secret(term) => self.secrecy(*term),
+            Property::Agree { partner, on, injective } => {
+                let agreement = self.agreement(*partner, on.clone());
+                match self.correspondence(&agreement, 1) {
+                    (judgement, single) if *injective && judgement.verdict == Verdict::Holds => {
+                        self.injectivity(&agreement, possible).unwrap_or((judgement, single))
+                    }
+                    outcome => outcome,
+                }
+            }
+        }
+    }
+
+    /// What holds against the active adversary holds against a passive one. That search can end
+    /// where the passive one does not, as when a role forwards whatever it is given.
+    fn against_active(&self, passive: &Judgement, possible: &Search) -> Option<Outcome> {
+        let Inquiry { settings, watch } = self.inquiry;
+        if !settings.passive || passive.verdict != Verdict::Unknown || passive.internal_error {
+            return None;
+        }
+        let settings = &Settings { passive: false, ..(*settings).clone() };
+        let inquiry = &Inquiry { settings, watch: watch.clone() };
+        Some(Trial { inquiry, ..*self }.decide(possible))
+            .filter(|(active, _)| active.verdict == Verdict::Holds)
     }
 
     /// `count` runs of the role, which have the same values for the `shared` parameters.

@@ -1,6 +1,6 @@
 //! Paulson, "The Inductive Approach to Verifying Cryptographic Protocols".
 
-use super::model;
+use super::{analyze, model, source};
 
 const NAMES_AND_NONCES: [&str; 4] = ["a", "b", "na", "nb"];
 
@@ -49,6 +49,11 @@ fn the_original_otway_rees_is_sound() {
         "holds resp (agree init a b na)",
         "holds server (secret k)",
     ]);
+}
+
+#[test]
+fn forwarding_does_not_leave_its_claims_unknown_against_an_eavesdropper() {
+    assert_eq!(analyze(&source("otway-rees"), &["--passive"]).verdicts(), ["holds"; 7]);
 }
 
 #[test]
