@@ -13,7 +13,9 @@ use crate::search::{Fate, Label};
 use crate::verdict::{Analysis, Search};
 
 const POINTS_PER_INCH: f64 = 72.0;
-const ARROWHEAD: usize = 9;
+const ARROWHEAD: usize = 8;
+/// How far the outline of an arrowhead reaches past its tip.
+const OVERSHOOT: usize = 3;
 /// The most characters on a line of a label in a tree.
 const LABEL_ROOM: usize = 40;
 
@@ -83,8 +85,9 @@ fn edge(wire: &Wire, page_height: usize) -> String {
     let show = |&(x, y): &Point| format!("{x},{}", page_height - y);
     let (mut points, mut spline) = (wire.points.clone(), Vec::new());
     if let (Some(_), [.., before, tip]) = (wire.flow, &mut points[..]) {
-        spline.push(format!("e,{}", show(tip)));
-        tip.0 = if before.0 < tip.0 { tip.0 - ARROWHEAD } else { tip.0 + ARROWHEAD };
+        let back = |by: usize| (if before.0 < tip.0 { tip.0 - by } else { tip.0 + by }, tip.1);
+        spline.push(format!("e,{}", show(&back(OVERSHOOT))));
+        *tip = back(OVERSHOOT + ARROWHEAD);
     }
     // A straight segment is a Bézier curve whose control points are its ends.
     spline.extend(points.first().map(show));

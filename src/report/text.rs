@@ -177,7 +177,9 @@ impl Page<'_> {
     }
 
     fn run(&mut self, cast: &Cast, execution: &Execution) -> io::Result<()> {
-        for (line, number) in narrate(cast, execution).iter().zip(1..) {
+        for (line, number) in
+            narrate(cast, execution, self.analysis.settings.passive).iter().zip(1..)
+        {
             for deed in &line.work {
                 self.line(10, ASIDE, &format!("the adversary {deed}"))?;
             }

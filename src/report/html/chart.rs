@@ -11,9 +11,9 @@ use crate::report::words::narration::{Line, Party, narrate};
 
 const TERM_ROOM: usize = 52;
 
-pub fn write(page: &mut Markup, protocol: &Protocol, execution: &Execution) {
+pub fn write(page: &mut Markup, protocol: &Protocol, execution: &Execution, passive: bool) {
     let cast = Cast::of_messages(protocol, execution.run.clone(), TERM_ROOM);
-    let lines = narrate(&cast, execution);
+    let lines = narrate(&cast, execution, passive);
     let lanes = lanes(&lines);
     let attributes: Attributes = &[
         ("class", &"attack"),

@@ -99,7 +99,8 @@ fn question(section: &mut Markup, analysis: &Analysis, question: &Question) {
         section.leaf("p", &[("class", &"terms")], &format!("Assuming {assumed}."));
     }
     if let Some(attack) = &question.judgement.attack {
-        chart::write(section, &question.search.problem.protocol, &attack.execution);
+        let protocol = &question.search.problem.protocol;
+        chart::write(section, protocol, &attack.execution, analysis.settings.passive);
         let title = format!("The attack as a shape, skeleton {}", attack.label);
         folded(section, &title, false, &Figure::of_shape(question.search, attack.label));
     }

@@ -68,9 +68,7 @@ function drawSkeleton(pane, { columns, arrows }, flows) {
   });
   const [margin, laneWidth, tip, level] = [20, 8, 8, 18];
   grid.style.columnGap = `${2 * margin + laneWidth * Math.max(0, ...arrows.map((a) => a[5]))}px`;
-  const scroll = make("div", "scroll", grid);
-  scroll.tabIndex = 0;
-  pane.append(scroll);
+  pane.append(grid);
   const right = (box) => box.offsetLeft + box.offsetWidth;
   const wires = arrows.map(([fromColumn, from, toColumn, to, flow, lane]) => {
     const [source, target] = [boxes[fromColumn][from], boxes[toColumn][to]];
@@ -83,6 +81,8 @@ function drawSkeleton(pane, { columns, arrows }, flows) {
       makeSvg("polygon", { points: [end, low, base, low - tip / 2, base, low + tip / 2] }));
   });
   grid.append(makeSvg("svg", { class: "diagram", "aria-hidden": true }, ...wires));
+  // A wide diagram shrinks toward fitting, but only as far as it stays legible.
+  grid.style.zoom = Math.max(0.7, Math.min(1, (pane.clientWidth - margin) / grid.offsetWidth));
 }
 
 // The tree of one search. Only the branches that have been opened exist as elements.
@@ -107,8 +107,10 @@ class Browser {
     const { search } = this;
     const below = search.shapesBelow[label];
     const kind = search.kind(label);
-    const mark = kind || (below ? `${below} shape${below === 1 ? "" : "s"} below` : "");
-    const row = make("div", "row", `${label} `, search.origin(label), " ", make("i", kind, mark));
+    const prospect = below ? `${below} shape${below === 1 ? "" : "s"} below` : "";
+    const mark = kind || (search.children[label].length ? prospect : "continues elsewhere");
+    const [step] = search.origin(label).split("; applied ");
+    const row = make("div", "row", `${label}: ${step} `, make("i", kind, mark));
     const item = make("li", "", row);
     item.setAttribute("role", "treeitem");
     item.setAttribute("aria-label", row.textContent);

@@ -144,13 +144,9 @@ fn head(cast: &Cast, id: StrandId) -> Cell {
         (false, false) => Look::Listener,
     };
     let mark = if look == Look::PointOfView { " (point of view)" } else { "" };
-    let progress = cast.progress(id).map_or(String::new(), |events| format!("; {events}"));
+    let progress = cast.progress(id).map_or(String::new(), |events| format!(" ({events})"));
     let text = cast.bindings(id) + &progress;
-    Cell {
-        look,
-        caption: format!("{}{mark}", cast.name(id)),
-        text: text.trim_start_matches("; ").into(),
-    }
+    Cell { look, caption: format!("{}{mark}", cast.name(id)), text: text.trim_start().into() }
 }
 
 fn cell(cast: &Cast, vertex: &Vertex, node: Node, event: Event) -> Cell {

@@ -155,7 +155,7 @@ fn remedies(role: &Role, growth: Growth) -> Vec<String> {
     if role.trace.iter().any(|event| event.is_state()) {
         remedies.push(format!("A rule that says how often {name} can change the state may help."));
     } else if growth.added == growth.tested {
-        remedies.push(format!("One run of {name} feeds the next: distinct tags would stop that."));
+        remedies.push(format!("One run of {name} feeds the next: distinct tags may stop that."));
     }
     remedies
 }

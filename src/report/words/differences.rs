@@ -86,7 +86,8 @@ struct Comparison {
 impl Comparison {
     fn new(shape: &Cast, id: StrandId, other: StrandId) -> Self {
         let mut comparison = Comparison { other, equal: Vec::new(), unequal: Vec::new() };
-        for (param, value) in shape.values(id) {
+        let role = shape.role(id);
+        for (param, value) in shape.values(id).filter(|&(param, _)| !is_discarded(role, param)) {
             match shape.values(other).find(|(theirs, _)| theirs.name() == param.name()) {
                 Some((_, theirs)) if theirs == value => comparison.equal.push(param),
                 Some((_, theirs)) => comparison.unequal.push((param, value, theirs)),
@@ -94,6 +95,23 @@ impl Comparison {
             }
         }
         comparison
+    }
+}
+
+/// Whether the role only loads this parameter, as it must before it overwrites a location.
+fn is_discarded(role: &Role, param: Var) -> bool {
+    let mut uses = role.trace.iter().filter(|event| event.message.mentions(param));
+    param.sort() == Sort::Mesg && uses.all(|event| event.is_state() && event.is_recv())
+}
+
+/// `, but stops before it has a`: the names that a partial run does not get as far as.
+fn shortfall(shape: &Cast, id: StrandId, other: StrandId) -> String {
+    let unbound = shape.role(id).params.iter().skip(shape.strand(id).bindings.len());
+    let is_known = |name| shape.values(other).any(|(theirs, _)| theirs.name() == name);
+    let names = unbound.filter(|param| param.sort() == Sort::Name && is_known(param.name()));
+    match series(&names.map(|param| param.name().to_string()).collect::<Vec<_>>()) {
+        none if none.is_empty() => none,
+        names => format!(", but stops before it has {names}"),
     }
 }
 
@@ -109,7 +127,8 @@ fn compare(shape: &Cast, id: StrandId) -> String {
     let other = shape.name(found.other);
     if found.unequal.is_empty() {
         let params: Vec<String> = found.equal.iter().map(|var| var.name().to_string()).collect();
-        return format!("{name} agrees with {other} on {}.", series(&params));
+        let shortfall = shortfall(shape, id, found.other);
+        return format!("{name} agrees with {other} on {}{shortfall}.", series(&params));
     }
     let show = |term| shape.notation.item(term);
     let (ours, theirs): (Vec<String>, Vec<String>) = found

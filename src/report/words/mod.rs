@@ -33,23 +33,35 @@ pub fn width(text: &str) -> usize {
     text.width()
 }
 
-/// Breaks `text` into lines no wider than `room`, between words where it can.
+/// Breaks `text` into lines no wider than `room`: at a space where it can, and outside brackets
+/// rather than within them.
 pub fn wrap(text: &str, room: usize) -> Vec<String> {
-    let (mut lines, mut line, mut used) = (Vec::new(), String::new(), 0);
-    for word in printable(text).split_inclusive(' ') {
-        let mut needed = width(word.trim_end());
-        for c in word.chars() {
-            let cells = c.width().unwrap_or(0);
-            if c != ' ' && used > 0 && used + needed.max(cells) > room {
-                lines.push(line.trim_end().to_owned());
-                (line, used) = (String::new(), 0);
-            }
-            line.push(c);
-            (used, needed) = (used + cells, 0);
+    let text = printable(text);
+    let (mut rest, mut lines) = (&text[..], Vec::new());
+    while let Some(end) = line_end(rest, room) {
+        lines.push(rest[..end].to_owned());
+        rest = rest[end..].strip_prefix(' ').unwrap_or(&rest[end..]);
+    }
+    lines.push(rest.to_owned());
+    lines
+}
+
+/// Where the first line of `text` should end, unless all of it fits.
+fn line_end(text: &str, room: usize) -> Option<usize> {
+    let (mut used, mut depth, mut spaces) = (0, 0_isize, Vec::new());
+    for (position, c) in text.char_indices() {
+        match c {
+            '(' | '{' => depth += 1,
+            ')' | '}' => depth -= 1,
+            ' ' if position > 0 => spaces.push((used >= room / 3, -depth, position)),
+            _ => {}
+        }
+        used += c.width().unwrap_or(0);
+        if used > room && position > 0 {
+            return Some(spaces.into_iter().max().map_or(position, |(.., space)| space));
         }
     }
-    lines.push(line);
-    lines
+    None
 }
 
 /// `1 shape`, `2 shapes`.

@@ -47,11 +47,12 @@ impl Line {
     }
 }
 
-/// `cast` is that of the execution's run.
-pub fn narrate(cast: &Cast, execution: &Execution) -> Vec<Line> {
+/// `cast` is that of the execution's run. A `passive` adversary delivers nothing itself.
+pub fn narrate(cast: &Cast, execution: &Execution, passive: bool) -> Vec<Line> {
     let mut narrator = Narrator {
         cast,
         steps: &execution.steps,
+        passive,
         lines: Vec::new(),
         numbers: Vec::new(),
         done: FxHashSet::default(),
@@ -67,6 +68,7 @@ pub fn narrate(cast: &Cast, execution: &Execution) -> Vec<Line> {
 struct Narrator<'a> {
     cast: &'a Cast<'a>,
     steps: &'a [Step],
+    passive: bool,
     lines: Vec<Line>,
     /// The number of the line that tells each step so far.
     numbers: Vec<usize>,
@@ -135,9 +137,14 @@ impl Narrator<'_> {
                     (line.to, line.text) = (Some(actor), text);
                     return None;
                 }
-                let is_relayed = !is_direct && !is_private;
+                let is_relayed = !is_private && !self.passive || !self.cast.is_regular(origin);
                 let from = if is_relayed { Party::Adversary } else { Party::Strand(origin) };
-                (from, Some(actor), format!("{text} (unchanged from step {number})"))
+                let mut earlier = self.steps[..self.numbers.len()].iter();
+                let is_replay = earlier.any(|other| {
+                    other.source == *source && self.cast.is_regular(other.node.strand)
+                });
+                let how = if is_replay { "replayed" } else { "unchanged" };
+                (from, Some(actor), format!("{text} ({how} from step {number})"))
             }
             _ => (Party::Adversary, Some(actor), text),
         };

@@ -91,7 +91,7 @@ fn impossibility(search: &Search) -> String {
         let tested = vertex.test.as_ref().map(|test| vertex.skeleton.strand(test.node.strand));
         tested.is_some_and(|strand| strand.role == RoleId::LISTENER)
     });
-    if !values.is_empty() && is_examined && !asks_listener {
+    if !values.is_empty() && !asks_listener {
         return format!("{meaning}. No test involved a listener: check that the rest can occur");
     }
     meaning

@@ -14,6 +14,7 @@ pub struct Question<'a> {
     /// What a claim assumes. A goal's assumptions are those of its problem.
     pub assumptions: Option<String>,
     pub judgement: &'a Judgement,
+    reason: Option<String>,
     /// The search that the judgement rests on.
     pub search: &'a Search,
     /// Whether that is a search of its own, and not its problem's.
@@ -28,6 +29,7 @@ impl<'a> Question<'a> {
             location: &goal.location,
             assumptions: None,
             judgement: &answer.judgement,
+            reason: answer.judgement.reason.clone(),
             search: answer.own_search.as_ref().unwrap_or(&result.search),
             has_own_search: answer.own_search.is_some(),
         });
@@ -56,6 +58,7 @@ impl<'a> Question<'a> {
             location: &result.claim.location,
             assumptions: Some(assumptions.unwrap_or_else(|| "nothing".into())),
             judgement: &result.judgement,
+            reason: disclosure(result).or_else(|| result.judgement.reason.clone()),
             search: &result.search,
             has_own_search: true,
         }
@@ -64,6 +67,14 @@ impl<'a> Question<'a> {
     /// The reason for the verdict, and any warning about it.
     pub fn remarks(&self) -> Vec<String> {
         let warning = self.judgement.warning.iter().map(|warning| format!("warning: {warning}"));
-        self.judgement.reason.iter().cloned().chain(warning).collect()
+        self.reason.iter().cloned().chain(warning).collect()
     }
+}
+
+/// The reason that a secrecy claim is violated, in the notation of the reports.
+fn disclosure(result: &ClaimResult) -> Option<String> {
+    let Property::Secret(secret) = result.claim.property else { return None };
+    let run = &result.judgement.attack.as_ref()?.execution.run;
+    let value = secret.instantiate(&run.strands[run.point_of_view[0].number()].bindings);
+    Some(format!("the adversary learns {}", Notation::new(run.names()).brief(value)))
 }
