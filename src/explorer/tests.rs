@@ -74,6 +74,21 @@ fn a_lucky_choice_may_be_the_secret_in_an_unopened_ticket() {
     assert_eq!(compare(&problem, DEORIGINATE).unwrap().shapes, 1);
 }
 
+/// The ticket must be all that was signed, which is more than the encryption that guards `x`.
+#[test]
+fn a_lucky_ticket_may_be_any_part_of_a_message() {
+    let problem = problem(
+        "(defprotocol p basic
+           (defrole sign (vars (b name) (m x text))
+             (trace (send (enc (enc x (pubk b)) m (privk b)))) (non-orig (privk b)))
+           (defrole blurt (vars (x text) (p akey) (t mesg))
+             (trace (recv (enc t (invk p))) (send x)) (non-orig (invk p))))
+         (defskeleton p (vars (x text)) (defstrand sign 1 (x x)) (deflistener x) (uniq-orig x))",
+    );
+    assert_eq!(compare(&problem, DEFAULT).unwrap().shapes, 0);
+    assert!(compare(&problem, DEORIGINATE).unwrap().shapes > 0);
+}
+
 fn is_caught(sabotage: Sabotage) -> bool {
     let trial = Trial { sabotage: Some(sabotage), ..DEFAULT };
     SEEDS.map(generate::model).any(|model| blame(&model, trial) == Some(Blame::LostShape))
@@ -89,19 +104,24 @@ fn a_search_without_contraction_is_caught() {
     assert!(is_caught(Sabotage::Contraction));
 }
 
-/// `SHAPES_SEEDS=0..20000 cargo test --lib explorer::tests::any_seeds -- --ignored --nocapture`
-#[test]
-#[ignore = "takes minutes"]
-fn any_seeds() {
+/// `SHAPES_SEEDS=0..20000 cargo test --lib any_seeds -- --ignored --nocapture`
+fn agrees_on_any_seeds(trial: Trial) {
     let range = std::env::var("SHAPES_SEEDS").unwrap_or_else(|_| "0..20000".into());
     let bounds = range.split_once("..").and_then(|(a, b)| a.parse().ok().zip(b.parse().ok()));
     let (first, end) = bounds.expect("SHAPES_SEEDS has the form FIRST..END");
-    let mut disagreements = 0;
-    for trial in [DEFAULT, DEORIGINATE] {
-        let (tally, reports) = sweep(first..end, trial);
-        reports.iter().for_each(|report| println!("{report}"));
-        println!("{trial:?}: {tally:?}, {} disagreements", reports.len());
-        disagreements += reports.len();
-    }
-    assert_eq!(disagreements, 0);
+    let (tally, reports) = sweep(first..end, trial);
+    println!("{trial:?}: {tally:?}");
+    assert!(reports.is_empty(), "{}", reports.join("\n"));
+}
+
+#[test]
+#[ignore = "takes minutes"]
+fn any_seeds_by_default() {
+    agrees_on_any_seeds(DEFAULT);
+}
+
+#[test]
+#[ignore = "takes minutes"]
+fn any_seeds_with_deoriginate() {
+    agrees_on_any_seeds(DEORIGINATE);
 }

@@ -181,9 +181,15 @@ impl<'a> Solver<'a> {
 
     /// Lets the strand have received the nonce that it seems to choose.
     fn receive_by_luck(&mut self, unifier: &mut Unifier, wrappers: &[Term]) {
-        // The strand does not open an indeterminate, so that may be a whole member too.
-        let members = self.escape.members.iter().filter(|member| member.channel().is_none());
-        let carriers: Vec<Term> = self.targets.iter().chain(members).copied().collect();
+        // The strand does not open an indeterminate, so that may be anything sent with the nonce.
+        let mut carriers = vec![self.test.critical];
+        for (_, event) in self.skeleton.events().filter(|(_, event)| event.is_send()) {
+            event.message.payload().each_carried(&mut |part| {
+                if part.carries(self.test.critical) && !carriers.contains(&part) {
+                    carriers.push(part);
+                }
+            });
+        }
         for event in self.past() {
             event.message.each_carried(&mut |part| {
                 let forms = if part.is_indeterminate() { &carriers[..] } else { &carriers[..1] };

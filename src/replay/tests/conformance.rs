@@ -13,9 +13,7 @@ use crate::verdict::execution::explain;
 /// For each shape of `problem`, why it does not replay, if it does not.
 fn replay_shapes(problem: &Problem, settings: &Settings) -> Vec<Result<(), String>> {
     let derivation = search(&Context::new(problem, settings, Watch::default()), Aim::default());
-    // A priority can tell the search to leave a reception unexplained; that is no execution.
-    let shapes = derivation.shapes().filter(|(_, shape)| shape.unrealized.is_empty());
-    let outcomes = shapes.map(|(label, shape)| {
+    let outcomes = derivation.shapes().map(|(label, shape)| {
         let blame = |reason: &str| format!("{}, skeleton {label}: {reason}", problem.location);
         let execution = explain(&problem.protocol, &shape.skeleton.to_run(), settings.passive)
             .ok_or_else(|| blame("a reception has no explanation"))?;

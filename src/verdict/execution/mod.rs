@@ -52,7 +52,7 @@ pub fn explain(protocol: &Protocol, run: &Run, passive: bool) -> Option<Executio
 fn makes_secret(Assumption { kind, term }: Assumption, traces: &[Vec<Event>]) -> bool {
     let starts_in_send = |has: &dyn Fn(Term) -> bool| {
         let firsts = traces.iter().filter_map(|t| t.iter().find(|e| has(e.message.payload())));
-        firsts.copied().any(Event::is_send)
+        firsts.copied().any(|event| event.is_send() && !event.is_notice())
     };
     match kind {
         Assumed::NonOrig | Assumed::PenNonOrig => true,
