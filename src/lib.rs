@@ -10,7 +10,7 @@
 //! let text = "
 //!     (defprotocol greeting basic
 //!       (defrole sender
-//!         (vars (b name) (sealed open text))
+//!         (vars (b name) (sealed skey) (open text))
 //!         (trace (send (cat open (enc sealed (pubk b)))))
 //!         (uniq-orig sealed open)
 //!         (claims (secret sealed) (secret open))))";
@@ -23,7 +23,7 @@
 //! analysis.write(Format::Text, std::io::stdout())?;
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
-#![allow(dead_code, unused_imports)]
+#![warn(missing_docs)]
 
 mod syntax;
 
@@ -56,6 +56,9 @@ pub mod cli;
 
 #[cfg(test)]
 mod explorer;
+
+#[cfg(test)]
+mod samples;
 
 pub use api::{Analysis, Format, Model, Problem, Question, Shape, Strand};
 pub use model::Options;

@@ -9,7 +9,7 @@ mod cast;
 mod cover;
 mod form;
 mod forward;
-mod generate;
+pub mod generate;
 mod tests;
 
 use std::fmt::Write;

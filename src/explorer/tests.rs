@@ -79,7 +79,7 @@ fn a_lucky_choice_may_be_the_secret_in_an_unopened_ticket() {
 fn a_lucky_ticket_may_be_any_part_of_a_message() {
     let problem = problem(
         "(defprotocol p basic
-           (defrole sign (vars (b name) (m x text))
+           (defrole sign (vars (b name) (m data) (x text))
              (trace (send (enc (enc x (pubk b)) m (privk b)))) (non-orig (privk b)))
            (defrole blurt (vars (x text) (p akey) (t mesg))
              (trace (recv (enc t (invk p))) (send x)) (non-orig (invk p))))

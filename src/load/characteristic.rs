@@ -58,9 +58,7 @@ pub fn problem(goal: Goal, written: &[&Sexp], definition: &Definition) -> Result
         assumptions,
         constraints: parts.constraints,
         priorities: Vec::new(),
-        is_goal: true,
         annotations: Vec::new(),
-        source: goal.source.clone(),
         location: goal.location.clone(),
         goals: vec![goal],
     })

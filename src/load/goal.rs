@@ -17,9 +17,7 @@ pub fn load(form: &Sexp, definition: &Definition, warnings: &mut Warnings) -> Re
     for written in clauses.keyed("forall") {
         let (sentence, atoms) = sentence::load(written, definition.context(), warnings)?;
         let mut goal = goal(sentence, written);
-        let source = form.with_items(form.items()[..2].iter().chain([written]).cloned());
-        let exact =
-            Problem { source, ..characteristic::problem(goal.clone(), &atoms, definition)? };
+        let exact = characteristic::problem(goal.clone(), &atoms, definition)?;
         let stated = as_stated(&goal, &atoms, definition, warnings);
         let is_exact = stated.is_none();
         let shown = shown.get_or_insert_with(|| Problem {
@@ -36,7 +34,7 @@ pub fn load(form: &Sexp, definition: &Definition, warnings: &mut Warnings) -> Re
         return Err(malformed(clauses.all().first().unwrap_or(form), sentence::USAGE));
     };
     let annotations = clauses.all().iter().filter(|clause| !clause.is("forall")).cloned().collect();
-    Ok(Problem { annotations, source: form.clone(), location: form.location(), ..problem })
+    Ok(Problem { annotations, location: form.location(), ..problem })
 }
 
 /// The problem that CPSA makes of a goal that binds a variable beyond its strand's stated height:

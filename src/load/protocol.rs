@@ -61,7 +61,7 @@ pub fn load(
     warnings: &mut Warnings,
 ) -> Result<Definition> {
     let name = Symbol::new(name_of(form, "the name of the protocol")?);
-    let algebra = declared_algebra(form, algebra)?;
+    check_algebra(form, algebra)?;
     let bases = Bases::of_protocol(form);
     let source = in_standard_form(&bases.translate(form)?, language);
     let clauses = Clauses::new(&source.args()[2..])?;
@@ -69,7 +69,6 @@ pub fn load(
     let signature = Signature::declared(clauses.keyed("lang"))?;
     let mut protocol = Protocol {
         name,
-        algebra,
         roles: vec![Role::listener()],
         rules: Vec::new(),
         leaks: Vec::new(),
@@ -105,7 +104,7 @@ fn load_statements(
     Ok(())
 }
 
-fn declared_algebra(form: &Sexp, expected: Option<Algebra>) -> Result<Algebra> {
+fn check_algebra(form: &Sexp, expected: Option<Algebra>) -> Result<()> {
     let written =
         form.args().get(1).filter(|algebra| algebra.symbol().is_some()).ok_or_else(|| {
             let error = form.error("this protocol names no algebra");
@@ -115,7 +114,7 @@ fn declared_algebra(form: &Sexp, expected: Option<Algebra>) -> Result<Algebra> {
         (Algebra::DiffieHellman, Some(Algebra::Basic)) => Err(written
             .error("the herald or the command line asks for the algebra `basic`")
             .with_help("remove that option, or make it `diffie-hellman`")),
-        (algebra, _) => Ok(algebra),
+        _ => Ok(()),
     }
 }
 

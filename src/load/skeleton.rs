@@ -92,9 +92,7 @@ pub fn load(form: &Sexp, definition: &Definition, warnings: &mut Warnings) -> Re
         constraints,
         priorities,
         goals: goals.collect::<Result<_>>()?,
-        is_goal: false,
         annotations: clauses.all().iter().filter(|clause| is_annotation(clause)).cloned().collect(),
-        source: form.clone(),
         location: form.location(),
     })
 }

@@ -1,5 +1,7 @@
 //! Making formulas true of a preskeleton, in each most general way.
 
+use std::sync::atomic::Ordering::Relaxed;
+
 use super::satisfy::{components, is_transition};
 use crate::algebra::{Sort, Term, Var};
 use crate::model::{Assumed, Assumption, Atom, Node, NodeTerm, RoleId, StrandId};
@@ -165,17 +167,30 @@ fn step(context: &Context, current: &mut Preskeleton, atom: Atom, again: Then) -
             Step::Branched
         }
         Atom::Equal(a, b) => equate(current, a, b, again),
-        Atom::Component(part, whole) => {
-            let parts = components(whole);
-            if parts.contains(&part) {
-                return Step::Holds;
-            }
-            if components(part).len() == 1 {
-                parts.into_iter().for_each(|other| current.equate(part, other, again));
-            }
-            Step::Branched
+        Atom::Component(part, whole) => include(context, current, part, whole, again),
+    }
+}
+
+/// An indeterminate can have `part` at endlessly many places. One is tried, to find what attacks
+/// it can, and the search is marked as unfinished.
+fn include(context: &Context, current: &Preskeleton, part: Term, whole: Term, again: Then) -> Step {
+    let parts = components(whole);
+    if parts.contains(&part) {
+        return Step::Holds;
+    }
+    if components(part).len() > 1 {
+        return Step::Fails;
+    }
+    for other in parts {
+        current.equate(part, other, again);
+        if let Some(var) = other.var().filter(|_| other.is_indeterminate()) {
+            context.skipped_tuples.store(true, Relaxed);
+            let mut wider = current.clone();
+            let rest = wider.supply.copy_of(var).term();
+            wider.equate(other, Term::pair(part, rest), again);
         }
     }
+    Step::Branched
 }
 
 fn equate(current: &Preskeleton, a: Term, b: Term, again: Then) -> Step {

@@ -7,7 +7,7 @@ mod plan;
 mod satisfy;
 mod topics;
 
-pub use closure::{Closed, RuleLimit, Rules};
+pub use closure::{RuleLimit, Rules};
 use enforce::enforce;
 pub use enforce::enforce_constraints;
 pub use plan::Plan;

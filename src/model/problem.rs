@@ -87,13 +87,8 @@ pub struct Problem {
     pub constraints: Vec<Atom>,
     pub priorities: Vec<(Node, i64)>,
     pub goals: Vec<Goal>,
-    /// Whether this is a `defgoal`, whose sentences speak of every execution of the protocol.
-    /// The `goals` of a `defskeleton` speak of its shapes.
-    pub is_goal: bool,
     /// The `comment` and unknown keys, to be carried into the output.
     pub annotations: Vec<Sexp>,
-    /// The form as written, with macros expanded.
-    pub source: Sexp,
     pub location: Location,
 }
 

@@ -2,14 +2,13 @@
 
 use std::ops::Range;
 
-use super::{Algebra, Assumption, Claim, LeakOld, Rule};
+use super::{Assumption, Claim, LeakOld, Rule};
 use crate::algebra::{Sort, Symbol, Term, Var};
 use crate::syntax::{Location, Sexp};
 
 #[derive(Clone, Debug)]
 pub struct Protocol {
     pub name: Symbol,
-    pub algebra: Algebra,
     /// The listener role, at `RoleId::LISTENER`, and then the roles as written.
     pub roles: Vec<Role>,
     /// Each `defrule`, and a rule for each `assume`, `facts`, `gen-st`, `rely`, `guar` and `cheq`

@@ -84,7 +84,7 @@ fn write_problem(tree: &Tree, margin: usize, out: &mut dyn Write) -> io::Result<
         Fate::Cut(limit) => Some(limit),
         _ => None,
     });
-    match limits.next().and(search.derivation.limit()) {
+    match limits.next().or(search.derivation.shortfall).and(search.derivation.limit()) {
         Some(Limit::Steps(_)) => write_comment("Step limit exceeded--aborting run", margin, out),
         Some(Limit::Strands(_) | Limit::Depth(_)) => {
             write_comment("Strand bound exceeded--aborting run", margin, out)

@@ -8,7 +8,7 @@ mod markup;
 mod notation;
 mod picture;
 pub mod sas;
-mod skeleton_form;
+pub mod skeleton_form;
 pub mod svg;
 pub mod text;
 pub mod words;

@@ -90,7 +90,8 @@ pub(super) fn augmentations(searcher: &Searcher, skeleton: &Skeleton, test: &Tes
     for transmission in &searcher.transmissions.0 {
         let role = searcher.context.role(transmission.role);
         let mut solver = Solver {
-            searcher,
+            #[cfg(test)]
+            sabotage: searcher.aim.sabotage,
             context: searcher.context,
             skeleton,
             test,
@@ -114,7 +115,8 @@ pub(super) fn augmentations(searcher: &Searcher, skeleton: &Skeleton, test: &Tes
 
 /// Solves one test with one transmission, which is the last event of `trace`.
 struct Solver<'a> {
-    searcher: &'a Searcher<'a>,
+    #[cfg(test)]
+    sabotage: Option<super::Sabotage>,
     context: &'a Context<'a>,
     skeleton: &'a Skeleton,
     test: &'a Test,
@@ -256,7 +258,7 @@ impl<'a> Solver<'a> {
 
     fn displace(&mut self, unifier: &mut Unifier, host: StrandId) {
         #[cfg(test)]
-        if self.searcher.aim.sabotage == Some(super::Sabotage::Displacement) {
+        if self.sabotage == Some(super::Sabotage::Displacement) {
             return;
         }
         let strand = self.skeleton.strand(host);

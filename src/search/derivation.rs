@@ -19,6 +19,8 @@ pub struct Derivation {
     graph: DiGraph<Vertex, Link>,
     /// Whether the search ended early because its caller had seen enough.
     pub satisfied: bool,
+    /// A limit that belongs to no one skeleton.
+    pub shortfall: Option<Limit>,
     pub phases: Phases,
 }
 
@@ -114,6 +116,8 @@ pub enum Limit {
     Rule(Symbol),
     /// An exponent outgrew the range of the arithmetic.
     Overflow,
+    /// Not every tuple that could satisfy a `component` atom was tried.
+    Tuples,
 }
 
 impl fmt::Display for Limit {
@@ -126,6 +130,7 @@ impl fmt::Display for Limit {
             Limit::Interrupted => f.write_str("interrupted"),
             Limit::Rule(name) => write!(f, "rule {name} reaches no fixed point"),
             Limit::Overflow => f.write_str("an exponent grew too large"),
+            Limit::Tuples => f.write_str("endlessly many tuples satisfy a component atom"),
         }
     }
 }
@@ -153,6 +158,7 @@ impl Derivation {
             Fate::Cut(limit) => Some(limit),
             _ => None,
         });
+        let limits = limits.chain(self.shortfall);
         limits.max_by_key(|limit| !matches!(limit, Limit::Strands(_) | Limit::Depth(_)))
     }
 

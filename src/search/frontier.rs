@@ -4,6 +4,8 @@
 //! order of their labels. Batches do not depend on the number of threads, so neither does the
 //! derivation.
 
+use std::sync::atomic::Ordering::Relaxed;
+
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -30,6 +32,7 @@ pub(super) fn explore(searcher: Searcher) -> Derivation {
         searcher.phases.time(Phase::Homomorphisms, || frontier.drop_instances());
     }
     let mut derivation = frontier.derivation;
+    derivation.shortfall = searcher.context.skipped_tuples.load(Relaxed).then_some(Limit::Tuples);
     derivation.phases = searcher.phases;
     derivation
 }

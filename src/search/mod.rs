@@ -12,6 +12,8 @@ mod group;
 mod phases;
 mod separation;
 mod test;
+#[cfg(test)]
+mod tests;
 
 pub use derivation::{Derivation, Fate, Generalization, Label, Limit, Operation, Vertex};
 pub use phases::{Phase, Phases};

@@ -1,5 +1,7 @@
 //! What all the skeletons of one search share: the problem, tables about its roles, and the clock.
 
+use std::sync::atomic::AtomicBool;
+
 use super::Watch;
 use crate::algebra::{Kind, Op, Term, Unifier, VarSupply};
 use crate::model::{Problem, Protocol, Role, RoleId, Settings};
@@ -11,6 +13,8 @@ pub struct Context<'a> {
     pub watch: Watch,
     /// Whether strands of different roles are kept apart even where their traces agree.
     pub distinct_roles: bool,
+    /// Set once a `component` atom has been made true in only some of its endlessly many ways.
+    pub skipped_tuples: AtomicBool,
     tables: Vec<RoleTable>,
 }
 
@@ -28,7 +32,8 @@ impl<'a> Context<'a> {
     pub fn new(problem: &'a Problem, settings: &'a Settings, watch: Watch) -> Self {
         let protocol = &*problem.protocol;
         let tables = protocol.roles.iter().map(|role| RoleTable::new(protocol, role)).collect();
-        Context { problem, protocol, settings, watch, distinct_roles: false, tables }
+        let (distinct_roles, skipped_tuples) = Default::default();
+        Context { problem, protocol, settings, watch, distinct_roles, skipped_tuples, tables }
     }
 
     pub fn role(&self, id: RoleId) -> &'a Role {

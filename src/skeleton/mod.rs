@@ -12,6 +12,8 @@ mod preskeleton;
 mod realized;
 mod restrict;
 mod strand;
+#[cfg(test)]
+mod tests;
 mod thinning;
 mod watch;
 

@@ -22,10 +22,6 @@ impl NodeSet {
         self.0[number / 64] |= 1 << (number % 64);
     }
 
-    pub fn contains(&self, number: usize) -> bool {
-        self.0[number / 64] >> (number % 64) & 1 == 1
-    }
-
     pub fn is_empty(&self) -> bool {
         self.0.iter().all(|&word| word == 0)
     }

@@ -61,10 +61,6 @@ impl<'a> Scene<'a> {
         Scene { skeleton, passive, messages, deliverable, public, private, secrets }
     }
 
-    pub fn is_secret(&self, atom: Term) -> bool {
-        self.secrets.contains(&atom)
-    }
-
     /// Lets the adversary guess the atoms that `chosen` picks.
     pub fn reveal(&mut self, chosen: impl Fn(Term) -> bool) {
         self.secrets.retain(|&atom| !chosen(atom));

@@ -7,8 +7,11 @@ use std::sync::{Arc, OnceLock};
 /// A place in a model, as people name it. Lines and columns count from one.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Location {
+    /// The file, as it was named when read.
     pub file: String,
+    /// The line.
     pub line: usize,
+    /// The column, in characters.
     pub column: usize,
 }
 

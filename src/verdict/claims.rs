@@ -13,7 +13,7 @@ use crate::model::{
     Settings,
 };
 use crate::replay::Question;
-use crate::search::{Aim, Predicate, search};
+use crate::search::{Aim, Derivation, Predicate, search};
 use crate::skeleton::Skeleton;
 
 /// The most runs that are compared with each other to settle injectivity.
@@ -159,9 +159,7 @@ impl Trial<'_> {
             constraints: Vec::new(),
             priorities: Vec::new(),
             goals: Vec::new(),
-            is_goal: false,
             annotations: Vec::new(),
-            source: claim.source.clone(),
             location: claim.location.clone(),
         }
     }
@@ -194,15 +192,16 @@ impl Trial<'_> {
         let role = self.subject.written.role(self.subject.role);
         let receptions: Vec<usize> =
             (0..self.length).filter(|&index| role.trace[index].is_recv()).collect();
-        let is_dead = |height| {
-            self.search(self.problem(1, height, &[]), Aim::any_shape()).derivation.is_dead()
+        let attempt =
+            |height| self.search(self.problem(1, height, &[]), Aim::any_shape()).derivation;
+        let mut attempts = receptions.into_iter().map(|index| (index, attempt(index + 1)));
+        // A search that dies before any test was killed by the assumptions or the rules.
+        let is_to_blame = |(index, dead): &(usize, Derivation)| {
+            dead.vertices().any(|(_, vertex)| vertex.test.is_some())
+                && (*index == 0 || !attempt(*index).is_dead())
         };
-        match receptions
-            .into_iter()
-            .find(|&index| is_dead(index + 1))
-            .filter(|&index| index == 0 || !is_dead(index))
-        {
-            Some(index) => {
+        match attempts.find(|(_, search)| search.is_dead()).filter(is_to_blame) {
+            Some((index, _)) => {
                 let (event, names) = (role.trace[index], Names::new(role.params.iter().copied()));
                 let channel = event
                     .message

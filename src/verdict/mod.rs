@@ -11,7 +11,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 pub use claims::ClaimResult;
-pub use goals::{GoalResult, ProblemResult};
+pub use goals::ProblemResult;
 
 use crate::model::{Execution, Model, Problem, Settings};
 use crate::replay::{self, Question};

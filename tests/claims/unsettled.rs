@@ -60,7 +60,7 @@ fn a_passive_adversary_supplies_nothing() {
 fn a_limit_that_cuts_a_search_short_gives_unknown_and_is_named() {
     for (last_message, verdict) in [("n", "violated"), ("(enc n (ltk a a))", "holds")] {
         let roles = relays(last_message);
-        assert_eq!(basic(&roles).verdicts(), [verdict]);
+        assert_eq!(basic_with(&roles, &["--bound", "30"]).verdicts(), [verdict]);
         for (option, name) in [("--limit", "step"), ("--bound", "strand"), ("--depth", "depth")] {
             for size in ["1", "2", "3"] {
                 let found = basic_with(&roles, &[option, size]);

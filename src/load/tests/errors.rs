@@ -184,7 +184,7 @@ fn claims_must_fit_their_role() {
 #[test]
 fn the_command_line_can_insist_on_the_basic_algebra() {
     let text = role("(x rndx)", "(send (exp (gen) x))", "").replace("basic", "diffie-hellman");
-    assert_eq!(loaded(&text).model.protocols[0].algebra, Algebra::DiffieHellman);
+    assert_eq!(loaded(&text).model.problems.len(), 1);
     let error = super::load("m", text.as_bytes(), None, Some(Algebra::Basic)).unwrap_err();
     assert!(error.message().contains("asks for the algebra `basic`"));
 }

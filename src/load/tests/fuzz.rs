@@ -92,15 +92,16 @@ fn exercise(bytes: &[u8]) -> bool {
     result.is_ok()
 }
 
-/// The sources that a model keeps for each problem give that problem again.
+/// The forms that a model keeps give its problems again.
 fn check_reads_back(model: &Model) {
-    for problem in &model.problems {
-        let mut text = String::new();
-        for source in [&problem.protocol.source, &problem.source] {
-            break_lines(&source.to_string(), 40, &mut text);
-            text.push('\n');
-        }
-        let again = &load("again", text.as_bytes(), None, None).unwrap().model.problems[0];
+    let mut text = String::new();
+    for form in &model.forms {
+        break_lines(&form.to_string(), 40, &mut text);
+        text.push('\n');
+    }
+    let again = load("again", text.as_bytes(), None, None).unwrap().model;
+    assert_eq!(again.problems.len(), model.problems.len());
+    for (again, problem) in again.problems.iter().zip(&model.problems) {
         assert_eq!((&again.strands, &again.assumptions), (&problem.strands, &problem.assumptions));
     }
 }

@@ -155,7 +155,8 @@ fn a_base_variable_is_a_power_of_the_generator() {
     let model = loaded(&text).model;
     assert_eq!(strands(&model.problems[1]), ["only 1: (mul log-g y)", " 2: (exp (gen) log-g)"]);
     assert_eq!(strands(&model.problems[2]), ["only 1: log-h"]);
-    assert!(model.problems[2].source.to_string().ends_with("(exists ((h text)) (fact h h)))))"));
+    let goal = model.problems[2].goals[0].source.to_string();
+    assert!(goal.ends_with("(exists ((h text)) (fact h h))))"));
     let source = model.protocols[0].source.to_string();
     assert!(source.contains("(vars (log-h expt) (x rndx)) (trace (recv (exp (gen) log-h))"));
 }

@@ -1,11 +1,11 @@
 //! Each test writes an execution out as a skeleton, sees it accepted, spoils it in one way, and
-//! sees it rejected for that reason. Only `conformance` runs the search.
+//! sees it rejected for that reason. Only `shapes` runs the search.
 
 mod claims;
-mod conformance;
 mod equations;
 mod formulas;
 mod messages;
+mod shapes;
 mod state;
 
 use super::{Fault, Question, check};

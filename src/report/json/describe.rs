@@ -90,6 +90,7 @@ fn limit(limit: Limit) -> schema::Limit {
         Limit::Interrupted => "interrupted",
         Limit::Rule(_) => "rule",
         Limit::Overflow => "overflow",
+        Limit::Tuples => "tuples",
     };
     schema::Limit { kind: kind.into(), message: limit.to_string() }
 }

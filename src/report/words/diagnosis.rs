@@ -36,6 +36,11 @@ pub fn diagnose(search: &Search, settings: &Settings) -> Vec<String> {
                  have it conclude only what is already in the skeleton."
             )];
         }
+        Limit::Tuples => {
+            let advice = "A `component` atom asks for a part of a variable of sort mesg. Write \
+                          out the tuple that the variable stands for.";
+            return vec![advice.into()];
+        }
         Limit::Overflow => {
             return vec!["A role keeps multiplying an exponent into what it receives.".into()];
         }

@@ -1,0 +1,60 @@
+//! Problems for the tests of properties that every problem should have.
+
+use std::path::{Path, PathBuf};
+use std::{env, fs};
+
+use crate::explorer::generate;
+use crate::model::{Options, Problem, Settings};
+use crate::replay::tests::try_problem;
+
+const TIERS: [&str; 5] = ["basic", "logic", "state", "dh", "field"];
+
+/// The problems of `protocols/` and of the conformance tiers. Those are other people's models and
+/// not part of the project: they are sought in `SHAPES_CONFORMANCE`, or `../shared/conformance`.
+pub fn written() -> Vec<(Problem, Settings)> {
+    let project = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let beside = || project.join("../shared/conformance");
+    let conformance = env::var_os("SHAPES_CONFORMANCE").map_or_else(beside, PathBuf::from);
+    let mut problems = problems_in(&project.join("protocols"), |path| has_extension(path, "sexp"));
+    if conformance.is_dir() {
+        // A file of macros has no answer beside it.
+        let is_model =
+            |path: &Path| has_extension(path, "scm") && path.with_extension("expected").exists();
+        problems
+            .extend(TIERS.iter().flat_map(|tier| problems_in(&conformance.join(tier), is_model)));
+    } else {
+        eprintln!("only the project's own models are tried: {} is missing", conformance.display());
+    }
+    problems
+}
+
+fn has_extension(path: &Path, extension: &str) -> bool {
+    path.extension().is_some_and(|it| it == extension)
+}
+
+fn problems_in(folder: &Path, is_model: fn(&Path) -> bool) -> Vec<(Problem, Settings)> {
+    let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    let mut models: Vec<PathBuf> = paths.filter(|path| is_model(path)).collect();
+    models.sort();
+    let mut problems = Vec::new();
+    for path in models {
+        let model = crate::load::load_file(&path, None).unwrap().model;
+        let settings = Options::default().over(&model.options);
+        problems.extend(model.problems.into_iter().map(|problem| (problem, settings.clone())));
+    }
+    problems
+}
+
+/// Made-up problems in the basic algebra, with limits that keep their searches short.
+pub fn made_up(seeds: u64) -> Vec<(Problem, Settings)> {
+    let settings = Settings { limit: 300, bound: 7, ..Settings::default() };
+    let problems = (0..seeds).filter_map(|seed| try_problem(&generate::model(seed).text()).ok());
+    problems.map(|problem| (problem, settings.clone())).collect()
+}
+
+/// The numbers below `count`, shuffled.
+pub fn permutation(count: usize, rng: &mut fastrand::Rng) -> Vec<usize> {
+    let mut numbers: Vec<usize> = (0..count).collect();
+    rng.shuffle(&mut numbers);
+    numbers
+}

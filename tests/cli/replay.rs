@@ -1,0 +1,51 @@
+//! `shapes replay`, on results as they were written and as someone changed them.
+
+use serde_json::{Value, json};
+
+use super::{FLAWED, Folder, Outcome, analyze, project};
+
+fn replay(result: &str) -> Outcome {
+    Folder::with(&[("result.json", result)]).shapes("replay result.json")
+}
+
+/// Replays the result for Needham-Schroeder after a change to its violated `(secret nb)`.
+fn corrupted(change: impl FnOnce(&mut Value)) -> Outcome {
+    let mut result = analyze(FLAWED, "-f json").json();
+    let claim = &mut result["models"][0]["claims"][2];
+    assert_eq!(claim["verdict"], "violated");
+    change(claim);
+    replay(&result.to_string())
+}
+
+#[test]
+fn every_result_of_the_corpus_replays() {
+    let folder = Folder::with(&[]);
+    let entries = std::fs::read_dir(project().join("protocols")).unwrap();
+    let paths = entries.map(|entry| entry.unwrap().path());
+    let models = paths.filter(|path| path.extension().is_some_and(|it| it == "sexp"));
+    folder.command(super::BINARY, "--executions -o all.json").args(models).output().unwrap();
+    let outcome = folder.shapes("replay all.json").exits(0).prints("0 faults");
+    assert!(outcome.out.matches(", attack").count() >= 30, "{}", outcome.out);
+}
+
+#[test]
+fn a_corrupted_attack_is_rejected() {
+    corrupted(|_| ()).exits(0).prints("3 executions replayed");
+    let changes: [fn(&mut Value); 5] = [
+        |claim| claim["attack"]["strands"][2]["bindings"]["b"] = json!("b"),
+        |claim| claim["attack"]["execution"].as_array_mut().unwrap().swap(0, 1),
+        |claim| claim["attack"]["execution"][1]["moves"] = json!([]),
+        |claim| claim["attack"]["assumptions"]["non-orig"][0] = json!("(privk b-0)"),
+        |claim| claim["verdict"] = json!("holds"),
+    ];
+    for change in changes {
+        corrupted(change).exits(1).prints("FAILED");
+    }
+}
+
+#[test]
+fn what_is_no_result_is_bad_input() {
+    replay("{").exits(2);
+    replay(r#"{"version": 1}"#).exits(2);
+    replay(r#"{"version": 2, "generator": "", "models": []}"#).exits(2).complains("version");
+}

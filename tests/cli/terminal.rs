@@ -1,0 +1,65 @@
+//! Colour, the progress line and Ctrl-C, on a pseudo-terminal.
+
+use std::fs::File;
+use std::io::Read;
+use std::process::{Child, Command, Stdio};
+
+use rustix::process::{Pid, Signal, kill_process};
+use rustix::pty::{OpenptFlags, grantpt, ioctl_tiocgptpeer, openpt, unlockpt};
+
+use super::{BINARY, ENDLESS, FLAWED, Folder, Outcome};
+
+const ESCAPE: &str = "\x1b[";
+
+/// Starts `command` with the stream that `attach` picks on a terminal, and gives its other end.
+fn start(mut command: Command, attach: fn(&mut Command, Stdio) -> &mut Command) -> (Child, File) {
+    let flags = OpenptFlags::RDWR | OpenptFlags::NOCTTY | OpenptFlags::CLOEXEC;
+    let screen = openpt(flags).unwrap();
+    grantpt(&screen).and_then(|()| unlockpt(&screen)).unwrap();
+    let terminal = ioctl_tiocgptpeer(&screen, flags).unwrap();
+    (attach(command.env("TERM", "xterm"), terminal.into()).spawn().unwrap(), screen.into())
+}
+
+/// What is shown until `enough` appears or the terminal closes.
+fn watch(screen: &mut File, enough: &str) -> String {
+    let (mut shown, mut buffer) = (String::new(), [0; 4096]);
+    while !shown.contains(enough)
+        && let Ok(count @ 1..) = screen.read(&mut buffer)
+    {
+        shown += &String::from_utf8_lossy(&buffer[..count]);
+    }
+    shown
+}
+
+#[test]
+fn colour_needs_a_terminal_and_no_wish_against_it() {
+    let folder = Folder::with(&[("m.sexp", FLAWED), ("bad.sexp", "(")]);
+    for (no_color, is_coloured) in [("", true), ("1", false)] {
+        let streams: [fn(&mut Command, Stdio) -> &mut Command; 2] =
+            [Command::stdout, Command::stderr];
+        for (model, attach) in ["m.sexp", "bad.sexp"].into_iter().zip(streams) {
+            let mut command = folder.command(BINARY, model);
+            command.env("NO_COLOR", no_color);
+            let (mut child, mut screen) = start(command, attach);
+            let shown = watch(&mut screen, "\0");
+            child.wait().unwrap();
+            assert!(shown.contains(model) && shown.contains(ESCAPE) == is_coloured, "{shown}");
+        }
+    }
+    assert!(!folder.shapes("m.sexp").out.contains(ESCAPE));
+    assert!(!folder.shapes("bad.sexp").err.contains(ESCAPE));
+}
+
+#[test]
+fn a_long_search_shows_progress_and_ctrl_c_keeps_what_it_found() {
+    let folder = Folder::with(&[("m.sexp", ENDLESS)]);
+    let mut command = folder.command(BINARY, "m.sexp -f json -l 99999999 -b 99999");
+    command.stdout(Stdio::piped());
+    let (child, mut screen) = start(command, Command::stderr);
+    assert!(watch(&mut screen, " shapes, ").contains("searching: "));
+    kill_process(Pid::from_child(&child), Signal::INT).unwrap();
+    let result = Outcome::from(child.wait_with_output().unwrap()).exits(3).json();
+    let problem = &result["models"][0]["problems"][0];
+    assert_eq!(problem["limit"]["kind"], "interrupted");
+    assert!(!problem["shapes"].as_array().unwrap().is_empty());
+}
