@@ -6,7 +6,8 @@ use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::escape::{EscapeSet, Wrappers, is_wrapper};
-use super::{Operation, Searcher, Step, Test, TestKind};
+use super::twins::Twins;
+use super::{Limit, Operation, Searcher, Step, Test, TestKind};
 use crate::algebra::{Op, Sort, Term, Unifier, Var};
 use crate::model::{Assumed, Event, Protocol, RoleId, StrandId};
 use crate::skeleton::{Context, Rivals, Skeleton, Strand};
@@ -84,8 +85,34 @@ fn collect_places(term: Term, wrappers: &Wrappers, past: &[Event], places: &mut 
 }
 
 pub(super) fn augmentations(searcher: &Searcher, skeleton: &Skeleton, test: &Test) -> Vec<Step> {
+    solve(searcher, skeleton, test, None, skeleton.unifier())
+}
+
+/// The augmentations that need the messages of two twins or more.
+pub(super) fn augmentations_by_twins(
+    searcher: &Searcher,
+    skeleton: &Skeleton,
+    test: &Test,
+) -> Result<Vec<Step>, Limit> {
+    let mut supply = skeleton.supply;
+    let twins = Twins::new(skeleton, test, searcher.context.settings.bound, &mut supply);
+    if !test.escape.iter().any(|&member| twins.can_differ_in(member)) {
+        return Ok(Vec::new());
+    }
+    let steps = solve(searcher, skeleton, test, Some(&twins), Unifier::new(supply));
+    twins.check().map(|()| steps)
+}
+
+fn solve(
+    searcher: &Searcher,
+    skeleton: &Skeleton,
+    test: &Test,
+    twins: Option<&Twins>,
+    mut unifier: Unifier,
+) -> Vec<Step> {
     let targets = test.escape_set().targets();
-    let mut unifier = skeleton.unifier();
+    let widened = twins.map(|twins| twins.with_copies(&test.escape));
+    let members = widened.as_deref().unwrap_or(&test.escape);
     let mut steps = Vec::new();
     for transmission in &searcher.transmissions.0 {
         let role = searcher.context.role(transmission.role);
@@ -95,7 +122,9 @@ pub(super) fn augmentations(searcher: &Searcher, skeleton: &Skeleton, test: &Tes
             context: searcher.context,
             skeleton,
             test,
-            escape: test.escape_set(),
+            escape: EscapeSet { critical: test.critical, members },
+            twins,
+            twins_used: 0,
             targets: &targets,
             role: transmission.role,
             params: &role.params
@@ -121,6 +150,8 @@ struct Solver<'a> {
     skeleton: &'a Skeleton,
     test: &'a Test,
     escape: EscapeSet<'a>,
+    twins: Option<&'a Twins>,
+    twins_used: usize,
     targets: &'a [Term],
     role: RoleId,
     params: &'a [Var],
@@ -139,6 +170,34 @@ impl<'a> Solver<'a> {
         &self.trace[..self.trace.len() - 1]
     }
 
+    /// Calls `then` with `term`, as a twin that has not been used yet would have it.
+    fn with_next_copy(&mut self, term: Term, then: impl FnOnce(&mut Self, Term)) {
+        let Some(twins) = self.twins.filter(|twins| twins.can_differ_in(term)) else {
+            return then(self, term);
+        };
+        if let Some(copy) = twins.copy(term, self.twins_used) {
+            self.twins_used += 1;
+            then(self, copy);
+            self.twins_used -= 1;
+        }
+    }
+
+    /// Calls `then` under each most general way to put one of `wrappers` in the escape set.
+    fn cover(
+        &mut self,
+        unifier: &mut Unifier,
+        wrappers: &[Term],
+        then: &mut dyn FnMut(&mut Self, &mut Unifier),
+    ) {
+        for &wrapper in wrappers {
+            for &member in &self.test.escape {
+                self.with_next_copy(member, |this, member| {
+                    unifier.unify(wrapper, member, &mut |unifier| then(this, unifier));
+                });
+            }
+        }
+    }
+
     fn send_whole(&mut self, unifier: &mut Unifier) {
         unifier.unify(self.sent(), self.test.critical, &mut |unifier| {
             if !self.past().iter().any(|event| unifier.equates(event.message, self.test.critical)) {
@@ -152,8 +211,8 @@ impl<'a> Solver<'a> {
             return self.send_as(unifier, place.term, self.test.critical, &place.wrappers);
         }
         // Whatever escapes in an indeterminate was protected when the role received it.
-        self.escape.clone().cover(unifier, &place.acquired_in, &mut |unifier| {
-            self.send_within(unifier, place.term, &place.wrappers);
+        self.cover(unifier, &place.acquired_in, &mut |this, unifier| {
+            this.send_within(unifier, place.term, &place.wrappers);
         });
     }
 
@@ -161,10 +220,9 @@ impl<'a> Solver<'a> {
     fn send_within(&mut self, unifier: &mut Unifier, term: Term, wrappers: &Wrappers) {
         let term = unifier.resolve(term);
         if term.is_indeterminate() {
-            return self
-                .targets
-                .iter()
-                .for_each(|&target| self.send_as(unifier, term, target, wrappers));
+            return self.targets.iter().for_each(|&target| {
+                self.with_next_copy(target, |this, it| this.send_as(unifier, term, it, wrappers));
+            });
         }
         self.send_as(unifier, term, self.test.critical, wrappers);
         let mut inner = wrappers.clone();
@@ -214,7 +272,7 @@ impl<'a> Solver<'a> {
         }
         match self.past().iter().find_map(|event| escape.exposure(unifier, event.message)) {
             Some(exposed) => {
-                escape.cover(unifier, &exposed, &mut |u| self.protect_past(u, wrappers))
+                self.cover(unifier, &exposed, &mut |this, u| this.protect_past(u, wrappers))
             }
             None => self.place_strand(unifier),
         }
@@ -247,7 +305,9 @@ impl<'a> Solver<'a> {
     }
 
     fn place_strand(&mut self, unifier: &mut Unifier) {
-        if !self.still_solves(unifier) || !self.is_new(unifier, None) {
+        // What a single twin can supply is in the ordinary cohort.
+        let is_ordinary = self.twins.is_some() && self.twins_used < 2;
+        if is_ordinary || !self.still_solves(unifier) || !self.is_new(unifier, None) {
             return;
         }
         for host in self.skeleton.strand_ids() {

@@ -6,30 +6,38 @@ use crate::algebra::{Op, Sort, Term, Unifier};
 use crate::model::{Assumed, RoleId};
 use crate::skeleton::{Context, Preskeleton, Rivals, Scene, Skeleton, Strand};
 
-/// The ways to solve `test`: every execution of `skeleton` extends one of them. Each comes with
-/// whether it still has all the strands of `skeleton`.
-pub(super) fn cohort(
+/// The ways to solve `test`: every execution of `skeleton` extends one of them.
+pub(super) fn solutions(
     searcher: &Searcher,
     skeleton: &Skeleton,
     scene: &Scene,
     test: &Test,
-) -> Vec<(Step, bool)> {
-    let context = searcher.context;
-    let solutions = searcher.phases.time(Phase::Cohorts, || {
-        Solutions { searcher, skeleton, test, steps: Vec::new() }.all(scene)
-    });
+) -> Vec<Step> {
+    Solutions { searcher, skeleton, test, steps: Vec::new() }.all(scene)
+}
+
+pub(super) struct Cohort {
+    /// Each comes with whether it still has all the strands of the skeleton.
+    pub members: Vec<(Step, bool)>,
+    /// Whether some solution was thinned back to the skeleton itself.
+    pub returns: bool,
+}
+
+/// Thins the solutions of a test of `skeleton`, and keeps the most general.
+pub(super) fn cohort(searcher: &Searcher, skeleton: &Skeleton, solutions: Vec<Step>) -> Cohort {
+    let (context, mut returns) = (searcher.context, false);
     let thinned = searcher.phases.time(Phase::Thinning, || {
-        let thin =
-            |mut step: Step| match step.skeleton.thinned(context).filter(|_| !context.halted()) {
-                Some(thinner) => {
-                    step.skeleton = thinner;
-                    (!step.skeleton.is_isomorphic_to(context, skeleton)).then_some((step, false))
-                }
-                None => Some((step, true)),
-            };
+        let thin = |mut step: Step| {
+            let Some(thinner) = step.skeleton.thinned(context) else { return Some((step, true)) };
+            step.skeleton = thinner;
+            let is_same = step.skeleton.is_isomorphic_to(context, skeleton);
+            returns |= is_same;
+            (!is_same).then_some((step, false))
+        };
         solutions.into_iter().take_while(|_| !context.halted()).filter_map(thin).collect()
     });
-    searcher.phases.time(Phase::Homomorphisms, || most_general(context, thinned))
+    let members = searcher.phases.time(Phase::Homomorphisms, || most_general(context, thinned));
+    Cohort { members, returns }
 }
 
 /// Drops each solution that is an instance of another. A thinned one may no longer solve the

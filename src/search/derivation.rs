@@ -3,6 +3,7 @@
 use std::fmt;
 use std::time::Duration;
 
+use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::EdgeRef;
 
@@ -190,6 +191,12 @@ impl Derivation {
         labels.sort_unstable();
         labels.dedup();
         labels
+    }
+
+    /// The skeletons to which a series of two steps or more leads back.
+    pub(super) fn on_cycles(&self) -> Vec<Label> {
+        let cycles = kosaraju_scc(&self.graph).into_iter().filter(|cycle| cycle.len() > 1);
+        cycles.flatten().map(NodeIndex::index).collect()
     }
 
     pub(super) fn vertex_mut(&mut self, label: Label) -> &mut Vertex {

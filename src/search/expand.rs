@@ -1,6 +1,7 @@
 //! What becomes of one skeleton: its cohort, its generalization, or nothing more.
 
-use super::cohort::cohort;
+use super::augmentation::augmentations_by_twins;
+use super::cohort::{Cohort, cohort, solutions};
 use super::generalize::generalize;
 use super::{Fate, Limit, Phase, Predicate, Searcher, Step, Test, Vertex, test};
 use crate::algebra::take_overflow;
@@ -11,8 +12,20 @@ use crate::skeleton::{Halt, Scene, Skeleton};
 pub(super) struct Expansion {
     pub unrealized: Vec<Node>,
     pub test: Option<Test>,
+    pub outcome: Outcome,
+}
+
+pub(super) struct Outcome {
     pub fate: Fate,
     pub steps: Vec<Step>,
+    /// Whether a further step led straight back to the same skeleton.
+    pub returns: bool,
+}
+
+impl From<Fate> for Outcome {
+    fn from(fate: Fate) -> Self {
+        Outcome { fate, steps: Vec::new(), returns: false }
+    }
 }
 
 impl Searcher<'_> {
@@ -30,22 +43,30 @@ impl Searcher<'_> {
         let outcome = self.check().and_then(|()| match &test {
             Some(test) => self.solve(vertex, &scene, test),
             None if !unrealized.is_empty() || self.context.settings.no_iso_check => {
-                Ok((Fate::Shape, Vec::new()))
+                Ok(Fate::Shape.into())
             }
-            None => Ok(
-                match self
-                    .phases
-                    .time(Phase::Generalization, || generalize(self, skeleton, is_known))
-                {
-                    Some(step) => (Fate::Generalized, vec![step]),
-                    None => (Fate::Shape, Vec::new()),
-                },
-            ),
+            None => {
+                let generalize = || generalize(self, skeleton, is_known);
+                Ok(match self.phases.time(Phase::Generalization, generalize) {
+                    Some(step) => Outcome { steps: vec![step], ..Fate::Generalized.into() },
+                    None => Fate::Shape.into(),
+                })
+            }
         });
-        let (fate, steps) =
-            self.check().and(outcome).unwrap_or_else(|limit| (Fate::Cut(limit), Vec::new()));
         self.context.watch.monitor.count_skeleton();
-        Expansion { unrealized, test, fate, steps }
+        Expansion { unrealized, test, outcome: self.checked(outcome) }
+    }
+
+    /// The further solutions of the test of a skeleton that lies on a cycle.
+    pub(super) fn widen(&self, vertex: &Vertex, test: &Test) -> Outcome {
+        take_overflow();
+        let solve = || augmentations_by_twins(self, &vertex.skeleton, test);
+        let solutions = self.phases.time(Phase::Cohorts, solve);
+        self.checked(solutions.and_then(|solutions| self.follow(vertex, solutions)))
+    }
+
+    fn checked(&self, outcome: Result<Outcome, Limit>) -> Outcome {
+        self.check().and(outcome).unwrap_or_else(|limit| Fate::Cut(limit).into())
     }
 
     /// Fails if the work done since the last check cannot be trusted to be whole.
@@ -60,35 +81,37 @@ impl Searcher<'_> {
         }
     }
 
-    fn solve(
-        &self,
-        vertex: &Vertex,
-        scene: &Scene,
-        test: &Test,
-    ) -> Result<(Fate, Vec<Step>), Limit> {
-        let (skeleton, settings) = (&vertex.skeleton, self.context.settings);
+    fn solve(&self, vertex: &Vertex, scene: &Scene, test: &Test) -> Result<Outcome, Limit> {
+        let (skeleton, bound) = (&vertex.skeleton, self.context.settings.bound);
         if self.aim.settled.is_some_and(|settled| settled(skeleton)) {
-            return Ok((Fate::Settled, Vec::new()));
+            return Ok(Fate::Settled.into());
         }
-        if skeleton.strands.len() >= settings.bound {
-            return Err(Limit::Strands(settings.bound));
+        if skeleton.strands.len() >= bound {
+            return Err(Limit::Strands(bound));
         }
+        let solutions = self.phases.time(Phase::Cohorts, || solutions(self, skeleton, scene, test));
+        self.follow(vertex, solutions)
+    }
+
+    /// Makes children of the solutions of a test.
+    fn follow(&self, vertex: &Vertex, solutions: Vec<Step>) -> Result<Outcome, Limit> {
+        let skeleton = &vertex.skeleton;
+        let Cohort { members, returns } = cohort(self, skeleton, solutions);
         let mut steps = Vec::new();
-        for (step, is_whole) in cohort(self, skeleton, scene, test) {
-            steps.extend(
-                self.phases.time(Phase::Rules, || {
-                    self.close_and_thin(step, is_whole.then_some(skeleton))
-                })?,
-            );
+        for (step, is_whole) in members {
+            let close = || self.close_and_thin(step, is_whole.then_some(skeleton));
+            steps.extend(self.phases.time(Phase::Rules, close)?);
         }
+        let count = steps.len();
         self.phases.time(Phase::Isomorphism, || {
             steps.retain(|step| !step.skeleton.is_isomorphic_to(self.context, skeleton))
         });
-        match settings.depth {
-            _ if steps.is_empty() => Ok((Fate::Dead, steps)),
-            Some(depth) if vertex.depth >= depth => Err(Limit::Depth(depth)),
-            _ => Ok((Fate::Solved(steps.len()), steps)),
-        }
+        let fate = match self.context.settings.depth {
+            _ if steps.is_empty() => Fate::Dead,
+            Some(depth) if vertex.depth >= depth => return Err(Limit::Depth(depth)),
+            _ => Fate::Solved(steps.len()),
+        };
+        Ok(Outcome { fate, returns: returns || steps.len() < count, steps })
     }
 
     /// Closes a step under the rules. `parent` is closed, and the step an instance of it.

@@ -7,10 +7,10 @@
 use std::sync::atomic::Ordering::Relaxed;
 
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use super::expand::Expansion;
+use super::expand::{Expansion, Outcome};
 use super::{Derivation, Fate, Label, Limit, Operation, Phase, Searcher, Step, Vertex};
 use crate::logic::enforce_constraints;
 use crate::skeleton::{Preskeleton, Rivals, Scene, Skeleton};
@@ -23,10 +23,12 @@ pub(super) fn explore(searcher: Searcher) -> Derivation {
         searcher: &searcher,
         derivation: Derivation::default(),
         seen: FxHashMap::default(),
+        returning: Vec::new(),
     };
     let first = frontier.start();
     frontier.collapse(first);
     frontier.run(first);
+    frontier.widen_cycles();
     frontier.note_unrealized();
     if !searcher.context.settings.no_iso_check {
         searcher.phases.time(Phase::Homomorphisms, || frontier.drop_instances());
@@ -42,6 +44,8 @@ struct Frontier<'a> {
     /// A skeleton that awaits expansion has the fate `Skipped`.
     derivation: Derivation,
     seen: FxHashMap<u64, SmallVec<[Label; 2]>>,
+    /// The skeletons that are among their own children.
+    returning: Vec<Label>,
 }
 
 impl Frontier<'_> {
@@ -153,26 +157,56 @@ impl Frontier<'_> {
         }
     }
 
+    /// An execution that follows a cycle of the derivation for ever reaches no shape. Gives each
+    /// skeleton on a cycle the children that such executions extend (see `twins`).
+    fn widen_cycles(&mut self) {
+        let mut widened = FxHashSet::default();
+        while !self.derivation.satisfied && self.derivation.limit().is_none() {
+            let mut labels = self.derivation.on_cycles();
+            labels.append(&mut self.returning);
+            labels.retain(|&label| widened.insert(label));
+            if labels.is_empty() {
+                return;
+            }
+            labels.sort_unstable();
+            let widen = |&label: &Label| {
+                let vertex = self.derivation.vertex(label);
+                Some((label, self.searcher.widen(vertex, vertex.test.as_ref()?)))
+            };
+            let outcomes: Vec<_> = labels.par_iter().filter_map(widen).collect();
+            let next = self.derivation.len();
+            for (label, Outcome { fate: further, steps, .. }) in outcomes {
+                let fate = &mut self.derivation.vertex_mut(label).fate;
+                *fate = match (*fate, further) {
+                    (Fate::Solved(some), Fate::Solved(more)) => Fate::Solved(some + more),
+                    (fate, Fate::Dead) | (_, fate) => fate,
+                };
+                steps.into_iter().for_each(|step| self.adopt(label, step, 0));
+            }
+            self.run(next);
+        }
+    }
+
     /// Expands a skeleton, and sets aside the steps that lead to skeletons already known.
     fn expand(&self, label: Label) -> (Expansion, Vec<Label>) {
         let is_known = |skeleton: &Skeleton| self.find(skeleton, 0, true).is_some();
         let mut expansion = self.searcher.expand(self.derivation.vertex(label), &is_known);
         let mut repeats = Vec::new();
-        expansion
-            .steps
+        (expansion.outcome.steps)
             .retain(|step| self.recall(step, 0).inspect(|&seen| repeats.push(seen)).is_none());
         (expansion, repeats)
     }
 
     fn merge(&mut self, label: Label, expansion: Expansion, repeats: Vec<Label>, known: Label) {
         let vertex = self.derivation.vertex_mut(label);
-        (vertex.unrealized, vertex.test, vertex.fate) =
-            (expansion.unrealized, expansion.test, expansion.fate);
+        let Expansion { unrealized, test, outcome } = expansion;
+        (vertex.unrealized, vertex.test, vertex.fate) = (unrealized, test, outcome.fate);
+        self.returning.extend(outcome.returns.then_some(label));
         if vertex.fate == Fate::Shape {
             self.note_shape(label);
         }
         repeats.into_iter().for_each(|seen| self.derivation.note_seen(label, seen));
-        expansion.steps.into_iter().for_each(|step| self.adopt(label, step, known));
+        outcome.steps.into_iter().for_each(|step| self.adopt(label, step, known));
     }
 
     /// Adds a child, unless it repeats a skeleton whose label is `unchecked` or more.

@@ -14,6 +14,7 @@ mod separation;
 mod test;
 #[cfg(test)]
 mod tests;
+mod twins;
 
 pub use derivation::{Derivation, Fate, Generalization, Label, Limit, Operation, Vertex};
 pub use phases::{Phase, Phases};

@@ -5,7 +5,8 @@ use rayon::prelude::*;
 
 use super::{Aim, search};
 use crate::algebra::{Symbol, Term, Var, VarMask};
-use crate::model::{Node, Problem, Settings, StrandId};
+use crate::model::{Assumed, Node, Problem, Settings, StrandId};
+use crate::replay::tests::problem;
 use crate::samples;
 use crate::skeleton::{Context, Skeleton, Watch};
 
@@ -17,21 +18,26 @@ fn shapes(problem: &Problem, settings: &Settings) -> Option<Vec<Skeleton>> {
     is_whole.then(|| derivation.shapes().map(|(_, vertex)| vertex.skeleton.clone()).collect())
 }
 
-/// Compares the shapes of each problem with those that `others` finds for it.
+/// Compares the shapes of each problem with those that `others` finds for it, of which only
+/// those that `counts` picks need a match.
 fn assert_same_shapes(
     problems: &[(Problem, Settings)],
+    counts: fn(&Context, &Skeleton) -> bool,
     others: impl Fn(&Problem, &Settings, &mut Rng) -> Vec<Option<Vec<Skeleton>>> + Sync,
 ) {
     let compare = |(seed, (problem, settings)): (usize, &(Problem, Settings))| {
         let Some(usual) = shapes(problem, settings) else { return Vec::new() };
         let context = &Context::new(problem, settings, Watch::default());
         let covers = |general: &[Skeleton], special: &[Skeleton]| {
-            special.iter().all(|shape| general.iter().any(|it| it.maps_into(context, shape)))
+            let mut special = special.iter().filter(|shape| counts(context, shape));
+            special.all(|shape| general.iter().any(|it| it.maps_into(context, shape)))
         };
+        let count = |shapes: &[Skeleton]| shapes.iter().filter(|it| counts(context, it)).count();
         let found = others(problem, settings, &mut Rng::with_seed(seed as u64));
         let judge = |(number, other): (usize, Option<Vec<Skeleton>>)| {
             let other = other?;
-            let facts = (covers(&usual, &other), covers(&other, &usual), usual.len(), other.len());
+            let facts =
+                (covers(&usual, &other), covers(&other, &usual), count(&usual), count(&other));
             let is_same = facts.0 && facts.1 && facts.2 == facts.3;
             Some(
                 (!is_same)
@@ -48,44 +54,107 @@ fn assert_same_shapes(
     assert!(differences.is_empty(), "{}", differences.join("\n"));
 }
 
+fn in_other_orders(problem: &Problem, settings: &Settings) -> Vec<Option<Vec<Skeleton>>> {
+    let flips: [fn(&mut Settings) -> &mut bool; 3] =
+        [|it| &mut it.check_nonces, |it| &mut it.try_old_strands, |it| &mut it.reverse_nodes];
+    let flipped = flips.map(|flip| {
+        let mut settings = Settings { limit: settings.limit.min(1000), ..settings.clone() };
+        *flip(&mut settings) ^= true;
+        shapes(problem, &settings)
+    });
+    flipped.into()
+}
+
+/// Whether no role chooses a fresh value that it has received. The default reading leaves such
+/// executions out, though a search may come upon one.
+fn needs_no_luck(context: &Context, shape: &Skeleton) -> bool {
+    shape.strands.iter().all(|strand| {
+        let role = context.role(strand.role);
+        role.params.iter().zip(&strand.bindings).all(|(param, &value)| {
+            let first = role.trace.iter().position(|event| event.message.carries(param.term()));
+            let chosen = first.filter(|&index| role.trace[index].is_send());
+            !shape.assumes(Assumed::UniqOrig.of(value))
+                || chosen.zip(strand.first_carrying(value)).is_none_or(|(at, had)| at <= had)
+        })
+    })
+}
+
 #[test]
 fn the_order_of_tests_does_not_change_the_shapes() {
-    let mut problems = [samples::written(), samples::made_up(300)].concat();
+    let mut problems = samples::written();
     // Without generalization there are no shapes to speak of, only realized skeletons.
     problems.retain(|(_, settings)| !settings.no_iso_check);
-    assert_same_shapes(&problems, |problem, settings, _| {
-        let flips: [fn(&mut Settings) -> &mut bool; 3] =
-            [|it| &mut it.check_nonces, |it| &mut it.try_old_strands, |it| &mut it.reverse_nodes];
-        let flipped = flips.map(|flip| {
-            let mut settings = Settings { limit: settings.limit.min(1000), ..settings.clone() };
-            *flip(&mut settings) ^= true;
-            shapes(problem, &settings)
-        });
-        flipped.into()
-    });
+    assert_same_shapes(&problems, |_, _| true, |problem, it, _| in_other_orders(problem, it));
+}
+
+#[test]
+fn the_order_of_tests_changes_only_lucky_shapes_of_made_up_problems() {
+    let problems = samples::made_up(600);
+    assert_same_shapes(&problems, needs_no_luck, |problem, it, _| in_other_orders(problem, it));
+}
+
+/// The vault opens for `votes` different votes. Thinning takes each voter for a twin of the first.
+fn vault(votes: usize, voter_waits_for: &str) -> Problem {
+    let names: Vec<String> = (0..votes).map(|number| format!("x{number}")).collect();
+    let receptions: String = names.iter().map(|x| format!("(recv (enc n {x} k))")).collect();
+    let pairs = (0..votes).flat_map(|a| (0..a).map(move |b| format!("(neq x{a} x{b})")));
+    problem(&format!(
+        "(defprotocol quorum basic
+           (defrole vault (vars (k akey) (n text) ({} data))
+             (trace (send (enc n k)) {receptions} (send n))
+             (uniq-orig n) (non-orig (invk k)) (facts {}))
+           (defrole mint (vars (x data) (a name)) (trace (send (enc x (ltk a a)))) (uniq-orig x))
+           (defrole voter (vars (k akey) (n text) (x data) (a name))
+             (trace (recv (enc n k)) (recv {voter_waits_for}) (send (enc n x k)))
+             (non-orig (ltk a a))))
+         (defskeleton quorum (vars (n text)) (defstrand vault 1 (n n)) (deflistener n))",
+        names.join(" "),
+        pairs.collect::<String>(),
+    ))
+}
+
+#[test]
+fn thinning_loses_no_shape_that_needs_several_twins() {
+    for votes in 2..5 {
+        let found = shapes(&vault(votes, "a"), &Settings::default()).unwrap();
+        let sizes: Vec<usize> = found.iter().map(|shape| shape.strands.len()).collect();
+        assert_eq!(sizes, [2 + votes]);
+    }
+}
+
+#[test]
+fn thinning_loses_no_shape_that_needs_twin_groups() {
+    let (problem, settings) = (vault(2, "(enc x (ltk a a))"), Settings::default());
+    let derivation = search(&Context::new(&problem, &settings, Watch::default()), Aim::any_shape());
+    let sizes: Vec<usize> = derivation.shapes().map(|(_, it)| it.skeleton.strands.len()).collect();
+    assert_eq!(sizes, [6]);
 }
 
 #[test]
 fn renaming_variables_and_permuting_strands_does_not_change_the_shapes() {
-    assert_same_shapes(&samples::made_up(600), |problem, settings, rng| {
-        let count = problem.vars.iter().map(|var| var.number() + 1).max().unwrap_or(0);
-        let numbers = samples::permutation(count, rng);
-        let places = samples::permutation(problem.strands.len(), rng);
-        let other = |var: Var| Var::new(numbers[var.number()], var.sort(), Symbol::new("v"));
-        let rename = |term: Term| term.substitute(VarMask::ALL, &mut |var| other(var).term());
-        let place = |node: Node| StrandId::new(places[node.strand.number()]).at(node.index());
-        let mut copy = problem.clone();
-        for (strand, &place) in problem.strands.iter().zip(&places) {
-            copy.strands[place] = strand.clone();
-            copy.strands[place].bindings.iter_mut().for_each(|term| *term = rename(*term));
-        }
-        copy.vars.iter_mut().for_each(|var| *var = other(*var));
-        copy.assumptions.iter_mut().for_each(|assumed| *assumed = assumed.map(rename));
-        copy.precedes.iter_mut().for_each(|edge| *edge = (place(edge.0), place(edge.1)));
-        let as_first_stated = |shape: &Skeleton| {
-            let view = places.iter().map(|&place| shape.point_of_view[place]);
-            shape.viewed_from(view.collect(), shape.values.clone())
-        };
-        vec![shapes(&copy, settings).map(|found| found.iter().map(as_first_stated).collect())]
-    });
+    assert_same_shapes(
+        &samples::made_up(600),
+        |_, _| true,
+        |problem, settings, rng| {
+            let count = problem.vars.iter().map(|var| var.number() + 1).max().unwrap_or(0);
+            let numbers = samples::permutation(count, rng);
+            let places = samples::permutation(problem.strands.len(), rng);
+            let other = |var: Var| Var::new(numbers[var.number()], var.sort(), Symbol::new("v"));
+            let rename = |term: Term| term.substitute(VarMask::ALL, &mut |var| other(var).term());
+            let place = |node: Node| StrandId::new(places[node.strand.number()]).at(node.index());
+            let mut copy = problem.clone();
+            for (strand, &place) in problem.strands.iter().zip(&places) {
+                copy.strands[place] = strand.clone();
+                copy.strands[place].bindings.iter_mut().for_each(|term| *term = rename(*term));
+            }
+            copy.vars.iter_mut().for_each(|var| *var = other(*var));
+            copy.assumptions.iter_mut().for_each(|assumed| *assumed = assumed.map(rename));
+            copy.precedes.iter_mut().for_each(|edge| *edge = (place(edge.0), place(edge.1)));
+            let as_first_stated = |shape: &Skeleton| {
+                let view = places.iter().map(|&place| shape.point_of_view[place]);
+                shape.viewed_from(view.collect(), shape.values.clone())
+            };
+            vec![shapes(&copy, settings).map(|found| found.iter().map(as_first_stated).collect())]
+        },
+    );
 }

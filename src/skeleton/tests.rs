@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use super::{Context, Preskeleton, Skeleton, Strand, Watch};
 use crate::algebra::{Symbol, Term, Var, VarMask};
-use crate::model::{Settings, StrandId};
+use crate::model::{RoleId, Settings, StrandId};
 use crate::replay::tests::problem;
 use crate::report::skeleton_form::Clauses;
 use crate::samples;
@@ -61,7 +61,12 @@ fn a_printed_skeleton_reads_back_as_itself() {
         let mut text = context.protocol.source.to_string();
         Clauses { out: &mut text, names: &skeleton.names() }
             .list("defskeleton", |form| form.skeleton(context.protocol, skeleton));
-        let again = problem(&text);
+        // A goal can speak of half a listener, and `deflistener` has no way to say so.
+        let mut whole = (**skeleton).clone();
+        for strand in whole.strands.iter_mut().filter(|it| it.role == RoleId::LISTENER) {
+            *strand = Strand::new(context, RoleId::LISTENER, 2, &strand.bindings);
+        }
+        let (skeleton, again) = (&whole.sealed(context).unwrap(), problem(&text));
         let context = &Context::new(&again, context.settings, Watch::default());
         let mut read = Vec::new();
         crate::logic::enforce_constraints(context, Preskeleton::of_problem(context), &mut |it| {

@@ -1,0 +1,67 @@
+//! The messages of the strands that thinning removes.
+//!
+//! Thinning keeps one of any number of twins, so a test can lead back to the skeleton that it came
+//! from. A strand that needs the messages of several twins at once is then never found. On such a
+//! cycle the escape set is taken to hold the messages of the missing twins too: copies of its
+//! members, with other values for the variables in which twins can differ.
+
+use std::cell::Cell;
+
+use super::{Limit, Test};
+use crate::algebra::{Term, Var, VarMask, VarSupply};
+use crate::skeleton::Skeleton;
+
+/// However high the strand bound, no more twins than this are prepared.
+const MOST: usize = 64;
+
+pub struct Twins {
+    /// Each variable in which twins can differ, and what each twin has for it.
+    loose: Vec<(Var, Vec<Var>)>,
+    count: usize,
+    ran_out: Cell<bool>,
+}
+
+impl Twins {
+    /// Prepares as many twins as a skeleton has room for.
+    pub fn new(skeleton: &Skeleton, test: &Test, bound: usize, supply: &mut VarSupply) -> Self {
+        let count = bound.min(MOST);
+        let kept = skeleton.point_of_view.iter().chain([&test.node.strand]);
+        let fixed: Vec<Var> = kept.flat_map(|&id| skeleton.strand(id).vars()).collect();
+        let mut loose: Vec<(Var, Vec<Var>)> = Vec::new();
+        for var in test.escape.iter().flat_map(|member| member.vars()) {
+            if !fixed.contains(&var) && loose.iter().all(|&(other, _)| other != var) {
+                let others = (1..count).map(|_| supply.copy_of(var));
+                loose.push((var, [var].into_iter().chain(others).collect()));
+            }
+        }
+        Twins { loose, count, ran_out: Cell::new(false) }
+    }
+
+    /// Fails if a twin was asked for that had not been prepared.
+    pub fn check(&self) -> Result<(), Limit> {
+        if self.ran_out.get() { Err(Limit::Strands(self.count)) } else { Ok(()) }
+    }
+
+    pub fn can_differ_in(&self, term: Term) -> bool {
+        self.loose.iter().any(|&(var, _)| term.mentions(var))
+    }
+
+    /// `term` as the twin with this number has it. Twin 0 is the one in the skeleton.
+    pub fn copy(&self, term: Term, twin: usize) -> Option<Term> {
+        if twin >= self.count {
+            self.ran_out.set(true);
+            return None;
+        }
+        Some(term.substitute(VarMask::ALL, &mut |var| {
+            let loose = self.loose.iter().find(|&&(other, _)| other == var);
+            loose.map_or(var, |(_, copies)| copies[twin]).term()
+        }))
+    }
+
+    /// `members`, and every twin's copies of them.
+    pub fn with_copies(&self, members: &[Term]) -> Vec<Term> {
+        let loose = members.iter().filter(|&&member| self.can_differ_in(member));
+        let copies = |&member| (1..self.count).filter_map(move |twin| self.copy(member, twin));
+        members.iter().copied().chain(loose.flat_map(copies)).collect()
+    }
+}
