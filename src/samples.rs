@@ -1,5 +1,6 @@
 //! Problems for the tests of properties that every problem should have.
 
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
@@ -46,10 +47,18 @@ fn problems_in(folder: &Path, is_model: fn(&Path) -> bool) -> Vec<(Problem, Sett
 }
 
 /// Made-up problems in the basic algebra, with limits that keep their searches short.
-pub fn made_up(seeds: u64) -> Vec<(Problem, Settings)> {
+pub fn made_up(seeds: Range<u64>) -> Vec<(Problem, Settings)> {
     let settings = Settings { limit: 300, bound: 7, ..Settings::default() };
-    let problems = (0..seeds).filter_map(|seed| try_problem(&generate::model(seed).text()).ok());
+    let problems = seeds.filter_map(|seed| try_problem(&generate::model(seed).text()).ok());
     problems.map(|problem| (problem, settings.clone())).collect()
+}
+
+/// The seeds of the long tests: `SHAPES_SEEDS=0..20000 cargo test --lib any_seeds -- --ignored`
+pub fn any_seeds() -> Range<u64> {
+    let range = env::var("SHAPES_SEEDS").unwrap_or_else(|_| "0..20000".into());
+    let bounds = range.split_once("..").and_then(|(a, b)| a.parse().ok().zip(b.parse().ok()));
+    let (first, end) = bounds.expect("SHAPES_SEEDS has the form FIRST..END");
+    first..end
 }
 
 /// The numbers below `count`, shuffled.

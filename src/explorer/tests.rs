@@ -7,6 +7,7 @@ use rayon::prelude::*;
 use super::form::Form;
 use super::{Blame, Tally, Trial, compare, generate};
 use crate::replay::tests::{problem, try_problem};
+use crate::samples;
 use crate::search::Sabotage;
 
 const SEEDS: Range<u64> = 0..300;
@@ -104,12 +105,8 @@ fn a_search_without_contraction_is_caught() {
     assert!(is_caught(Sabotage::Contraction));
 }
 
-/// `SHAPES_SEEDS=0..20000 cargo test --lib any_seeds -- --ignored --nocapture`
 fn agrees_on_any_seeds(trial: Trial) {
-    let range = std::env::var("SHAPES_SEEDS").unwrap_or_else(|_| "0..20000".into());
-    let bounds = range.split_once("..").and_then(|(a, b)| a.parse().ok().zip(b.parse().ok()));
-    let (first, end) = bounds.expect("SHAPES_SEEDS has the form FIRST..END");
-    let (tally, reports) = sweep(first..end, trial);
+    let (tally, reports) = sweep(samples::any_seeds(), trial);
     println!("{trial:?}: {tally:?}");
     assert!(reports.is_empty(), "{}", reports.join("\n"));
 }

@@ -89,7 +89,14 @@ fn the_order_of_tests_does_not_change_the_shapes() {
 
 #[test]
 fn the_order_of_tests_changes_only_lucky_shapes_of_made_up_problems() {
-    let problems = samples::made_up(600);
+    let problems = samples::made_up(0..600);
+    assert_same_shapes(&problems, needs_no_luck, |problem, it, _| in_other_orders(problem, it));
+}
+
+#[test]
+#[ignore = "takes minutes"]
+fn any_seeds_in_any_order() {
+    let problems = samples::made_up(samples::any_seeds());
     assert_same_shapes(&problems, needs_no_luck, |problem, it, _| in_other_orders(problem, it));
 }
 
@@ -133,7 +140,7 @@ fn thinning_loses_no_shape_that_needs_twin_groups() {
 #[test]
 fn renaming_variables_and_permuting_strands_does_not_change_the_shapes() {
     assert_same_shapes(
-        &samples::made_up(600),
+        &samples::made_up(0..600),
         |_, _| true,
         |problem, settings, rng| {
             let count = problem.vars.iter().map(|var| var.number() + 1).max().unwrap_or(0);

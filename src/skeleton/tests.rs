@@ -13,7 +13,7 @@ use crate::search::{Aim, Fate, search};
 
 /// Runs `check` on the first skeletons of many searches.
 fn for_each_skeleton(check: impl Fn(&Context, &Skeleton, &mut Rng) + Sync) {
-    let problems = [samples::written(), samples::made_up(200)].concat();
+    let problems = [samples::written(), samples::made_up(0..200)].concat();
     let checked = problems.par_iter().enumerate().map(|(seed, (problem, settings))| {
         let settings = Settings { limit: 12, ..settings.clone() };
         let context = Context::new(problem, &settings, Watch::default());
