@@ -68,15 +68,19 @@ fn in_other_orders(problem: &Problem, settings: &Settings) -> Vec<Option<Vec<Ske
 /// Whether no role chooses a fresh value that it has received. The default reading leaves such
 /// executions out, though a search may come upon one.
 fn needs_no_luck(context: &Context, shape: &Skeleton) -> bool {
-    shape.strands.iter().all(|strand| {
-        let role = context.role(strand.role);
-        role.params.iter().zip(&strand.bindings).all(|(param, &value)| {
-            let first = role.trace.iter().position(|event| event.message.carries(param.term()));
-            let chosen = first.filter(|&index| role.trace[index].is_send());
-            !shape.assumes(Assumed::UniqOrig.of(value))
-                || chosen.zip(strand.first_carrying(value)).is_none_or(|(at, had)| at <= had)
-        })
-    })
+    let mut is_lucky = false;
+    for strand in &shape.strands {
+        let trace = &context.role(strand.role).trace[..strand.height()];
+        for (index, event) in trace.iter().enumerate().filter(|(_, event)| event.is_send()) {
+            event.message.each_carried(&mut |part| {
+                let value = part.instantiate(&strand.bindings);
+                is_lucky |= shape.assumes(Assumed::UniqOrig.of(value))
+                    && !trace[..index].iter().any(|earlier| earlier.message.carries(part))
+                    && strand.first_carrying(value) < Some(index);
+            });
+        }
+    }
+    !is_lucky
 }
 
 #[test]
