@@ -192,6 +192,7 @@ impl Tree<'_> {
             Operation::AddedAbsence(atom, exponent) => {
                 form.each("added-absence", [*atom, *exponent], Clauses::term)
             }
+            Operation::AddedOrdering(atom) => form.each("added-ordering", [*atom], Clauses::term),
             _ => {}
         };
         let mut form = Clauses { out, names };

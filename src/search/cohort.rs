@@ -67,11 +67,12 @@ pub(super) struct Solutions<'a> {
 impl Solutions<'_> {
     fn all(mut self, scene: &Scene) -> Vec<Step> {
         let critical = self.test.critical;
+        let exponent = (critical.op() == Some(Op::Exp)).then(|| critical.args()[0]);
         if self.test.kind == TestKind::Channel {
             self.transmissions();
         } else if critical.sort() == Sort::Expt {
             self.factors(scene);
-        } else if !(critical.op() == Some(Op::Exp) && self.exponentiations(critical.args()[0])) {
+        } else if !exponent.is_some_and(|it| self.generations(it) || self.exponentiations(it)) {
             self.contractions();
             self.transmissions();
             self.listeners();

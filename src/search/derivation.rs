@@ -72,6 +72,8 @@ pub enum Operation {
     AddedListener(Term),
     /// The atom is no factor of the exponent after all.
     AddedAbsence(Term, Term),
+    /// The atom is a factor of the critical term, and so was generated before the test.
+    AddedOrdering(Term),
     Generalized(Vec<Generalization>),
 }
 

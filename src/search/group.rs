@@ -24,23 +24,48 @@ impl Solutions<'_> {
         self.steps = cohorts.min_by_key(Vec::len).unwrap_or_default();
     }
 
+    /// A generated factor of the critical element either comes after its generation, or is
+    /// cancelled by an `expt` variable beside it. Says whether there was such a factor to decide on.
+    pub(super) fn generations(&mut self, exponent: Term) -> bool {
+        let (skeleton, node) = (self.skeleton, self.test.node);
+        let mut generated = skeleton.origins.iter().filter(|&&(fresh, origin)| {
+            fresh.kind == Assumed::UniqGen
+                && fresh.term.var().is_some_and(|var| exponent.power_of(var) != 0)
+                && !skeleton.precedes(origin, node)
+        });
+        let Some(&(fresh, origin)) = generated.next().filter(|_| !self.is_of_precursor()) else {
+            return false;
+        };
+        let (mut after, mut without) = ((**skeleton).clone(), (**skeleton).clone());
+        after.edges.push((origin, node));
+        self.add(after, Operation::AddedOrdering(fresh.term));
+        without.assume(Assumed::Absent.of(Term::pair(fresh.term, exponent)));
+        self.add(without, Operation::AddedAbsence(fresh.term, exponent));
+        true
+    }
+
+    fn is_of_precursor(&self) -> bool {
+        self.skeleton.assumes(Assumed::Precursor.of(self.test.node.strand.term()))
+    }
+
     /// The adversary raised some element, its precursor, to an exponent that it knows. Says whether
     /// that covers every way to solve the test, as it does if the adversary must know the critical
     /// element and the exponent may be `(one)`.
     pub(super) fn exponentiations(&mut self, exponent: Term) -> bool {
         static NAME: LazyLock<Symbol> = LazyLock::new(|| Symbol::new("w"));
         // Several raisings amount to one, so a precursor needs no precursor.
-        if self.skeleton.assumes(Assumed::Precursor.of(self.test.node.strand.term())) {
+        if self.is_of_precursor() {
             return false;
         }
         let parts = |raised_by: Term, known| Term::pair(Term::exp(exponent.over(raised_by)), known);
         // Either it knows a factor of a closed product, and can have put that in last, or what it
         // raised had these factors and more, which takes a role that sends products.
-        let by_factors = !exponent.is_open() && exponent.vars().count() > 1;
+        let have_products = self.searcher.transmissions.have_products();
+        let by_factors = !exponent.is_open() && (exponent.vars().count() > 1 || !have_products);
         for (var, power) in exponent.powers().filter(|_| by_factors) {
             self.listen_for(parts(Term::product([(var.term(), power)]), var.term()), var.term());
         }
-        if by_factors && !self.searcher.transmissions.have_products() {
+        if by_factors && !have_products {
             return false;
         }
         let mut supply = self.skeleton.supply;

@@ -142,6 +142,22 @@ fn thinning_loses_no_shape_that_needs_twin_groups() {
 }
 
 #[test]
+fn a_generated_factor_comes_first_or_is_cancelled() {
+    let edges_of_shapes = |other: &str| -> Vec<usize> {
+        let problem = problem(&format!(
+            "(defprotocol p diffie-hellman
+               (defrole maker (vars (x rndx)) (trace (send (exp (gen) x))) (uniq-gen x))
+               (defrole taker (vars (y z expt)) (trace (recv (cat (exp (gen) y) (exp (gen) z))))))
+             (defskeleton p (vars (x rndx) (e expt))
+               (defstrand maker 1 (x x)) (defstrand taker 1 (y (mul x e)) (z {other})))"
+        ));
+        shapes(&problem, &Settings::default()).unwrap().iter().map(|it| it.edges.len()).collect()
+    };
+    assert_eq!(edges_of_shapes("(one)"), [0], "e can cancel x, so the taker need not wait");
+    assert_eq!(edges_of_shapes("e"), [1], "then the second element would have x instead");
+}
+
+#[test]
 fn renaming_variables_and_permuting_strands_does_not_change_the_shapes() {
     assert_same_shapes(
         &samples::made_up(0..600),

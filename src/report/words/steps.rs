@@ -37,6 +37,9 @@ pub fn origin(search: &Search, vertex: &Vertex) -> String {
                 notation.brief(*exponent)
             )
         }
+        Operation::AddedOrdering(atom) => {
+            format!("supposed {} was generated first", notation.brief(*atom))
+        }
         Operation::Generalized(steps) => generalization(steps),
     };
     let rules: Vec<String> = vertex.rules.iter().map(ToString::to_string).collect();
