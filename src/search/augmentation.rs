@@ -116,13 +116,18 @@ fn solve(
     let mut steps = Vec::new();
     for transmission in &searcher.transmissions.0 {
         let role = searcher.context.role(transmission.role);
+        let past = &role.trace[..transmission.height - 1];
+        if twins.is_some_and(|twins| !twins.may_both_feed(past, &test.escape, &mut unifier)) {
+            continue;
+        }
         let mut solver = Solver {
             #[cfg(test)]
             sabotage: searcher.aim.sabotage,
             context: searcher.context,
             skeleton,
             test,
-            escape: EscapeSet { critical: test.critical, members },
+            escape: test.escape_set(),
+            widest: EscapeSet { critical: test.critical, members },
             twins,
             twins_used: 0,
             targets: &targets,
@@ -149,7 +154,9 @@ struct Solver<'a> {
     context: &'a Context<'a>,
     skeleton: &'a Skeleton,
     test: &'a Test,
+    /// The escape set with the copies of the twins in use, and with those of all twins.
     escape: EscapeSet<'a>,
+    widest: EscapeSet<'a>,
     twins: Option<&'a Twins>,
     twins_used: usize,
     targets: &'a [Term],
@@ -176,9 +183,11 @@ impl<'a> Solver<'a> {
             return then(self, term);
         };
         if let Some(copy) = twins.copy(term, self.twins_used) {
+            let before = (self.twins_used, self.escape);
             self.twins_used += 1;
+            self.escape.members = &self.widest.members[..self.twins_used * self.test.escape.len()];
             then(self, copy);
-            self.twins_used -= 1;
+            (self.twins_used, self.escape) = before;
         }
     }
 
@@ -282,12 +291,12 @@ impl<'a> Solver<'a> {
     /// not the first to let the critical term escape, and another solution has the one that is.
     fn can_protect_past(&self, unifier: &mut Unifier) -> bool {
         let mut exposures =
-            self.past().iter().filter_map(|e| self.escape.exposure(unifier, e.message));
+            self.past().iter().filter_map(|e| self.widest.exposure(unifier, e.message));
         let Some(exposed) = exposures.next().filter(|_| self.test.kind != TestKind::Channel) else {
             return true;
         };
         let mut possible = false;
-        self.escape
+        self.widest
             .cover(unifier, &exposed, &mut |u| possible = possible || self.can_protect_past(u));
         possible
     }

@@ -7,8 +7,10 @@
 
 use std::cell::Cell;
 
+use super::escape::is_wrapper;
 use super::{Limit, Test};
-use crate::algebra::{Term, Var, VarMask, VarSupply};
+use crate::algebra::{Term, Unifier, Var, VarMask, VarSupply};
+use crate::model::Event;
 use crate::skeleton::Skeleton;
 
 /// However high the strand bound, no more twins than this are prepared.
@@ -58,10 +60,25 @@ impl Twins {
         }))
     }
 
-    /// `members`, and every twin's copies of them.
+    /// `members`, and then the copies of each further twin in turn.
     pub fn with_copies(&self, members: &[Term]) -> Vec<Term> {
-        let loose = members.iter().filter(|&&member| self.can_differ_in(member));
-        let copies = |&member| (1..self.count).filter_map(move |twin| self.copy(member, twin));
-        members.iter().copied().chain(loose.flat_map(copies)).collect()
+        let copies = |twin| members.iter().filter_map(move |&member| self.copy(member, twin));
+        (0..self.count).flat_map(copies).collect()
+    }
+
+    /// Whether the events of `past` have room for the messages of two twins.
+    pub fn may_both_feed(&self, past: &[Event], members: &[Term], unifier: &mut Unifier) -> bool {
+        let mut places = 0;
+        for event in past {
+            event.message.each_carried(&mut |part| {
+                let mut loose = members.iter().filter(|&&member| self.can_differ_in(member));
+                if part.is_indeterminate() {
+                    places += 2;
+                } else if is_wrapper(part) && loose.any(|&it| unifier.unifiable([(part, it)])) {
+                    places += 1;
+                }
+            });
+        }
+        places >= 2
     }
 }

@@ -96,12 +96,29 @@ impl<'a> Hunt<'a> {
 
     fn extend(&mut self, twins: Twins) -> Option<Skeleton> {
         self.effort = self.effort.checked_sub(1)?;
+        if !self.pairs.iter().all(|&other| self.are_ordered_alike(twins, other)) {
+            return None;
+        }
         let renamed = self.renaming.len();
         self.pairs.push(twins);
         let thinner = if self.rename(twins) { self.complete() } else { None };
         self.pairs.pop();
         self.renaming.truncate(renamed);
         thinner
+    }
+
+    /// Whether two strands of one group are ordered as their twins are in the other.
+    fn are_ordered_alike(&self, a: Twins, b: Twins) -> bool {
+        let skeleton = self.skeleton;
+        [(a, b), (b, a)].into_iter().all(|(early, late)| {
+            let mut sent = skeleton.events_on(early.0).filter(|(_, event)| event.is_send());
+            sent.all(|(from, _)| {
+                skeleton.events_on(late.0).filter(|(_, event)| event.is_recv()).all(|(to, _)| {
+                    skeleton.precedes(from, to)
+                        == skeleton.precedes(early.1.at(from.index()), late.1.at(to.index()))
+                })
+            })
+        })
     }
 
     /// Extends the renaming from the one group to the other, if it stays one to one.

@@ -1,45 +1,28 @@
 //! Breaking a one-line S-expression into lines.
 //!
-//! One pass finds where each list ends, and a second writes the items. A list that fits is copied
-//! whole. One that does not has its items filled onto lines two columns in from its parenthesis.
+//! A list that fits is copied whole. One that does not has its items filled onto lines two columns
+//! in from its parenthesis.
 
 /// Appends `flat`, one S-expression with single spaces between its items, in lines that keep
 /// within `margin` where its atoms allow. It starts at column zero and adds no final newline.
 pub fn break_lines(flat: &str, margin: usize, out: &mut String) {
     out.reserve(flat.len() + flat.len() / 4);
-    let lists = measure(flat.as_bytes());
-    Layout { flat, lists, margin, out, column: 0, open: Vec::with_capacity(16) }.write();
+    Layout { flat, margin, out, column: 0, open: Vec::with_capacity(16) }.write();
 }
 
-/// The extent of a list.
-#[derive(Clone, Copy)]
-struct Extent {
-    end: usize,
-    /// The number, in order of opening, of the first list after this one.
-    next_list: usize,
-}
-
-fn measure(flat: &[u8]) -> Vec<Extent> {
-    let mut lists = Vec::with_capacity(flat.len() / 8);
-    let mut open = Vec::with_capacity(32);
-    let mut next = 0;
-    while let Some(&byte) = flat.get(next) {
-        next += 1;
-        match byte {
-            b'(' => {
-                open.push(lists.len());
-                lists.push(Extent { end: flat.len(), next_list: usize::MAX });
-            }
-            b')' => {
-                if let Some(number) = open.pop() {
-                    lists[number] = Extent { end: next, next_list: lists.len() };
-                }
-            }
-            b'"' => next = string_end(flat, next),
-            _ => {}
+/// The end of the list that opens at `start`, if it is no longer than `most`.
+fn list_end(flat: &[u8], start: usize, most: usize) -> Option<usize> {
+    let near = &flat[..flat.len().min(start.saturating_add(most))];
+    let (mut next, mut depth) = (start, 0);
+    while let Some(&byte) = near.get(next) {
+        next = if byte == b'"' { string_end(flat, next + 1) } else { next + 1 };
+        // Parentheses are too frequent and too irregular to branch on.
+        depth += i32::from(byte == b'(') - i32::from(byte == b')');
+        if depth == 0 {
+            return Some(next);
         }
     }
-    lists
+    None
 }
 
 /// The end of the string whose text starts at `next`.
@@ -72,7 +55,6 @@ struct Broken {
 
 struct Layout<'a> {
     flat: &'a str,
-    lists: Vec<Extent>,
     margin: usize,
     out: &'a mut String,
     column: usize,
@@ -82,12 +64,12 @@ struct Layout<'a> {
 impl Layout<'_> {
     fn write(&mut self) {
         let flat = self.flat.as_bytes();
-        let (mut start, mut list) = (0, 0);
+        let mut start = 0;
         while let Some(&byte) = flat.get(start) {
             start = match byte {
                 b' ' => start + 1,
                 b')' => self.close(start),
-                b'(' => self.list(start, &mut list),
+                b'(' => self.list(start),
                 _ => {
                     let end = atom_end(flat, start);
                     self.separate(start, self.width(start, end), false);
@@ -97,23 +79,21 @@ impl Layout<'_> {
         }
     }
 
-    /// Writes the list with this number whole, or else its opening. Gives where to go on.
-    fn list(&mut self, start: usize, number: &mut usize) -> usize {
-        let Extent { end, next_list } = self.lists[*number];
-        let width = self.width(start, end);
+    /// Writes the list whole, or else its opening. Gives where to go on.
+    fn list(&mut self, start: usize) -> usize {
+        let end = list_end(self.flat.as_bytes(), start, self.margin);
+        let width = end.map_or(self.flat.len(), |end| self.width(start, end));
         self.separate(start, width, true);
         let head = &self.flat[start + 1..atom_end(self.flat.as_bytes(), start + 1)];
         let is_definition = head.starts_with("def")
             && !matches!(head, "defstrand" | "defstrandmax" | "deflistener");
-        if self.column + width <= self.margin && !is_definition {
-            *number = next_list;
+        if let Some(end) = end.filter(|_| self.column + width <= self.margin && !is_definition) {
             return self.copy(start, end);
         }
         let stacked = is_definition || matches!(head, "trace" | "traces" | "implies" | "claims");
         // Past the margin, further indentation would only make the output quadratic.
         let indent = (self.column + if head.is_empty() { 1 } else { 2 }).min(self.margin.min(400));
         self.open.push(Broken { indent, stacked, after_broken: false });
-        *number += 1;
         self.copy(start, start + 1)
     }
 
