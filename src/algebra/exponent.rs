@@ -19,10 +19,14 @@ pub fn take_overflow() -> bool {
     OVERFLOWED.replace(false)
 }
 
+pub(super) fn note_overflow() {
+    OVERFLOWED.set(true);
+}
+
 /// The result of checked arithmetic; zero, with the overflow noted, if there is none.
 pub(super) fn checked(value: Option<i64>) -> i64 {
     value.unwrap_or_else(|| {
-        OVERFLOWED.set(true);
+        note_overflow();
         0
     })
 }

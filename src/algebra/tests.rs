@@ -216,6 +216,17 @@ fn an_exponent_out_of_range_is_reported() {
 }
 
 #[test]
+fn too_many_ways_to_cancel_are_reported() {
+    let product = |numbers: std::ops::Range<usize>| {
+        Term::product(numbers.map(|number| (var(number, Sort::Rndx), 1)))
+    };
+    assert!(Unifier::default().unifiable([(product(0..5), product(20..25))]));
+    assert!(!take_overflow());
+    Unifier::default().unifiable([(product(0..20), product(20..40))]);
+    assert!(take_overflow());
+}
+
+#[test]
 fn a_key_learned_late_opens_what_came_early() {
     let (secret, key) = (var(0, Sort::Text), keys()[0]);
     let secrets: FxHashSet<Term> = [secret, key.inverse()].into_iter().collect();

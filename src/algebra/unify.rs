@@ -6,6 +6,7 @@
 
 use smallvec::SmallVec;
 
+use super::exponent::note_overflow;
 use super::{Kind, Op, Sort, Term, Var, VarMask, VarSupply, linear};
 
 /// What to do with each unifier found.
@@ -18,7 +19,13 @@ pub struct Unifier {
     bound: VarMask,
     waiting: Vec<(Term, Term)>,
     supply: VarSupply,
+    /// How many times two atoms have been identified in the hope that they cancel.
+    guesses: usize,
 }
+
+/// The ways for atoms to cancel grow as a factorial, and no clock is consulted while they are
+/// tried. Past this many, the exponents count as having overflowed.
+const MAX_GUESSES: usize = 100_000;
 
 impl Unifier {
     /// The identity. Any new variables come from `supply`.
@@ -255,13 +262,26 @@ impl Unifier {
         };
         // Without a modulus, only a power of the other sign can bring this one toward zero.
         for (other, _) in stuck.filter(|&(_, n)| modulus != 0 || (n < 0) != (power < 0)) {
-            self.unify(atom.term(), other.term(), &mut |this| this.solve_unit(exponent, then));
+            self.guess_equal(atom, other, &mut |this| this.solve_unit(exponent, then));
         }
+    }
+
+    fn guess_equal(&mut self, atom: Var, other: Var, then: Then) {
+        self.guesses += 1;
+        if self.guesses > MAX_GUESSES {
+            return note_overflow();
+        }
+        self.unify(atom.term(), other.term(), then);
     }
 
     /// Calls `then` under each most general way to leave `atom` out of all of `exponents`. The
     /// caller must keep the constraints, since a later binding can bring the atom back.
     pub fn remove_factor(&mut self, atom: Var, exponents: &[Term], then: Then) {
+        self.remove_by_newer(atom, None, exponents, then);
+    }
+
+    /// Identifies `atom` only with atoms newer than `last`, so that each set of them comes once.
+    fn remove_by_newer(&mut self, atom: Var, last: Option<Var>, exponents: &[Term], then: Then) {
         let Some(atom) = self.apply(atom.term()).var() else {
             return then(self);
         };
@@ -284,8 +304,10 @@ impl Unifier {
                 then(this);
             });
         }
-        for other in atoms {
-            self.unify(atom.term(), other.term(), &mut |u| u.remove_factor(atom, &exponents, then));
+        for other in atoms.into_iter().filter(|other| Some(other.age()) > last.map(Var::age)) {
+            self.guess_equal(atom, other, &mut |this| {
+                this.remove_by_newer(atom, Some(other), &exponents, then);
+            });
         }
     }
 }

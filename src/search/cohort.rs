@@ -68,6 +68,9 @@ impl Solutions<'_> {
     fn all(mut self, scene: &Scene) -> Vec<Step> {
         let critical = self.test.critical;
         let exponent = (critical.op() == Some(Op::Exp)).then(|| critical.args()[0]);
+        if exponent.is_some_and(|exponent| self.is_hopeless(exponent)) {
+            return Vec::new();
+        }
         if self.test.kind == TestKind::Channel {
             self.transmissions();
         } else if critical.sort() == Sort::Expt {

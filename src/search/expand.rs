@@ -37,9 +37,11 @@ impl Searcher<'_> {
             let unrealized = scene.unrealized();
             (scene, unrealized)
         });
-        let test = self
-            .phases
-            .time(Phase::Tests, || test::choose(self.context, skeleton, &scene, &unrealized));
+        let test = self.phases.time(Phase::Tests, || {
+            let urgent = (!self.transmissions.have_exponents())
+                .then(|| test::on_precursor(skeleton, &scene, &unrealized));
+            urgent.flatten().or_else(|| test::choose(self.context, skeleton, &scene, &unrealized))
+        });
         let outcome = self.check().and_then(|()| match &test {
             Some(test) => self.solve(vertex, &scene, test),
             None if !unrealized.is_empty() || self.context.settings.no_iso_check => {

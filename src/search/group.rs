@@ -3,6 +3,7 @@
 use std::sync::LazyLock;
 
 use super::cohort::Solutions;
+use super::degrees::is_out_of_reach;
 use super::{Operation, Step};
 use crate::algebra::{Sort, Symbol, Term, Unifier};
 use crate::model::Assumed;
@@ -22,6 +23,15 @@ impl Solutions<'_> {
             std::mem::take(&mut self.steps)
         });
         self.steps = cohorts.min_by_key(Vec::len).unwrap_or_default();
+    }
+
+    /// Whether no execution has the critical element. Only a role that sends products can keep the
+    /// search from finding that out for itself.
+    pub(super) fn is_hopeless(&self, exponent: Term) -> bool {
+        let transmissions = &self.searcher.transmissions;
+        transmissions.have_products()
+            && !transmissions.have_exponents()
+            && is_out_of_reach(self.searcher.context, self.skeleton, exponent)
     }
 
     /// A generated factor of the critical element either comes after its generation, or is

@@ -3,6 +3,7 @@
 
 mod augmentation;
 mod cohort;
+mod degrees;
 mod derivation;
 mod escape;
 mod expand;

@@ -47,6 +47,21 @@ impl Test {
     }
 }
 
+/// A test on the exponent of a precursor. Where exponents are never sent it has no branches, and
+/// refutes most precursors at once; left for later, it lets the search add strand after strand.
+pub(super) fn on_precursor(
+    skeleton: &Skeleton,
+    scene: &Scene,
+    unrealized: &[Node],
+) -> Option<Test> {
+    let is_precursor = |node: &Node| skeleton.assumes(Assumed::Precursor.of(node.strand.term()));
+    unrealized.iter().copied().filter(is_precursor).find_map(|node| {
+        let critical = *skeleton.event(node).message.args().last()?;
+        let is_unknown = !scene.knowledge_at(node).derives(critical);
+        is_unknown.then(|| Test { kind: TestKind::Nonce, node, critical, escape: Vec::new() })
+    })
+}
+
 /// The test to solve next, unless every `unrealized` node has a priority below one.
 pub(super) fn choose(
     context: &Context,

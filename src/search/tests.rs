@@ -157,6 +157,35 @@ fn a_generated_factor_comes_first_or_is_cancelled() {
     assert_eq!(edges_of_shapes("e"), [1], "then the second element would have x instead");
 }
 
+/// Whether the adversary can get `wanted`, given a role that answers `g^z` with `answer`.
+fn is_obtainable(wanted: &str, answer: &str) -> Option<bool> {
+    let problem = problem(&format!(
+        "(defprotocol p diffie-hellman
+           (defrole maker (vars (x u rndx) (z expt))
+             (trace (send (exp (gen) x)) (send (exp (gen) u)) (recv (exp (gen) z))
+                    (send (enc {answer} (hash z))))
+             (uniq-gen x u))
+           (defrole oracle (vars (y rndx) (z expt))
+             (trace (recv (exp (gen) z)) (send (exp (gen) (mul y z))))
+             (uniq-gen y)))
+         (defskeleton p (vars (x u rndx))
+           (defstrand maker 2 (x x) (u u)) (deflistener (exp (gen) {wanted})))"
+    ));
+    let settings = Settings { limit: 200, bound: 8, ..Settings::default() };
+    let found = search(&Context::new(&problem, &settings, Watch::default()), Aim::any_shape());
+    (found.satisfied || found.finished()).then_some(found.satisfied)
+}
+
+#[test]
+fn an_oracle_is_not_chained_without_end_for_an_element_out_of_reach() {
+    assert_eq!(is_obtainable("(mul x u)", "(exp (gen) x)"), Some(false));
+    assert_eq!(is_obtainable("(mul x x)", "(exp (gen) x)"), Some(false));
+    assert_eq!(is_obtainable("(rec x)", "(exp (gen) (mul x z))"), Some(false));
+    assert_eq!(is_obtainable("(mul x u)", "(exp (gen) (mul x u))"), Some(true));
+    assert_eq!(is_obtainable("(mul x x x x)", "(exp (gen) (mul x x x x z))"), Some(true));
+    assert_eq!(is_obtainable("(rec x)", "(exp (gen) (mul (rec x) z))"), Some(true));
+}
+
 #[test]
 fn renaming_variables_and_permuting_strands_does_not_change_the_shapes() {
     assert_same_shapes(

@@ -61,7 +61,9 @@ impl Preskeleton {
     pub fn seal(self, context: &Context, rivals: Rivals, then: &mut dyn FnMut(Skeleton)) {
         if let Some((atom, exponents)) = self.broken_absence() {
             return self.unifier().remove_factor(atom, &exponents, &mut |unifier| {
-                self.substituted(unifier).seal(context, rivals, then);
+                if !context.halted() {
+                    self.substituted(unifier).seal(context, rivals, then);
+                }
             });
         }
         if self.assumed(Assumed::NonOrig).any(|atom| self.carries(atom)) {
