@@ -6,10 +6,10 @@ use rayon::prelude::*;
 
 use super::skeleton_form::{Clauses, is_point};
 use crate::algebra::{Names, Term, write_quoted};
-use crate::model::{Assumed, Assumption, Goal, Node, StrandId};
+use crate::model::{Assumed, Assumption, Goal, StrandId};
 use crate::search::{Fate, Generalization, Label, Limit, Operation, Vertex};
 use crate::syntax::break_lines;
-use crate::verdict::{Analysis, ProblemResult};
+use crate::verdict::{Analysis, ProblemResult, Search};
 
 /// Skeletons are laid out in parallel in pieces of this many, and written a batch at a time.
 const PIECE: usize = 16;
@@ -105,6 +105,19 @@ impl Tree<'_> {
     fn has_no_hull(&self) -> bool {
         let derivation = &self.result.search.derivation;
         derivation.len() == 1 && derivation.vertex(0).fate == Fate::Preskeleton
+    }
+
+    /// CPSA gives no map that puts both ends of a stated edge on one strand, unless the hull has
+    /// done so already, and tools that compare its output with ours tell shapes apart by that.
+    fn folds_an_edge(&self, label: Label) -> bool {
+        let Search { problem, derivation } = &self.result.search;
+        let view = &derivation.vertex(label).skeleton.point_of_view;
+        problem.precedes.iter().any(|(a, b)| view[a.strand.number()] == view[b.strand.number()])
+    }
+
+    fn hull_folds_an_edge(&self) -> bool {
+        let derivation = &self.result.search.derivation;
+        derivation.vertex(0).fate == Fate::Preskeleton && self.folds_an_edge(1)
     }
 
     /// This format gives a skeleton once, with all the maps into it.
@@ -250,11 +263,7 @@ impl Tree<'_> {
         let is_leaf =
             matches!(vertex.fate, Fate::Shape | Fate::Settled | Fate::Cut(Limit::Depth(_)));
         if is_leaf {
-            // CPSA gives no map that puts both ends of a stated edge on one strand, and
-            // tools that compare its output with ours tell shapes apart by that.
-            let image = |node: Node| vertex.skeleton.point_of_view[node.strand.number()];
-            let stated = &self.result.search.problem.precedes;
-            let is_folded = stated.iter().any(|&(source, target)| image(source) == image(target));
+            let is_folded = self.folds_an_edge(label) && !self.hull_folds_an_edge();
             if is_folded {
                 form.word("(maps)");
             }

@@ -6,83 +6,12 @@ use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::escape::{EscapeSet, Wrappers, is_wrapper};
+use super::transmissions::Place;
 use super::twins::Twins;
 use super::{Limit, Operation, Searcher, Step, Test, TestKind};
-use crate::algebra::{Op, Sort, Term, Unifier, Var};
-use crate::model::{Assumed, Event, Protocol, RoleId, StrandId};
+use crate::algebra::{Term, Unifier, Var};
+use crate::model::{Assumed, Event, RoleId, StrandId};
 use crate::skeleton::{Context, Rivals, Skeleton, Strand};
-
-/// Every transmission of every role, with the places at which it carries something.
-pub struct Transmissions(Vec<Transmission>);
-
-struct Transmission {
-    role: RoleId,
-    height: usize,
-    places: Vec<Place>,
-}
-
-struct Place {
-    term: Term,
-    wrappers: Wrappers,
-    /// For an indeterminate, what wrapped it when the role received it.
-    acquired_in: Wrappers,
-}
-
-impl Transmissions {
-    pub fn new(protocol: &Protocol) -> Self {
-        let mut all = Vec::new();
-        for id in protocol.role_ids().filter(|&id| id != RoleId::LISTENER) {
-            let trace = &protocol.role(id).trace;
-            for (index, event) in trace.iter().enumerate().filter(|(_, event)| event.is_send()) {
-                let mut places = Vec::new();
-                collect_places(event.message, &Wrappers::new(), &trace[..index], &mut places);
-                all.push(Transmission { role: id, height: index + 1, places });
-            }
-        }
-        Transmissions(all)
-    }
-
-    /// Whether some role sends an exponent as it is.
-    pub fn have_exponents(&self) -> bool {
-        self.0
-            .iter()
-            .flat_map(|transmission| &transmission.places)
-            .any(|place| place.term.sort().is_exponent())
-    }
-
-    /// Whether some role makes a group element whose exponent is not a lone `rndx`.
-    pub fn have_products(&self) -> bool {
-        self.0.iter().flat_map(|transmission| &transmission.places).any(|place| {
-            place.term.op() == Some(Op::Exp)
-                && place.term.args()[0].sort() != Sort::Rndx
-                && place.acquired_in.is_empty()
-        })
-    }
-}
-
-fn collect_places(term: Term, wrappers: &Wrappers, past: &[Event], places: &mut Vec<Place>) {
-    if !matches!(term.op(), Some(Op::Pair | Op::Tuple(_) | Op::Tag(_) | Op::Channel)) {
-        let bare = EscapeSet { critical: term, members: &[] };
-        let earlier =
-            past.iter().filter_map(|event| bare.exposure(&Unifier::default(), event.message));
-        // What came unwrapped, or wrapped as it goes out, cannot be escaping here.
-        let acquired_in = earlier.min_by_key(|wrappers| wrappers.len());
-        let is_repeat =
-            places.iter().any(|place| place.term == term && place.wrappers == *wrappers);
-        if !is_repeat
-            && acquired_in.as_ref().is_none_or(|old| !old.iter().all(|w| wrappers.contains(w)))
-        {
-            places.push(Place {
-                term,
-                wrappers: wrappers.clone(),
-                acquired_in: acquired_in.unwrap_or_default(),
-            });
-        }
-    }
-    let mut inner = wrappers.clone();
-    inner.extend(is_wrapper(term).then_some(term));
-    term.carried_args().iter().for_each(|&part| collect_places(part, &inner, past, places));
-}
 
 pub(super) fn augmentations(searcher: &Searcher, skeleton: &Skeleton, test: &Test) -> Vec<Step> {
     solve(searcher, skeleton, test, None, skeleton.unifier())
@@ -114,7 +43,7 @@ fn solve(
     let widened = twins.map(|twins| twins.with_copies(&test.escape));
     let members = widened.as_deref().unwrap_or(&test.escape);
     let mut steps = Vec::new();
-    for transmission in &searcher.transmissions.0 {
+    for transmission in searcher.transmissions.all() {
         let role = searcher.context.role(transmission.role);
         let past = &role.trace[..transmission.height - 1];
         if twins.is_some_and(|twins| !twins.may_both_feed(past, &test.escape, &mut unifier)) {
@@ -216,12 +145,36 @@ impl<'a> Solver<'a> {
     }
 
     fn send_at(&mut self, unifier: &mut Unifier, place: &Place) {
+        if let Some(chosen_at) = place.chosen_at {
+            self.send_like_targets(unifier, place, chosen_at);
+        }
         if !place.term.is_indeterminate() {
             return self.send_as(unifier, place.term, self.test.critical, &place.wrappers);
         }
         // Whatever escapes in an indeterminate was protected when the role received it.
         self.cover(unifier, &place.acquired_in, &mut |this, unifier| {
             this.send_within(unifier, place.term, &place.wrappers);
+        });
+    }
+
+    /// A strand that chooses a nonce originates it, unless by luck it has received it. The default
+    /// reading ignores luck, but CPSA meets it when a part of the transmission equals a target.
+    fn send_like_targets(&mut self, unifier: &mut Unifier, place: &Place, chosen_at: usize) {
+        let (critical, earlier) = (self.test.critical, &self.trace[..chosen_at]);
+        if !critical.is_atom() || self.targets.len() == 1 {
+            return;
+        }
+        let bare = EscapeSet { critical, members: &[] };
+        unifier.unify(place.term, critical, &mut |unifier| {
+            self.sent().each_carried(&mut |part| {
+                for &target in self.targets[1..].iter().filter(|_| part.carries(place.term)) {
+                    unifier.unify(part, target, &mut |unifier| {
+                        if earlier.iter().any(|it| bare.exposure(unifier, it.message).is_some()) {
+                            self.protect_past(unifier, &place.wrappers);
+                        }
+                    });
+                }
+            });
         });
     }
 

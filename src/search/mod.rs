@@ -15,6 +15,7 @@ mod separation;
 mod test;
 #[cfg(test)]
 mod tests;
+mod transmissions;
 mod twins;
 
 pub use derivation::{Derivation, Fate, Generalization, Label, Limit, Operation, Vertex};
@@ -65,7 +66,7 @@ pub fn search(context: &Context, aim: Aim) -> Derivation {
         context,
         aim,
         rules: Rules::new(context),
-        transmissions: augmentation::Transmissions::new(context.protocol),
+        transmissions: transmissions::Transmissions::new(context.protocol),
         phases: Phases::new(context.settings.stats),
     };
     frontier::explore(searcher)
@@ -76,7 +77,7 @@ struct Searcher<'a> {
     context: &'a Context<'a>,
     aim: Aim<'a>,
     rules: Rules,
-    transmissions: augmentation::Transmissions,
+    transmissions: transmissions::Transmissions,
     phases: Phases,
 }
 

@@ -141,6 +141,22 @@ fn thinning_loses_no_shape_that_needs_twin_groups() {
     assert_eq!(sizes, [6]);
 }
 
+/// The first stamp is lucky by the point of view. A second can then be lucky in the same way, and
+/// under a key that the adversary has.
+#[test]
+fn a_lucky_transmission_is_found_when_it_is_like_one_already_sent() {
+    let problem = problem(
+        "(defprotocol p basic
+           (defrole seal (vars (n text) (s skey)) (trace (send (enc n s))) (uniq-orig n))
+           (defrole stamp (vars (n m text) (s k skey))
+             (trace (recv (enc n s)) (send (enc m (enc n s) k)))))
+         (defskeleton p (vars (n text) (s k skey))
+           (defstrand seal 1 (n n) (s s)) (defstrand stamp 2 (n n) (m n) (s s) (k k))
+           (deflistener n) (non-orig s k))",
+    );
+    assert_eq!(shapes(&problem, &Settings::default()).unwrap().len(), 1);
+}
+
 #[test]
 fn a_generated_factor_comes_first_or_is_cancelled() {
     let edges_of_shapes = |other: &str| -> Vec<usize> {

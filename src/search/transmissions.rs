@@ -1,0 +1,90 @@
+//! An index of where the roles send things, made once for a search.
+
+use super::escape::{EscapeSet, Wrappers, is_wrapper};
+use crate::algebra::{Op, Sort, Term, Unifier};
+use crate::model::{Event, Protocol, RoleId};
+
+/// Every transmission of every role, with the places at which it carries something.
+pub struct Transmissions(Vec<Transmission>);
+
+pub struct Transmission {
+    pub role: RoleId,
+    pub height: usize,
+    pub places: Vec<Place>,
+}
+
+pub struct Place {
+    pub term: Term,
+    pub wrappers: Wrappers,
+    /// For an indeterminate, what wrapped it when the role received it.
+    pub acquired_in: Wrappers,
+    /// For an atom that the role chooses after receiving something, the position of the choice.
+    pub chosen_at: Option<usize>,
+}
+
+impl Transmissions {
+    pub fn new(protocol: &Protocol) -> Self {
+        let mut all = Vec::new();
+        for id in protocol.role_ids().filter(|&id| id != RoleId::LISTENER) {
+            let trace = &protocol.role(id).trace;
+            for (index, event) in trace.iter().enumerate().filter(|(_, event)| event.is_send()) {
+                let mut places = Vec::new();
+                collect_places(event.message, &Wrappers::new(), &trace[..index], &mut places);
+                all.push(Transmission { role: id, height: index + 1, places });
+            }
+        }
+        Transmissions(all)
+    }
+
+    pub fn all(&self) -> &[Transmission] {
+        &self.0
+    }
+
+    /// Whether some role sends an exponent as it is.
+    pub fn have_exponents(&self) -> bool {
+        self.0
+            .iter()
+            .flat_map(|transmission| &transmission.places)
+            .any(|place| place.term.sort().is_exponent())
+    }
+
+    /// Whether some role makes a group element whose exponent is not a lone `rndx`.
+    pub fn have_products(&self) -> bool {
+        self.0.iter().flat_map(|transmission| &transmission.places).any(|place| {
+            place.term.op() == Some(Op::Exp)
+                && place.term.args()[0].sort() != Sort::Rndx
+                && place.acquired_in.is_empty()
+        })
+    }
+}
+
+fn collect_places(term: Term, wrappers: &Wrappers, past: &[Event], places: &mut Vec<Place>) {
+    if !matches!(term.op(), Some(Op::Pair | Op::Tuple(_) | Op::Tag(_) | Op::Channel)) {
+        let bare = EscapeSet { critical: term, members: &[] };
+        let earlier =
+            past.iter().filter_map(|event| bare.exposure(&Unifier::default(), event.message));
+        // What came unwrapped, or wrapped as it goes out, cannot be escaping here.
+        let acquired_in = earlier.min_by_key(|wrappers| wrappers.len());
+        let is_repeat =
+            places.iter().any(|place| place.term == term && place.wrappers == *wrappers);
+        if !is_repeat
+            && acquired_in.as_ref().is_none_or(|old| !old.iter().all(|w| wrappers.contains(w)))
+        {
+            places.push(Place {
+                term,
+                wrappers: wrappers.clone(),
+                acquired_in: acquired_in.unwrap_or_default(),
+                chosen_at: chosen_at(term, past),
+            });
+        }
+    }
+    let mut inner = wrappers.clone();
+    inner.extend(is_wrapper(term).then_some(term));
+    term.carried_args().iter().for_each(|&part| collect_places(part, &inner, past, places));
+}
+
+fn chosen_at(term: Term, past: &[Event]) -> Option<usize> {
+    let first = past.iter().position(|event| event.message.carries(term)).unwrap_or(past.len());
+    let is_chosen = past.get(first).is_none_or(|event| event.is_send());
+    (term.is_atom() && is_chosen && past[..first].iter().any(|it| it.is_recv())).then_some(first)
+}
