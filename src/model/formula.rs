@@ -130,6 +130,13 @@ impl Sentence {
         let existentials = self.conclusions.iter().flat_map(|disjunct| &disjunct.existentials);
         self.universals.iter().chain(existentials).copied()
     }
+
+    pub fn mentions_role(&self, id: RoleId) -> bool {
+        let concluded = self.conclusions.iter().flat_map(|disjunct| &disjunct.atoms);
+        self.antecedent.iter().chain(concluded).any(
+            |atom| matches!(*atom, Atom::Length { role, .. } | Atom::Param { role, .. } if role == id),
+        )
+    }
 }
 
 #[derive(Clone, Debug)]

@@ -3,7 +3,7 @@
 use super::augmentation::augmentations;
 use super::{Operation, Phase, Searcher, Step, Test, TestKind};
 use crate::algebra::{Op, Sort, Term, Unifier};
-use crate::model::{Assumed, RoleId};
+use crate::model::{Assumed, RoleId, Rule, StrandId};
 use crate::skeleton::{Context, Preskeleton, Rivals, Scene, Skeleton, Strand};
 
 /// The ways to solve `test`: every execution of `skeleton` extends one of them.
@@ -122,11 +122,26 @@ impl Solutions<'_> {
         let opening = self.test.escape.iter().filter_map(|member| member.decryption_key());
         let mut heard = vec![self.skeleton.event(self.test.node).message];
         for key in opening.chain(self.test.critical.encryption_key()) {
-            if !heard.contains(&key) {
+            if !heard.contains(&key) && !self.is_first_heard_later(key) {
                 heard.push(key);
                 self.listen_for(key, key);
             }
         }
+    }
+
+    /// A listener that the search added stands for the first time that the adversary has its term,
+    /// so none is needed for the same term before it. Rules about listeners could tell otherwise.
+    fn is_first_heard_later(&self, term: Term) -> bool {
+        let skeleton = self.skeleton;
+        let hears_later = |id: StrandId| {
+            skeleton.strand(id).role == RoleId::LISTENER
+                && skeleton.strand(id).bindings[0] == term
+                && skeleton.precedes(self.test.node, id.at(0))
+                && !skeleton.point_of_view.contains(&id)
+        };
+        let speaks_of_listeners = |rule: &Rule| rule.sentence.mentions_role(RoleId::LISTENER);
+        skeleton.strand_ids().any(hears_later)
+            && !self.searcher.context.protocol.rules.iter().any(speaks_of_listeners)
     }
 
     /// Adds a listener for `term`, unless it is plain that its `part` can never be heard.

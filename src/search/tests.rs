@@ -157,6 +157,20 @@ fn a_lucky_transmission_is_found_when_it_is_like_one_already_sent() {
     assert_eq!(shapes(&problem, &Settings::default()).unwrap().len(), 1);
 }
 
+/// The key comes out only to someone who can already encrypt with it.
+#[test]
+fn a_key_is_not_listened_for_on_the_way_to_itself() {
+    let problem = problem(
+        "(defprotocol p basic
+           (defrole ask (vars (x m text) (p akey)) (trace (send (enc x m p))))
+           (defrole tell (vars (x m text) (p akey))
+             (trace (recv (enc x m p)) (send (cat m (enc m p p))))))
+         (defskeleton p (vars (p akey))
+           (defstrand tell 1 (p p)) (non-orig (invk p)) (pen-non-orig p))",
+    );
+    assert_eq!(shapes(&problem, &Settings::default()).map(|found| found.len()), Some(1));
+}
+
 #[test]
 fn a_generated_factor_comes_first_or_is_cancelled() {
     let edges_of_shapes = |other: &str| -> Vec<usize> {
