@@ -52,11 +52,11 @@ fn write(bencher: Bencher, format: Format) {
 
 #[divan::bench(args = [1, 2], sample_count = 5)]
 fn threads(bencher: Bencher, jobs: usize) {
-    let (model, options) = (model("benches", "endless"), options(jobs, Some(2000)));
+    let (model, options) = (model("benches", "endless"), options(jobs, Some(20_000)));
     bencher.bench_local(|| model.analyze(&options).unwrap());
 }
 
-#[divan::bench(args = [200, 2000], sample_count = 5)]
+#[divan::bench(args = [2000, 20_000], sample_count = 5)]
 fn step_limit(bencher: Bencher, limit: usize) {
     let (model, options) = (model("benches", "endless"), options(1, Some(limit)));
     bencher.bench_local(|| model.analyze(&options).unwrap());

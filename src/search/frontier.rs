@@ -59,7 +59,7 @@ impl Frontier<'_> {
         enforce_constraints(context, stated.clone(), &mut |richer| {
             richer.seal(context, Rivals::Merge, &mut |skeleton| hull.push(skeleton));
         });
-        let stated = stated.as_stated();
+        let stated = stated.into_stated();
         let is_skeleton = matches!(&hull[..], [only] if only.is_isomorphic_to(context, &stated));
         self.record(
             None,

@@ -47,7 +47,12 @@ impl<'a> Aim<'a> {
 
     /// Looks for a `wanted` shape, which no instance of a `settled` skeleton is.
     pub fn until(wanted: Predicate<'a>, settled: Predicate<'a>) -> Self {
-        Aim { enough: Some(wanted), settled: Some(settled), ..Aim::default() }
+        Aim {
+            enough: Some(wanted),
+            settled: Some(settled),
+            #[cfg(test)]
+            sabotage: None,
+        }
     }
 }
 

@@ -104,7 +104,7 @@ impl Preskeleton {
     }
 
     /// This preskeleton with its ordering closed and nothing checked, for showing it.
-    pub fn as_stated(mut self) -> Skeleton {
+    pub fn into_stated(mut self) -> Skeleton {
         self.pin_origins();
         let heights = || self.strands.iter().map(|strand| strand.height());
         let mut edges = self.edges.clone();
