@@ -7,6 +7,7 @@ use clap::{CommandFactory, Parser, Subcommand};
 use clap_complete::Shell;
 
 use super::arguments::{AnalysisArguments, IdleJobs};
+use super::convert::{self, ConvertArguments};
 use super::diff::{self, DiffArguments};
 use super::input::Batch;
 use super::outcome::{Exit, Outcome};
@@ -75,6 +76,8 @@ enum Command {
     },
     /// Compare two results, or two models, by meaning
     Diff(DiffArguments),
+    /// Print an SPDL, CPSA 3 or `defprot` model in our own language
+    Convert(ConvertArguments),
     /// Print a script that completes this command in a shell
     #[command(after_help = "Example:\n  source <(shapes completions bash)")]
     Completions {
@@ -108,6 +111,7 @@ impl CommandLine {
             Some(Command::Lint { files, deny_warnings, .. }) => lint(files, *deny_warnings),
             Some(Command::Replay { result, .. }) => replay::run(result),
             Some(Command::Diff(arguments)) => diff::run(arguments),
+            Some(Command::Convert(arguments)) => convert::run(arguments),
             Some(Command::Completions { shell }) => completions(*shell),
         }
     }

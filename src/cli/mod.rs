@@ -5,6 +5,7 @@ mod analyze;
 mod arguments;
 mod commands;
 mod console;
+mod convert;
 mod diff;
 mod drop_in;
 mod identity;

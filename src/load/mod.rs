@@ -12,6 +12,8 @@ mod lints;
 
 mod automatic;
 
+mod convert;
+
 use std::path::{Path, PathBuf};
 
 use self::check::Fault;
@@ -91,6 +93,11 @@ pub fn load_or_expand(
 /// The files that a model includes, whether or not it loads.
 pub fn includes(name: &str, bytes: &[u8], dir: Option<&Path>) -> Vec<PathBuf> {
     read(name, bytes, dir).includes
+}
+
+/// A model that loads, as a text in our own language.
+pub fn convert(name: &str, bytes: &[u8], dir: Option<&Path>) -> Result<String> {
+    convert::print(&read(name, bytes, dir))
 }
 
 /// The one place that chooses a reader.

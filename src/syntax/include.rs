@@ -17,6 +17,8 @@ pub struct Forms {
     /// The start of the main file.
     pub start: Span,
     pub includes: Vec<PathBuf>,
+    /// The text of each remark, after its semicolon. Only so many are kept as a model may have words.
+    pub remarks: Vec<Span>,
     /// What kept other forms from being read or expanded.
     pub errors: Vec<Diagnostic>,
 }
@@ -37,6 +39,7 @@ pub fn read_model(name: &str, bytes: &[u8], dir: Option<&Path>) -> Forms {
         herald,
         start,
         includes: expander.includes,
+        remarks: expander.remarks,
         errors: expander.errors,
     }
 }
@@ -56,6 +59,7 @@ pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {
 struct Expander {
     macros: Macros,
     forms: Vec<Sexp>,
+    remarks: Vec<Span>,
     errors: Vec<Diagnostic>,
     /// The included files now being read, outermost first.
     open: Vec<PathBuf>,
@@ -76,6 +80,11 @@ impl Expander {
         let written = reader::read(&file, limits::ITEMS - self.items_read);
         self.items_read = limits::ITEMS - written.room;
         self.errors.extend(written.errors);
+        for &start in written.remarks.iter().take(limits::ITEMS - self.remarks.len()) {
+            let start = start as usize + 1;
+            let length = file.file_text()[start..].split('\n').next().map_or(0, str::len);
+            self.remarks.push(file.at(start..start + length));
+        }
         Ok((file.at(0..0), written.forms))
     }
 

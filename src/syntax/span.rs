@@ -100,6 +100,23 @@ impl Span {
         (number, starts[number - 1] as usize..end)
     }
 
+    /// What is written here.
+    pub fn text(&self) -> &str {
+        &self.file_text()[self.range()]
+    }
+
+    /// Whether a word or a closing bracket comes earlier on this line.
+    pub fn follows_code(&self) -> bool {
+        let before = &self.file_text()[self.line().1.start..self.range().start];
+        before.contains(|letter: char| letter.is_alphanumeric() || ")}".contains(letter))
+    }
+
+    /// Whether the line after the one on which this ends is blank.
+    pub fn precedes_blank_line(&self) -> bool {
+        let next = self.file_text()[self.range().end..].split('\n').nth(1);
+        next.is_some_and(|line| line.trim().is_empty())
+    }
+
     pub fn position(&self) -> Position {
         Position(Arc::as_ptr(&self.origin.file).addr(), self.start)
     }

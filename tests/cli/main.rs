@@ -2,6 +2,7 @@
 
 mod analysis;
 mod compromise;
+mod convert;
 mod drop_in;
 mod faults;
 #[cfg(unix)]

@@ -6,6 +6,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::clauses::gather_symbols;
 use crate::load::faults::brief;
 use crate::syntax::{Result, Sexp, Value};
 
@@ -149,11 +150,6 @@ fn logarithms(list: &Sexp, form: &Sexp, outer: &Logarithms) -> Logarithms {
         }
     }
     scope
-}
-
-fn gather_symbols<'a>(form: &'a Sexp, symbols: &mut FxHashSet<&'a str>) {
-    symbols.extend(form.symbol());
-    form.items().iter().for_each(|item| gather_symbols(item, symbols));
 }
 
 fn redeclare(list: &Sexp, scope: &Logarithms) -> Sexp {

@@ -1,5 +1,7 @@
 //! What all forms share: names, pairs and keyed clauses.
 
+use rustc_hash::FxHashSet;
+
 use crate::load::faults::{closest, malformed};
 use crate::syntax::{Result, Sexp};
 
@@ -68,4 +70,10 @@ pub fn name_of<'a>(form: &'a Sexp, what: &str) -> Result<&'a str> {
 /// The two items of a pair that has no keyword.
 pub fn pair<'a>(form: &'a Sexp, usage: &str) -> Result<&'a [Sexp; 2]> {
     form.items().try_into().map_err(|_| malformed(form, usage))
+}
+
+/// Adds every symbol in `form`.
+pub fn gather_symbols<'a>(form: &'a Sexp, symbols: &mut FxHashSet<&'a str>) {
+    symbols.extend(form.symbol());
+    form.items().iter().for_each(|item| gather_symbols(item, symbols));
 }

@@ -1,8 +1,9 @@
 //! `defprot`, a protocol in Alice-and-Bob form, rewritten as a `defprotocol`.
 
 use indexmap::IndexMap;
+use rustc_hash::FxHashSet;
 
-use super::clauses::{Clauses, name_of};
+use super::clauses::{Clauses, gather_symbols, name_of};
 use crate::load::faults::{args, check_room, malformed, unknown};
 use crate::syntax::{Result, Sexp, Value};
 
@@ -38,6 +39,27 @@ pub fn translate(form: &Sexp) -> Result<Sexp> {
         name.with_form("defrole", opening.into_iter().chain(clauses))
     });
     Ok(form.with_form("defprotocol", heading.iter().cloned().chain(roles).chain(others)))
+}
+
+/// A translated protocol, each of whose roles declares only the variables that it mentions.
+pub fn trimmed(protocol: Sexp) -> Sexp {
+    protocol.with_items(protocol.items().iter().map(|role| {
+        let (true, [name, vars, rest @ ..]) =
+            (role.is("defrole") && role.args().get(1).is_some_and(|it| it.is("vars")), role.args())
+        else {
+            return role.clone();
+        };
+        let mut mentioned = FxHashSet::default();
+        rest.iter().for_each(|clause| gather_symbols(clause, &mut mentioned));
+        let declarations = vars.args().iter().filter_map(|declaration| {
+            let (sort, names) = declaration.items().split_last()?;
+            let is_used = |name: &&Sexp| name.symbol().is_some_and(|it| mentioned.contains(it));
+            let kept = declaration.with_items(names.iter().filter(is_used).chain([sort]).cloned());
+            (kept.items().len() > 1).then_some(kept)
+        });
+        let opening = [name.clone(), vars.with_form("vars", declarations)];
+        role.with_form("defrole", opening.into_iter().chain(rest.iter().cloned()))
+    }))
 }
 
 impl<'a> Parties<'a> {

@@ -42,7 +42,7 @@ const TOP_LEVEL: [&str; 8] = [
 
 /// Reads the model in `bytes`. A fault costs only the top-level form that it is in.
 pub fn read(name: &str, bytes: &[u8], dir: Option<&Path>) -> Draft {
-    let syntax::Forms { forms, herald, start, includes, errors } =
+    let syntax::Forms { forms, herald, start, includes, remarks, errors } =
         syntax::read_model(name, bytes, dir);
     let mut reader = Reader::default();
     reader.draft.errors = errors;
@@ -65,7 +65,16 @@ pub fn read(name: &str, bytes: &[u8], dir: Option<&Path>) -> Draft {
         }
     }
     reader.draft.ignored.extend(ignored::late_heralds(&forms, herald.as_ref()));
-    Draft { start, includes, herald, forms, ..reader.draft }
+    Draft { start, includes, herald, forms, remarks, ..reader.draft }
+}
+
+/// A top-level form, as a `defprotocol` if it is in Alice-and-Bob form.
+pub fn spelled_out(form: &Sexp) -> Result<Sexp> {
+    if form.is("defprot") {
+        defprot::translate(form).map(defprot::trimmed)
+    } else {
+        Ok(form.clone())
+    }
 }
 
 #[derive(Default)]

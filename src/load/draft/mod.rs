@@ -29,8 +29,11 @@ pub struct Draft {
     pub start: Span,
     pub includes: Vec<PathBuf>,
     pub herald: Option<Sexp>,
-    /// The source of every definition.
+    /// The source of every definition. With the herald, these are the whole model.
     pub forms: Vec<Sexp>,
+    /// The text of each remark, without what marks it as one. `convert` puts it above the form
+    /// that was written beside it, or else next after it.
+    pub remarks: Vec<Span>,
     pub options: Options,
     /// What is declared for the whole file.
     pub language: Vec<Declaration>,

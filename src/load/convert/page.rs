@@ -1,0 +1,101 @@
+//! Laying forms out as people write them: a line for each clause, event and claim.
+
+use super::remarks::Remarks;
+use crate::syntax::{Location, Sexp, break_lines};
+
+/// A form, and those of its items that may each start a line.
+pub struct Block<'a> {
+    form: &'a Sexp,
+    /// How many items stay on the first line.
+    heading: usize,
+    parts: Vec<Block<'a>>,
+    /// The number of blocks here, this one included.
+    size: usize,
+}
+
+pub fn block(form: &Sexp) -> Block<'_> {
+    let heading = match form.head() {
+        Some("forall" | "exists") => 2,
+        Some(
+            "defprotocol" | "defrole" | "defrule" | "defskeleton" | "defgoal" | "trace" | "claims"
+            | "goals" | "implies" | "and" | "or",
+        ) => form.items().iter().take_while(|item| !item.is_list()).count(),
+        _ => usize::MAX,
+    };
+    let parts: Vec<Block> = form.items().iter().skip(heading).map(block).collect();
+    Block { form, heading, size: 1 + parts.iter().map(|part| part.size).sum::<usize>(), parts }
+}
+
+impl Block<'_> {
+    /// Where each block here was written, in the order of printing.
+    pub fn places(&self) -> Vec<Location> {
+        let within = self.parts.iter().flat_map(Block::places);
+        std::iter::once(self.form.location()).chain(within).collect()
+    }
+
+    fn is_always_broken(&self) -> bool {
+        match self.form.head() {
+            Some("trace" | "claims") => self.parts.len() > 1,
+            head => head.is_some_and(|head| head.starts_with("def")),
+        }
+    }
+}
+
+pub struct Page {
+    text: String,
+    margin: usize,
+    /// The number of the next block.
+    next: usize,
+}
+
+impl Page {
+    pub fn new(margin: usize) -> Self {
+        Page { text: String::new(), margin, next: 0 }
+    }
+
+    pub fn top_level(&mut self, block: &Block, remarks: &Remarks) {
+        self.write(block, 0, 0, remarks);
+        self.text.push('\n');
+    }
+
+    pub fn finish(mut self, remarks: &Remarks) -> String {
+        remarks.last.iter().for_each(|line| self.line(0, line));
+        format!("{}\n", self.text.trim_matches('\n'))
+    }
+
+    /// Writes a block on new lines, leaving room for the parentheses that are `closing` after it.
+    fn write(&mut self, block: &Block, indent: usize, closing: usize, remarks: &Remarks) {
+        let (number, flat) = (self.next, block.form.to_string());
+        let above = remarks.above(number).iter();
+        above.filter(|line| indent == 0 || !line.is_empty()).for_each(|it| self.line(indent, it));
+        let room = self.margin.saturating_sub(indent + closing);
+        let stays_whole = flat.len() <= room
+            && !block.is_always_broken()
+            && !remarks.any_among(number + 1..number + block.size);
+        if block.parts.is_empty() || stays_whole {
+            self.next += block.size;
+            return self.filled(&flat, indent, room);
+        }
+        self.next += 1;
+        let heading = block.form.with_items(block.form.items()[..block.heading].iter().cloned());
+        self.filled(&heading.to_string(), indent, room);
+        self.text.pop();
+        for (position, part) in block.parts.iter().enumerate() {
+            let closing = if position + 1 == block.parts.len() { closing + 1 } else { 0 };
+            self.write(part, indent + 2, closing, remarks);
+        }
+        self.text.push(')');
+    }
+
+    fn filled(&mut self, flat: &str, indent: usize, room: usize) {
+        let mut lines = String::new();
+        break_lines(flat, room, &mut lines);
+        lines.split('\n').for_each(|line| self.line(indent, line));
+    }
+
+    fn line(&mut self, indent: usize, line: &str) {
+        self.text.push('\n');
+        self.text.extend(std::iter::repeat_n(' ', indent));
+        self.text.push_str(line);
+    }
+}
