@@ -124,7 +124,7 @@ fn unbalanced_parentheses_are_reported_where_they_belong() {
 fn ill_formed_models_are_refused() {
     assert_refused(analyze(edited("(n text)", "(n mesg)")), &["m.sexp:8:7", "not acquired"]);
     assert_refused(analyze(edited("guest 2", "guest 3")), &["m.sexp:19:20", "from 1 to 2"]);
-    assert_refused(analyze(edited("(trace", "(trace (obsv n)")), &["CPSA 3", "(load LOCATION"]);
+    assert_refused(analyze(edited("(trace", "(trace (obsv)")), &["malformed", "(obsv STATE)"]);
     assert_refused(analyze(edited("non-orig", "non–orig")), &["m.sexp:20:7", "typographic dash"]);
     assert_refused(analyze(b"\x7fELF\x02\x01\x01\x00\x00\xff"), &["not look like a text file"]);
     assert_refused(analyze_among(&[]), &["cannot read m.sexp"]);

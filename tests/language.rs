@@ -1,4 +1,4 @@
-//! Every example in the language reference and the recipes has the outcome that its first line states.
+//! Every example in the manual has the outcome that its first line states.
 
 use std::fs;
 use std::process::Output;
@@ -7,10 +7,11 @@ use assert_cmd::cargo::cargo_bin_cmd;
 
 const REFERENCE: &str = include_str!("../docs/language.md");
 const RECIPES: &str = include_str!("../docs/recipes.md");
+const CPSA3: &str = include_str!("../docs/cpsa3.md");
 const VERDICTS: [&str; 4] = ["holds", "violated", "vacuous", "unknown"];
 
 fn examples() -> impl Iterator<Item = &'static str> {
-    let openings = [REFERENCE, RECIPES].map(|page| page.split("```scheme\n").skip(1));
+    let openings = [REFERENCE, RECIPES, CPSA3].map(|page| page.split("```scheme\n").skip(1));
     openings.into_iter().flatten().map(|rest| rest.split("```").next().unwrap())
 }
 

@@ -113,6 +113,22 @@ pub struct SearchArguments {
     /// The algebra of the protocols [default: as each declares]
     #[arg(short, long, value_parser = algebra())]
     algebra: Option<Algebra>,
+    #[command(flatten)]
+    language: LanguageArguments,
+}
+
+/// For every command that reads a model.
+#[derive(Args)]
+pub struct LanguageArguments {
+    /// Read the model as CPSA 3 does; one with `init`, `obsv` or `tran` needs no flag
+    #[arg(long)]
+    cpsa3: bool,
+}
+
+impl LanguageArguments {
+    pub fn options(&self) -> Options {
+        Options { cpsa3: self.cpsa3, ..Options::default() }
+    }
 }
 
 /// For commands that do not search, so that one `--jobs` can be given to every command.
@@ -156,7 +172,7 @@ impl SearchArguments {
             try_old_strands: self.try_old_strands,
             reverse_nodes: self.reverse_nodes,
             algebra: self.algebra,
-            ..Options::default()
+            ..self.language.options()
         }
     }
 }

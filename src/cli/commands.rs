@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use clap::{CommandFactory, Parser, Subcommand};
 use clap_complete::Shell;
 
-use super::arguments::{AnalysisArguments, IdleJobs};
+use super::arguments::{AnalysisArguments, IdleJobs, LanguageArguments};
 use super::convert::{self, ConvertArguments};
 use super::diff::{self, DiffArguments};
 use super::input::Batch;
@@ -16,6 +16,7 @@ use super::regression::{self, TestArguments};
 use super::strength::{self, StrengthArguments};
 use super::{analyze, replay};
 use crate::load;
+use crate::model::Options;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -60,6 +61,8 @@ enum Command {
         /// Fail with status 2 on any warning
         #[arg(long)]
         deny_warnings: bool,
+        #[command(flatten)]
+        language: LanguageArguments,
         #[command(flatten)]
         jobs: IdleJobs,
     },
@@ -108,7 +111,9 @@ impl CommandLine {
             None => analyze::run(&self.analysis, analyze::status),
             Some(Command::Test(arguments)) => regression::run(arguments),
             Some(Command::Strength(arguments)) => strength::run(arguments),
-            Some(Command::Lint { files, deny_warnings, .. }) => lint(files, *deny_warnings),
+            Some(Command::Lint { files, deny_warnings, language, .. }) => {
+                lint(files, &language.options(), *deny_warnings)
+            }
             Some(Command::Replay { result, .. }) => replay::run(result),
             Some(Command::Diff(arguments)) => diff::run(arguments),
             Some(Command::Convert(arguments)) => convert::run(arguments),
@@ -129,8 +134,9 @@ fn late_subcommand(words: &[OsString]) -> Option<usize> {
     found.map(|(position, _)| position)
 }
 
-fn lint(files: &[PathBuf], is_denied: bool) -> Outcome {
-    let batch = Batch::load(files, |it| load::load(&it.name, &it.bytes, it.directory, None))?;
+fn lint(files: &[PathBuf], options: &Options, is_denied: bool) -> Outcome {
+    let batch =
+        Batch::load(files, |it| load::load_with(&it.name, &it.bytes, it.directory, options))?;
     if batch.errors > 0 {
         return Ok(Exit::BadInput);
     }

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
 
-use super::arguments::IdleJobs;
+use super::arguments::{IdleJobs, LanguageArguments};
 use super::console;
 use super::input::Input;
 use super::outcome::{Exit, Outcome};
@@ -21,14 +21,17 @@ pub struct ConvertArguments {
     #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     output: Option<PathBuf>,
     #[command(flatten)]
+    language: LanguageArguments,
+    #[command(flatten)]
     jobs: IdleJobs,
 }
 
 pub fn run(arguments: &ConvertArguments) -> Outcome {
     let output = Output::to(arguments.output.as_deref())?;
     let input = Input::read(&arguments.file)?;
-    let model = input.load(None)?;
+    let options = arguments.language.options();
+    let model = input.load(&options)?;
     model.warnings().iter().for_each(console::diagnose);
-    let text = load::convert(&input.name, &input.bytes, input.directory)?;
+    let text = load::convert(&input.name, &input.bytes, input.directory, &options)?;
     output.spare(&input.files())?.print(&text).map(|()| Exit::Success)
 }

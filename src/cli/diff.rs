@@ -83,7 +83,7 @@ impl Side {
             }
             return Ok(Side::Analyzed(record));
         }
-        let model = input.load(options.algebra)?;
+        let model = input.load(options)?;
         model.warnings().iter().for_each(console::diagnose);
         Ok(Side::Posed(model))
     }

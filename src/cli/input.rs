@@ -10,7 +10,7 @@ use super::identity::Identity;
 use super::outcome::{Outcome, refuse};
 use crate::api::Model;
 use crate::load::{self, Loaded};
-use crate::model::Algebra;
+use crate::model::Options;
 use crate::report::words::count;
 use crate::syntax::{decode, limits};
 
@@ -65,8 +65,8 @@ impl<'a> Input<'a> {
     }
 
     /// The model, unless any part of it is faulty.
-    pub fn load(&self, algebra: Option<Algebra>) -> Outcome<Model> {
-        let loaded = load::load(&self.name, &self.bytes, self.directory, algebra)?.whole()?;
+    pub fn load(&self, options: &Options) -> Outcome<Model> {
+        let loaded = load::load_with(&self.name, &self.bytes, self.directory, options)?.whole()?;
         included(&loaded).map(|_| Model::new(loaded))
     }
 

@@ -168,7 +168,7 @@ impl<'a> Trial<'a> {
         if session::is_interrupted(monitor) {
             return graded(Grade::Failed, "interrupted");
         }
-        let model = Input::read(self.model)?.load(options.algebra)?;
+        let model = Input::read(self.model)?.load(options)?;
         let analysis = model.search(options, monitor);
         if analysis.problems.is_empty() && analysis.claims.is_empty() && stored.is_none() {
             return graded(Grade::Skipped, "nothing to analyze");

@@ -48,7 +48,7 @@ pub fn run(arguments: &StrengthArguments) -> Outcome {
     }
     let output = Output::to(path)?;
     let batch = Batch::load(&arguments.files, |it| {
-        load::load(&it.name, &it.bytes, it.directory, options.algebra)?
+        load::load_with(&it.name, &it.bytes, it.directory, &options)?
             .with_auto_claims(arguments.auto_claims)
     })?;
     let output = output.spare(&batch.files)?;

@@ -6,6 +6,8 @@ mod faults;
 
 mod cpsa4;
 
+mod cpsa3;
+
 mod check;
 
 mod lints;
@@ -65,10 +67,20 @@ pub fn load(
     dir: Option<&Path>,
     algebra: Option<Algebra>,
 ) -> Result<Loaded> {
-    finish(name, &read(name, bytes, dir), algebra)
+    load_with(name, bytes, dir, &Options { algebra, ..Options::default() })
 }
 
-/// As `load`. But if `options` or the herald ask only for the model's forms, a model that does not
+/// As `load`, with what `options` say of the algebra and the language.
+pub fn load_with(
+    name: &str,
+    bytes: &[u8],
+    dir: Option<&Path>,
+    options: &Options,
+) -> Result<Loaded> {
+    finish(name, &read(name, bytes, dir, options), options.algebra)
+}
+
+/// As `load_with`. But if `options` or the herald ask only for the model's forms, a model that does not
 /// load gives just those, and a fault is a warning.
 pub fn load_or_expand(
     name: &str,
@@ -76,33 +88,39 @@ pub fn load_or_expand(
     dir: Option<&Path>,
     options: &Options,
 ) -> Result<Loaded> {
-    let draft = read(name, bytes, dir);
+    let draft = read(name, bytes, dir, options);
     let loaded = finish(name, &draft, options.algebra);
     if !(options.expand || draft.options.expand) || !draft.errors.is_empty() {
         return loaded;
     }
+    let Draft { herald, options, forms, unchanged, includes, .. } = draft;
     let mut loaded = loaded.unwrap_or_else(|error| {
-        let Draft { herald, options, forms, includes, .. } = draft;
-        let model = Model { name: name.to_owned(), herald, options, forms, ..Model::default() };
+        let model = Model { name: name.to_owned(), herald, options, ..Model::default() };
         Loaded { model, warnings: Vec::new(), errors: vec![error], includes }
     });
+    loaded.model.forms = unchanged.unwrap_or(forms);
     loaded.warnings.extend(loaded.errors.drain(..).map(Diagnostic::tolerated));
     Ok(loaded)
 }
 
 /// The files that a model includes, whether or not it loads.
 pub fn includes(name: &str, bytes: &[u8], dir: Option<&Path>) -> Vec<PathBuf> {
-    read(name, bytes, dir).includes
+    read(name, bytes, dir, &Options::default()).includes
 }
 
 /// A model that loads, as a text in our own language.
-pub fn convert(name: &str, bytes: &[u8], dir: Option<&Path>) -> Result<String> {
-    convert::print(&read(name, bytes, dir))
+pub fn convert(name: &str, bytes: &[u8], dir: Option<&Path>, options: &Options) -> Result<String> {
+    convert::print(&read(name, bytes, dir, options))
 }
 
 /// The one place that chooses a reader.
-fn read(name: &str, bytes: &[u8], dir: Option<&Path>) -> Draft {
-    cpsa4::read(name, bytes, dir)
+fn read(name: &str, bytes: &[u8], dir: Option<&Path>, options: &Options) -> Draft {
+    let written = syntax::read_model(name, bytes, dir);
+    if options.cpsa3 || cpsa3::is_evident(&written) {
+        cpsa3::read(written)
+    } else {
+        cpsa4::read(written)
+    }
 }
 
 /// A faulty question costs only itself, unless no other is left.

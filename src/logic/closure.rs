@@ -62,8 +62,9 @@ impl Rules {
     pub fn new(context: &Context) -> Self {
         let protocol = context.protocol;
         let problem = context.problem;
-        let has_facts = problem.assumptions.iter().any(|a| a.kind == Assumed::Fact)
-            || !problem.constraints.is_empty();
+        let inherited = protocol.roles.iter().flat_map(|role| &role.assumptions);
+        let mut assumed = problem.assumptions.iter().chain(inherited.map(|it| &it.assumption));
+        let has_facts = assumed.any(|a| a.kind == Assumed::Fact) || !problem.constraints.is_empty();
         let orders_freely = context.reading != Reading::Shapes
             || problem.constraints.iter().any(|atom| matches!(atom, Atom::Prec(..)));
         let mut given = axioms(protocol, orders_freely);

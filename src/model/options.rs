@@ -38,6 +38,8 @@ pub struct Options {
     /// The width of lines in S-expression output (72).
     pub margin: Option<usize>,
     pub(crate) algebra: Option<Algebra>,
+    /// Read models as CPSA 3 does.
+    pub(crate) cpsa3: bool,
     /// The number of threads; by default, one for each core. No result depends on it.
     pub jobs: Option<usize>,
     /// The time allowed to each problem or claim.

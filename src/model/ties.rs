@@ -3,7 +3,9 @@
 use std::sync::OnceLock;
 
 use super::forms::{Application, Equations, Form};
-use super::{Assumed, Atom, Choice, Event, Gap, Instance, Problem, Protocol, RoleId, StrandId};
+use super::{
+    Assumed, Assumption, Atom, Choice, Event, Gap, Instance, Problem, Protocol, RoleId, StrandId,
+};
 use crate::algebra::{Matcher, Overflow, Term, Unifier, Var, VarMask, VarSupply};
 
 /// The most applications of rules that are tried for one choice.
@@ -111,11 +113,16 @@ impl Protocol {
     }
 }
 
+fn is_fact(assumed: &Assumption) -> bool {
+    assumed.kind == Assumed::Fact
+}
+
 fn of_role(protocol: &Protocol, role: RoleId, choice: Choice) -> Found {
     let (mut supply, height) = (VarSupply::default(), choice.index + 1);
     let params = protocol.role(role).params_at(height).iter();
-    let bindings = params.map(|&param| supply.copy_of(param).term()).collect();
-    let start = Form { bindings, facts: Vec::new(), supply };
+    let bindings: Vec<Term> = params.map(|&param| supply.copy_of(param).term()).collect();
+    let facts = protocol.role(role).inherited(height, &bindings).filter(is_fact);
+    let start = Form { facts: facts.map(|fact| fact.term).collect(), bindings, supply };
     Finder::new(protocol, StrandId::new(0), (role, height), choice).find(vec![start])
 }
 
@@ -141,13 +148,15 @@ fn of_stated(problem: &Problem, id: StrandId, choice: Choice) -> Found {
             _ => {}
         }
     }
-    let facts = problem.assumptions.iter().filter(|assumed| assumed.kind == Assumed::Fact);
+    let inherited = protocol.role(stated.role).inherited(stated.height, &stated.bindings);
+    let facts: Vec<Assumption> =
+        problem.assumptions.iter().copied().chain(inherited).filter(is_fact).collect();
     let mut starts = Vec::new();
     let mut unifier = Unifier::new(problem.supply());
     unifier.unify_all(equations, &mut |unifier| {
         starts.push(Form {
             bindings: stated.bindings.iter().map(|&term| unifier.apply(term)).collect(),
-            facts: facts.clone().map(|fact| unifier.apply(fact.term)).collect(),
+            facts: facts.iter().map(|fact| unifier.apply(fact.term)).collect(),
             supply: unifier.supply(),
         });
     });

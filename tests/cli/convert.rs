@@ -126,3 +126,12 @@ fn shared_cases_in_alice_and_bob_form_keep_their_answers() {
     assert!(!models.is_empty());
     models.iter().for_each(|(path, _)| assert_same_answers(path, ""));
 }
+
+#[test]
+#[ignore = "needs SHAPES_CASES"]
+fn shared_cases_of_cpsa3_keep_their_answers() {
+    let mut models = shared_models("SHAPES_CASES");
+    models.retain(|(_, text)| text.contains("; flags --cpsa3"));
+    assert!(!models.is_empty());
+    models.iter().for_each(|(path, _)| assert_same_answers(path, "--cpsa3"));
+}

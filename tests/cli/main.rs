@@ -3,6 +3,7 @@
 mod analysis;
 mod compromise;
 mod convert;
+mod cpsa3;
 mod drop_in;
 mod faults;
 #[cfg(unix)]

@@ -24,7 +24,12 @@ pub fn check(written: &draft::Assumption, scope: &Scope, strands: usize) -> Resu
         (Subject::Absence([factor, exponent]), _) => {
             scope.lookup(factor)?;
             let check = |written| scope.sorted(written, Sort::Expt, "an exponent");
-            Term::pair(check(factor)?, check(exponent)?)
+            // CPSA 3 names the exponent by its group element.
+            let factor = check(factor)?;
+            match scope.term(exponent, Place::Formula)? {
+                element if element.op() == Some(Op::Exp) => Term::pair(factor, element.args()[0]),
+                _ => Term::pair(factor, check(exponent)?),
+            }
         }
         (Subject::Fact(written), _) => fact(written, |argument| match argument.number() {
             Some(_) => strand(argument),

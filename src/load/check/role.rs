@@ -59,7 +59,7 @@ fn declared(
     let height = match (written.kind, &written.from) {
         (Assumed::UniqOrig | Assumed::UniqGen, _) => fresh_height(assumption, role, &written.at)?,
         (_, Some(position)) => {
-            let what = "a position at which this key's variables have appeared";
+            let what = "a position at which this assumption's variables have appeared";
             number_in(position, what, earliest - 1, role.trace.len() - 1)? + 1
         }
         (_, None) => earliest,

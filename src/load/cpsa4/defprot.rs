@@ -76,6 +76,10 @@ impl<'a> Parties<'a> {
             (key @ ("from" | "to"), _) => {
                 return Err(malformed(clause, &format!("({key} ROLE TERM)")));
             }
+            // CPSA 3's events of state.
+            (keyword @ ("init" | "obsv" | "tran"), [role, states @ ..]) => {
+                self.add(role, clause.with_form(keyword, states.iter().cloned()))?;
+            }
             ("clone", _) => {
                 let [original, copy] = args(clause, "(clone ROLE NEW-ROLE)")?;
                 let events = self.existing(original)?.events.clone();
@@ -97,9 +101,13 @@ impl<'a> Parties<'a> {
     fn event(&mut self, role: &'a Sexp, keyword: &str, message: &Sexp) -> Result<()> {
         let parts =
             if message.is("chmsg") { message.args() } else { std::slice::from_ref(message) };
+        self.add(role, message.with_form(keyword, parts.iter().cloned()))
+    }
+
+    fn add(&mut self, role: &'a Sexp, event: Sexp) -> Result<()> {
         let events = &mut self.party(role)?.events;
-        check_room(events.len(), message.span(), "events")?;
-        events.push(message.with_form(keyword, parts.iter().cloned()));
+        check_room(events.len(), event.span(), "events")?;
+        events.push(event);
         Ok(())
     }
 

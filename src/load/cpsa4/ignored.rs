@@ -85,7 +85,9 @@ fn warning(form: Form, key: &str, written: &Sexp) -> Option<Diagnostic> {
     let keyword = form.keyword();
     if let Some(instead) = from_cpsa3(key, form) {
         let message = format!("`{key}` is a declaration of CPSA 3, and is ignored");
-        return Some(written.warning(message).with_help(instead));
+        return Some(
+            written.warning(message).with_help(format!("pass `--cpsa3` to read it, or {instead}")),
+        );
     }
     if let Some(home) = home(key, form) {
         let message = format!("this `{key}` is ignored, because it is inside a `{keyword}`");

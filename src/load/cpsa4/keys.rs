@@ -67,7 +67,8 @@ impl Form {
             Form::Protocol => &["defrole", "defrule", "lang", "leak-old"],
             Form::Role => &[
                 "vars", "trace", "non-orig", "pen-non-orig", "uniq-orig", "uniq-gen", "absent",
-                "conf", "auth", "facts", "assume", "gen-st", "priority", "reverse-search", "claims",
+                "conf", "auth", "facts", "own-facts", "assume", "gen-st", "priority",
+                "reverse-search", "claims",
                 "actor", "clone-of",
             ],
             Form::Rule => &[],

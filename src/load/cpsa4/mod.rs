@@ -16,14 +16,14 @@ mod protocol;
 mod role;
 mod statements;
 
-use std::path::Path;
-
 use rustc_hash::FxHashMap;
 
 use self::bases::Bases;
+pub use self::clauses::gather_symbols;
 use self::clauses::name_of;
 pub use self::declarations::language;
 use self::keys::Form;
+pub use self::statements::is_statement;
 use super::draft::{Definition, Draft, Problem};
 use super::faults::unknown;
 use crate::algebra::Symbol;
@@ -40,22 +40,30 @@ const TOP_LEVEL: [&str; 8] = [
     "comment",
 ];
 
-/// Reads the model in `bytes`. A fault costs only the top-level form that it is in.
-pub fn read(name: &str, bytes: &[u8], dir: Option<&Path>) -> Draft {
-    let syntax::Forms { forms, herald, start, includes, remarks, errors } =
-        syntax::read_model(name, bytes, dir);
+/// Reads a model. A fault costs only the top-level form that it is in.
+pub fn read(written: syntax::Forms) -> Draft {
+    let forms = written.forms.iter().cloned().map(Ok).collect();
+    read_restated(written, forms)
+}
+
+/// Reads a model of another language, given each of its forms in ours or why that cannot be.
+pub fn read_restated(written: syntax::Forms, restated: Vec<Result<Sexp>>) -> Draft {
+    let syntax::Forms { forms, herald, start, includes, remarks, errors } = written;
     let mut reader = Reader::default();
     reader.draft.errors = errors;
     if let Some(Err(error)) = herald.as_ref().map(|herald| reader.herald(herald)) {
         reader.draft.definitions.push(Definition::Unreadable(error, None));
     }
     let mut faults = 0;
-    for form in forms.iter().filter(|form| !form.is("comment") && !form.is("herald")) {
-        let definition = reader.definition(form).unwrap_or_else(|error| {
-            let is_protocol = form.is("defprotocol") || form.is("defprot");
-            let name = form.args().first().and_then(Sexp::symbol).filter(|_| is_protocol);
-            Definition::Unreadable(error, name.map(Symbol::new))
-        });
+    let pairs = forms.iter().zip(&restated);
+    for (form, restated) in pairs.filter(|(form, _)| !form.is("comment") && !form.is("herald")) {
+        let definition = match restated {
+            Ok(restated) => reader.definition(restated).unwrap_or_else(|it| unreadable(form, it)),
+            Err(error) if form.is("defprotocol") || form.is("defprot") => {
+                unreadable(form, error.clone())
+            }
+            Err(error) => Definition::Unnamed(error.clone()),
+        };
         faults += usize::from(definition.is_faulty());
         reader.draft.definitions.push(definition);
         if faults > syntax::limits::FAULTS {
@@ -64,6 +72,7 @@ pub fn read(name: &str, bytes: &[u8], dir: Option<&Path>) -> Draft {
             break;
         }
     }
+    let forms: Vec<Sexp> = restated.into_iter().flatten().collect();
     reader.draft.ignored.extend(ignored::late_heralds(&forms, herald.as_ref()));
     Draft { start, includes, herald, forms, remarks, ..reader.draft }
 }
@@ -130,6 +139,12 @@ impl Reader {
     }
 }
 
+fn unreadable(form: &Sexp, error: Diagnostic) -> Definition {
+    let is_protocol = form.is("defprotocol") || form.is("defprot");
+    let name = form.args().first().and_then(Sexp::symbol).filter(|_| is_protocol);
+    Definition::Unreadable(error, name.map(Symbol::new))
+}
+
 fn not_a_definition(form: &Sexp) -> Diagnostic {
     match form.head() {
         Some(keyword @ ("defmacro" | "include")) => {
@@ -140,7 +155,7 @@ fn not_a_definition(form: &Sexp) -> Diagnostic {
             .with_help("an extra `)` above may have closed that form too early"),
         Some("defpreskeleton") => form.items()[0]
             .error("`defpreskeleton` is the old name of `defskeleton`")
-            .with_help("write `defskeleton`"),
+            .with_help("write `defskeleton`, or pass `--cpsa3`"),
         Some(_) => unknown("top-level form", &form.items()[0], TOP_LEVEL),
         None => form
             .error("expected a form such as `(defprotocol ...)` or `(defskeleton ...)`")

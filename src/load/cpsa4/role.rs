@@ -5,7 +5,7 @@ use super::{assumptions, claims, declarations, statements};
 use crate::load::draft::{Assumption, Branch, Event, Medium, Name, Number, Role};
 use crate::load::faults::{args, malformed, unknown};
 use crate::model::{Assumed, Direction};
-use crate::syntax::{Diagnostic, Result, Sexp};
+use crate::syntax::{Result, Sexp};
 
 pub fn read(form: &Sexp) -> Result<Role> {
     name_of(form, "the name of the role")?;
@@ -19,7 +19,9 @@ pub fn read(form: &Sexp) -> Result<Role> {
             .error("critical sections are no longer declared")
             .with_help("remove this: adjacent loads and then stores always form one"));
     }
-    let assumed = assumptions::values(clauses, &Role::INHERITED);
+    // A role's `facts` are statements, which bind the strands that only look like its own too.
+    let assumed = assumptions::values(clauses, &Role::INHERITED).filter(|it| it.0 != Assumed::Fact);
+    let assumed = assumed.chain(clauses.values("own-facts").map(|it| (Assumed::Fact, it)));
     Ok(Role {
         name: form.args()[0].clone(),
         vars,
@@ -40,7 +42,11 @@ fn event(form: &Sexp) -> Result<Event> {
     let direction = match keyword {
         "send" | "stor" => Direction::Send,
         "recv" | "load" => Direction::Recv,
-        _ => return Err(unknown_event(form, keyword)),
+        _ => {
+            let known =
+                ["send", "recv", "load", "stor", "rely", "guar", "cheq", "init", "obsv", "tran"];
+            return Err(unknown("event", &form.items()[0], known));
+        }
     };
     let (medium, message) = match (keyword, form.args()) {
         ("send" | "recv", [message]) => (Medium::Network, message),
@@ -56,22 +62,8 @@ fn event(form: &Sexp) -> Result<Event> {
     Ok(Event { direction, medium, message: message.clone(), at: form.span().clone() })
 }
 
-fn unknown_event(form: &Sexp, keyword: &str) -> Diagnostic {
-    let instead = match keyword {
-        "init" => "`(stor LOCATION STATE)`",
-        "obsv" => "`(load LOCATION STATE)`",
-        "tran" => "`(load LOCATION OLD) (stor LOCATION NEW)`",
-        _ => {
-            let known = ["send", "recv", "load", "stor", "rely", "guar", "cheq"];
-            return unknown("event", &form.items()[0], known);
-        }
-    };
-    form.error(format!("`{keyword}` is an event of CPSA 3, which CPSA 4 does not have"))
-        .with_help(format!("declare a variable of sort `locn` and write {instead}"))
-}
-
 fn assumption(kind: Assumed, written: &Sexp) -> Result<Assumption> {
-    let may_wait = matches!(kind, Assumed::NonOrig | Assumed::PenNonOrig);
+    let may_wait = matches!(kind, Assumed::NonOrig | Assumed::PenNonOrig | Assumed::Fact);
     match written.items() {
         [position, value] if may_wait && position.number().is_some() => {
             Ok(Assumption { from: Some(position.clone()), ..assumptions::read(kind, value)? })

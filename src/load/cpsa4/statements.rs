@@ -18,6 +18,10 @@ pub fn in_trace(item: &Sexp) -> Option<&'static str> {
     KEYWORDS[3..].iter().copied().find(|&keyword| keyword == head)
 }
 
+pub fn is_statement(item: &Sexp) -> bool {
+    in_trace(item).is_some() || item.is("guarantee")
+}
+
 /// The statements of a protocol's `roles`, which were read from `forms`.
 pub fn read<'a>(roles: &[Role], forms: impl Iterator<Item = &'a Sexp>) -> Result<Vec<Statement>> {
     let mut all = Vec::new();

@@ -31,6 +31,8 @@ pub struct Draft {
     pub herald: Option<Sexp>,
     /// The source of every definition. With the herald, these are the whole model.
     pub forms: Vec<Sexp>,
+    /// The forms as `--expand` prints them, if they are not those.
+    pub unchanged: Option<Vec<Sexp>>,
     /// The text of each remark, without what marks it as one. `convert` puts it above the form
     /// that was written beside it, or else next after it.
     pub remarks: Vec<Span>,
@@ -48,7 +50,7 @@ pub enum Definition {
     Problem(Problem),
     /// Something that could not be read, and the protocol that it was meant to define, if any.
     Unreadable(Diagnostic, Option<Symbol>),
-    /// A problem that does not even name its protocol.
+    /// A problem of which not even the protocol is known.
     Unnamed(Diagnostic),
 }
 

@@ -64,9 +64,11 @@ pub struct Role {
 
 impl Role {
     /// The kinds of assumption that a role can have, in the order in which instances inherit them.
-    pub const INHERITED: [Assumed; 7] = {
-        use Assumed::{Absent, Authentic, Confidential, NonOrig, PenNonOrig, UniqGen, UniqOrig};
-        [NonOrig, PenNonOrig, UniqOrig, UniqGen, Absent, Confidential, Authentic]
+    pub const INHERITED: [Assumed; 8] = {
+        use Assumed::{
+            Absent, Authentic, Confidential, Fact, NonOrig, PenNonOrig, UniqGen, UniqOrig,
+        };
+        [NonOrig, PenNonOrig, UniqOrig, UniqGen, Absent, Confidential, Authentic, Fact]
     };
 }
 

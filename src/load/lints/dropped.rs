@@ -6,7 +6,7 @@ use rustc_hash::FxBuildHasher;
 
 use crate::algebra::Var;
 use crate::load::check::{Checked, Definition, Place, Scope};
-use crate::load::draft::{Binding, Question, Strand, variables_in};
+use crate::load::draft::{Binding, Question, Strand, Subject, variables_in};
 use crate::load::faults::show;
 use crate::model::Instance;
 use crate::syntax::{Diagnostic, Position, Span};
@@ -32,7 +32,10 @@ pub fn assumptions(checked: &Checked) -> Vec<Diagnostic> {
         for assumption in &written.assumptions {
             let mut names = assumption.terms().iter().flat_map(variables_in);
             let warning = names.find(|name| !is_among(name, &role.params)).map(|name| {
-                let key = assumption.kind.key();
+                let key = match &assumption.subject {
+                    Subject::Fact(fact) => fact.predicate.as_str(),
+                    _ => assumption.kind.key(),
+                };
                 let message =
                     format!("this `{key}` is dropped, because the trace never uses `{name}`");
                 let help = "remove it, or name the variable that was meant";

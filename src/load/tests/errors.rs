@@ -118,9 +118,7 @@ fn formulas_in_a_trace_must_be_in_place() {
 
 #[test]
 fn events_of_cpsa_3_say_what_to_write() {
-    refused(&role("(s text)", "‸(init s)", ""), "CPSA 3", "(stor LOCATION STATE)");
-    refused(&role("(s text)", "‸(obsv s)", ""), "CPSA 3", "(load LOCATION STATE)");
-    refused(&role("(s text)", "‸(tran s s)", ""), "CPSA 3", "(load LOCATION OLD) (stor");
+    refused(&role("(s text)", "‸(tran s)", ""), "malformed `tran`", "(tran OLD NEW)");
 }
 
 #[test]
@@ -218,7 +216,7 @@ fn every_fault_is_found_and_none_follows_from_another() {
     let text = skeleton("(defstrand nobody 1)")
         + "\n(a , b)\n(defprotocol bad basic (defrole r (vars) (trace (send x))))
            (defskeleton bad (vars) (defstrand r 1)) (defgoal ping)";
-    let draft = crate::load::read("m", text.as_bytes(), None);
+    let draft = crate::load::read("m", text.as_bytes(), None, &Default::default());
     let faults = crate::load::check::check(&draft, None).faults;
     let messages: Vec<String> = faults.iter().map(|it| it.error().message().to_owned()).collect();
     let expected =

@@ -7,7 +7,8 @@ use crate::algebra::mix;
 use crate::model::Model;
 use crate::syntax::break_lines;
 
-const MANUAL: &str = include_str!("../../../docs/language.md");
+const MANUAL: &str =
+    concat!(include_str!("../../../docs/language.md"), include_str!("../../../docs/cpsa3.md"));
 
 #[rustfmt::skip]
 const ODDITIES: [&str; 30] = [
