@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use crate::report::{cpsa, dot, html, json, sas, svg, text};
+use crate::report::{cpsa, dot, html, json, sas, scyther, svg, text};
 use crate::verdict::Analysis;
 
 /// A way to write an analysis.
@@ -24,6 +24,8 @@ pub enum Format {
     Svg,
     /// A page with verdicts, diagrams, attacks and search trees, which works offline.
     Html,
+    /// One line for each claim, as Scyther prints it.
+    Scyther,
 }
 
 /// The choices within a format.
@@ -36,7 +38,7 @@ pub(crate) struct Presentation {
 }
 
 impl Format {
-    pub(crate) const ALL: [Format; 7] = [
+    pub(crate) const ALL: [Format; 8] = [
         Format::Text,
         Format::Cpsa,
         Format::Json,
@@ -44,6 +46,7 @@ impl Format {
         Format::Dot,
         Format::Svg,
         Format::Html,
+        Format::Scyther,
     ];
 
     pub(crate) fn name(self) -> &'static str {
@@ -55,6 +58,7 @@ impl Format {
             Format::Dot => "dot",
             Format::Svg => "svg",
             Format::Html => "html",
+            Format::Scyther => "scyther",
         }
     }
 
@@ -84,6 +88,7 @@ impl Format {
             Format::Dot => each.try_for_each(|analysis| dot::write(analysis, out)),
             Format::Svg => each.try_for_each(|analysis| svg::write(analysis, out)),
             Format::Html => each.try_for_each(|analysis| html::write(analysis, out)),
+            Format::Scyther => each.try_for_each(|analysis| scyther::write(analysis, out)),
         }
     }
 }

@@ -34,8 +34,7 @@ pub fn run(arguments: &AnalysisArguments, status: fn(&[Analysis], usize) -> Exit
     let (options, format) = (arguments.options(), arguments.chosen_format());
     let output = Output::to(arguments.output.as_deref())?;
     let batch = Batch::load(&arguments.files, |it| {
-        load::load_or_expand(&it.name, &it.bytes, it.directory, &options)?
-            .with_auto_claims(arguments.auto_claims)
+        it.questioned(load::load_or_expand, (&options, arguments.auto_claims))
     })?;
     let output = output.spare(&batch.files)?;
     batch.deny_warnings(arguments.deny_warnings)?;

@@ -8,7 +8,7 @@ use clap::{ArgAction, Args, Parser, ValueHint};
 
 use super::outcome::{Outcome, refuse};
 use crate::api::Format;
-use crate::model::{Algebra, Options};
+use crate::model::{Algebra, Options, SpdlOptions, Typing, bound_for_runs};
 use crate::syntax::Diagnostic;
 
 /// More threads than this are a slip, and would exhaust the address space.
@@ -24,7 +24,7 @@ const OTHER_TEXT_FORMATS: &str = "xml xhtml yaml yml toml csv tsv tex tikz jsonl
 #[derive(Parser)]
 #[command(name = "shapes", version, disable_version_flag = true, args_override_self = true)]
 pub struct AnalysisArguments {
-    /// Models in the language of CPSA 4; `-` or none reads standard input
+    /// Models in the language of CPSA 4, or of Scyther if named `.spdl`; `-` or none reads standard input
     #[arg(value_name = "FILE")]
     pub files: Vec<PathBuf>,
     /// What to write [default: by the extension of --output, or else text]
@@ -77,6 +77,12 @@ pub struct SearchArguments {
     /// Do not explore a skeleton with this many strands [default: 12]
     #[arg(short, long, value_name = "N")]
     bound: Option<usize>,
+    /// Explore every execution of up to this many runs; 0 is --unbounded
+    #[arg(long, value_name = "N", overrides_with_all = ["bound", "unbounded"])]
+    max_runs: Option<u16>,
+    /// Do not bound the number of runs; --limit still ends a search
+    #[arg(long, overrides_with = "bound")]
+    unbounded: bool,
     /// The greatest depth of the search tree [default: 0, no bound]
     #[arg(short, long, value_name = "N")]
     depth: Option<usize>,
@@ -123,11 +129,19 @@ pub struct LanguageArguments {
     /// Read the model as CPSA 3 does; one with `init`, `obsv` or `tran` needs no flag
     #[arg(long)]
     cpsa3: bool,
+    /// What a typed variable of SPDL accepts: 0 its type, 1 any atom, 2 any term [default: 0]
+    #[arg(long = "match", value_name = "N", value_parser = typing)]
+    typing: Option<Typing>,
+    /// Keep only the claims of one protocol of an SPDL model, or only one of them
+    #[arg(long, value_name = "PROTOCOL[,LABEL]")]
+    filter: Option<String>,
 }
 
 impl LanguageArguments {
     pub fn options(&self) -> Options {
-        Options { cpsa3: self.cpsa3, ..Options::default() }
+        let spdl =
+            SpdlOptions { typing: self.typing, filter: self.filter.clone(), auto_claims: false };
+        Options { cpsa3: self.cpsa3, spdl, ..Options::default() }
     }
 }
 
@@ -150,6 +164,10 @@ pub fn format_among(formats: &'static [Format]) -> impl TypedValueParser<Value =
     names.try_map(|name| Format::named(&name).ok_or("no such format"))
 }
 
+fn typing(text: &str) -> Result<Typing, &'static str> {
+    text.parse().ok().and_then(Typing::numbered).ok_or("expected 0, 1 or 2")
+}
+
 fn seconds(text: &str) -> Result<Duration, &'static str> {
     let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
     duration.ok_or("expected a number of seconds, such as 30 or 0.5")
@@ -159,7 +177,10 @@ impl SearchArguments {
     pub fn options(&self) -> Options {
         Options {
             limit: self.limit,
-            bound: self.bound,
+            bound: self.bound.or(self
+                .max_runs
+                .or(self.unbounded.then_some(0))
+                .map(|runs| bound_for_runs(runs.into()))),
             depth: self.depth,
             timeout: self.timeout,
             memory: self.memory.map(|mebibytes| mebibytes as usize),

@@ -70,6 +70,18 @@ impl<'a> Input<'a> {
         included(&loaded).map(|_| Model::new(loaded))
     }
 
+    /// Loads it with the claims of `--auto-claims`, if they are `wanted`. SPDL has its own.
+    pub fn questioned(
+        &self,
+        load: fn(&str, &[u8], Option<&Path>, &Options) -> Outcome<Loaded>,
+        (options, wanted): (&Options, bool),
+    ) -> Outcome<Loaded> {
+        let mut options = options.clone();
+        options.spdl.auto_claims = wanted;
+        load(&self.name, &self.bytes, self.directory, &options)?
+            .with_auto_claims(wanted && !load::is_spdl(&self.name))
+    }
+
     /// This file and those that it includes, whether or not it loads.
     pub fn files(&self) -> Vec<Identity> {
         let includes = load::includes(&self.name, &self.bytes, self.directory);

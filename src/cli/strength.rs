@@ -48,8 +48,7 @@ pub fn run(arguments: &StrengthArguments) -> Outcome {
     }
     let output = Output::to(path)?;
     let batch = Batch::load(&arguments.files, |it| {
-        load::load_with(&it.name, &it.bytes, it.directory, &options)?
-            .with_auto_claims(arguments.auto_claims)
+        it.questioned(load::load_with, (&options, arguments.auto_claims))
     })?;
     let output = output.spare(&batch.files)?;
     batch.deny_warnings(arguments.deny_warnings)?;

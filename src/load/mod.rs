@@ -8,6 +8,8 @@ mod cpsa4;
 
 mod cpsa3;
 
+mod spdl;
+
 mod check;
 
 mod lints;
@@ -113,9 +115,21 @@ pub fn convert(name: &str, bytes: &[u8], dir: Option<&Path>, options: &Options) 
     convert::print(&read(name, bytes, dir, options))
 }
 
+/// Whether a file of this name is in Scyther's language.
+pub fn is_spdl(name: &str) -> bool {
+    Path::new(name).extension().is_some_and(|it| it.eq_ignore_ascii_case("spdl"))
+}
+
 /// The one place that chooses a reader.
 fn read(name: &str, bytes: &[u8], dir: Option<&Path>, options: &Options) -> Draft {
-    let written = syntax::read_model(name, bytes, dir);
+    if is_spdl(name) {
+        return spdl::read(name, bytes, dir, &options.spdl);
+    }
+    let mut written = syntax::read_model(name, bytes, dir);
+    if options.spdl.typing.is_some() || options.spdl.filter.is_some() {
+        let message = format!("--match and --filter are for `.spdl` models, and {name} is not one");
+        written.errors.push(Diagnostic::unplaced(message));
+    }
     if options.cpsa3 || cpsa3::is_evident(&written) {
         cpsa3::read(written)
     } else {
@@ -128,7 +142,9 @@ fn finish(name: &str, draft: &Draft, algebra: Option<Algebra>) -> Result<Loaded>
     let checked = check::check(draft, algebra);
     let is_sound = checked.faults.iter().all(|fault| matches!(fault, Fault::Question(_)));
     if let Some(fault) = checked.faults.first().filter(|_| !is_sound || !checked.has_question()) {
-        return Err(fault.error());
+        // A fault of an S-expression often leads to more, which would only distract from it.
+        let others = draft.errors.get(1..).filter(|_| is_spdl(name));
+        return Err(fault.error().with_others(others.unwrap_or_default()));
     }
     let (warnings, errors) =
         (lints::lint(&checked), checked.faults.iter().map(Fault::error).collect());

@@ -108,6 +108,29 @@ impl<'a> World<'a> {
         !self.each_violation(plan, &mut matcher, &mut |_| true) && self.check(&matcher).is_ok()
     }
 
+    /// Whether a conclusion is known to be true when the universals have these values.
+    pub fn concludes(&self, plan: &Plan, given: &[(Var, Term)]) -> bool {
+        self.witness(plan, given, &[]).is_some()
+    }
+
+    /// The values of the `wanted` terms in some way in which it is.
+    pub fn witness(
+        &self,
+        plan: &Plan,
+        given: &[(Var, Term)],
+        wanted: &[Term],
+    ) -> Option<Vec<Term>> {
+        let (mut found, mut matcher) = (None, Matcher::default());
+        given.iter().for_each(|&(var, value)| matcher.bind(var, value));
+        plan.sentence.conclusions.iter().any(|disjunct| {
+            self.join(&disjunct.atoms, &mut matcher, &mut |matcher| {
+                found = Some(wanted.iter().map(|&term| matcher.apply(term)).collect());
+                true
+            })
+        });
+        found.filter(|_| self.check(&matcher).is_ok())
+    }
+
     pub fn satisfies_antecedent(&self, plan: &Plan) -> bool {
         self.join(&plan.sentence.antecedent, &mut Matcher::default(), &mut |_| true)
     }

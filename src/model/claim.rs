@@ -1,7 +1,7 @@
 //! Claims, the short way to ask about secrecy and agreement, and `leak-old`.
 
-use super::{Assumption, Reveal, RoleId, When};
-use crate::algebra::{Term, Var};
+use super::{Assumption, Disjunct, Reveal, RoleId, When};
+use crate::algebra::{Symbol, Term, Var};
 use crate::syntax::{Location, Sexp};
 
 /// A claim about every run of a role that has gone far enough. Its terms are over that role's parameters.
@@ -10,6 +10,8 @@ pub struct Claim {
     pub property: Property,
     /// The position at which a claimant ends, if that is not its role's last: `(at POSITION)`.
     pub at: Option<usize>,
+    /// The names whose keys are safe, if those are not all of the role's: `(trust NAME...)`.
+    pub trusted: Option<Vec<Var>>,
     /// What the adversary may be given: `(drop ...)`, `(leak-after ...)` and `forward-secret`.
     pub reveals: Vec<Reveal>,
     /// The keys that it drops only to assume them in its own way, and so does not give up.
@@ -18,8 +20,19 @@ pub struct Claim {
     pub added: Vec<Assumption>,
     /// The partner, if this is one of the automatic agreements with it. They go from strong to weak.
     pub ladder: Option<RoleId>,
+    pub label: Option<Label>,
     pub source: Sexp,
     pub location: Location,
+}
+
+/// What reports call a claim: `(label "ns3,I" "Secret_i1" "ni")`. It has no bearing on a verdict.
+#[derive(Clone, Copy, Debug)]
+pub struct Label {
+    /// The protocol and the role.
+    pub owner: Symbol,
+    pub name: Symbol,
+    /// What the claim is about.
+    pub argument: Option<Symbol>,
 }
 
 impl Claim {
@@ -60,6 +73,20 @@ pub enum Property {
     /// Every message that leads up to the run's end passed unchanged, and in order, among it and
     /// at most one run of each of these roles.
     Synchronized(Vec<RoleId>),
+    /// Each of these is true when the role's parameters have the run's values and `claimant` is
+    /// the run. With none, all that is claimed is that there can be such a run.
+    Ensures {
+        claimant: Var,
+        conclusions: Vec<Conclusion>,
+    },
+}
+
+/// It is true if one of its cases is. Their existentials are numbered after the claimant.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Conclusion {
+    pub cases: Vec<Disjunct>,
+    /// What to tell the analyst if it is false.
+    pub failure: Option<Symbol>,
 }
 
 /// `(leak-old VAR ROLE...)`: each role, with its variable of that name. They share a sort.

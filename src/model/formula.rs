@@ -108,7 +108,7 @@ impl Sentence {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Disjunct {
     pub existentials: Vec<Var>,
     pub atoms: Vec<Atom>,

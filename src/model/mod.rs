@@ -29,14 +29,14 @@ use std::sync::Arc;
 
 pub use assumption::{Assumed, Assumption};
 pub use choice::Choice;
-pub use claim::{Claim, LeakOld, Property};
+pub use claim::{Claim, Conclusion, Label, LeakOld, Property};
 pub use compromise::{Compromise, Reveal, Secret, When};
 pub use event::{Direction, Event};
 pub use execution::{Action, Execution, Move, Source, Step};
 pub use formula::{Atom, Disjunct, NodeTerm, Rule, Sentence};
 pub use gap::Gap;
 pub use kinship::Likeness;
-pub use options::{Algebra, Options, Settings};
+pub use options::{Algebra, Options, Settings, SpdlOptions, Typing, bound_for_runs};
 pub use premises::{Claimant, is_bound};
 pub use problem::{Edge, Goal, Instance, Node, Problem, StrandId};
 pub use protocol::{DEFAULT_PRIORITY, Inherited, Protocol, Role, RoleKind};

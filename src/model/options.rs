@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use super::{Regime, Sabotage};
+use crate::syntax::limits;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -25,6 +26,39 @@ impl Algebra {
     }
 }
 
+/// What a typed variable of SPDL can stand for: Scyther's `--match`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Typing {
+    /// An atom of its type.
+    #[default]
+    Typed,
+    /// Any atom.
+    Atoms,
+    /// Any term.
+    Untyped,
+}
+
+impl Typing {
+    pub fn numbered(number: u8) -> Option<Self> {
+        [Typing::Typed, Typing::Atoms, Typing::Untyped].get(usize::from(number)).copied()
+    }
+}
+
+/// The options that change how SPDL is read.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct SpdlOptions {
+    pub typing: Option<Typing>,
+    /// `PROTOCOL` or `PROTOCOL,LABEL`: the claims to keep.
+    pub filter: Option<String>,
+    pub auto_claims: bool,
+}
+
+/// The `bound` under which every execution of this many runs is explored. With 0, there is none
+/// that a search could reach.
+pub fn bound_for_runs(runs: usize) -> usize {
+    if runs == 0 { limits::MEMBERS } else { runs + 1 }
+}
+
 /// Options for an analysis. What is left unset comes from the herald, or else the default.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -40,6 +74,7 @@ pub struct Options {
     pub(crate) algebra: Option<Algebra>,
     /// Read models as CPSA 3 does.
     pub(crate) cpsa3: bool,
+    pub(crate) spdl: SpdlOptions,
     /// The number of threads; by default, one for each core. No result depends on it.
     pub jobs: Option<usize>,
     /// The time allowed to each problem or claim.

@@ -24,11 +24,19 @@ impl Claim {
         self.at.map_or(role.length(), |position| position + 1)
     }
 
+    /// The long-term keys that it takes to be safe before it gives any up.
+    pub fn safe_keys(&self, protocol: &Protocol, role: RoleId) -> Vec<Term> {
+        match &self.trusted {
+            Some(names) => protocol.keys_of(names, true),
+            None => protocol.long_term_keys(role),
+        }
+    }
+
     /// What this claim assumes of a run of `role`, over the role's parameters. A safe key that no
     /// role sends is `non-orig`, which then says the same as `pen-non-orig` and is quicker to use.
     pub fn assumptions(&self, protocol: &Protocol, role: RoleId) -> Vec<Assumption> {
         let sent = protocol.keys_sent();
-        let kept = protocol.long_term_keys(role).into_iter();
+        let kept = self.safe_keys(protocol, role).into_iter();
         let kept = kept.filter(|&key| self.gives_up(key) != Some(When::AnyTime));
         let safe = kept.map(|key| match sent.iter().any(|&atom| may_be(atom, key)) {
             true => Assumed::PenNonOrig.of(key),
@@ -47,7 +55,8 @@ impl Claim {
     /// outlast the end, so there is a kind for each later event that brings in a name.
     pub fn claimants(&self, protocol: &Protocol, role: RoleId) -> Vec<Claimant> {
         let claiming = protocol.role(role);
-        let names = claiming.params.iter().filter(|var| var.sort() == Sort::Name);
+        let names = self.trusted.as_ref().unwrap_or(&claiming.params).iter();
+        let names = names.filter(|var| var.sort() == Sort::Name);
         let mut heights = vec![self.length(claiming)];
         for height in names.map(|name| claiming.height_of(name.term())) {
             let is_later =
@@ -70,7 +79,7 @@ impl Claim {
         let own = claiming.assumptions.iter().filter(|it| it.height <= self.length(claiming));
         let mut stated: Vec<_> = own.map(|it| it.assumption).chain(self.added.clone()).collect();
         stated
-            .extend(protocol.long_term_keys(role).into_iter().map(|key| Assumed::NonOrig.of(key)));
+            .extend(self.safe_keys(protocol, role).into_iter().map(|key| Assumed::NonOrig.of(key)));
         stated.retain(|it| it.term.sort() != Sort::Pval);
         let is_fresh = |term: Term| {
             stated.iter().any(|it| it.is_uniqueness() && it.term.uninverted() == term.uninverted())
@@ -161,8 +170,13 @@ impl Protocol {
 
     /// Each kind of long-term key that the protocol uses, for all the names in a run of `role`.
     pub fn long_term_keys(&self, role: RoleId) -> Vec<Term> {
-        let params = self.role(role).params.iter();
-        let names = params.filter(|var| var.sort() == Sort::Name).map(|var| var.term());
+        self.keys_of(&self.role(role).params, false)
+    }
+
+    /// Those of the names among `vars`. Unless `all_pairs` are wanted, a name shares a key with
+    /// itself only if the protocol writes such a key, and likewise with another.
+    fn keys_of(&self, vars: &[Var], all_pairs: bool) -> Vec<Term> {
+        let names = vars.iter().filter(|var| var.sort() == Sort::Name).map(|var| var.term());
         let mut keys = Vec::new();
         let mut note = |key: Term| {
             if !keys.contains(&key) {
@@ -179,7 +193,8 @@ impl Protocol {
                 }
                 (Some(op @ (Op::Ltk | Op::Bltk)), &[first, second]) => {
                     for a in names.clone() {
-                        for b in names.clone().filter(|&b| (a == b) == (first == second)) {
+                        let is_wanted = |&b: &Term| all_pairs || (a == b) == (first == second);
+                        for b in names.clone().filter(is_wanted) {
                             note(Term::app(op, &[a, b]));
                         }
                     }

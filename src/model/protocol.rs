@@ -83,6 +83,9 @@ pub struct Role {
     pub actor: Option<Var>,
     /// The role that this one branches from, and how many events they share.
     pub clone_of: Option<(RoleId, usize)>,
+    /// What the model calls its first events, and where it does. Reports leave out an event whose
+    /// label is empty.
+    pub labels: Vec<(Symbol, Location)>,
 }
 
 impl Role {
@@ -99,6 +102,15 @@ impl Role {
             claims: Vec::new(),
             actor: None,
             clone_of: None,
+            labels: Vec::new(),
+        }
+    }
+
+    /// The label of an event, or else its position, for use in a sentence.
+    pub fn event_name(&self, position: usize) -> String {
+        match self.labels.get(position).map(|(label, _)| label.as_str()) {
+            None | Some("") => format!("position {position}"),
+            Some(label) => label.to_owned(),
         }
     }
 

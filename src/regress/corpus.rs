@@ -11,7 +11,7 @@ use crate::syntax::{Diagnostic, Result};
 /// A stored result has the name of its model, and then this extension.
 const RESULT_EXTENSION: &str = "shapes";
 /// In a directory, any other file is a model only if it has a stored result.
-pub const MODEL_EXTENSIONS: [&str; 3] = ["sexp", "scm", "prot"];
+pub const MODEL_EXTENSIONS: [&str; 4] = ["sexp", "scm", "prot", "spdl"];
 
 pub fn result_path(model: &Path) -> PathBuf {
     let mut path = model.as_os_str().to_owned();

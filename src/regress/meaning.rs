@@ -2,9 +2,10 @@
 //!
 //! A role's variable goes by its rank: its place in the order in which the trace first has them.
 
-use crate::algebra::{Names, Op, Sort, Symbol, Term, Var, write_quoted};
+use crate::algebra::{Names, Op, Sort, Symbol, Term, Var, VarMask, write_quoted};
 use crate::model::{
-    Assumed, Assumption, Atom, Claim, Property, Protocol, Role, RoleId, Secret, Sentence, When,
+    Assumed, Assumption, Atom, Claim, Conclusion, Disjunct, Property, Protocol, Role, RoleId,
+    Secret, Sentence, When,
 };
 
 fn rank(role: &Role, var: Var) -> usize {
@@ -55,7 +56,15 @@ pub fn of_claim(protocol: &Protocol, role: RoleId, claim: &Claim) -> String {
             let roles = partners.iter().map(|&it| format!("with {}", protocol.role(it).name));
             std::iter::once("synchronized".into()).chain(roles).collect()
         }
+        Property::Ensures { claimant, conclusions } => {
+            let said = conclusions.iter().map(|it| ensured(protocol, (&ranked, *claimant), it));
+            std::iter::once("ensures".into()).chain(said).collect()
+        }
     };
+    if let Some(names) = &claim.trusted {
+        parts.push("trust".into());
+        parts.extend(names.iter().map(|name| show("trust", name.term())));
+    }
     parts.extend(claim.at.map(|position| format!("at {position}")));
     parts.extend(claim.reveals.iter().map(|reveal| {
         let key = if reveal.when == When::AnyTime { "drop" } else { "leak-after" };
@@ -67,6 +76,23 @@ pub fn of_claim(protocol: &Protocol, role: RoleId, claim: &Claim) -> String {
     parts.extend(claim.restated.iter().map(|&key| show("drop", key)));
     parts.extend(claim.added.iter().map(|added| show(added.kind.key(), added.term)));
     format!("(says{})", parts.iter().map(|part| format!(" {}", quoted(part))).collect::<String>())
+}
+
+/// A conclusion of a claim. The `ranked` terms stand for the parameters of its role.
+fn ensured(protocol: &Protocol, (ranked, claimant): (&[Term], Var), it: &Conclusion) -> String {
+    let case = |case: &Disjunct| {
+        let mut met = vec![claimant];
+        let mut rename = |var: Var| {
+            ranked.get(var.number()).copied().unwrap_or_else(|| {
+                met.extend((!met.contains(&var)).then_some(var));
+                let rank = met.iter().take_while(|&&other| other != var).count();
+                Var::new(ranked.len() + rank, var.sort(), Symbol::new(&format!("?{rank}"))).term()
+            })
+        };
+        let atoms = case.atoms.iter().map(|it| it.map(|t| t.substitute(VarMask::ALL, &mut rename)));
+        atoms.map(|it| atom(protocol, it, &Names::default())).collect::<Vec<_>>().join(" ")
+    };
+    format!("one of [{}]", it.cases.iter().map(case).collect::<Vec<_>>().join("] ["))
 }
 
 /// The atoms of a sentence. Each disjunct has a variable that marks its atoms, so that disjuncts

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::aliveness::is_alive;
 use super::bundle::Bundle;
+use super::formula::Structure;
 use super::point_of_view::{View, assumed_by};
 use super::synchrony::{Player, is_synchronized};
 use super::terms::{bind, replace};
@@ -69,7 +70,7 @@ impl<'a> Claimants<'a> {
     }
 
     pub fn dropped_keys(&self, role: RoleId) -> Vec<Term> {
-        let mut keys = self.bundle.protocol.long_term_keys(role);
+        let mut keys = self.claim.safe_keys(self.bundle.protocol, role);
         keys.retain(|&key| self.claim.gives_up(key) == Some(When::AnyTime));
         let runs = 0..self.runs.len();
         runs.flat_map(|run| keys.iter().map(move |&key| self.value(run, key))).collect()
@@ -100,7 +101,7 @@ impl<'a> Claimants<'a> {
         Ok(())
     }
 
-    pub fn check_fails(&self) -> Checked {
+    pub fn check_fails(&self, structure: &Structure) -> Checked {
         let bundle = self.bundle;
         match &self.claim.property {
             Property::Secret(term) => {
@@ -138,6 +139,14 @@ impl<'a> Claimants<'a> {
                     Player { strand: *strand, role: likeness.role, height: self.length, values };
                 let holds = is_synchronized(bundle, &[claimant], partners);
                 Fault::NotViolated.unless(!holds, || "the runs are synchronized".into())
+            }
+            Property::Ensures { claimant, conclusions } => {
+                let (strand, Claimant { likeness, .. }) = &self.runs[0];
+                let params = bundle.protocol.role(likeness.role).params_at(self.length).iter();
+                let values = params.map(|param| (param.term(), self.value(0, param.term())));
+                let given: Vec<_> = values.chain([(claimant.term(), strand.term())]).collect();
+                let holds = conclusions.iter().all(|it| structure.concludes(&it.cases, &given));
+                Fault::NotViolated.unless(!holds, || "all that the run ensures is true".into())
             }
         }
     }

@@ -5,7 +5,7 @@ use super::bundle::Bundle;
 use super::equations::Assignment;
 use super::terms::{bind, has_parameters};
 use crate::algebra::{Op, Term};
-use crate::model::{Assumption, Atom, Node, NodeTerm, RoleId, Rule, Sentence, StrandId};
+use crate::model::{Assumption, Atom, Disjunct, Node, NodeTerm, RoleId, Rule, Sentence, StrandId};
 
 /// A run, as a structure in which formulas are true or false.
 pub struct Structure<'a> {
@@ -45,6 +45,14 @@ impl<'a> Structure<'a> {
     /// Whether some assignment satisfies all of `atoms`.
     pub fn satisfies(&self, atoms: &[Atom]) -> bool {
         self.any_solution(atoms, &Assignment::default(), &|_| true)
+    }
+
+    /// Whether one of the `cases` is true when these variables have these values.
+    pub fn concludes(&self, cases: &[Disjunct], values: &[(Term, Term)]) -> bool {
+        let given = Assignment::default().equate_all(values.iter().copied());
+        given
+            .iter()
+            .any(|given| cases.iter().any(|it| self.any_solution(&it.atoms, given, &|_| true)))
     }
 
     /// Whether a goal fails of strands that have the assumptions of the roles they are named as.

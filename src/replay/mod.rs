@@ -72,9 +72,10 @@ pub fn check(
         Question::Claim(role, claim) => {
             let claimants = Claimants::new(role, claim, &bundle)?;
             let (problem, view) = claimants.view(role);
-            check_instance(&bundle, (&problem, &view), question, regime)?;
+            let assumptions = check_instance(&bundle, (&problem, &view), question, regime)?;
             claimants.check_reveals(&problem)?;
-            claimants.check_fails()
+            let runs = Some((role, &view.strands[..]));
+            claimants.check_fails(&Structure::new(&bundle, &assumptions, runs, true))
         }
     }
 }

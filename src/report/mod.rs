@@ -8,6 +8,7 @@ mod markup;
 mod notation;
 mod picture;
 pub mod sas;
+pub mod scyther;
 pub mod skeleton_form;
 pub mod strength;
 pub mod svg;

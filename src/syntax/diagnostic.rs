@@ -24,6 +24,8 @@ struct Details {
     /// A second place, and what it has to do with the first.
     related: Option<(Span, String)>,
     help: Option<String>,
+    /// Further errors of the same model, which are rendered after this one.
+    others: Vec<Diagnostic>,
 }
 
 impl Diagnostic {
@@ -34,6 +36,7 @@ impl Diagnostic {
             span,
             related: None,
             help: None,
+            others: Vec::new(),
         }))
     }
 
@@ -57,6 +60,11 @@ impl Diagnostic {
 
     pub(crate) fn with_related(mut self, span: &Span, note: impl Into<String>) -> Self {
         self.0.related = Some((span.clone(), note.into()));
+        self
+    }
+
+    pub(crate) fn with_others(mut self, others: &[Diagnostic]) -> Self {
+        self.0.others.extend_from_slice(others);
         self
     }
 
@@ -106,7 +114,8 @@ impl Diagnostic {
             group = group.element(Level::HELP.message(help.as_str()));
         }
         let renderer = if colour { Renderer::styled() } else { Renderer::plain() };
-        renderer.render(&[group])
+        let others = details.others.iter().map(|other| format!("\n\n{}", other.render(colour)));
+        renderer.render(&[group]) + &others.collect::<String>()
     }
 }
 

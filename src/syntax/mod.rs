@@ -3,6 +3,7 @@
 mod balance;
 mod decode;
 mod diagnostic;
+mod files;
 mod include;
 mod layout;
 mod letters;
@@ -15,8 +16,10 @@ mod span;
 
 pub use decode::decode;
 pub use diagnostic::{Diagnostic, Result};
-pub use include::{Forms, read_bytes, read_model};
+pub use files::{Files, read_bytes};
+pub use include::{Forms, read_model};
 pub use layout::break_lines;
+pub use letters::{is_blank, is_quote};
 pub use reader::read_text;
 pub use sexp::{Sexp, Value};
 pub use span::{Location, Position, Span};

@@ -61,12 +61,18 @@ impl Span {
     }
 
     /// Another stretch of the same file, reached in the same way.
-    pub(super) fn at(&self, range: Range<usize>) -> Span {
+    pub fn at(&self, range: Range<usize>) -> Span {
         Span { origin: self.origin.clone(), start: range.start as u32, end: range.end as u32 }
     }
 
+    /// From here to the end of `last`, if that is later in the same file and macro call.
+    pub fn through(&self, last: &Span) -> Span {
+        let is_later = Arc::ptr_eq(&self.origin, &last.origin) && last.end > self.end;
+        Span { end: if is_later { last.end } else { self.end }, ..self.clone() }
+    }
+
     /// This stretch of a macro's body, as reached from `call`. Only the outermost call is kept.
-    pub(super) fn called_from(&self, call: &Span) -> Span {
+    pub fn called_from(&self, call: &Span) -> Span {
         let call = Some(call.call().unwrap_or(call).clone());
         Span { origin: Arc::new(Origin { file: self.origin.file.clone(), call }), ..*self }
     }

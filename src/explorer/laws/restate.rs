@@ -43,7 +43,9 @@ pub fn as_goal(model: &Form) -> Option<Restated> {
             antecedent.push(form!("(listener w {})", names.show(*term)));
             ("z w", form!("(false)"))
         }
-        Property::Alive { .. } | Property::Synchronized(_) => return None,
+        Property::Alive { .. } | Property::Synchronized(_) | Property::Ensures { .. } => {
+            return None;
+        }
         // A goal cannot say that the partner is another run, or the claimant's own.
         Property::Agree { partner, injective, .. } if *injective || *partner == id => return None,
         Property::Agree { partner, on, .. } => {

@@ -25,7 +25,19 @@ pub fn claims(protocol: &Protocol, id: RoleId, added: &[Assumption]) -> Result<V
         let text = format!("({}{clauses})", spelling(protocol, &property, &names));
         let (source, location) = (read_text("--auto-claims", &text)?.remove(0), location.clone());
         let (reveals, restated, added) = (Vec::new(), Vec::new(), added.to_vec());
-        Ok(Claim { property, at: None, reveals, restated, added, ladder, source, location })
+        let (at, trusted, label) = (None, None, None);
+        Ok(Claim {
+            property,
+            at,
+            trusted,
+            label,
+            reveals,
+            restated,
+            added,
+            ladder,
+            source,
+            location,
+        })
     };
     secrets.chain(rungs).map(claim).collect()
 }
@@ -41,6 +53,7 @@ fn spelling(protocol: &Protocol, property: &Property, names: &Names) -> String {
         Property::Agree { partner, on, .. } => with("agree", *partner, on),
         Property::Alive { partner, on } => with("alive", *partner, on),
         Property::Synchronized(_) => "synchronized".into(),
+        Property::Ensures { .. } => "reachable".into(),
     }
 }
 

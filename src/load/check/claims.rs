@@ -3,12 +3,13 @@
 use super::assumptions;
 use super::compromise::{Reach, position, reveals};
 use super::context::Context;
-use super::scope::Scope;
+use super::scope::{Scope, parameters};
+use super::sentence::disjuncts;
 use super::terms::Place;
 use super::well_formed::check_assumption;
-use crate::algebra::{Sort, Term, Var};
-use crate::load::draft::{self, ClaimClause};
-use crate::model::{Assumed, Claim, LeakOld, Property, RoleId, When};
+use crate::algebra::{Sort, Symbol, Term, Var};
+use crate::load::draft::{self, ClaimClause, Conjunction, Variable};
+use crate::model::{Assumed, Claim, Conclusion, LeakOld, Property, RoleId, When};
 use crate::syntax::{Diagnostic, Result, Sexp};
 
 pub fn claim(written: &draft::Claim, id: RoleId, context: Context) -> Result<Claim> {
@@ -21,19 +22,31 @@ pub fn claim(written: &draft::Claim, id: RoleId, context: Context) -> Result<Cla
     let mut claim = Claim {
         property,
         at,
+        trusted: None,
         reveals: Vec::new(),
         restated: Vec::new(),
         added: Vec::new(),
         ladder: None,
+        label: None,
         source,
         location,
     };
     for clause in &written.clauses {
-        if let ClaimClause::Assume(written) = clause {
-            let assumption = assumptions::check(written, &scope, 0)?;
-            reach.require_but_names(assumption.term, &written.at)?;
-            check_assumption(assumption, &role.trace, &written.at)?;
-            claim.added.push(assumption);
+        match clause {
+            ClaimClause::Assume(written) => {
+                let assumption = assumptions::check(written, &scope, 0)?;
+                reach.require_but_names(assumption.term, &written.at)?;
+                check_assumption(assumption, &role.trace, &written.at)?;
+                claim.added.push(assumption);
+            }
+            ClaimClause::Trust(names) => {
+                let trusted = claim.trusted.get_or_insert_default();
+                for name in names {
+                    trusted.push(trusted_name(name, &scope, reach)?);
+                }
+            }
+            ClaimClause::Label(label) => claim.label = Some(*label),
+            ClaimClause::At(_) | ClaimClause::Reveal(..) => {}
         }
     }
     for reveal in reveals(written, (&claim, id), (&scope, reach), context)? {
@@ -101,6 +114,38 @@ fn property(
             let roles = roles.iter().map(|role| regular_role(role, context));
             roles.collect::<Result<_>>().map(Property::Synchronized)
         }
+        draft::Property::Ensures { claimant, conclusions } => {
+            ensures(claimant, conclusions, (scope, reach), context)
+        }
+    }
+}
+
+fn ensures(
+    name: &Sexp,
+    written: &[(Vec<Conjunction>, Option<Symbol>)],
+    (scope, reach): (&Scope, Reach),
+    context: Context,
+) -> Result<Property> {
+    let (own, mut next) = (reach.role.params.len(), reach.role.params.len());
+    let strand = [Variable { name: name.clone(), sort: name.with_symbol("strd") }];
+    let scope = Scope::declare(context.signature, &strand, parameters(&mut next))?.within(scope);
+    let mut conclusions = Vec::new();
+    for (written, failure) in written {
+        let cases = disjuncts(written, &scope, next, context)?;
+        let atoms = cases.iter().flat_map(|case| &case.atoms);
+        for (atom, written) in atoms.zip(written.iter().flat_map(|case| &case.atoms)) {
+            let vars = atom.terms().into_iter().flat_map(|term| term.vars());
+            reach.require_all(vars.filter(|var| var.number() < own), &written.at)?;
+        }
+        conclusions.push(Conclusion { cases, failure: *failure });
+    }
+    Ok(Property::Ensures { claimant: scope.lookup(name)?, conclusions })
+}
+
+fn trusted_name(written: &Sexp, scope: &Scope, reach: Reach) -> Result<Var> {
+    match scope.lookup(written)? {
+        var if var.sort() == Sort::Name => reach.require(var.term(), written.span()).map(|()| var),
+        var => Err(no_name(written, var, "be trusted")),
     }
 }
 

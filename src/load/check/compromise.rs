@@ -45,7 +45,7 @@ impl Reach<'_> {
         self.require_all(term.vars().filter(|var| var.sort() != Sort::Name), written)
     }
 
-    fn require_all(self, vars: impl Iterator<Item = Var>, written: &Span) -> Result<()> {
+    pub fn require_all(self, vars: impl Iterator<Item = Var>, written: &Span) -> Result<()> {
         let first_uses = vars.map(|var| (self.role.height_of(var.term()) - 1, var));
         match (first_uses.max_by_key(|&(first, _)| first), self.at) {
             (Some((first, var)), Some(end)) if first > end => Err(written

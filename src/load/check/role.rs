@@ -21,6 +21,7 @@ pub fn check(draft: &draft::Role, signature: &Signature) -> Result<Role> {
         assumptions: inherited(&draft.assumptions, &scope, &trace)?,
         priorities: priorities(&draft.priorities, &trace.role)?,
         reverse_search: draft.reverse_search,
+        labels: draft.labels.iter().map(|(label, at)| (*label, at.outer_location())).collect(),
         ..trace.role
     })
 }

@@ -1,10 +1,11 @@
 //! A role's `claims`, and a protocol's `leak-old`.
 
-use super::assumptions;
 use super::clauses::Clauses;
+use super::{assumptions, formulas};
+use crate::algebra::Symbol;
 use crate::load::draft::{Claim, ClaimClause, Leak, Property};
 use crate::load::faults::{args, malformed, unknown};
-use crate::model::{Assumed, When};
+use crate::model::{Assumed, Label, When};
 use crate::syntax::{Result, Sexp};
 
 /// What a claim can assume besides the usual.
@@ -17,6 +18,8 @@ const ADDABLE: [Assumed; 7] = [
     Assumed::Authentic,
     Assumed::Fact,
 ];
+
+const OTHER_CLAUSES: [&str; 5] = ["at", "drop", "leak-after", "trust", "label"];
 
 const ONE_EACH: &str = "a claim has one secret, or lists its variables before its clauses";
 
@@ -38,15 +41,25 @@ pub fn claim(form: &Sexp) -> Result<Claim> {
             (_, Some("at")) => {
                 clauses.push(ClaimClause::At(args::<1>(clause, "(at POSITION)")?[0].clone()));
             }
+            (_, Some("trust")) => clauses.push(ClaimClause::Trust(clause.args().to_vec())),
+            (_, Some("label")) => clauses.push(ClaimClause::Label(label(clause)?)),
             (_, Some("comment")) => {}
             _ => {
-                let known =
-                    ADDABLE.map(Assumed::key).into_iter().chain(["at", "drop", "leak-after"]);
+                let known = ADDABLE.map(Assumed::key).into_iter().chain(OTHER_CLAUSES);
                 return Err(unknown("clause of a claim", &clause.items()[0], known));
             }
         }
     }
     Ok(Claim { property, clauses, source: form.clone() })
+}
+
+fn label(clause: &Sexp) -> Result<Label> {
+    let texts = clause.args().iter().map(|item| item.text().map(Symbol::new));
+    match texts.collect::<Option<Vec<_>>>().as_deref() {
+        Some(&[owner, name]) => Ok(Label { owner, name, argument: None }),
+        Some(&[owner, name, argument]) => Ok(Label { owner, name, argument: Some(argument) }),
+        _ => Err(malformed(clause, "(label \"OWNER\" \"NAME\" [\"ARGUMENT\"])")),
+    }
 }
 
 /// What is claimed, and the clauses that follow it.
@@ -69,6 +82,14 @@ fn property(form: &Sexp) -> Result<(Property, &[Sexp])> {
             let (roles, clauses) = names(rest);
             Ok((Property::Synchronized(roles), clauses))
         }
+        (Some("ensures"), [claimant, rest @ ..]) if claimant.symbol().is_some() => {
+            ensures(claimant, rest)
+        }
+        (Some("reachable"), clauses) => Ok((
+            Property::Ensures { claimant: form.with_symbol("z"), conclusions: Vec::new() },
+            clauses,
+        )),
+        (Some("ensures"), _) => Err(malformed(form, "(ensures STRAND CONCLUSION...)")),
         (Some("forward-secret"), _) => Err(malformed(form, "(forward-secret TERM)")),
         (Some("secret") | None, _) => Err(malformed(form, "(secret TERM)")),
         (Some(keyword @ ("agree" | "injective-agree" | "alive")), _) => {
@@ -77,8 +98,37 @@ fn property(form: &Sexp) -> Result<(Property, &[Sexp])> {
         _ => Err(unknown(
             "claim",
             &form.items()[0],
-            ["secret", "forward-secret", "alive", "agree", "injective-agree", "synchronized"],
+            [
+                "secret",
+                "forward-secret",
+                "alive",
+                "agree",
+                "injective-agree",
+                "synchronized",
+                "ensures",
+                "reachable",
+            ],
         )),
+    }
+}
+
+/// The conclusions with which `items` begin, each perhaps after a text, and the clauses after them.
+fn ensures<'a>(claimant: &Sexp, mut items: &'a [Sexp]) -> Result<(Property, &'a [Sexp])> {
+    let is_clause = |item: &Sexp| {
+        let keys = ADDABLE.map(Assumed::key).into_iter().chain(OTHER_CLAUSES);
+        keys.chain(["comment"]).any(|key| item.is(key))
+    };
+    let mut conclusions = Vec::new();
+    loop {
+        let (failure, conclusion, rest) = match items {
+            [text, conclusion, rest @ ..] if text.text().is_some() => {
+                (text.text(), conclusion, rest)
+            }
+            [conclusion, rest @ ..] if !is_clause(conclusion) => (None, conclusion, rest),
+            _ => return Ok((Property::Ensures { claimant: claimant.clone(), conclusions }, items)),
+        };
+        conclusions.push((formulas::conclusions(conclusion)?, failure.map(Symbol::new)));
+        items = rest;
     }
 }
 

@@ -69,7 +69,7 @@ impl Form {
                 "vars", "trace", "non-orig", "pen-non-orig", "uniq-orig", "uniq-gen", "absent",
                 "conf", "auth", "facts", "own-facts", "assume", "gen-st", "priority",
                 "reverse-search", "claims",
-                "actor", "clone-of",
+                "actor", "clone-of", "labels",
             ],
             Form::Rule => &[],
             Form::Skeleton => &[

@@ -2,10 +2,11 @@
 
 use super::clauses::{Clauses, name_of, pair};
 use super::{assumptions, claims, declarations, statements};
+use crate::algebra::Symbol;
 use crate::load::draft::{Assumption, Branch, Event, Medium, Name, Number, Role};
 use crate::load::faults::{args, malformed, unknown};
 use crate::model::{Assumed, Direction};
-use crate::syntax::{Result, Sexp};
+use crate::syntax::{Result, Sexp, Span};
 
 pub fn read(form: &Sexp) -> Result<Role> {
     name_of(form, "the name of the role")?;
@@ -33,6 +34,7 @@ pub fn read(form: &Sexp) -> Result<Role> {
         claims: clauses.values("claims").map(claims::claim).collect(),
         actor: actor(clauses)?,
         clone_of: clone_of(clauses)?,
+        labels: clauses.values("labels").map_while(label).collect(),
         at: form.span().clone(),
     })
 }
@@ -76,6 +78,11 @@ fn priority(written: &Sexp) -> Result<(Number, i64)> {
     const USAGE: &str = "(POSITION PRIORITY)";
     let [position, priority] = pair(written, USAGE)?;
     Ok((position.clone(), priority.number().ok_or_else(|| malformed(written, USAGE))?))
+}
+
+/// CPSA carries this key along like any that it does not know, so other uses of it are no error.
+fn label(written: &Sexp) -> Option<(Symbol, Span)> {
+    Some((Symbol::new(written.text()?), written.span().clone()))
 }
 
 fn actor(clauses: Clauses) -> Result<Option<Name>> {

@@ -3,7 +3,7 @@
 use super::formula::{Conjunction, Sentence};
 use super::term::{Assumption, Name, Number, Term, Variable};
 use crate::algebra::Symbol;
-use crate::model::{Algebra, Assumed, Direction, When};
+use crate::model::{Algebra, Assumed, Direction, Label, When};
 use crate::syntax::{Result, Sexp, Span};
 
 /// A sort or an operator of the model's own.
@@ -59,6 +59,8 @@ pub struct Role {
     pub claims: Result<Vec<Claim>>,
     pub actor: Option<Name>,
     pub clone_of: Option<Branch>,
+    /// What its events are called, in order.
+    pub labels: Vec<(Symbol, Span)>,
     pub at: Span,
 }
 
@@ -112,12 +114,19 @@ pub enum Property {
     },
     /// With no role listed, every other is meant.
     Synchronized(Vec<Name>),
+    /// Each conclusion comes with what to say if it is false.
+    Ensures {
+        claimant: Name,
+        conclusions: Vec<(Vec<Conjunction>, Option<Symbol>)>,
+    },
 }
 
 pub enum ClaimClause {
     Assume(Assumption),
     At(Number),
     Reveal(When, Term),
+    Trust(Vec<Name>),
+    Label(Label),
 }
 
 /// A value that the adversary gets once these roles have finished with it.

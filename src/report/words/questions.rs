@@ -1,8 +1,8 @@
 //! Goals and claims, which the reports treat alike.
 
-use super::{cast, series};
+use super::{cast, count, printable, series};
 use crate::algebra::Names;
-use crate::model::{Claim, Property, Secret, When};
+use crate::model::{Claim, Label, Property, Secret, When};
 use crate::report::notation::Notation;
 use crate::syntax::Location;
 use crate::verdict::{ClaimResult, Judgement, ProblemResult, Search, other_premises};
@@ -64,8 +64,17 @@ impl<'a> Question<'a> {
                 let with = if partners.is_empty() { "" } else { " with " };
                 format!("synchronized{with}{}", roles.collect::<Vec<_>>().join(", "))
             }
+            Property::Ensures { conclusions, .. } => match conclusions.len() {
+                0 => "reachable".into(),
+                number => format!("ensures {}", count(number, "conclusion")),
+            },
         };
         let at = result.claim.at.map_or(String::new(), |position| format!(" at {position}"));
+        let said = match result.claim.label {
+            Some(Label { name, argument: Some(argument), .. }) => format!("{name} {argument}"),
+            Some(Label { name, .. }) => name.to_string(),
+            None => property + &at,
+        };
         let (roles, rules) = other_premises(&result.protocol, Some(result.role));
         let listed = |head: &str, names: &[&str]| {
             let names: Vec<String> = names.iter().map(|&name| name.into()).collect();
@@ -84,8 +93,9 @@ impl<'a> Question<'a> {
         .collect();
         Question {
             subject: format!(
-                "{}: {property}{at}{}",
+                "{}: {}{}",
                 role.name,
+                printable(&said),
                 compromise(&result.claim, &notation)
             ),
             location: &result.claim.location,

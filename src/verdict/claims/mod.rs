@@ -2,6 +2,7 @@
 
 mod agreement;
 mod aliveness;
+mod conclusions;
 mod partners;
 mod runs;
 mod synchrony;
@@ -145,6 +146,9 @@ fn decide(trial: &mut Trial) -> Outcome {
         }
         Property::Alive { partner, on } => aliveness::decide(trial, *partner, on),
         Property::Synchronized(partners) => synchrony::decide(trial, partners),
+        Property::Ensures { claimant, conclusions } => {
+            conclusions::decide(trial, *claimant, conclusions)
+        }
     }
 }
 

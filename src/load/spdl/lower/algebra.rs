@@ -1,0 +1,279 @@
+//! What each constant and function of a system is in our algebra.
+//!
+//! SPDL has one operator, and its functions are keys. Those that are used in the usual ways become
+//! long-term keys, hashes and tuples. A constant becomes a tag if that is all that it need be, and
+//! otherwise a variable that rules give one value in all runs.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::load::spdl::script::Script;
+use crate::load::spdl::system::{FUNCTION, K, Kind, PK, Report, SK, System};
+use crate::load::spdl::term::{Form, Id, Term};
+use crate::model::Direction;
+use crate::syntax::Span;
+
+/// What applying a function, or encrypting, comes to.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Applied {
+    /// A half of an agent's key pair, of the kind that this public function gives.
+    Owned {
+        public: Id,
+        is_private: bool,
+    },
+    /// `k(A, B)`
+    Shared,
+    Hash(Id),
+    /// A public function that the adversary can undo.
+    Tuple(Id),
+    Encryption,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Constant {
+    Tag,
+    Variable,
+    /// An asymmetric key: the variable that is named for this constant, or its inverse.
+    Half {
+        of: Id,
+        is_inverse: bool,
+    },
+}
+
+pub struct Algebra<'a> {
+    pub system: &'a System,
+    /// For each half of a pair of key functions, the public one and the private one.
+    pairs: FxHashMap<Id, (Id, Id)>,
+    /// The secret constants that the adversary starts with after all.
+    given: FxHashSet<Id>,
+    /// The constants that are used as more than makers of long-term keys.
+    used: FxHashSet<Id>,
+    /// The types of the variables that cannot stand for just any term.
+    typed: FxHashSet<&'static str>,
+    /// The one-way functions that must stay encryptions, since a variable is received under them.
+    opened: FxHashSet<Id>,
+}
+
+impl<'a> Algebra<'a> {
+    pub fn new(system: &'a System, scripts: &[Script], report: &mut Report) -> Self {
+        let terms: Vec<&Term> =
+            scripts.iter().flat_map(terms_of).chain(&system.compromised).collect();
+        let variables = terms.iter().flat_map(|term| term.atoms()).map(|(id, _)| &system[id]);
+        let variables = variables.filter(|it| it.kind == Kind::Variable && !it.is_open());
+        let mut algebra = Algebra {
+            system,
+            pairs: FxHashMap::default(),
+            given: system.compromised.iter().filter_map(Term::id).collect(),
+            used: FxHashSet::default(),
+            typed: variables.flat_map(|it| it.types.iter().copied()).collect(),
+            opened: FxHashSet::default(),
+        };
+        algebra.find_pairs(&terms, report);
+        let mut uses = Vec::new();
+        terms.iter().for_each(|term| algebra.note_uses(term, false, &mut uses));
+        algebra.used = uses.iter().map(|it| it.0).collect();
+        algebra.check_uses(&terms, &uses, report);
+        scripts.iter().for_each(|script| algebra.check_received(script, report));
+        algebra
+    }
+
+    pub fn is_public(&self, id: Id) -> bool {
+        self.system[id].kind == Kind::Public || self.given.contains(&id)
+    }
+
+    /// Scyther's manual has `inversekeys` make key pairs of two functions. It can mean that only if
+    /// they are applied to agents alone; `inversekeys(hash, unhash)` means something else.
+    fn find_pairs(&mut self, terms: &[&Term], report: &mut Report) {
+        let system = self.system;
+        let (mut keys, mut others) = (FxHashSet::default(), FxHashSet::default());
+        for term in terms.iter().flat_map(|term| term.subterms()) {
+            let Form::Encryption { body, key, .. } = term.form() else { continue };
+            others.extend(key.id().filter(|_| !system.is_agent(body)));
+            if let Form::Encryption { key: function, .. } = key.form() {
+                keys.extend(function.id());
+            }
+        }
+        for (&a, &b) in &system.inverses {
+            let is_pair =
+                [a, b].iter().all(|it| system[*it].types == [FUNCTION] && !others.contains(it));
+            if is_pair
+                && self.is_public(a)
+                && !self.is_public(b)
+                && keys.contains(&a) | keys.contains(&b)
+            {
+                self.pairs.extend([(a, (a, b)), (b, (a, b))]);
+            }
+        }
+        for (a, b, at) in &system.key_functions {
+            let (public, private) = if self.is_public(*a) { (*a, *b) } else { (*b, *a) };
+            if self.is_public(public) && !self.is_public(private) {
+                self.pairs.extend([(public, (public, private)), (private, (public, private))]);
+            } else if (*a, *b) != (PK, SK) {
+                report.error(
+                    at.error("one of two inverse key functions must be secret, and one not"),
+                );
+            }
+        }
+    }
+
+    pub fn applied(&self, body: &Term, key: &Term) -> Applied {
+        let Some(id) = key.id().filter(|&id| self.system[id].is_global()) else {
+            return Applied::Encryption;
+        };
+        let (inverse, is_function) = (self.system.inverse(id), self.system[id].types == [FUNCTION]);
+        match (self.pairs.get(&id), body.form()) {
+            (Some(&(public, private)), _) => Applied::Owned { public, is_private: id == private },
+            (_, Form::Pair(a, b))
+                if self.is_shared(id) && self.system.is_agent(a) && self.system.is_agent(b) =>
+            {
+                Applied::Shared
+            }
+            _ if !self.is_public(id) => Applied::Encryption,
+            _ if !self.is_public(inverse) => {
+                let is_one_way = !self.used.contains(&inverse) && !self.opened.contains(&id);
+                if is_one_way { Applied::Hash(id) } else { Applied::Encryption }
+            }
+            _ if is_function && !self.typed.contains(FUNCTION) => Applied::Tuple(id),
+            _ => Applied::Encryption,
+        }
+    }
+
+    fn is_shared(&self, id: Id) -> bool {
+        id == K && !self.is_public(K) && self.system[K].types == [FUNCTION]
+    }
+
+    pub fn constant(&self, id: Id) -> Constant {
+        let (symbol, inverse) = (&self.system[id], self.system.inverse(id));
+        if inverse != id && !(self.is_public(id) && self.is_public(inverse)) {
+            let rank = |id: Id| (!self.is_public(id), id.number);
+            let of = if rank(id) < rank(inverse) { id } else { inverse };
+            return Constant::Half { of, is_inverse: of != id };
+        }
+        let is_plain = !symbol.is_agent() && !symbol.types.iter().any(|it| self.typed.contains(it));
+        if self.is_public(id) && is_plain { Constant::Tag } else { Constant::Variable }
+    }
+
+    /// Notes each constant, where it stands, and whether that is as a key.
+    fn note_uses<'t>(&self, term: &'t Term, is_key: bool, uses: &mut Vec<(Id, &'t Span, bool)>) {
+        match term.form() {
+            Form::Atom(id) if self.system[*id].is_global() => uses.push((*id, term.at(), is_key)),
+            Form::Atom(_) => {}
+            Form::Pair(a, b) => [a, b].iter().for_each(|part| self.note_uses(part, false, uses)),
+            Form::Encryption { body, key, .. } => {
+                self.note_uses(body, false, uses);
+                if !matches!(self.applied(body, key), Applied::Owned { .. } | Applied::Shared) {
+                    self.note_uses(key, true, uses);
+                }
+            }
+        }
+    }
+
+    /// Refuses what the translation could not keep the meaning of.
+    fn check_uses(&self, terms: &[&Term], uses: &[(Id, &Span, bool)], report: &mut Report) {
+        let (system, mut makers) = (self.system, FxHashSet::default());
+        let may_be_agent = |term: &Term| {
+            system.is_agent(term) || term.id().is_some_and(|id| system[id].is_loose())
+        };
+        for term in terms.iter().flat_map(|term| term.subterms()) {
+            let Form::Encryption { body, key, .. } = term.form() else { continue };
+            let is_faulty = match (self.applied(body, key), body.form()) {
+                (applied @ (Applied::Owned { .. } | Applied::Shared), _) => {
+                    makers.extend(key.id().iter().flat_map(|&id| [id, self.partner(id)]));
+                    applied != Applied::Shared && body.id().is_none_or(|id| !system[id].is_agent())
+                }
+                _ if !key.id().is_some_and(|id| self.is_shared(id)) => false,
+                (_, Form::Pair(a, b)) => may_be_agent(a) && may_be_agent(b),
+                _ => body.id().is_some_and(|id| system[id].is_open()),
+            };
+            if is_faulty {
+                let message = format!("`{}` is supported only of agents", system.show(key));
+                report.error(
+                    term.at().error(message).with_help("declare the argument as an `Agent`"),
+                );
+            }
+        }
+        for &(id, at, _) in uses.iter().filter(|(.., is_key)| !is_key) {
+            let name = system[id].name;
+            let is_typed = system[id].types.iter().any(|it| self.typed.contains(it));
+            if makers.contains(&id) && system[id].kind == Kind::Secret {
+                report.error(at.error(format!("the function `{name}` itself cannot be a message")));
+            } else if is_typed && matches!(self.constant(id), Constant::Half { .. }) {
+                let message =
+                    format!("no typed variable can receive `{name}`, which has an inverse");
+                report.error(at.error(message).with_help("declare those variables as `Ticket`"));
+            }
+        }
+    }
+
+    /// The other function of a key pair.
+    pub fn partner(&self, id: Id) -> Id {
+        self.pairs
+            .get(&id)
+            .map_or(id, |&(public, private)| if id == public { private } else { public })
+    }
+
+    /// A variable that can be any term must first be received where it can be taken out.
+    fn check_received(&mut self, script: &Script, report: &mut Report) {
+        let mut known = FxHashSet::default();
+        for event in script.events.iter().filter(|event| event.direction == Direction::Recv) {
+            for (id, at) in event.message.atoms() {
+                if !self.system[id].is_loose() || !known.insert(id) {
+                    continue;
+                }
+                match self.hashes_over(&event.message, id) {
+                    Some(hashes) => self.opened.extend(hashes),
+                    None => report.error(
+                        at.error(format!(
+                            "`{}` is first received within a key",
+                            self.system[id].name
+                        ))
+                        .with_help("give it one type, such as `Nonce`, or receive it earlier"),
+                    ),
+                }
+            }
+        }
+    }
+
+    /// The fewest hashes that hide `id` in `term`, unless it occurs only within keys.
+    pub fn hashes_over(&self, term: &Term, id: Id) -> Option<Vec<Id>> {
+        match term.form() {
+            Form::Atom(other) => (*other == id).then(Vec::new),
+            Form::Pair(a, b) => {
+                [a, b].iter().filter_map(|it| self.hashes_over(it, id)).min_by_key(Vec::len)
+            }
+            Form::Encryption { body, key, .. } => {
+                let within = self.hashes_over(body, id)?;
+                match self.applied(body, key) {
+                    Applied::Hash(function) => Some([within, vec![function]].concat()),
+                    Applied::Tuple(_) | Applied::Encryption => Some(within),
+                    Applied::Owned { .. } | Applied::Shared => None,
+                }
+            }
+        }
+    }
+
+    /// What can be taken out of `term`, given keys.
+    pub fn carried<'t>(&self, term: &'t Term) -> Vec<&'t Term> {
+        let (mut parts, mut next) = (vec![term], 0);
+        while let Some(&part) = parts.get(next) {
+            match part.form() {
+                Form::Pair(a, b) => parts.extend([a, b]),
+                Form::Encryption { body, key, .. } => parts.extend(
+                    matches!(self.applied(body, key), Applied::Tuple(_) | Applied::Encryption)
+                        .then_some(body),
+                ),
+                Form::Atom(_) => {}
+            }
+            next += 1;
+        }
+        parts
+    }
+}
+
+/// Every term that a role's events, conditions and claims have.
+pub fn terms_of(script: &Script) -> impl Iterator<Item = &Term> {
+    let parties = script.events.iter().flat_map(|event| &event.written).flat_map(|it| &it.parties);
+    let messages = script.events.iter().map(|event| &event.message);
+    let sides = script.guards.iter().flat_map(|guard| &guard.sides);
+    let claimed = script.claims.iter().flat_map(|(claim, _)| claim.property.terms());
+    messages.chain(parties).chain(sides).chain(claimed)
+}

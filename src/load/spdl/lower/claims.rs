@@ -1,0 +1,281 @@
+//! Scyther's claims as ours. All but secrecy say that certain other runs exist.
+
+use rustc_hash::FxHashMap;
+
+use super::forms::{form, joined, text};
+use super::partners::{CLAIMANT, Partners};
+use super::plan::Plan;
+use super::spelling::Spelling;
+use crate::load::faults::listed;
+use crate::load::spdl::script::Script;
+use crate::load::spdl::system::{Claim, Property, Report, Transfer};
+use crate::load::spdl::term::{Id, Term};
+use crate::model::Direction;
+use crate::syntax::{Sexp, Span};
+
+pub fn of_role(
+    plan: &Plan,
+    spelling: &Spelling,
+    script: &Script,
+    report: &mut Report,
+) -> Vec<Sexp> {
+    let asked = script.claims.iter().filter(|(claim, _)| is_asked(plan, script, claim));
+    let asked =
+        asked.take_while(|_| spelling.reserve(plan.scripts.len() + plan.role(script).names.len()));
+    let write = |(claim, before): &(Claim, usize)| {
+        Writer { plan, spelling, script, before: *before, at: &claim.at }.claim(claim, report)
+    };
+    asked.map(write).collect()
+}
+
+fn is_asked(plan: &Plan, script: &Script, claim: &Claim) -> bool {
+    let protocol = plan.system.protocols[plan.role(script).protocol].name.text();
+    let passes = |filter: &String| match filter.split_once(',') {
+        Some((name, label)) => name == protocol && label == claim.label,
+        None => filter == protocol,
+    };
+    !matches!(claim.property, Property::Running(..)) && plan.options.filter.iter().all(passes)
+}
+
+/// A filter that leaves nothing is a slip.
+pub fn check_filter(plan: &Plan, start: &Span, report: &mut Report) {
+    let Some(filter) = &plan.options.filter else { return };
+    let claims =
+        || plan.scripts.iter().flat_map(|it| it.claims.iter().map(move |claim| (it, &claim.0)));
+    if !claims().any(|(script, claim)| is_asked(plan, script, claim)) {
+        let name = |(script, claim): (&Script, &Claim)| {
+            format!(
+                "{},{}",
+                plan.system.protocols[plan.role(script).protocol].name.text(),
+                claim.label
+            )
+        };
+        let known = claims().filter(|it| !matches!(it.1.property, Property::Running(..))).map(name);
+        let warning = start.warning(format!("no claim passes the filter `{filter}`"));
+        report.warn(warning.with_help(format!("the claims are {}", listed(known))));
+    }
+}
+
+struct Writer<'a> {
+    plan: &'a Plan<'a>,
+    spelling: &'a Spelling<'a>,
+    script: &'a Script,
+    /// How many events come before the claim.
+    before: usize,
+    at: &'a Span,
+}
+
+impl<'a> Writer<'a> {
+    fn claim(&self, claim: &Claim, report: &mut Report) -> Sexp {
+        let (at, role) = (self.at, self.plan.role(self.script));
+        let owner = format!(
+            "{},{}",
+            self.plan.system.protocols[role.protocol].name.text(),
+            role.name.text()
+        );
+        let name = format!("{}_{}", claim.keyword, claim.label);
+        let argument = claim.argument.as_ref().map(|it| text(it, at));
+        let names = || role.names.iter().map(|&id| self.spelling.atom(id, at));
+        let honest: Vec<Sexp> = names().map(|name| form![at; "honest", name]).collect();
+        let clauses: Vec<Sexp> = [
+            (self.before < self.script.events.len()).then(|| form![at; "at", self.before]),
+            Some(form![at; "trust", names().collect::<Vec<_>>()]),
+            self.plan.has_honesty.then(|| form![at; "facts", honest]),
+            Some(form![at; "label", text(&owner, at), text(&name, at), argument]),
+        ]
+        .into_iter()
+        .flatten()
+        .collect();
+        let conclusions = match &claim.property {
+            Property::Secret(term) => return form![at; "secret", self.spelling.term(term), clauses],
+            Property::Reachable | Property::Running(..) => return form![at; "reachable", clauses],
+            Property::Alive(only) => self.of_each_agent(*only, false),
+            Property::Weakagree(only) => self.of_each_agent(*only, true),
+            Property::Niagree => self.messages(false, report),
+            Property::Nisynch => self.messages(true, report),
+            Property::Commit(partner, data) => self.commitment(*partner, data),
+        };
+        // With no conclusion at all, the claim would be that of `reachable`.
+        let is_trivial = conclusions.is_empty().then(|| form![at; "and"]);
+        form![at; "ensures", CLAIMANT, conclusions, is_trivial, clauses]
+    }
+
+    fn atom(&self, id: Id, part: usize) -> Term {
+        Term::atom(Id { part, ..id }, self.at)
+    }
+
+    fn any_of(&self, cases: impl Iterator<Item = Partners<'a>>) -> Sexp {
+        let cases = cases.filter_map(|case| case.formula(self.spelling, self.at));
+        joined("or", cases.collect(), self.at)
+    }
+
+    /// `Alive` and `Weakagree`: each agent runs some role, of any protocol that is no helper, and
+    /// for agreement does so with the same set of agents.
+    fn of_each_agent(&self, only: Option<usize>, agrees: bool) -> Vec<Sexp> {
+        let role = self.plan.role(self.script);
+        let asked = role.names.iter().enumerate().filter(|&(position, &agent)| {
+            only.is_none_or(|it| it == position)
+                && (agent != role.actor || self.plan.is_helper(self.script))
+        });
+        let conclusion = |(_, &agent): (usize, &Id)| {
+            let scripts = self.plan.scripts.iter().filter(|it| !self.plan.is_helper(it));
+            let scripts = scripts.take_while(|_| self.spelling.reserve(role.names.len()));
+            let name = self.plan.system[agent].name;
+            let failure = match agrees {
+                true => format!("{name} has begun no run with the same agents"),
+                false => format!("{name} has begun no run"),
+            };
+            [text(&failure, self.at), self.any_of(scripts.map(|it| self.run_by(agent, it, agrees)))]
+        };
+        asked.flat_map(conclusion).collect()
+    }
+
+    fn run_by(&self, agent: Id, script: &'a Script, agrees: bool) -> Partners<'a> {
+        let (ours, theirs) = (self.plan.role(self.script), self.plan.role(script));
+        let equal = vec![(self.atom(agent, 0), self.atom(theirs.actor, 1))];
+        let mut partners = Partners { runs: vec![(script, 1)], equal, ..Partners::default() };
+        let others = |names: &[Id], known: Id, part: usize| -> Vec<Term> {
+            names.iter().filter(|&&it| it != known).map(|&it| self.atom(it, part)).collect()
+        };
+        let tuple = |names: &[Id], part: usize| {
+            names
+                .iter()
+                .rev()
+                .map(|&it| self.atom(it, part))
+                .reduce(|rest, it| Term::pair(it, rest))
+        };
+        match (&others(&ours.names, agent, 0)[..], &others(&theirs.names, theirs.actor, 1)[..]) {
+            _ if !agrees => {}
+            ([a], [b]) => partners.equal.push((a.clone(), b.clone())),
+            (a, b) => {
+                partners
+                    .among
+                    .extend(a.iter().cloned().zip(tuple(&theirs.names, 1).into_iter().cycle()));
+                partners
+                    .among
+                    .extend(b.iter().cloned().zip(tuple(&ours.names, 0).into_iter().cycle()));
+            }
+        }
+        partners
+    }
+
+    /// `Commit`: a run of the partner's role has signalled `Running`, to this agent and with these
+    /// data. A signal has been given for certain only once the next event has occurred.
+    fn commitment(&self, partner: usize, data: &[Term]) -> Vec<Sexp> {
+        let (system, ours) = (self.plan.system, self.plan.role(self.script));
+        let tuple = |[first, second]: [Id; 2], data: &[Term], part: usize| {
+            let data = data.iter().map(|term| system.cast(term, part));
+            let items = [self.atom(first, part), self.atom(second, part)].into_iter().chain(data);
+            items.rev().reduce(|rest, item| Term::pair(item, rest))
+        };
+        let mut cases = Vec::new();
+        for script in
+            self.plan.scripts.iter().filter(|it| self.plan.role(it).protocol == ours.protocol)
+        {
+            let theirs = self.plan.role(script);
+            for (signal, before) in
+                script.claims.iter().filter(|_| theirs.actor == theirs.names[partner])
+            {
+                let Property::Running(target, theirs_data) = &signal.property else { continue };
+                let equal = |part| {
+                    let signalled = tuple([theirs.names[*target], theirs.actor], theirs_data, part);
+                    Vec::from_iter(tuple([ours.actor, ours.names[partner]], data, 0).zip(signalled))
+                };
+                if script.role == self.script.role && *before <= self.before {
+                    cases.push(Partners { equal: equal(0), ..Partners::default() });
+                }
+                if *before < script.events.len() && self.spelling.reserve(data.len()) {
+                    let runs = vec![(script, before + 2)];
+                    cases.push(Partners { runs, equal: equal(1), ..Partners::default() });
+                }
+            }
+        }
+        let conclusion = self.any_of(cases.into_iter());
+        let name = system[ours.names[partner]].name;
+        let failure = format!("{name} sends nothing after a `Running` signal that could match");
+        Vec::from_iter(
+            conclusion.is("false").then(|| text(&failure, self.at)).into_iter().chain([conclusion]),
+        )
+    }
+
+    /// `Niagree` and `Nisynch`: with one run of each role that leads up to the claim, each message
+    /// on the way was received as it was sent, and if `ordered` after it was sent.
+    fn messages(&self, ordered: bool, report: &mut Report) -> Vec<Sexp> {
+        let (mut cast, links) = self.history();
+        if links.is_empty() {
+            let warning = self.at.warning("no labelled message leads up to this claim");
+            report
+                .warn(warning.with_help("it asks nothing of a `recv` whose label starts with `!`"));
+        }
+        let mut partners = Partners::default();
+        let mut is_possible = true;
+        for [(from, sent, send), (to, received, recv)] in links {
+            let envelope = |event: &Transfer, part| self.plan.system.cast(&event.envelope(), part);
+            partners.equal.push((envelope(send, from), envelope(recv, to)));
+            partners
+                .before
+                .extend((ordered && from != to).then_some([(from, sent), (to, received)]));
+            is_possible &= !(ordered && from == to && received < sent);
+            cast[from].1 = cast[from].1.max(sent + 1);
+            cast[to].1 = cast[to].1.max(received + 1);
+        }
+        is_possible &= cast.remove(0).1 <= self.before + 1;
+        partners.runs = cast;
+        let conclusion = self.any_of(is_possible.then_some(partners).into_iter());
+        let failure =
+            "the labelled messages before this claim can never all arrive as they are sent";
+        Vec::from_iter(
+            conclusion.is("false").then(|| text(failure, self.at)).into_iter().chain([conclusion]),
+        )
+    }
+
+    /// The roles whose events lead up to the claim by way of labels, the claimant's first, and each
+    /// pair of those events that must agree.
+    fn history(&self) -> (Vec<(&'a Script, usize)>, Vec<[End<'a>; 2]>) {
+        let protocol = self.plan.role(self.script).protocol;
+        let mut sends = FxHashMap::default();
+        for script in self.plan.scripts.iter().filter(|it| self.plan.role(it).protocol == protocol)
+        {
+            self.spelling.reserve(script.events.len() / 8);
+            let labelled = labelled(script, Direction::Send, 0..script.events.len());
+            sends.extend(
+                labelled.map(|(label, position, event)| (label, (script, position, event))),
+            );
+        }
+        let (mut cast, mut links) = (vec![(self.script, 1)], Vec::new());
+        // How many events of each part have been looked at, and how many more are due.
+        let (mut seen, mut due) = (vec![0], vec![(0, self.before)]);
+        while let Some((to, length)) = due.pop() {
+            let range = seen[to]..length.max(seen[to]);
+            seen[to] = range.end;
+            for (label, received, recv) in labelled(cast[to].0, Direction::Recv, range) {
+                let Some(&(sender, sent, send)) = sends.get(label) else { continue };
+                let from =
+                    cast.iter().position(|it| it.0.role == sender.role).unwrap_or_else(|| {
+                        cast.push((sender, 1));
+                        seen.push(0);
+                        cast.len() - 1
+                    });
+                due.push((from, sent));
+                links
+                    .extend(recv.is_linked().then_some([(from, sent, send), (to, received, recv)]));
+            }
+        }
+        (cast, links)
+    }
+}
+
+/// A part, the position of one of its events, and that event.
+type End<'a> = (usize, usize, &'a Transfer);
+
+/// The labelled events of one direction in this `range` of a script, each with its position.
+fn labelled(
+    script: &Script,
+    direction: Direction,
+    range: std::ops::Range<usize>,
+) -> impl Iterator<Item = (&str, usize, &Transfer)> {
+    range.filter_map(move |index| {
+        let event = script.events[index].written.as_ref().filter(|it| it.direction == direction)?;
+        Some((event.label.as_ref()?.text(), index + 1, event))
+    })
+}

@@ -1,0 +1,101 @@
+//! What must be known of the whole system before any one role is written.
+
+use indexmap::IndexSet;
+
+use super::algebra::{Algebra, Applied, terms_of};
+use super::honesty::needs_honest_actor;
+use super::spelling::note_variables;
+use crate::load::spdl::options::Options;
+use crate::load::spdl::script::Script;
+use crate::load::spdl::system::{Kind, Role, System};
+use crate::load::spdl::term::{Form, Id, Term};
+use crate::model::Direction;
+
+pub struct Plan<'a> {
+    pub system: &'a System,
+    pub algebra: &'a Algebra<'a>,
+    pub scripts: &'a [Script],
+    pub options: &'a Options,
+    /// The constants that are variables.
+    pub globals: IndexSet<Id>,
+    /// The compromised terms that the adversary would not have anyway.
+    pub compromised: Vec<&'a Term>,
+    /// The kinds of long-term key that roles use, each named by its private half.
+    pub keys: Vec<Applied>,
+    /// Those that some role sends.
+    pub keys_sent: Vec<Applied>,
+    /// The actors that must be assumed honest.
+    actors: IndexSet<Id>,
+    /// Whether any agent must, beside a claimant's.
+    pub has_honesty: bool,
+}
+
+impl<'a> Plan<'a> {
+    pub fn new(algebra: &'a Algebra<'a>, scripts: &'a [Script], options: &'a Options) -> Self {
+        let system = algebra.system;
+        let is_news = |term: &&Term| match term.form() {
+            Form::Encryption { body, .. } if key_kind(algebra, term).is_some() => {
+                !body.atoms().any(|(id, _)| system.untrusted.contains(&id))
+            }
+            _ => !term.atoms().all(|(id, _)| algebra.is_public(id)),
+        };
+        let compromised: Vec<&Term> = system.compromised.iter().filter(is_news).collect();
+        let terms = || scripts.iter().flat_map(terms_of).chain(compromised.iter().copied());
+        let mut variables = IndexSet::new();
+        terms().for_each(|term| note_variables(algebra, term, &mut variables));
+        let events = scripts.iter().flat_map(|script| &script.events);
+        let sent = events.filter(|it| it.direction == Direction::Send).map(|it| &it.message);
+        let sent = sent.chain(compromised.iter().copied()).flat_map(|term| algebra.carried(term));
+        let sent: Vec<&Term> = sent.collect();
+        let actors = scripts.iter().filter(|script| needs_honest_actor(algebra, script));
+        let actors: IndexSet<Id> = actors.map(|script| system.roles[script.role].actor).collect();
+        let keys = kinds(terms().flat_map(Term::subterms).filter_map(|it| key_kind(algebra, it)));
+        let is_named = |&id: &Id| {
+            system[id].is_agent() && !matches!(system[id].kind, Kind::RoleName | Kind::Variable)
+        };
+        let has_honesty = !actors.is_empty() && !keys.is_empty() || variables.iter().any(is_named);
+        Plan {
+            system,
+            algebra,
+            scripts,
+            options,
+            globals: variables.into_iter().filter(|&id| system[id].is_global()).collect(),
+            keys,
+            keys_sent: kinds(sent.iter().filter_map(|term| key_kind(algebra, term))),
+            compromised,
+            actors,
+            has_honesty,
+        }
+    }
+
+    pub fn role(&self, script: &Script) -> &'a Role {
+        &self.system.roles[script.role]
+    }
+
+    pub fn is_helper(&self, script: &Script) -> bool {
+        self.system.protocols[self.role(script).protocol].is_helper()
+    }
+
+    /// Whether a role that has this symbol assumes it to be an honest agent.
+    pub fn is_honest(&self, id: Id) -> bool {
+        let symbol = &self.system[id];
+        let is_named = symbol.is_agent() && !matches!(symbol.kind, Kind::RoleName | Kind::Variable);
+        self.has_honesty
+            && (self.actors.contains(&id) || is_named && !self.system.untrusted.contains(&id))
+    }
+}
+
+/// The kind of long-term key that `term` is, or is the public half of.
+fn key_kind(algebra: &Algebra, term: &Term) -> Option<Applied> {
+    let Form::Encryption { body, key, .. } = term.form() else { return None };
+    Some(algebra.applied(body, key))
+        .filter(|it| matches!(it, Applied::Owned { .. } | Applied::Shared))
+}
+
+fn kinds(all: impl Iterator<Item = Applied>) -> Vec<Applied> {
+    let mut kinds = Vec::new();
+    for kind in all {
+        kinds.extend((!kinds.contains(&kind)).then_some(kind));
+    }
+    kinds
+}

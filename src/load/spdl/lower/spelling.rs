@@ -1,0 +1,202 @@
+//! The symbols, sorts, operators and terms of a system, as our language writes them.
+
+use std::cell::{Cell, RefCell};
+
+use indexmap::{IndexMap, IndexSet};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::algebra::{Algebra, Applied, Constant};
+use super::forms::{declarations, form, joined, spelled, symbol, text};
+use crate::load::spdl::script::{PRIVATE, Script};
+use crate::load::spdl::system::{AGENT, PK, System, TICKET};
+use crate::load::spdl::term::{Form, Id, Term};
+use crate::syntax::{Sexp, Span, limits};
+
+#[rustfmt::skip]
+const SORTS: [&str; 14] = [
+    "name", "text", "data", "skey", "akey", "mesg", "rndx", "expt", "chan", "locn", "strd", "indx",
+    "pval", "base",
+];
+const OPERATORS: [&str; 14] = [
+    "cat", "enc", "pubk", "privk", "invk", "ltk", "bltk", "gen", "exp", "one", "rec", "mul", "dhk",
+    "idx",
+];
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Declared {
+    Sort,
+    Hash,
+    Tuple,
+}
+
+pub struct Spelling<'a> {
+    pub algebra: &'a Algebra<'a>,
+    pub system: &'a System,
+    /// The variables of each role, and the constants that are variables, by their numbers.
+    names: FxHashMap<usize, String>,
+    /// The name of each role of the system.
+    roles: Vec<String>,
+    /// What has been used, and so needs declaring.
+    language: RefCell<IndexSet<(Declared, String)>>,
+    /// How many items have been written.
+    written: Cell<usize>,
+}
+
+impl<'a> Spelling<'a> {
+    pub fn new(algebra: &'a Algebra<'a>, scripts: &[Script], globals: &[Id]) -> Self {
+        let (system, mut names) = (algebra.system, FxHashMap::default());
+        let mut name = |id: Id, taken: &mut FxHashSet<String>| {
+            let plain = spelled(system[id].name.as_str());
+            let others = (2..).map(|number| format!("{plain}_{number}"));
+            let free =
+                [plain.clone()].into_iter().chain(others).find(|it| taken.insert(it.clone()));
+            names.insert(id.number, free.unwrap_or_default());
+        };
+        let mut shared = FxHashSet::default();
+        globals.iter().for_each(|&id| name(id, &mut shared));
+        let mut namesakes: FxHashMap<&str, usize> = FxHashMap::default();
+        for script in scripts {
+            let (role, mut taken) = (&system.roles[script.role], shared.clone());
+            role.locals.iter().chain(&script.keys).for_each(|&id| name(id, &mut taken));
+            *namesakes.entry(role.name.text()).or_default() += 1;
+        }
+        let roles = system.roles.iter().map(|role| match namesakes.get(role.name.text()) {
+            None | Some(1) => spelled(role.name.text()),
+            _ => spelled(&format!(
+                "{}:{}",
+                system.protocols[role.protocol].name.text(),
+                role.name.text()
+            )),
+        });
+        let (language, written) = Default::default();
+        Spelling { algebra, system, names, roles: roles.collect(), language, written }
+    }
+
+    pub fn role(&self, script: &Script) -> &String {
+        &self.roles[script.role]
+    }
+
+    pub fn name(&self, id: Id) -> String {
+        let name = self.names.get(&id.number).map_or("", String::as_str);
+        if id.part == 0 { name.to_owned() } else { format!("{name}_of_{}", id.part) }
+    }
+
+    pub fn sort(&self, id: Id) -> String {
+        let symbol = &self.system[id];
+        match symbol.types.first() {
+            _ if symbol.is_loose() => "mesg".into(),
+            _ if symbol.is_global()
+                && matches!(self.algebra.constant(id), Constant::Half { .. }) =>
+            {
+                "akey".into()
+            }
+            first => self.sort_of(first.unwrap_or(&TICKET)),
+        }
+    }
+
+    pub fn sort_of(&self, written: &str) -> String {
+        match written {
+            AGENT => "name".into(),
+            PRIVATE => "skey".into(),
+            _ => self.declared(Declared::Sort, written, &SORTS),
+        }
+    }
+
+    fn declared(&self, kind: Declared, name: &str, reserved: &[&str]) -> String {
+        if (kind, name) == (Declared::Hash, "hash") {
+            return name.into();
+        }
+        let is_taken = reserved.contains(&name) || (kind, name) == (Declared::Tuple, "hash");
+        let name = spelled(name) + if is_taken { "_" } else { "" };
+        self.language.borrow_mut().insert((kind, name.clone()));
+        name
+    }
+
+    /// A hash that nothing else uses, with which a role can mention values and tell nothing of them.
+    pub fn hidden(&self, values: Vec<Sexp>, at: &Span) -> Sexp {
+        form![at; &self.declared(Declared::Hash, "has_", &[]), values]
+    }
+
+    pub fn declarations(&self, ids: impl IntoIterator<Item = Id>, at: &Span) -> Vec<Sexp> {
+        declarations(ids.into_iter().map(|id| (self.name(id), self.sort(id))), at)
+    }
+
+    /// The declarations of a `lang` clause, for all that has been written.
+    pub fn language(&self, at: &Span) -> Vec<Sexp> {
+        let mut by_kind: IndexMap<Declared, Vec<Sexp>> = IndexMap::new();
+        for (kind, name) in self.language.borrow().iter() {
+            by_kind.entry(*kind).or_default().push(symbol(name, at));
+        }
+        let declare = |(kind, names): (Declared, Vec<Sexp>)| match kind {
+            Declared::Sort => form![at; names, "atom"],
+            Declared::Hash => form![at; names, "hash"],
+            Declared::Tuple => form![at; names, form![at; "tuple", 1]],
+        };
+        by_kind.into_iter().map(declare).collect()
+    }
+
+    /// Counts items that are about to be written, and says whether the model has room for them.
+    pub fn reserve(&self, items: usize) -> bool {
+        self.written.set(self.written.get().saturating_add(items));
+        self.written.get() <= limits::ITEMS + limits::MACRO_ITEMS
+    }
+
+    pub fn atom(&self, id: Id, at: &Span) -> Sexp {
+        match self.system[id].is_global().then(|| self.algebra.constant(id)) {
+            Some(Constant::Tag) => text(self.system[id].name.as_str(), at),
+            Some(Constant::Half { of, is_inverse: true }) => form![at; "invk", &self.name(of)],
+            _ => symbol(&self.name(id), at),
+        }
+    }
+
+    pub fn term(&self, term: &Term) -> Sexp {
+        let at = term.at();
+        let (body, key) = match term.form() {
+            Form::Atom(id) => return self.atom(*id, at),
+            Form::Pair(..) => return form![at; "cat", self.items(term)],
+            Form::Encryption { body, key, .. } => (body, key),
+        };
+        let operator =
+            |kind, id: Id| self.declared(kind, self.system[id].name.as_str(), &OPERATORS);
+        match self.algebra.applied(body, key) {
+            Applied::Owned { public, is_private } => {
+                self.owned(public, is_private, self.term(body))
+            }
+            Applied::Shared => form![at; "ltk", self.items(body)],
+            Applied::Hash(id) => form![at; &operator(Declared::Hash, id), self.items(body)],
+            Applied::Tuple(id) => {
+                form![at; &operator(Declared::Tuple, id), joined("cat", self.items(body), at)]
+            }
+            Applied::Encryption => form![at; "enc", self.items(body), self.term(key)],
+        }
+    }
+
+    /// A half of the key pair that the `public` function gives its `owner`.
+    pub fn owned(&self, public: Id, is_private: bool, owner: Sexp) -> Sexp {
+        let at = &owner.span().clone();
+        let label = (public != PK).then(|| text(self.system[public].name.as_str(), at));
+        form![at; if is_private { "privk" } else { "pubk" }, label, owner]
+    }
+
+    fn items(&self, tuple: &Term) -> Vec<Sexp> {
+        tuple.items().into_iter().map(|item| self.term(item)).collect()
+    }
+}
+
+/// Adds the variables that `term` has once it is written, constants that become ones included.
+pub fn note_variables(algebra: &Algebra, term: &Term, found: &mut IndexSet<Id>) {
+    match term.form() {
+        Form::Atom(id) => match algebra.system[*id].is_global().then(|| algebra.constant(*id)) {
+            Some(Constant::Tag) => {}
+            Some(Constant::Half { of, .. }) => found.extend([of]),
+            _ => found.extend([*id]),
+        },
+        Form::Pair(a, b) => [a, b].iter().for_each(|part| note_variables(algebra, part, found)),
+        Form::Encryption { body, key, .. } => {
+            note_variables(algebra, body, found);
+            if algebra.applied(body, key) == Applied::Encryption {
+                note_variables(algebra, key, found);
+            }
+        }
+    }
+}

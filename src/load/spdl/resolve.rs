@@ -1,0 +1,278 @@
+//! A tree to a system: declarations and protocols.
+
+use indexmap::IndexMap;
+
+use super::options::Options;
+use super::roles::RoleReader;
+use super::scopes::Scopes;
+use super::system::{AGENT, FUNCTION, Kind, PK, Protocol, Report, Role, SK, System, TICKET};
+use super::term::{Id, Term};
+use super::tree::{self, Declaration, Keyword, Name, Statement};
+use crate::load::faults::{check_room, listed};
+use crate::model::Typing;
+use crate::syntax::{Result, Span};
+
+/// Scyther makes these agents whatever a file says of them. The last is untrusted.
+const AGENTS: [&str; 7] = ["Alice", "Bob", "Charlie", "Dave", "Simon", "Pete", "Eve"];
+/// The one type of all other atoms, when types may be confused.
+const ATOM: &str = "Atom_";
+
+pub fn resolve(statements: &[Statement], options: &Options, report: &mut Report) -> System {
+    let mut resolver = Resolver { scopes: Scopes::new(options.nests_left), options, report };
+    resolver.scopes.system.key_functions.push((PK, SK, Span::default()));
+    note_words(statements, &mut resolver.scopes);
+    for statement in statements {
+        let outcome = match &statement.kind {
+            tree::Kind::Protocol { name, roles, body } => resolver.protocol(name, roles, body),
+            tree::Kind::Option(_) => Ok(()),
+            _ => resolver.shared(statement),
+        };
+        outcome.unwrap_or_else(|error| resolver.report.error(error));
+    }
+    let Scopes { mut system, levels, .. } = resolver.scopes;
+    for (name, &id) in levels[0].iter().filter(|(name, _)| AGENTS.contains(name)) {
+        let symbol = &mut system.symbols[id.number];
+        if symbol.types.is_empty() || symbol.is_agent() {
+            symbol.types = vec![AGENT];
+            system.untrusted.extend((*name == "Eve").then_some(id));
+        }
+    }
+    loosen(&mut system, options.typing);
+    system
+}
+
+/// Notes the names and labels that are declared. Any other word is one of those, or a fault.
+fn note_words(statements: &[Statement], scopes: &mut Scopes) {
+    for statement in statements {
+        let names = match &statement.kind {
+            tree::Kind::Protocol { name, roles, body } => {
+                note_words(body, scopes);
+                [std::slice::from_ref(name), roles].concat()
+            }
+            tree::Kind::Role { body, .. } => {
+                note_words(body, scopes);
+                Vec::new()
+            }
+            tree::Kind::Declaration(Declaration { names, .. }) | tree::Kind::Usertype(names) => {
+                names.clone()
+            }
+            tree::Kind::Macro(name, _) | tree::Kind::Event { label: Some(name), .. } => {
+                vec![name.clone()]
+            }
+            _ => Vec::new(),
+        };
+        scopes.words.extend(names.iter().map(|name| name.text().to_owned()));
+    }
+}
+
+/// Gives each symbol the types that `--match` leaves it. An agent stays an agent.
+fn loosen(system: &mut System, typing: Typing) {
+    for symbol in system.symbols.iter_mut().filter(|it| !it.is_agent() && !it.is_open()) {
+        let is_function = symbol.types.contains(&FUNCTION);
+        symbol.types = match (typing, symbol.kind) {
+            (Typing::Untyped, Kind::Variable) => vec![TICKET],
+            (Typing::Atoms, Kind::Variable) if is_function => vec![ATOM, AGENT, FUNCTION],
+            (Typing::Atoms, Kind::Variable) => vec![ATOM, AGENT],
+            (Typing::Atoms, _) if !is_function => vec![ATOM],
+            _ => continue,
+        };
+    }
+}
+
+struct Resolver<'a, 'r> {
+    scopes: Scopes<'a>,
+    options: &'a Options,
+    report: &'r mut Report,
+}
+
+impl<'a> Resolver<'a, '_> {
+    fn protocol(&mut self, name: &'a Name, names: &'a [Name], body: &'a [Statement]) -> Result<()> {
+        let protocols = &mut self.scopes.system.protocols;
+        check_room(protocols.len(), name, "protocols")?;
+        check_room(names.len(), name, "roles")?;
+        if protocols.iter().any(|other| other.name.text() == name.text()) {
+            let error = name.error(format!("a second protocol named `{}`", name.text()));
+            return Err(error.with_help("rename one of them"));
+        }
+        protocols.push(Protocol { name: name.clone() });
+        self.scopes.levels.push(IndexMap::new());
+        let mut labels = Default::default();
+        for statement in body {
+            let outcome = match &statement.kind {
+                tree::Kind::Role { name, is_singular, body } => {
+                    self.role((name, *is_singular, &statement.at), names, (body, &mut labels))
+                }
+                _ => self.shared(statement),
+            };
+            outcome.unwrap_or_else(|error| self.report.error(error));
+        }
+        self.scopes.levels.pop();
+        Ok(())
+    }
+
+    fn role(
+        &mut self,
+        (name, is_singular, at): (&Name, bool, &Span),
+        names: &'a [Name],
+        (body, labels): (&'a [Statement], &mut rustc_hash::FxHashSet<String>),
+    ) -> Result<()> {
+        let System { protocols, roles, .. } = &self.scopes.system;
+        let (protocol, own) = (protocols.len() - 1, name.text());
+        check_room(roles.len(), name, "roles")?;
+        let Some(position) = names.iter().position(|other| other.text() == own) else {
+            let known = listed(names.iter().map(Span::text));
+            let error = name.error(format!("`{own}` is not a role of this protocol"));
+            return Err(error.with_help(format!("its heading lists {known}")));
+        };
+        if roles.iter().any(|other| other.protocol == protocol && other.name.text() == own) {
+            return Err(name.error(format!("a second role named `{own}`")));
+        }
+        self.scopes.levels.push(IndexMap::new());
+        let declare = |name| self.scopes.declare(name, Kind::RoleName, vec![AGENT]);
+        let names = names.iter().map(declare).collect::<Result<Vec<Id>>>();
+        let names = names.inspect_err(|_| drop(self.scopes.levels.pop()))?;
+        self.scopes.levels.push(IndexMap::new());
+        let (actor, locals, steps) = (names[position], names.clone(), Vec::new());
+        let (name, at) = (name.clone(), at.clone());
+        let role = Role { name, protocol, names, actor, locals, steps, is_singular, at };
+        let mut reader = RoleReader::new(role, labels, self.options.auto_claims);
+        for statement in body {
+            let outcome = match &statement.kind {
+                tree::Kind::Event { .. } | tree::Kind::Match { .. } => {
+                    reader.step(statement, &mut self.scopes)
+                }
+                _ => self.shared(statement),
+            };
+            outcome.unwrap_or_else(|error| self.report.error(error));
+        }
+        let declared = self.scopes.levels.pop().unwrap_or_default();
+        self.scopes.levels.pop();
+        let role = reader.finish(declared.into_values().collect(), &mut self.scopes);
+        let room = check_room(role.locals.len() - 1, &role.name, "variables").and(check_room(
+            role.steps.len().saturating_sub(1),
+            &role.name,
+            "events",
+        ));
+        room.map(|()| self.scopes.system.roles.push(role))
+    }
+
+    /// A statement that can stand at any level.
+    fn shared(&mut self, Statement { kind, at }: &'a Statement) -> Result<()> {
+        match kind {
+            tree::Kind::Declaration(declaration) => return self.declaration(declaration, at),
+            tree::Kind::Usertype(names) => names.iter().for_each(|it| self.scopes.declare_type(it)),
+            tree::Kind::Macro(name, terms) => self.scopes.define(name, terms),
+            tree::Kind::Inverses { halves: [first, second], are_functions } => {
+                let (first, second) = (self.constant(first)?, self.constant(second)?);
+                let system = &mut self.scopes.system;
+                match are_functions {
+                    true => system.key_functions.push((first, second, at.clone())),
+                    false => system.inverses.extend([(first, second), (second, first)]),
+                }
+            }
+            tree::Kind::Compromised(terms) => {
+                for written in terms {
+                    let term = self.ground(written)?;
+                    self.scopes.system.compromised.extend(term.components());
+                }
+            }
+            tree::Kind::Untrusted(terms) => {
+                for written in terms {
+                    let agent = self.constant(written)?;
+                    self.scopes.system.untrusted.push(agent);
+                }
+            }
+            tree::Kind::Idle(keyword) => self.report.warn(
+                at.warning(format!("`{keyword}` has no effect, as in Scyther"))
+                    .with_help("every role can be run by any agents, any number of times"),
+            ),
+            tree::Kind::Option(_) => return Err(at.error("`option` belongs outside any protocol")),
+            tree::Kind::Role { .. } | tree::Kind::Protocol { .. } => {
+                return Err(at.error("a role belongs inside a protocol"));
+            }
+            tree::Kind::Event { .. } | tree::Kind::Match { .. } => {
+                return Err(at
+                    .error("an event belongs inside a role")
+                    .with_help("an extra `}` above may have closed the role too early"));
+            }
+        }
+        Ok(())
+    }
+
+    fn declaration(&mut self, written: &'a Declaration, at: &Span) -> Result<()> {
+        let Declaration { keyword, is_secret, names, .. } = written;
+        let is_in_role = self.scopes.levels.len() > 2;
+        let kind = match (keyword, is_in_role) {
+            (Keyword::Var, true) => Kind::Variable,
+            (_, true) => Kind::Fresh,
+            (Keyword::Const | Keyword::Fresh, false) if *is_secret => Kind::Secret,
+            (_, false) => Kind::Public,
+        };
+        let types = self.types(written);
+        for name in names {
+            let id = self.scopes.declare(name, kind, types.clone())?;
+            if *keyword == Keyword::Hashfunction && !is_in_role {
+                let system = &mut self.scopes.system;
+                let inverse = system.declare(&format!("un_{}", name.text()), Kind::Secret, vec![]);
+                system.inverses.extend([(id, inverse), (inverse, id)]);
+            }
+        }
+        match (keyword, is_in_role) {
+            (Keyword::Fresh, false) if *is_secret => {}
+            (Keyword::Var | Keyword::Fresh, false) => {
+                let error = at.error("a `var` or `fresh` value belongs to a role");
+                return Err(error.with_help("declare it in each role that uses it"));
+            }
+            (Keyword::Const | Keyword::Hashfunction, true) => self.report.warn(
+                at.warning("inside a role this declares a fresh value, as in Scyther")
+                    .with_help("write `fresh`, or move it out of the role to share it"),
+            ),
+            (Keyword::Hashfunction, false) if *is_secret => self.report.warn(
+                at.warning("the adversary can apply a secret hash function, as in Scyther")
+                    .with_help("write `secret NAME: Function;`"),
+            ),
+            _ => {}
+        }
+        Ok(())
+    }
+
+    /// A faulty type is left out, so that the names are still declared.
+    fn types(&mut self, written: &Declaration) -> Vec<&'static str> {
+        let most = match written.keyword {
+            Keyword::Var => crate::syntax::limits::MEMBERS,
+            Keyword::Hashfunction => 0,
+            _ => 1,
+        };
+        if let Some(extra) = written.types.get(most) {
+            self.report.error(
+                extra
+                    .error("one type too many")
+                    .with_help("only a `var` can have several types, and a hash function has none"),
+            );
+        }
+        let mut types = Vec::from_iter((most == 0).then_some(FUNCTION));
+        for name in written.types.iter().take(most) {
+            match self.scopes.type_named(name) {
+                Ok(found) => types.extend((!types.contains(&found)).then_some(found)),
+                Err(error) => self.report.error(error),
+            }
+        }
+        types
+    }
+
+    fn ground(&mut self, written: &tree::Term) -> Result<Term> {
+        let (term, system) = (self.scopes.term(written)?, &self.scopes.system);
+        if let Some((id, at)) = term.atoms().find(|&(id, _)| !system[id].is_global()) {
+            let message =
+                format!("`{}` belongs to a run, and this needs a constant", system[id].name);
+            return Err(at.error(message).with_help("Scyther gives this no effect"));
+        }
+        Ok(term)
+    }
+
+    fn constant(&mut self, written: &tree::Term) -> Result<Id> {
+        self.ground(written)?
+            .id()
+            .ok_or_else(|| written.at.error("expected the name of a constant"))
+    }
+}

@@ -1,0 +1,189 @@
+//! What each name of a file refers to, from its declaration on.
+
+use indexmap::{IndexMap, IndexSet};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::system::{AGENT, FUNCTION, Kind, System, TICKET};
+use super::term::{Form, Id, Term};
+use super::tree::{self, Name};
+use crate::algebra::Symbol;
+use crate::load::faults::closest;
+use crate::syntax::{Diagnostic, Result, Span, limits};
+
+const TYPES: [&str; 6] = [AGENT, FUNCTION, "Nonce", TICKET, "SessionKey", "Data"];
+
+pub struct Scopes<'a> {
+    pub system: System,
+    /// The file's, and then those of the open protocol and role.
+    pub levels: Vec<IndexMap<&'a str, Id>>,
+    pub types: IndexSet<&'static str>,
+    /// Every word so far, which a label that is made up must avoid.
+    pub words: FxHashSet<String>,
+    /// The terms of each macro, whose names are resolved at each use, and the macros that it sees.
+    macros: FxHashMap<&'a str, Vec<(usize, &'a [tree::Term])>>,
+    macros_defined: usize,
+    /// How many more parts terms may have.
+    room: usize,
+    nests_left: bool,
+}
+
+/// Where a term is being resolved.
+#[derive(Clone, Copy)]
+struct Site<'s> {
+    /// How many macros had been defined where it was written.
+    macros: usize,
+    /// The outermost macro call that it comes from.
+    call: Option<&'s Span>,
+    depth: usize,
+}
+
+impl Site<'_> {
+    fn place(self, at: &Span) -> Span {
+        self.call.map_or_else(|| at.clone(), |call| at.called_from(call))
+    }
+}
+
+impl<'a> Scopes<'a> {
+    pub fn new(nests_left: bool) -> Self {
+        let mut system = System::default();
+        let functions = [("pk", Kind::Public), ("sk", Kind::Secret), ("k", Kind::Secret)];
+        let file = functions.map(|(name, kind)| (name, system.declare(name, kind, vec![FUNCTION])));
+        Scopes {
+            system,
+            levels: vec![file.into_iter().collect()],
+            types: TYPES.into_iter().collect(),
+            words: FxHashSet::default(),
+            macros: FxHashMap::default(),
+            macros_defined: 0,
+            room: limits::ITEMS + limits::MACRO_ITEMS,
+            nests_left,
+        }
+    }
+
+    /// Declaring a name again in one scope changes its type, and can make it public.
+    pub fn declare(&mut self, name: &'a Name, kind: Kind, types: Vec<&'static str>) -> Result<Id> {
+        let level = self.levels.len() - 1;
+        let Some(&id) = self.levels[level].get(name.text()) else {
+            let id = self.system.declare(name.text(), kind, types);
+            self.levels[level].insert(name.text(), id);
+            return Ok(id);
+        };
+        let symbol = &mut self.system.symbols[id.number];
+        match (symbol.kind, kind) {
+            (Kind::Public, Kind::Secret) => {}
+            (Kind::Secret, Kind::Public) => symbol.kind = kind,
+            (old, new) if old == new && new != Kind::RoleName => {}
+            _ => {
+                let error = name.error(format!("`{}` is declared twice", name.text()));
+                return Err(error.with_help("remove or rename one of them"));
+            }
+        }
+        symbol.types = types;
+        Ok(id)
+    }
+
+    pub fn declare_type(&mut self, name: &Name) {
+        self.types.insert(Symbol::new(name.text()).as_str());
+    }
+
+    pub fn type_named(&self, name: &Name) -> Result<&'static str> {
+        self.types.get(name.text()).copied().ok_or_else(|| {
+            let help = format!("declare it with `usertype {};`", name.text());
+            undeclared("type ", name, self.types.iter().copied(), help)
+        })
+    }
+
+    pub fn define(&mut self, name: &'a Name, terms: &'a [tree::Term]) {
+        self.macros.entry(name.text()).or_default().push((self.macros_defined, terms));
+        self.macros_defined += 1;
+    }
+
+    pub fn term(&mut self, written: &tree::Term) -> Result<Term> {
+        self.tuple(std::slice::from_ref(written))
+    }
+
+    pub fn tuple(&mut self, written: &[tree::Term]) -> Result<Term> {
+        self.tuple_at(written, Site { macros: self.macros_defined, call: None, depth: 0 })
+    }
+
+    fn tuple_at(&mut self, written: &[tree::Term], site: Site) -> Result<Term> {
+        if written.len() > limits::TERM_DEPTH {
+            return Err(too_deep(&site.place(&written[limits::TERM_DEPTH].at)));
+        }
+        let site = Site { depth: site.depth + 1, ..site };
+        let parts = written.iter().map(|it| self.term_at(it, site)).collect::<Result<Vec<_>>>()?;
+        let tuple = match self.nests_left {
+            true => parts.into_iter().reduce(Term::pair),
+            false => parts.into_iter().rev().reduce(|rest, part| Term::pair(part, rest)),
+        };
+        let tuple = tuple.ok_or_else(|| Diagnostic::unplaced("an empty tuple"))?;
+        if tuple.depth() > limits::TERM_DEPTH { Err(too_deep(tuple.at())) } else { Ok(tuple) }
+    }
+
+    fn term_at(&mut self, written: &tree::Term, site: Site) -> Result<Term> {
+        let at = site.place(&written.at);
+        if site.depth > limits::NESTING {
+            return Err(
+                at.error(format!("terms nest deeper than the limit of {}", limits::NESTING))
+            );
+        }
+        self.room = self.room.checked_sub(1).ok_or_else(|| {
+            at.error(format!("macros produce more than the limit of {} items", limits::MACRO_ITEMS))
+        })?;
+        let (body, key, is_call) = match &written.form {
+            tree::Form::Name => return self.name(&written.at, site),
+            tree::Form::Tuple(parts) => return self.tuple_at(parts, site),
+            tree::Form::Call(function, arguments) => {
+                (self.tuple_at(arguments, site)?, self.symbol(&site.place(function))?, true)
+            }
+            tree::Form::Encryption(parts, key) => {
+                let key = self.tuple_at(std::slice::from_ref(key), site)?;
+                (self.tuple_at(parts, site)?, key, false)
+            }
+        };
+        Ok(Term::new(Form::Encryption { body, key, is_call }, &at))
+    }
+
+    fn name(&mut self, name: &Name, site: Site) -> Result<Term> {
+        let versions = self.macros.get(name.text()).map_or(&[][..], Vec::as_slice);
+        match versions[..versions.partition_point(|it| it.0 < site.macros)].last() {
+            Some(&(macros, terms)) => {
+                self.tuple_at(terms, Site { macros, call: site.call.or(Some(name)), ..site })
+            }
+            None => self.symbol(&site.place(name)),
+        }
+    }
+
+    fn symbol(&self, name: &Name) -> Result<Term> {
+        let found = self.levels.iter().rev().find_map(|level| level.get(name.text()));
+        found.map(|&id| Term::atom(id, name)).ok_or_else(|| {
+            let known = self.levels.iter().flat_map(|level| level.keys().copied());
+            let help = "declare it above, with `fresh`, `var`, `const` or `hashfunction`";
+            undeclared("", name, known.take(limits::MEMBERS), help.into())
+        })
+    }
+
+    /// The first of `I1`, `I2` and so on that is not yet a word of the file.
+    pub fn new_label(&mut self, prefix: &str) -> String {
+        let mut labels = (1..).map(|number| format!("{prefix}{number}"));
+        labels.find(|label| self.words.insert(label.clone())).unwrap_or_default()
+    }
+}
+
+fn undeclared<'k>(
+    what: &str,
+    name: &Name,
+    known: impl Iterator<Item = &'k str>,
+    help: String,
+) -> Diagnostic {
+    let error = name.error(format!("the {what}name `{}` is not declared", name.text()));
+    error.with_help(match closest(name.text(), known) {
+        Some(meant) => format!("did you mean `{meant}`? If not, {help}"),
+        None => help,
+    })
+}
+
+fn too_deep(at: &Span) -> Diagnostic {
+    at.error(format!("this term is deeper than the limit of {}", limits::TERM_DEPTH))
+        .with_help("each part of a tuple adds a level, so group the parts")
+}

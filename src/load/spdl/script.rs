@@ -1,0 +1,250 @@
+//! A role as a plain sequence of transmissions and receptions, with its claims and conditions
+//! between them.
+//!
+//! A `match` becomes a substitution if nothing that the role has done so far could tell. Otherwise
+//! the role sends the value under a key of its own, and receives the pattern under that key.
+
+use rustc_hash::FxHashSet;
+
+use super::options::Options;
+use super::system::{Claim, Kind, Property, Report, Role, Step, System, Transfer};
+use super::term::{Form, Id, Term};
+use crate::load::draft::Ignored;
+use crate::model::Direction;
+use crate::syntax::{Result, Span, limits};
+
+/// The type of the keys that guard a `match`.
+pub const PRIVATE: &str = "Private_";
+/// A `match` is not substituted if that would make its role larger than this.
+const LARGEST_ROLE: usize = 4000;
+
+#[derive(Default)]
+pub struct Script {
+    /// The position of its role in the system.
+    pub role: usize,
+    pub events: Vec<Event>,
+    /// Each with the number of events before it.
+    pub claims: Vec<(Claim, usize)>,
+    pub guards: Vec<Guard>,
+    /// The symbols that it has besides its role's.
+    pub keys: Vec<Id>,
+}
+
+pub struct Event {
+    pub direction: Direction,
+    pub message: Term,
+    /// The `send` or `recv` that this is, unless it only serves a `match`.
+    pub written: Option<Transfer>,
+    pub at: Span,
+}
+
+/// `not match`: a run goes on to its next event only if the two sides cannot be equal.
+pub struct Guard {
+    pub sides: [Term; 2],
+    /// The variables that have no value yet, and so stand for any.
+    pub free: Vec<Id>,
+    /// The number of events before it.
+    pub after: usize,
+    pub at: Span,
+}
+
+/// A script for each role that does or claims anything.
+pub fn of_roles(system: &mut System, options: &Options, report: &mut Report) -> Vec<Script> {
+    let mut scripts = Vec::new();
+    for role in 0..system.roles.len() {
+        let mut steps = distinct_names(&system.roles[role], options);
+        steps.extend(system.roles[role].steps.iter().cloned());
+        let script = Script { role, ..Script::default() };
+        let mut writer = Writer { system, report, script, received: FxHashSet::default() };
+        match writer.write(substituted(steps, writer.system)) {
+            Err(error) => report.error(error),
+            Ok(()) if writer.script.events.is_empty() && writer.script.claims.is_empty() => {}
+            Ok(()) => scripts.push(writer.script),
+        }
+    }
+    scripts
+}
+
+/// The conditions of `--init-unique` and `--resp-unique`.
+fn distinct_names(role: &Role, options: &Options) -> Vec<Step> {
+    let first = role.steps.iter().find_map(|step| match step {
+        Step::Transfer(transfer) => Some(transfer.direction),
+        _ => None,
+    });
+    let is_asked = match first {
+        Some(Direction::Recv) => options.distinct_responders,
+        _ => options.distinct_initiators,
+    };
+    let (names, at) = (if is_asked { &role.names[..] } else { &[] }, &role.name);
+    let pairs = names.iter().enumerate().flat_map(|(i, a)| names[..i].iter().map(move |b| (a, b)));
+    let differ = |(&a, &b)| {
+        let (pattern, value) = (Term::atom(a, at), Term::atom(b, at));
+        Step::Match { pattern, value, is_negated: true, at: at.clone() }
+    };
+    pairs.map(differ).collect()
+}
+
+/// The steps without each `match` that a substitution can replace.
+fn substituted(mut steps: Vec<Step>, system: &System) -> Vec<Step> {
+    let mut next = 0;
+    while next < steps.len() {
+        match without_match(&steps, next, system) {
+            Some(rest) => steps = rest,
+            None => next += 1,
+        }
+    }
+    steps
+}
+
+fn without_match(steps: &[Step], place: usize, system: &System) -> Option<Vec<Step>> {
+    let Step::Match { is_negated: false, value, .. } = &steps[place] else { return None };
+    let first_use = |steps: &mut [Step], id: Id| {
+        steps[..place].iter_mut().position(|step| step.terms_mut().iter().any(|it| it.mentions(id)))
+    };
+    let is_quiet = |step: &Step| match step {
+        Step::Transfer(transfer) => transfer.direction == Direction::Recv,
+        Step::Claim(claim) => matches!(claim.property, Property::Running(..)),
+        Step::Match { .. } => false,
+    };
+    let since = steps[..place].iter().rposition(|step| !is_quiet(step)).map_or(0, |last| last + 1);
+    let mut steps = steps.to_vec();
+    let mut needed = value.atoms().filter(|&(id, _)| system[id].kind == Kind::Variable);
+    if needed.any(|(id, _)| first_use(&mut steps, id).is_none()) {
+        return None;
+    }
+    loop {
+        let terms: Vec<&mut Term> = steps.iter_mut().flat_map(Step::terms_mut).collect();
+        if terms.iter().map(|it| it.size()).sum::<usize>() > LARGEST_ROLE
+            || terms.iter().any(|it| it.depth() > limits::NESTING)
+        {
+            return None;
+        }
+        let Step::Match { pattern, value, .. } = &steps[place] else { return None };
+        let Some((left, right)) = pattern.differences(value).into_iter().next() else {
+            steps.remove(place);
+            return Some(steps);
+        };
+        let (variable, value) =
+            [(&left, &right), (&right, &left)].into_iter().find_map(|(a, b)| {
+                let variable = a.id().filter(|&id| admits(system, id, b) && !b.mentions(id))?;
+                let first = first_use(&mut steps, variable).unwrap_or(place);
+                let mut loose = b.atoms().filter(|&(id, _)| system[id].is_loose());
+                // What can be any term must stay where it was first received.
+                let is_kept =
+                    loose.all(|(id, _)| first_use(&mut steps, id).is_none_or(|it| it <= first));
+                (first >= since && is_kept).then_some((variable, b))
+            })?;
+        for term in steps.iter_mut().flat_map(Step::terms_mut) {
+            *term = term.with(variable, value);
+        }
+    }
+}
+
+/// Whether a variable can stand for every value of `term`.
+fn admits(system: &System, id: Id, term: &Term) -> bool {
+    let (variable, value) = (&system[id], term.id().map(|other| &system[other]));
+    let fits = value.is_some_and(|it| {
+        !it.is_open() && !it.types.is_empty() && it.types.iter().all(|t| variable.types.contains(t))
+    });
+    variable.kind == Kind::Variable && (variable.is_open() || fits)
+}
+
+struct Writer<'a> {
+    system: &'a mut System,
+    report: &'a mut Report,
+    script: Script,
+    received: FxHashSet<Id>,
+}
+
+impl Writer<'_> {
+    fn write(&mut self, steps: Vec<Step>) -> Result<()> {
+        for step in steps {
+            match step {
+                Step::Transfer(transfer) => self.transfer(transfer)?,
+                Step::Claim(claim) => self.claim(claim)?,
+                Step::Match { pattern, value, is_negated: true, at } => {
+                    self.require(&value)?;
+                    let free = self.unbound(&pattern).map(|(id, _)| id).collect();
+                    let after = self.script.events.len();
+                    self.script.guards.push(Guard { sides: [pattern, value], free, after, at });
+                }
+                Step::Match { pattern, value, at, .. } => self.private_loop(pattern, value, &at)?,
+            }
+        }
+        let length = self.script.events.len();
+        self.script.guards.retain(|guard| guard.after < length);
+        Ok(())
+    }
+
+    fn unbound<'t>(&self, term: &'t Term) -> impl Iterator<Item = (Id, &'t Span)> {
+        let is_unbound =
+            |id| self.system[id].kind == Kind::Variable && !self.received.contains(&id);
+        term.atoms().filter(move |&(id, _)| is_unbound(id))
+    }
+
+    fn require(&self, term: &Term) -> Result<()> {
+        let Some((id, at)) = self.unbound(term).next() else { return Ok(()) };
+        let name = self.system[id].name;
+        Err(at
+            .error(format!("the variable `{name}` is used before it is received"))
+            .with_help(format!("receive it first, or declare it with `fresh {name}`")))
+    }
+
+    fn transfer(&mut self, transfer: Transfer) -> Result<()> {
+        let Transfer { direction, message, at, parties, .. } = transfer.clone();
+        if direction == Direction::Recv {
+            let names = parties[0].atoms().filter(|&(id, _)| !self.system[id].is_loose());
+            self.received.extend(message.atoms().chain(names).map(|(id, _)| id));
+        }
+        self.require(&transfer.envelope())?;
+        self.script.events.push(Event { direction, message, written: Some(transfer), at });
+        Ok(())
+    }
+
+    fn private_loop(&mut self, pattern: Term, value: Term, at: &Span) -> Result<()> {
+        self.require(&value)?;
+        self.received.extend(pattern.atoms().map(|(id, _)| id));
+        let key = self.system.declare("match_key", Kind::Fresh, vec![PRIVATE]);
+        self.script.keys.push(key);
+        for (direction, body) in [(Direction::Send, value), (Direction::Recv, pattern)] {
+            let form = Form::Encryption { body, key: Term::atom(key, at), is_call: false };
+            let message = Term::new(form, at);
+            self.script.events.push(Event { direction, message, written: None, at: at.clone() });
+        }
+        Ok(())
+    }
+
+    fn claim(&mut self, claim: Claim) -> Result<()> {
+        match &claim.property {
+            Property::Secret(term) if self.require(term).is_err() => {
+                let warning = claim
+                    .at
+                    .warning(format!(
+                        "`{}_{}` is not decided: `{}` has no value here",
+                        claim.keyword,
+                        claim.label,
+                        self.system.show(term)
+                    ))
+                    .with_help("receive each of its variables before the claim");
+                self.report.ignored.push(Ignored { warning, is_question: true });
+                return Ok(());
+            }
+            property => property.terms().iter().try_for_each(|term| self.require(term))?,
+        }
+        let is_guarded =
+            self.script.guards.last().map(|it| it.after) == Some(self.script.events.len());
+        if is_guarded && !matches!(claim.property, Property::Running(..)) {
+            // Only an event can show that a run has passed the condition.
+            let tag = self.system.declare("passed", Kind::Public, Vec::new());
+            let (message, at) = (Term::atom(tag, &claim.at), claim.at.clone());
+            self.script.events.push(Event {
+                direction: Direction::Send,
+                message,
+                written: None,
+                at,
+            });
+        }
+        self.script.claims.push((claim, self.script.events.len()));
+        Ok(())
+    }
+}

@@ -1,0 +1,180 @@
+//! Bytes to tokens, with those of each included file in place of its `include`.
+
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use winnow::combinator::{alt, dispatch, empty, opt, peek, preceded, terminated};
+use winnow::error::EmptyError;
+use winnow::stream::Location;
+use winnow::token::{any, one_of, rest, take_till, take_until, take_while};
+use winnow::{LocatingSlice, Parser};
+
+use crate::syntax::{Diagnostic, Files, Result, Span, is_blank, is_quote, limits};
+
+#[derive(Clone, Debug)]
+pub struct Token {
+    pub kind: Kind,
+    pub at: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Word,
+    /// A string, quotes included.
+    Text,
+    Mark(char),
+}
+
+impl Token {
+    pub fn word(&self) -> Option<&str> {
+        (self.kind == Kind::Word).then(|| self.at.text())
+    }
+}
+
+/// What a string says.
+pub fn unquoted(text: &Span) -> &str {
+    text.text().trim_matches(is_quote)
+}
+
+#[derive(Default)]
+pub struct Tokens {
+    pub tokens: Vec<Token>,
+    /// The start of the main file.
+    pub start: Span,
+    pub includes: Vec<PathBuf>,
+    pub remarks: Vec<Span>,
+    pub errors: Vec<Diagnostic>,
+}
+
+pub fn read(name: &str, bytes: &[u8], dir: Option<&Path>) -> Tokens {
+    let mut reader = Reader::default();
+    let outcome = reader.files.decode(name, bytes).and_then(|file| {
+        reader.read.start = file.at(0..0);
+        reader.file(&file, dir)
+    });
+    if let Err(error) = outcome {
+        reader.read.tokens.clear();
+        reader.read.errors.push(error);
+    }
+    Tokens { includes: reader.files.includes, ..reader.read }
+}
+
+#[derive(Clone)]
+enum Lexeme {
+    Token(Kind),
+    Blank,
+    Remark(Range<usize>),
+    Unclosed(&'static str),
+    Stray(char),
+}
+
+type Text<'a> = LocatingSlice<&'a str>;
+
+fn is_letter(letter: char) -> bool {
+    letter.is_ascii_alphanumeric() || "^-!'".contains(letter)
+}
+
+fn lexeme(text: &mut Text) -> winnow::Result<Lexeme, EmptyError> {
+    let line = || take_till(0.., '\n').span().map(Lexeme::Remark);
+    let block = terminated(take_until(0.., "*/").span(), "*/").map(Lexeme::Remark);
+    let string = take_till(0.., |letter| letter == '\n' || is_quote(letter));
+    let closed = |quote: Option<char>| match quote {
+        Some(_) => Lexeme::Token(Kind::Text),
+        None => Lexeme::Unclosed("string"),
+    };
+    alt((
+        take_while(1.., is_blank).value(Lexeme::Blank),
+        (opt('@'), take_while(1.., is_letter)).value(Lexeme::Token(Kind::Word)),
+        preceded(alt(("//", "#")), line()),
+        preceded("/*", alt((block, rest.value(Lexeme::Unclosed("comment"))))),
+        preceded((one_of(is_quote), string), opt(one_of(is_quote))).map(closed),
+        dispatch! {any;
+            mark @ ('(' | ')' | '{' | '}' | ',' | ';' | ':' | '=' | '_' | '.') => {
+                empty.value(Lexeme::Token(Kind::Mark(mark)))
+            },
+            other => peek(empty).value(Lexeme::Stray(other)),
+        },
+    ))
+    .parse_next(text)
+}
+
+#[derive(Default)]
+struct Reader {
+    files: Files,
+    read: Tokens,
+    /// The words and brackets so far.
+    items: usize,
+}
+
+impl Reader {
+    /// An error that is returned ends the reading.
+    fn file(&mut self, file: &Span, dir: Option<&Path>) -> Result<()> {
+        let mut text = LocatingSlice::new(file.text());
+        let mut after_include = false;
+        while let Ok((lexeme, range)) = lexeme.with_span().parse_next(&mut text) {
+            let at = file.at(range);
+            match lexeme {
+                Lexeme::Blank => continue,
+                Lexeme::Remark(range) if self.read.remarks.len() < limits::ITEMS => {
+                    self.read.remarks.push(file.at(range));
+                }
+                Lexeme::Remark(_) => {}
+                Lexeme::Token(Kind::Mark(';')) if after_include => {}
+                Lexeme::Token(Kind::Text) if self.last_word() == Some("include") => {
+                    self.read.tokens.pop();
+                    self.include(&at, dir)?;
+                    after_include = true;
+                    continue;
+                }
+                Lexeme::Token(kind) => self.push(Token { kind, at })?,
+                Lexeme::Unclosed(what) => {
+                    self.read.errors.push(at.error(format!("this {what} is never closed")));
+                }
+                Lexeme::Stray(letter) => self.read.errors.push(stray(letter, &at)),
+            }
+            after_include = false;
+            if self.read.errors.len() >= limits::ERRORS {
+                let here = text.current_token_start();
+                return Err(file.at(here..here).error("too many faults to read on"));
+            }
+        }
+        Ok(())
+    }
+
+    fn last_word(&self) -> Option<&str> {
+        self.read.tokens.last()?.word()
+    }
+
+    fn push(&mut self, token: Token) -> Result<()> {
+        self.items += usize::from(matches!(token.kind, Kind::Word | Kind::Mark('(' | '{')));
+        if self.items > limits::ITEMS || self.read.tokens.len() > 4 * limits::ITEMS {
+            let limit = limits::ITEMS;
+            return Err(token.at.error(format!("more words and lists than the limit of {limit}")));
+        }
+        self.read.tokens.push(token);
+        Ok(())
+    }
+
+    fn include(&mut self, name: &Span, dir: Option<&Path>) -> Result<()> {
+        let (file, path) = self.files.enter((unquoted(name), name), name, dir)?;
+        self.file(&file, path.parent())?;
+        self.files.leave();
+        Ok(())
+    }
+}
+
+fn stray(letter: char, at: &Span) -> Diagnostic {
+    let shown = match letter {
+        '!'..='~' => format!("`{letter}`"),
+        _ => format!("U+{:04X}", u32::from(letter)),
+    };
+    at.error(format!("unexpected character {shown}")).with_help(match letter {
+        '[' | ']' | '<' | '>' => "write a tuple as `(a, b)` and an encryption as `{m}k`",
+        '\u{2010}'..='\u{2015}' | '\u{2212}' => "this is a typographic dash: write `-`",
+        '‘' | '’' | '′' => "this is a typographic prime: write `'`",
+        _ if letter.is_control() || letter == char::REPLACEMENT_CHARACTER => {
+            "this does not look like a text file; save the model as UTF-8"
+        }
+        _ => "a name is made of ASCII letters, digits and `^-!'`",
+    })
+}

@@ -1,0 +1,82 @@
+//! The files of one model, in any language: finding and decoding them, within the limits.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use super::decode::decode;
+use super::{Diagnostic, Result, Span, limits};
+
+/// The bytes of a file, or enough of them to show that it is too large.
+pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {
+    let read = |file: File| {
+        let limit = limits::FILE_BYTES as u64 + 1;
+        let mut bytes = Vec::with_capacity(file.metadata()?.len().min(limit) as usize + 1);
+        file.take(limit).read_to_end(&mut bytes).map(|_| bytes)
+    };
+    let failed = |error| Diagnostic::unplaced(format!("cannot read {}: {error}", path.display()));
+    File::open(path).and_then(read).map_err(failed)
+}
+
+#[derive(Default)]
+pub struct Files {
+    /// Every file that has been included.
+    pub includes: Vec<PathBuf>,
+    /// Those now being read, outermost first.
+    open: Vec<PathBuf>,
+    bytes_read: usize,
+}
+
+impl Files {
+    /// The whole text of a file that diagnostics call `name`.
+    pub fn decode(&mut self, name: &str, bytes: &[u8]) -> Result<Span> {
+        self.bytes_read += bytes.len();
+        if self.bytes_read > limits::FILE_BYTES {
+            let limit = limits::FILE_BYTES >> 20;
+            let message = format!("{name} makes the model larger than the limit of {limit} MiB");
+            return Err(Diagnostic::unplaced(message));
+        }
+        Ok(Span::of_file(name, decode(bytes).into()))
+    }
+
+    /// The text and path of the file that `form` includes, which is open until `leave`.
+    pub fn enter(
+        &mut self,
+        (name, written): (&str, &Span),
+        form: &Span,
+        dir: Option<&Path>,
+    ) -> Result<(Span, PathBuf)> {
+        let path = locate(name, written, dir)?;
+        let identity = path.canonicalize().unwrap_or_else(|_| path.clone());
+        self.includes.push(path.clone());
+        if self.open.contains(&identity) {
+            let message = format!("include cycle: {} includes itself", path.display());
+            return Err(form.error(message).with_help("move what the files share into a third"));
+        }
+        if self.open.len() == limits::INCLUDE_DEPTH {
+            let limit = limits::INCLUDE_DEPTH;
+            return Err(form.error(format!("includes nest deeper than the limit of {limit}")));
+        }
+        if self.includes.len() > limits::INCLUDES {
+            return Err(form.error(format!("more includes than the limit of {}", limits::INCLUDES)));
+        }
+        let file = read_bytes(&path).and_then(|it| self.decode(&path.display().to_string(), &it));
+        let file = file.map_err(|error| error.or_at(form))?;
+        self.open.push(identity);
+        Ok((file, path))
+    }
+
+    pub fn leave(&mut self) {
+        self.open.pop();
+    }
+}
+
+/// The file with this name. A pipe or device is not one, since reading it might not end.
+fn locate(name: &str, written: &Span, dir: Option<&Path>) -> Result<PathBuf> {
+    let mut candidates = dir.map(|dir| dir.join(name)).into_iter().chain([PathBuf::from(name)]);
+    candidates.find(|path| path.is_file()).ok_or_else(|| {
+        written
+            .error(format!("cannot find the file `{name}`"))
+            .with_help("it is sought beside the including file, then in the working directory")
+    })
+}

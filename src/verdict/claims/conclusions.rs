@@ -1,0 +1,110 @@
+//! `ensures`: some conclusions about the claimant. They say only that things exist, so what is
+//! true of a skeleton is true of all its instances.
+
+use super::runs::Runs;
+use super::trial::{Outcome, Trial};
+use crate::algebra::{Names, Term, Var};
+use crate::logic::{Plan, World};
+use crate::model::{Atom, Conclusion, Disjunct, NodeTerm, Reading, Role, Sentence};
+use crate::skeleton::{Context, Skeleton};
+
+struct Ensured<'a> {
+    context: &'a Context<'a>,
+    runs: &'a Runs,
+    /// The claimant, and then the parameters that it has by its end.
+    universals: &'a [Var],
+}
+
+pub fn decide(trial: &mut Trial, claimant: Var, conclusions: &[Conclusion]) -> Outcome {
+    let params = trial.protocol.role(trial.role).params_at(trial.end() + 1);
+    let (universals, runs) = (&[&[claimant], params].concat(), &Runs::new(trial));
+    trial.of_every(1, |trial, kinds| {
+        let (problem, inquiry) = (trial.problem(kinds, &[]), trial.inquiry);
+        let context = &inquiry.context(Reading::Claim(trial.role), &problem);
+        let ensured = Ensured { context, runs, universals };
+        let plans: Vec<Plan> = conclusions.iter().map(|it| ensured.plan(&it.cases)).collect();
+        let first_false = |skeleton: &Skeleton| {
+            let (world, given) = (World::new(context, skeleton), ensured.given(skeleton));
+            plans.iter().position(|plan| !world.concludes(plan, &given))
+        };
+        trial.refute(problem.clone(), &|skeleton| first_false(skeleton).is_none(), |shape| {
+            first_false(shape).map_or(String::new(), |it| ensured.failure(shape, &conclusions[it]))
+        })
+    })
+}
+
+impl Ensured<'_> {
+    fn plan(&self, cases: &[Disjunct]) -> Plan {
+        let (universals, conclusions) = (self.universals.to_vec(), cases.to_vec());
+        Plan::new(&Sentence { universals, antecedent: Vec::new(), conclusions })
+    }
+
+    fn given(&self, skeleton: &Skeleton) -> Vec<(Var, Term)> {
+        let values = self.runs.claimed(skeleton).unwrap_or_default();
+        let values = std::iter::once(skeleton.point_of_view[0].term()).chain(values);
+        self.universals.iter().copied().zip(values).collect()
+    }
+
+    /// The values of `wanted` in some way to satisfy all the `atoms`.
+    fn witness(&self, shape: &Skeleton, atoms: &[Atom], wanted: &[Term]) -> Option<Vec<Term>> {
+        let plan = self.plan(&[Disjunct { existentials: Vec::new(), atoms: atoms.to_vec() }]);
+        World::new(self.context, shape).witness(&plan, &self.given(shape), wanted)
+    }
+
+    /// Says what is missing from the case that comes nearest to being true.
+    fn failure(&self, shape: &Skeleton, conclusion: &Conclusion) -> String {
+        if let Some(text) = conclusion.failure {
+            return text.to_string();
+        }
+        let nearest = conclusion.cases.iter().filter_map(|case| {
+            let mut prefixes = (1..=case.atoms.len()).map(|length| &case.atoms[..length]);
+            Some((case, prefixes.find(|atoms| self.witness(shape, atoms, &[]).is_none())?))
+        });
+        let Some((case, [met @ .., unmet])) = nearest.max_by_key(|(_, atoms)| atoms.len()) else {
+            return "the run can occur".into();
+        };
+        self.in_words(shape, met, *unmet).unwrap_or_else(|| {
+            let names = Names::new(self.universals.iter().chain(&case.existentials).copied());
+            format!("nothing satisfies {}", unmet.show(self.context.protocol, &names))
+        })
+    }
+
+    fn in_words(&self, shape: &Skeleton, met: &[Atom], unmet: Atom) -> Option<String> {
+        let (protocol, names) = (self.context.protocol, shape.names());
+        let values = |terms: &[Term]| {
+            let found = self.witness(shape, met, terms)?;
+            found.iter().all(|term| term.vars().all(|var| !var.is_parameter())).then_some(found)
+        };
+        let run = |strand: Term| shape.strands.get(values(&[strand])?[0].numeral()?);
+        let event = |NodeTerm { strand, index }| {
+            let role: &Role = protocol.role(run(strand)?.role);
+            Some((role.name, role.event_name(index.numeral()?)))
+        };
+        Some(match unmet {
+            Atom::Length { role, height, .. } => {
+                let (role, last) = (protocol.role(role), height.numeral()? - 1);
+                format!("no run of {} gets as far as {}", role.name, role.event_name(last))
+            }
+            Atom::Param { role, param, strand, value } => {
+                let found = run(strand).filter(|it| it.role == role)?.bindings.get(param)?;
+                let role = protocol.role(role);
+                format!(
+                    "the nearest run of {} has {} = {} in place of {}",
+                    role.name,
+                    role.params[param].name(),
+                    names.show(*found),
+                    names.show(values(&[value])?[0])
+                )
+            }
+            Atom::Equal(left, right) => {
+                let found = values(&[left, right])?;
+                format!("{} is not {}", names.show(found[0]), names.show(found[1]))
+            }
+            Atom::Prec(first, second) => {
+                let ((early, first), (late, second)) = (event(first)?, event(second)?);
+                format!("{late} can reach {second} before {early} reaches {first}")
+            }
+            _ => return None,
+        })
+    }
+}
