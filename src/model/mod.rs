@@ -24,6 +24,7 @@ mod reveals;
 mod role_id;
 mod run;
 mod ties;
+mod wording;
 
 use std::sync::Arc;
 
@@ -44,6 +45,7 @@ pub use reading::{Reading, Regime, Sabotage};
 pub use role_id::RoleId;
 pub use run::Run;
 pub use ties::{Choices, Tie};
+pub use wording::Wording;
 
 use crate::syntax::Sexp;
 

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Assumption, Atom, Claim, Direction, Event, LeakOld, RoleId, Rule, When};
+use super::{Assumption, Atom, Claim, Direction, Event, LeakOld, RoleId, Rule, When, Wording};
 use crate::algebra::{Kind, Op, Sort, Symbol, Term, Var};
 use crate::syntax::{Location, Sexp};
 
@@ -78,6 +78,7 @@ pub struct Role {
     /// Priorities of receptions, by position, where they differ from the default.
     pub priorities: Vec<(usize, i64)>,
     pub reverse_search: bool,
+    pub wording: Option<Wording>,
     pub claims: Vec<Claim>,
     /// The name that acts in its runs, if that is declared or evident.
     pub actor: Option<Var>,
@@ -99,6 +100,7 @@ impl Role {
             assumptions: Vec::new(),
             priorities: Vec::new(),
             reverse_search: false,
+            wording: None,
             claims: Vec::new(),
             actor: None,
             clone_of: None,

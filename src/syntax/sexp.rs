@@ -78,7 +78,7 @@ impl Sexp {
     }
 
     /// The number of items here, at any depth. A long word counts as several.
-    pub(super) fn size(&self) -> usize {
+    pub fn size(&self) -> usize {
         match &self.value {
             Value::List { size, .. } => *size as usize,
             Value::Symbol(word) | Value::Text(word) => 1 + word.len() / 64,

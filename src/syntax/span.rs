@@ -117,6 +117,11 @@ impl Span {
         before.contains(|letter: char| letter.is_alphanumeric() || ")}".contains(letter))
     }
 
+    /// Whether the line on which this starts begins with a space or a tab.
+    pub fn is_indented(&self) -> bool {
+        self.file_text()[self.line().1].starts_with([' ', '\t'])
+    }
+
     /// Whether the line after the one on which this ends is blank.
     pub fn precedes_blank_line(&self) -> bool {
         let next = self.file_text()[self.range().end..].split('\n').nth(1);

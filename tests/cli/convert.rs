@@ -88,6 +88,13 @@ fn a_converted_model_converts_to_itself() {
 }
 
 #[test]
+fn a_clause_that_is_remarked_out_stays_with_its_form() {
+    let problem = "(defskeleton knock (vars) (defstrand prover 1)\n  ;(uniq-orig n)\n  )\n";
+    let folder = Folder::with(&[("m.sexp", &format!("{KNOCK}{problem}; Next.\n{problem}"))]);
+    folder.shapes("convert m.sexp").prints("prover 1))\n  ;(uniq-orig n)\n\n; Next.\n(defskeleton");
+}
+
+#[test]
 fn an_included_herald_gains_no_effect() {
     let model = format!("(include \"h.sexp\")\n{KNOCK}");
     let folder = Folder::with(&[("m.sexp", &model), ("h.sexp", "(herald h (bound 1))")]);

@@ -216,6 +216,21 @@ fn alice_and_bob_form_has_state_and_claims_count_its_events() {
 }
 
 #[test]
+fn a_report_counts_the_events_as_written_and_shows_nothing_that_was_added() {
+    let goal = r#"(defgoal switch (forall ((z strd) (n text))
+      (implies (and (p "look" z 2) (p "look" "s" z (cat "off" n)) (p "look" "t" z (cat "on" n)))
+        (false))))
+      (defskeleton switch (vars) (defstrand look 1))"#;
+    let report = analyze(&switch(goal), "")
+        .exits(1)
+        .prints("look.0 < flip.0, make.0 < look.0, flip.0 < look.1");
+    let report = report.prints("look(s), 1 of 2 events").prints("flip(n)").out;
+    for added in ["gen-st", "state(", "\"\"", "are the same"] {
+        assert!(!report.contains(added), "`{added}` in:\n{report}");
+    }
+}
+
+#[test]
 fn errors_count_the_events_as_written_and_cost_only_their_question() {
     let good = "\n(defskeleton switch (vars) (defstrand make 1))";
     let cases = [
@@ -244,6 +259,19 @@ fn errors_count_the_events_as_written_and_cost_only_their_question() {
     }
     let mixed = edited(&switch(good), "(obsv t)", "(load l t)");
     analyze(&mixed, "").exits(2).complains("m.sexp:3:40").complains("with `load`");
+}
+
+#[test]
+fn restating_has_a_limit() {
+    let list = format!("(neqlist (({})))", "a ".repeat(1000));
+    let model = switch(&format!("(defskeleton switch (vars (a text)) (defstrand look 1) {list})"));
+    analyze(&model, "").exits(2).complains("m.sexp:6:65").complains("limit of 500000");
+    let tags: String = (0..2000).map(|number| format!("\"{number}\" ")).collect();
+    let protocols =
+        "(defprotocol p basic (defrole r (vars (s mesg)) (trace (obsv s))))".repeat(300);
+    analyze(&format!("{protocols}(defskeleton p (tags {tags}))"), "")
+        .exits(2)
+        .complains("limit of 500000");
 }
 
 #[test]

@@ -22,6 +22,7 @@ pub fn check(draft: &draft::Role, signature: &Signature) -> Result<Role> {
         priorities: priorities(&draft.priorities, &trace.role)?,
         reverse_search: draft.reverse_search,
         labels: draft.labels.iter().map(|(label, at)| (*label, at.outer_location())).collect(),
+        wording: draft.wording.clone(),
         ..trace.role
     })
 }

@@ -1,6 +1,6 @@
 //! Laying forms out as people write them: a line for each clause, event and claim.
 
-use super::remarks::Remarks;
+use super::remarks::{Lines, Remarks};
 use crate::syntax::{Location, Sexp, break_lines};
 
 /// A form, and those of its items that may each start a line.
@@ -55,10 +55,10 @@ impl Page {
 
     pub fn top_level(&mut self, block: &Block, remarks: &Remarks) {
         self.write(block, 0, 0, remarks);
-        self.text.push('\n');
     }
 
     pub fn finish(mut self, remarks: &Remarks) -> String {
+        self.line(0, "");
         remarks.last.iter().for_each(|line| self.line(0, line));
         format!("{}\n", self.text.trim_matches('\n'))
     }
@@ -66,8 +66,7 @@ impl Page {
     /// Writes a block on new lines, leaving room for the parentheses that are `closing` after it.
     fn write(&mut self, block: &Block, indent: usize, closing: usize, remarks: &Remarks) {
         let (number, flat) = (self.next, block.form.to_string());
-        let above = remarks.above(number).iter();
-        above.filter(|line| indent == 0 || !line.is_empty()).for_each(|it| self.line(indent, it));
+        self.lead_in(remarks.before(number).unwrap_or(&Lines::default()), indent);
         let room = self.margin.saturating_sub(indent + closing);
         let stays_whole = flat.len() <= room
             && !block.is_always_broken()
@@ -85,6 +84,18 @@ impl Page {
             self.write(part, indent + 2, closing, remarks);
         }
         self.text.push(')');
+    }
+
+    /// What comes above a block. Blank lines are kept only between top-level forms.
+    fn lead_in(&mut self, Lines { closing, opening }: &Lines, indent: usize) {
+        closing.iter().filter(|it| !it.is_empty()).for_each(|it| self.line(indent + 2, it));
+        if indent == 0 {
+            self.line(0, "");
+        }
+        opening
+            .iter()
+            .filter(|it| indent == 0 || !it.is_empty())
+            .for_each(|it| self.line(indent, it));
     }
 
     fn filled(&mut self, flat: &str, indent: usize, room: usize) {

@@ -3,12 +3,10 @@
 //! They are written alike in a role and in a skeleton, but for the *places* that may follow their
 //! terms: positions in the one, and nodes in the other.
 
+use super::budget::Budget;
 use super::vocabulary::Vocabulary;
 use crate::load::faults::malformed;
-use crate::syntax::{Result, Sexp, limits};
-
-/// The most terms in one `neqlist`, which becomes a fact for each pair of them.
-const MOST_DISTINCT: usize = limits::MEMBERS.isqrt();
+use crate::syntax::{Result, Sexp};
 
 /// One declared item.
 pub struct Declared<'a> {
@@ -24,7 +22,10 @@ pub fn read<'a>(clause: &'a Sexp, vocabulary: &Vocabulary) -> Option<Result<Vec<
     let items = clause.args().iter();
     Some(match reader.keyword {
         "neq" | "eq" | "lt" => items.map(|item| reader.pair(None, item)).collect(),
-        "neqlist" => items.map(|item| reader.distinct(item)).collect(),
+        "neqlist" => {
+            let mut budget = Budget::default();
+            items.map(|item| reader.distinct(item, &mut budget)).collect()
+        }
         "fn-of" => reader.groups(clause, "(FUNCTION (VALUE ARGUMENT)...)", Reader::pair),
         "subsort" => reader.groups(clause, "(SUBSORT ATOM...)", Reader::member),
         "decl" => match clause.args() {
@@ -94,16 +95,13 @@ impl<'v> Reader<'v> {
     }
 
     /// CPSA 3 reads `((TERM...))`, and its manual has `(TERM...)`.
-    fn distinct<'a>(&self, item: &'a Sexp) -> Result<Declared<'a>> {
+    fn distinct<'a>(&self, item: &'a Sexp, budget: &mut Budget) -> Result<Declared<'a>> {
         let (terms, places) = match split(item.items()) {
             ([list], places) if list.is_list() => (list.items(), places),
             (terms @ [_, _, ..], places) => (terms, places),
             _ => return Err(malformed(item, "((TERM...))")),
         };
-        if let Some(excess) = terms.get(MOST_DISTINCT) {
-            return Err(excess
-                .error(format!("more terms in a `neqlist` than the limit of {MOST_DISTINCT}")));
-        }
+        budget.spend(terms.len().saturating_mul(item.size()), item)?;
         let pairs = terms.iter().enumerate().flat_map(|(count, later)| {
             terms[..count].iter().map(move |earlier| [earlier.clone(), later.clone()])
         });

@@ -6,9 +6,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::sorts::{Sorts, carried};
 use super::state;
+use super::vocabulary::Vocabulary;
+use crate::algebra::Symbol;
 use crate::load::cpsa4::{gather_symbols, is_statement};
 use crate::load::draft::variables_in;
 use crate::load::faults::{check_room, number_in};
+use crate::model::Wording;
 use crate::syntax::{Result, Sexp, Value};
 
 #[derive(Default)]
@@ -103,6 +106,17 @@ impl Layout {
     /// Whether any position differs from the author's.
     pub fn is_shifted(&self) -> bool {
         self.events.last().is_some_and(|event| event.range.end != self.len())
+    }
+
+    /// What reports need to know, if any event was restated.
+    pub fn wording(&self, vocabulary: &Vocabulary) -> Option<Wording> {
+        let events = self.events.iter().enumerate();
+        let positions = events.flat_map(|(at, event)| event.range.clone().map(move |_| at));
+        let has_state = !self.locations.is_empty();
+        let implied = ["state", "sent"].into_iter().filter(|_| has_state);
+        let implied = implied.map(|keyword| Symbol::new(&vocabulary.predicate(keyword))).collect();
+        (has_state || self.is_shifted())
+            .then(|| Wording { positions: positions.collect(), implied })
     }
 
     /// Our position for one of the author's.

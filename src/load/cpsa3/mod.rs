@@ -4,6 +4,7 @@
 //! State becomes loads and stores, and each declaration becomes a fact with a rule for its
 //! meaning. So a checked model needs no feature of its own for either.
 
+mod budget;
 mod declarations;
 mod formulas;
 mod layout;
@@ -18,11 +19,12 @@ mod vocabulary;
 
 use rustc_hash::FxHashMap;
 
+use self::budget::{Budget, restate_each};
 use self::layout::events;
 use self::outline::{Outline, roles};
-use self::vocabulary::Vocabulary;
+use self::vocabulary::{Vocabulary, predicates};
 use super::cpsa4;
-use super::draft::Draft;
+use super::draft::{Definition, Draft};
 use crate::syntax::{Forms, Result, Sexp};
 
 /// The option by which a herald says what `--cpsa3` does.
@@ -44,13 +46,19 @@ pub fn read(mut written: Forms) -> Draft {
     let vocabulary = Vocabulary::of(spelled_out.iter().flatten(), written.herald.as_ref());
     let mut file = File::default();
     for form in spelled_out {
-        let restated = form.and_then(|form| file.restate(&form, &vocabulary));
+        let restated = form.and_then(|form| {
+            file.budget.spend(0, &form)?;
+            let restated = file.restate(&form, &vocabulary)?;
+            file.budget.spend(restated.size(), &form).map(|()| restated)
+        });
         file.forms.push(restated);
     }
     file.add_rules(&vocabulary);
     written.herald = written.herald.map(|herald| without_option(&herald));
     let unchanged = Some(written.forms.clone());
-    Draft { unchanged, ..cpsa4::read_restated(written, file.forms) }
+    let mut draft = Draft { unchanged, ..cpsa4::read_restated(written, file.forms) };
+    add_wording(&mut draft, &file.protocols, &vocabulary);
+    draft
 }
 
 /// The forms that have been restated so far.
@@ -58,6 +66,7 @@ pub fn read(mut written: Forms) -> Draft {
 struct File {
     forms: Vec<Result<Sexp>>,
     protocols: Vec<Protocol>,
+    budget: Budget,
     /// The latest protocol of each name.
     latest: FxHashMap<String, usize>,
 }
@@ -96,20 +105,37 @@ impl File {
     /// Gives each protocol the rules for the facts that it and its problems have come to state.
     fn add_rules(&mut self, vocabulary: &Vocabulary) {
         for Protocol { outline, forms } in &self.protocols {
+            let Ok(protocol) = self.forms[forms[0]].clone() else { continue };
             let related = forms.iter().flat_map(|&position| &self.forms[position]);
-            let related: Vec<Sexp> = related.cloned().collect();
-            self.forms[forms[0]] = rules::added_to(&related[0], &related, outline, vocabulary);
+            let used = related.flat_map(predicates).collect();
+            let added = rules::needed(&protocol, &used, outline, vocabulary, &mut self.budget);
+            self.forms[forms[0]] =
+                added.map(|rules| protocol.with_items([protocol.items(), &rules].concat()));
         }
     }
 }
 
 fn restate_protocol(form: &Sexp, outline: &Outline, vocabulary: &Vocabulary) -> Result<Sexp> {
-    let items = form.items().iter().map(|clause| match clause.head() {
+    let restate = |clause: &Sexp| match clause.head() {
         Some("defrole") => role::restate(clause, outline, vocabulary),
         Some("defrule") => formulas::restate_within(clause, outline, vocabulary),
         _ => Ok(clause.clone()),
+    };
+    Ok(form.with_items(restate_each(form.items(), |clause| Ok(vec![restate(clause)?]))?))
+}
+
+/// Lets reports speak of each role as its author does.
+fn add_wording(draft: &mut Draft, protocols: &[Protocol], vocabulary: &Vocabulary) {
+    let drafts = draft.definitions.iter_mut().filter_map(|definition| match definition {
+        Definition::Protocol(protocol) => Some(protocol),
+        _ => None,
     });
-    Ok(form.with_items(items.collect::<Result<Vec<_>>>()?))
+    // The two lists can differ only if a protocol is faulty, and then there is no report.
+    for (protocol, Protocol { outline, .. }) in drafts.zip(protocols) {
+        for role in &mut protocol.roles {
+            role.wording = outline.layout(&role.name).and_then(|it| it.wording(vocabulary));
+        }
+    }
 }
 
 fn without_option(form: &Sexp) -> Sexp {

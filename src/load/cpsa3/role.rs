@@ -3,6 +3,7 @@
 
 use rustc_hash::FxHashSet;
 
+use super::budget::restate_each;
 use super::declarations::{self, Declared};
 use super::formulas;
 use super::layout::{End, Layout, Placed, numeral};
@@ -21,10 +22,7 @@ pub fn restate(form: &Sexp, outline: &Outline, vocabulary: &Vocabulary) -> Resul
         return Ok(form.clone());
     }
     let role = Role { layout, outline, vocabulary, sorts };
-    let mut items = Vec::new();
-    for clause in form.items() {
-        items.extend(role.clause(clause)?);
-    }
+    let mut items = restate_each(form.items(), |clause| role.clause(clause))?;
     let (stored, unknown) = role.reads();
     let own = role.tags(vars_of(form)).chain(role.transmissions()).collect();
     let added =

@@ -2,9 +2,10 @@
 
 use rustc_hash::FxHashSet;
 
+use super::budget::Budget;
 use super::layout::End;
 use super::outline::Outline;
-use super::vocabulary::{Vocabulary, predicates};
+use super::vocabulary::Vocabulary;
 use crate::syntax::{Result, Sexp, Value, read_text};
 
 /// Each form that a message can have, unless it is a tag or a `mesg` variable: its name, its
@@ -25,14 +26,16 @@ const BASIC_FORMS: usize = 8;
 /// Keeps a list of tags well within the limit on the depth of a term.
 const TAGS_IN_A_RULE: usize = 100;
 
-/// The `protocol`, with a rule for each fact that restating has put into the `related` forms.
-pub fn added_to(
+/// The rules that a restated `protocol` needs, if it and its problems have `used` these predicates.
+pub fn needed(
     protocol: &Sexp,
-    related: &[Sexp],
+    used: &FxHashSet<&str>,
     outline: &Outline,
     vocabulary: &Vocabulary,
-) -> Result<Sexp> {
-    let used: FxHashSet<&str> = related.iter().flat_map(predicates).collect();
+    budget: &mut Budget,
+) -> Result<Vec<Sexp>> {
+    let place = &protocol.args()[0];
+    budget.spend(0, place)?;
     let is_basic = protocol.args().get(1).and_then(Sexp::symbol) == Some("basic");
     let forms = &FORMS[..if is_basic { BASIC_FORMS } else { FORMS.len() }];
     let mut rules = observations(outline);
@@ -42,11 +45,9 @@ pub fn added_to(
             rules.extend(meaning(keyword, &name, forms, vocabulary));
         }
     }
-    let rules = read_text("", &rules.concat())?;
-    let place = &protocol.args()[0];
-    Ok(protocol.with_items(
-        protocol.items().iter().cloned().chain(rules.iter().map(|it| moved(it, place))),
-    ))
+    let text = rules.concat();
+    budget.spend(text.matches([' ', '(']).count(), place)?;
+    Ok(read_text("", &text)?.iter().map(|rule| moved(rule, place)).collect())
 }
 
 /// The rules for `keyword`, whose facts have the predicate `p`.
@@ -95,9 +96,9 @@ fn meaning(
         "tag" => for_each_form(|_| "(false)".to_owned()).collect(),
         _ => {
             let tags: Vec<String> = vocabulary.tags.iter().map(|tag| quoted(tag)).collect();
-            let of_tags = tags.chunks(TAGS_IN_A_RULE).map(|tags| {
+            let of_tags = tags.chunks(TAGS_IN_A_RULE).zip(1..).map(|(tags, number)| {
                 let given = format!("(and (fact {p} x) (component x (cat {})))", tags.join(" "));
-                one("tag", "(x mesg)", given, "(gen-st x)")
+                one(&format!("tag-{number}"), "(x mesg)", given, "(gen-st x)")
             });
             for_each_form(|term| format!("(gen-st {term})")).chain(of_tags).collect()
         }

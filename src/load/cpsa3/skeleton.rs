@@ -1,5 +1,6 @@
 //! `defskeleton`, whose heights and nodes count the author's events.
 
+use super::budget::restate_each;
 use super::declarations;
 use super::formulas;
 use super::layout::{End, Layout, numeral};
@@ -12,11 +13,8 @@ use crate::syntax::{Result, Sexp};
 pub fn restate(form: &Sexp, outline: &Outline, vocabulary: &Vocabulary) -> Result<Sexp> {
     let strands = form.args().iter().filter(|clause| is_strand(clause));
     let strands = strands.map(|strand| Strand::of(strand, outline)).collect::<Result<_>>()?;
-    let (skeleton, mut items) = (Skeleton { strands, outline, vocabulary }, Vec::new());
-    for clause in form.args() {
-        items.extend(skeleton.clause(clause)?);
-    }
-    Ok(form.with_form("defskeleton", items))
+    let skeleton = Skeleton { strands, outline, vocabulary };
+    Ok(form.with_form("defskeleton", restate_each(form.args(), |clause| skeleton.clause(clause))?))
 }
 
 fn is_strand(clause: &Sexp) -> bool {

@@ -31,6 +31,7 @@ pub fn read(form: &Sexp) -> Result<Role> {
         assumptions: assumed.map(|(kind, it)| assumption(kind, it)).collect::<Result<_>>()?,
         priorities: clauses.values("priority").map(priority).collect::<Result<_>>()?,
         reverse_search: clauses.has("reverse-search"),
+        wording: None,
         claims: clauses.values("claims").map(claims::claim).collect(),
         actor: actor(clauses)?,
         clone_of: clone_of(clauses)?,

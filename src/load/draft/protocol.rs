@@ -3,7 +3,7 @@
 use super::formula::{Conjunction, Sentence};
 use super::term::{Assumption, Name, Number, Term, Variable};
 use crate::algebra::Symbol;
-use crate::model::{Algebra, Assumed, Direction, Label, When};
+use crate::model::{Algebra, Assumed, Direction, Label, When, Wording};
 use crate::syntax::{Result, Sexp, Span};
 
 /// A sort or an operator of the model's own.
@@ -55,6 +55,7 @@ pub struct Role {
     /// Each position with its priority.
     pub priorities: Vec<(Number, i64)>,
     pub reverse_search: bool,
+    pub wording: Option<Wording>,
     /// A fault in these is reported only after those of the roles that they speak of.
     pub claims: Result<Vec<Claim>>,
     pub actor: Option<Name>,

@@ -4,7 +4,8 @@ use std::panic::catch_unwind;
 
 use super::load;
 use crate::algebra::mix;
-use crate::model::Model;
+use crate::load::convert;
+use crate::model::{Model, Options};
 use crate::syntax::break_lines;
 
 const MANUAL: &str =
@@ -85,6 +86,10 @@ fn exercise(bytes: &[u8]) -> bool {
                 loaded.warnings.iter().all(|warning| warning.render(false).starts_with("warning"))
             );
             check_reads_back(&loaded.model);
+            if loaded.errors.is_empty() {
+                let text = convert("fuzz", bytes, None, &Options::default()).unwrap();
+                check_same_problems(&loaded.model, &text);
+            }
         }
         Err(error) => {
             assert!(error.render(false).starts_with("error") && error.location().is_some())
@@ -100,6 +105,10 @@ fn check_reads_back(model: &Model) {
         break_lines(&form.to_string(), 40, &mut text);
         text.push('\n');
     }
+    check_same_problems(model, &text);
+}
+
+fn check_same_problems(model: &Model, text: &str) {
     let again = load("again", text.as_bytes(), None, None).unwrap().model;
     assert_eq!(again.problems.len(), model.problems.len());
     for (again, problem) in again.problems.iter().zip(&model.problems) {

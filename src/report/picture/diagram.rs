@@ -67,6 +67,7 @@ fn cell(cast: &Cast, vertex: &Vertex, node: Node, event: Event) -> Cell {
         (RoleKind::Leak, false) => ("once a run has finished".into(), String::new()),
         (RoleKind::Leak, true) => ("the old value leaks".into(), content),
         (RoleKind::Reveal(_), _) => ("revealed".into(), content),
+        _ if cast.role(node.strand).is_filler(node.index()) => ("goes on".into(), String::new()),
         _ if event.is_notice() => ("the run finishes".into(), String::new()),
         _ => (verb(cast, event), content),
     };
@@ -76,7 +77,7 @@ fn cell(cast: &Cast, vertex: &Vertex, node: Node, event: Event) -> Cell {
         true => (Look::Send, ""),
         false => (Look::Receive, ""),
     };
-    Cell { look, caption: format!("{} {verb}{remark}", node.index()), text }
+    Cell { look, caption: format!("{} {verb}{remark}", cast.position(node)), text }
 }
 
 /// `send`, `load from tape`, `recv on line [auth]`.

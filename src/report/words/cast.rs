@@ -83,7 +83,16 @@ impl<'a> Cast<'a> {
 
     /// `resp.1`, with the index that `precedes` uses.
     pub fn node(&self, node: Node) -> String {
-        format!("{}.{}", self.name(node.strand), node.index())
+        format!("{}.{}", self.name(node.strand), self.position(node))
+    }
+
+    pub fn position(&self, node: Node) -> usize {
+        self.role(node.strand).written_position(node.index())
+    }
+
+    /// Whether the model has no name for a value.
+    pub fn is_unnamed(&self, value: Term) -> bool {
+        is_point(value) || self.protocol.is_machine(value)
     }
 
     /// The parameters that the strand binds, with their values. Names come first.
@@ -94,7 +103,7 @@ impl<'a> Cast<'a> {
             Sort::Name => (0, param.name().as_str()),
             _ => (1, ""),
         });
-        values.into_iter().filter(|&(_, value)| !is_point(value))
+        values.into_iter().filter(|&(_, value)| !self.is_unnamed(value))
     }
 
     /// `a, b=b-0`: a parameter stands alone where its value has the same name.
@@ -109,7 +118,8 @@ impl<'a> Cast<'a> {
     /// `2 of 3 events`, for a run that stops short.
     pub fn progress(&self, id: StrandId) -> Option<String> {
         let full = self.role(id).trace.iter().filter(|event| !event.is_notice()).count();
-        let height = self.strand(id).height;
+        let [height, full] =
+            [self.strand(id).height, full].map(|it| self.role(id).written_height(it));
         (self.is_regular(id) && height < full).then(|| format!("{height} of {full} events"))
     }
 
@@ -127,7 +137,7 @@ impl<'a> Cast<'a> {
     }
 
     pub fn assumptions(&self) -> Option<String> {
-        assumptions(&self.run.assumptions, &self.notation)
+        assumptions(self.protocol, &self.run.assumptions, &self.notation)
     }
 }
 
@@ -142,9 +152,10 @@ pub fn title(role: &Role) -> &'static str {
 }
 
 /// `non-orig sk(a), sk(b); uniq-orig nb`. What only guides the search is left out.
-pub fn assumptions(all: &[Assumption], notation: &Notation) -> Option<String> {
+pub fn assumptions(protocol: &Protocol, all: &[Assumption], notation: &Notation) -> Option<String> {
     let of_kind = |kind: Assumed| {
-        let terms = all.iter().filter(|assumed| assumed.kind == kind).map(|assumed| assumed.term);
+        let terms =
+            all.iter().filter(|it| it.kind == kind && !protocol.is_implied(**it)).map(|it| it.term);
         let mut terms: Vec<Term> = terms.filter(|&term| !is_point(term)).collect();
         let is_about_nodes = |term: &Term| term.args().iter().any(|arg| arg.sort() == Sort::Strd);
         let counted = Some(terms.iter().filter(|term| is_about_nodes(term)).count());

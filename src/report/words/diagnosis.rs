@@ -132,7 +132,7 @@ fn describe(search: &Search, growth: Growth, repeats: usize, example: Label) -> 
         "{} keeps being added, up to {repeats} times on one branch, for {test} at {}.{}.",
         role(growth.added),
         role(growth.tested),
-        growth.index
+        search.problem.protocol.role(growth.tested).written_position(growth.index)
     )
 }
 

@@ -6,7 +6,7 @@ use super::cast::Cast;
 use super::series;
 use crate::algebra::{Names, Op, Sort, Term, Var};
 use crate::model::{Problem, Role, RoleKind, StrandId};
-use crate::report::notation::{Notation, is_point};
+use crate::report::notation::Notation;
 
 /// One sentence for each way in which `shape` differs from the problem as `stated`.
 pub fn differences(problem: &Problem, stated: &Cast, shape: &Cast) -> Vec<String> {
@@ -48,7 +48,9 @@ fn collapsed(stated: &Cast, shape: &Cast, sentences: &mut Vec<String>) {
 fn identified(problem: &Problem, shape: &Cast, sentences: &mut Vec<String>) {
     let notation = Notation::new(Names::new(problem.vars.iter().copied()));
     let mut by_value: IndexMap<Term, Vec<String>> = IndexMap::new();
-    for (var, &value) in problem.vars.iter().zip(&shape.run.values).filter(|v| !is_point(*v.1)) {
+    for (var, &value) in
+        problem.vars.iter().zip(&shape.run.values).filter(|v| !shape.is_unnamed(*v.1))
+    {
         by_value.entry(value).or_default().push(notation.show(var.term()));
     }
     for (value, vars) in by_value {

@@ -88,6 +88,7 @@ impl Narrator<'_> {
         let place = event.message.channel().map(|place| self.cast.notation.show(place));
         let (from, to, text) = match (self.cast.role(step.node.strand).kind, &step.source) {
             (RoleKind::Listener, Source::Own) => return None,
+            _ if self.cast.role(step.node.strand).is_filler(step.node.index()) => return None,
             (RoleKind::Listener, Source::Delivered(sent)) => (
                 Party::Adversary,
                 None,

@@ -81,7 +81,7 @@ impl<'a> Question<'a> {
             (!names.is_empty()).then(|| format!("{head} {}", series(&names)))
         };
         let assumptions: Vec<String> = [
-            cast::assumptions(&result.assumptions, &notation),
+            cast::assumptions(&result.protocol, &result.assumptions, &notation),
             match result.protocol.is_automatic {
                 true => listed("what is fresh or stated in", &roles),
                 false => listed("what is stated in", &roles),

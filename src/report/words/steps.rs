@@ -15,6 +15,8 @@ pub fn origin(search: &Search, vertex: &Vertex) -> String {
         if let Operation::AddedListener(term) = vertex.operation { Some(term) } else { None };
     let notation = Notation::new(parent.skeleton.names_with(extra));
     let name = |role| title(search.problem.protocol.role(role));
+    let events =
+        |role, height| count(search.problem.protocol.role(role).written_height(height), "event");
     let step = match &vertex.operation {
         Operation::Stated => "the point of view".into(),
         Operation::Hull => "ordered fresh values after their origins".into(),
@@ -22,10 +24,10 @@ pub fn origin(search: &Search, vertex: &Vertex) -> String {
         Operation::Collapsed(late, early) => format!("took strands {early} and {late} as one"),
         Operation::Contracted(changes) => contraction(changes, &notation),
         Operation::AddedStrand { role, height } => {
-            format!("added a run of {}, {}", name(*role), count(*height, "event"))
+            format!("added a run of {}, {}", name(*role), events(*role, *height))
         }
         Operation::Displaced { strand, role, height } => {
-            format!("used strand {strand} as {}, {}", name(*role), count(*height, "event"))
+            format!("used strand {strand} as {}, {}", name(*role), events(*role, *height))
         }
         Operation::AddedListener(term) => {
             format!("supposed the adversary has {}", notation.brief(*term))
