@@ -187,6 +187,8 @@ fn a_non_orig_key_may_be_stored_and_is_never_sent() {
     (defskeleton vault (vars (k skey)) (defstrand keep 1 (k k)) (deflistener k) (non-orig k))
     (defskeleton vault (vars (k skey)) (defstrand keep 1 (k k)) (deflistener k) (pen-non-orig k))"#;
     assert_occur(vault, &[true, false, true]);
+    let unstored = edited(vault, "(init (cat \"key\" k))", "(obsv (cat \"key\" k))");
+    assert_occur(&unstored, &[false; 3]);
 }
 
 #[test]

@@ -7,6 +7,7 @@ use super::layout::{Layout, events};
 use super::sorts::{Kind, carried, declared, sorts, vars_of};
 use super::state;
 use super::vocabulary::Vocabulary;
+use crate::load::cpsa4::is_statement;
 use crate::syntax::{Result, Sexp};
 
 pub struct Outline {
@@ -74,20 +75,14 @@ fn check_unmixed(protocol: &Sexp, has_language: bool) -> Result<()> {
         .with_help(format!("write all state with `load` and `stor`, or do without `{rival}`")))
 }
 
-/// Whether a role's store is the first of its events to carry an atom that may be `non-orig`. If
+/// Whether an event of state is the first in its role to carry an atom that may be `non-orig`. If
 /// none is, such an atom can get into state only out of a message, which is not allowed anyway.
 fn stores_secret(role: &Sexp, vocabulary: &Vocabulary) -> bool {
     let (sorts, mut seen) = (sorts(vars_of(role)), FxHashSet::default());
-    events(role).iter().any(|event| {
-        event.args().iter().enumerate().any(|(position, term)| {
-            let is_stored =
-                matches!((event.head(), position), (Some("init"), 0) | (Some("tran"), 1));
-            let is_event = state::is_event(event) || event.is("send") || event.is("recv");
-            let new =
-                carried(term).into_iter().filter(|it| is_event && seen.insert(it.to_string()));
-            let kinds: Vec<Kind> = new.filter_map(|atom| Kind::of(atom, &sorts)).collect();
-            is_stored
-                && kinds.iter().any(|kind| vocabulary.secret_kinds.iter().any(|it| it.meets(kind)))
-        })
+    events(role).iter().filter(|item| !is_statement(item)).any(|event| {
+        let values = event.args().iter().flat_map(carried);
+        let new: Vec<&Sexp> = values.filter(|it| seen.insert(it.to_string())).collect();
+        let mut kinds = new.into_iter().filter_map(|value| Kind::of(value, &sorts));
+        state::is_event(event) && kinds.any(|it| !it.is("mesg") && vocabulary.may_be_secret(&it))
     })
 }

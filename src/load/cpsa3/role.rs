@@ -183,9 +183,8 @@ impl Role<'_> {
             events.filter(|(_, it)| self.outline.stores_secrets && !state::is_event(it))
         {
             for value in event.args().last().map(carried).unwrap_or_default() {
-                let may_be_secret = Kind::of(value, &self.sorts).is_some_and(|kind| {
-                    self.vocabulary.secret_kinds.iter().any(|it| it.meets(&kind))
-                });
+                let may_be_secret = Kind::of(value, &self.sorts)
+                    .is_some_and(|kind| self.vocabulary.may_be_secret(&kind));
                 if seen.insert(value.to_string()) && event.is("send") && may_be_secret {
                     let fact = self.vocabulary.fact("sent", value, [value.clone()]);
                     facts.push(self.from(position, &fact, fact.args()));

@@ -11,7 +11,7 @@ pub struct Vocabulary {
     /// Every string that is or may be a tag.
     pub tags: IndexSet<String>,
     /// The kinds of atom that are assumed `non-orig` anywhere.
-    pub secret_kinds: FxHashSet<Kind>,
+    secret_kinds: FxHashSet<Kind>,
     /// Whether the herald declares sorts or operators.
     pub has_language: bool,
     predicates: FxHashSet<String>,
@@ -56,6 +56,11 @@ impl Vocabulary {
         };
         inner.iter().for_each(|item| self.note(item, scopes));
         scopes.truncate(outer);
+    }
+
+    /// Whether a value of this kind may be assumed `non-orig`.
+    pub fn may_be_secret(&self, kind: &Kind) -> bool {
+        self.secret_kinds.iter().any(|secret| secret.meets(kind))
     }
 
     /// The predicate for what CPSA 3 says with `keyword`. Ours for `neq` means the same already.
