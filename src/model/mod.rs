@@ -40,12 +40,11 @@ pub use kinship::Likeness;
 pub use options::{Algebra, Options, Settings, SpdlOptions, Typing, bound_for_runs};
 pub use premises::{Claimant, is_bound};
 pub use problem::{Edge, Goal, Instance, Node, Problem, StrandId};
-pub use protocol::{DEFAULT_PRIORITY, Inherited, Protocol, Role, RoleKind};
+pub use protocol::{DEFAULT_PRIORITY, Inherited, Protocol, Role, RoleKind, Wording};
 pub use reading::{Reading, Regime, Sabotage};
 pub use role_id::RoleId;
 pub use run::Run;
 pub use ties::{Choices, Tie};
-pub use wording::Wording;
 
 use crate::syntax::Sexp;
 

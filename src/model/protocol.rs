@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Assumption, Atom, Claim, Direction, Event, LeakOld, RoleId, Rule, When, Wording};
+use super::{Assumption, Atom, Claim, Direction, Event, LeakOld, RoleId, Rule, When};
 use crate::algebra::{Kind, Op, Sort, Symbol, Term, Var};
 use crate::syntax::{Location, Sexp};
 
@@ -186,6 +186,15 @@ impl Role {
         let store = stores.find(|&i| self.trace[i].message.location() == Some(location))?;
         Some(store.max(position) + 1)
     }
+}
+
+/// How the author of a role that was restated from CPSA 3 sees it. Only reports look at this.
+#[derive(Clone, Debug)]
+pub struct Wording {
+    /// For each event, the position of the author's event that it is part of.
+    pub positions: Vec<usize>,
+    /// The predicates of the facts that spell out what its state means. None, if it has no state.
+    pub implied: Vec<Symbol>,
 }
 
 /// An assumption of a role, which instances inherit from `height` on.

@@ -1,15 +1,7 @@
 //! How reports speak of a role that was restated from CPSA 3. No analysis looks at this.
 
-use super::{Assumed, Assumption, Protocol, Role};
+use super::{Assumed, Assumption, Protocol, Role, Wording};
 use crate::algebra::{Op, Sort, Symbol, Term};
-
-#[derive(Clone, Debug)]
-pub struct Wording {
-    /// For each event, the position of the author's event that it is part of.
-    pub positions: Vec<usize>,
-    /// The predicates of the facts that spell out what its state means. None, if it has no state.
-    pub implied: Vec<Symbol>,
-}
 
 impl Role {
     /// The position by which the author knows an event.

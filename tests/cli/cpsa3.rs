@@ -259,6 +259,8 @@ fn errors_count_the_events_as_written_and_cost_only_their_question() {
         let model = switch(&format!("(defskeleton switch (vars) {clauses}){good}"));
         analyze(&model, "").exits(3).complains(place).complains(message).prints("1 shape");
     }
+    let ensures = edited(&switch(good), "(uniq-orig n)", "(claims (ensures z (false)))");
+    analyze(&ensures, "").exits(2).complains("m.sexp:3:70").complains("not supported");
     let mixed = edited(&switch(good), "(obsv t)", "(load l t)");
     analyze(&mixed, "").exits(2).complains("m.sexp:3:40").complains("with `load`");
 }

@@ -13,7 +13,7 @@ use super::state;
 use super::vocabulary::Vocabulary;
 use crate::load::cpsa4::is_statement;
 use crate::model::DEFAULT_PRIORITY;
-use crate::syntax::{Result, Sexp, Value};
+use crate::syntax::{Diagnostic, Result, Sexp, Value};
 
 pub fn restate(form: &Sexp, outline: &Outline, vocabulary: &Vocabulary) -> Result<Sexp> {
     let sorts = sorts(vars_of(form));
@@ -64,6 +64,7 @@ impl Role<'_> {
                 Some(_) => Ok(numeral(self.layout.reach(self.layout.height(it)?), it)),
                 None => Ok(it.clone()),
             }),
+            Some("labels") if self.layout.is_shifted() => Err(unrestated(clause)),
             Some("precur") => Err(clause
                 .error("`precur` is not supported in a role")
                 .with_help("remove it: it marks a listener that the search has added")),
@@ -134,6 +135,9 @@ impl Role<'_> {
     }
 
     fn claim(&self, claim: &Sexp) -> Result<Sexp> {
+        if claim.is("ensures") && (self.outline.is_shifted() || self.outline.stores_secrets) {
+            return Err(unrestated(claim));
+        }
         let mut items = Vec::new();
         for item in claim.items() {
             match (item.head(), item.args()) {
@@ -193,6 +197,11 @@ impl Role<'_> {
         }
         facts
     }
+}
+
+fn unrestated(form: &Sexp) -> Diagnostic {
+    form.error(format!("`{}` is not supported with CPSA 3's state or tags", form.items()[0]))
+        .with_help("add it to the model that `shapes convert` prints")
 }
 
 /// A value, and the position that CPSA 3 may write after it, or we before it.
