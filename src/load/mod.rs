@@ -143,7 +143,7 @@ fn finish(name: &str, draft: &Draft, algebra: Option<Algebra>) -> Result<Loaded>
     let is_sound = checked.faults.iter().all(|fault| matches!(fault, Fault::Question(_)));
     if let Some(fault) = checked.faults.first().filter(|_| !is_sound || !checked.has_question()) {
         // A fault of an S-expression often leads to more, which would only distract from it.
-        let others = draft.errors.get(1..).filter(|_| is_spdl(name));
+        let others = draft.errors.get(1..).filter(|_| draft.is_spdl);
         return Err(fault.error().with_others(others.unwrap_or_default()));
     }
     let (warnings, errors) =

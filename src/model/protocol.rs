@@ -20,6 +20,8 @@ pub struct Protocol {
     pub leaks: Vec<LeakOld>,
     /// Whether this is the copy that has the claims of `--auto-claims`, and the freshness they need.
     pub is_automatic: bool,
+    /// Whether it was written in SPDL, whose spelling of terms the reports then keep.
+    pub is_spdl: bool,
     /// A `defprotocol` form that CPSA 4 reads as this protocol, unknown keys included.
     pub source: Sexp,
     pub location: Location,
@@ -84,8 +86,7 @@ pub struct Role {
     pub actor: Option<Var>,
     /// The role that this one branches from, and how many events they share.
     pub clone_of: Option<(RoleId, usize)>,
-    /// What the model calls its first events, and where it does. Reports leave out an event whose
-    /// label is empty.
+    /// What the model calls its first events, and where it does.
     pub labels: Vec<(Symbol, Location)>,
 }
 
@@ -108,10 +109,16 @@ impl Role {
         }
     }
 
+    /// Whether an event is only a device of the model, which reports leave out.
+    pub fn is_silent(&self, position: usize) -> bool {
+        self.labels.get(position).is_some_and(|(label, _)| label.as_str().is_empty())
+    }
+
     /// The label of an event, or else its position, for use in a sentence.
     pub fn event_name(&self, position: usize) -> String {
         match self.labels.get(position).map(|(label, _)| label.as_str()) {
-            None | Some("") => format!("position {position}"),
+            None => format!("position {position}"),
+            Some("") => format!("line {}", self.labels[position].1.line),
             Some(label) => label.to_owned(),
         }
     }

@@ -5,7 +5,8 @@ use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::words::{printable, width};
-use crate::algebra::{Kind, Names, Op, Sort, Term, write_quoted};
+use crate::algebra::{Kind, Names, Op, Sort, Term, Var, write_quoted};
+use crate::model::Protocol;
 
 /// A subterm that occurs twice is named if it is wider than this.
 const REPEATED_WIDTH: usize = 26;
@@ -17,12 +18,18 @@ const BRIEF_WIDTH: usize = 60;
 pub struct Notation {
     names: Names,
     abbreviations: IndexMap<Term, String, FxBuildHasher>,
+    is_spdl: bool,
 }
 
 impl Notation {
     /// Writes every term in full.
     pub fn new(names: Names) -> Self {
-        Notation { names, abbreviations: IndexMap::default() }
+        Notation { names, abbreviations: IndexMap::default(), is_spdl: false }
+    }
+
+    /// Spells keys, hashes, constants and primes as the language of `protocol` does.
+    pub fn of(self, protocol: &Protocol) -> Self {
+        Notation { is_spdl: protocol.is_spdl, ..self }
     }
 
     /// Names the subterms of `terms` that are long and repeated, or make one wider than `room`.
@@ -74,6 +81,15 @@ impl Notation {
             format!("{name} = {}", printable(&writer.text))
         };
         self.abbreviations.iter().map(define).collect()
+    }
+
+    /// The name of a role's variable.
+    pub fn variable(&self, param: Var) -> String {
+        self.respelled(param.name().as_str())
+    }
+
+    fn respelled(&self, name: &str) -> String {
+        if self.is_spdl { name.replace("_prime", "'") } else { name.to_owned() }
     }
 
     pub fn show(&self, term: Term) -> String {
@@ -209,11 +225,20 @@ impl Writer<'_> {
             Kind::App(op, args) => (*op, &args.gather()[..]),
             Kind::Var(_) => {
                 let names = &self.notation.names;
+                if self.notation.is_spdl {
+                    return self.text.push_str(&self.notation.respelled(&names.show(term)));
+                }
                 return term.vars().for_each(|var| names.write_var(&mut self.text, var));
             }
             Kind::Product(_) => return self.product(term),
         };
+        let is_spdl = self.notation.is_spdl;
         match op {
+            Op::Tag(text) if is_spdl => self.text.push_str(text.as_str()),
+            Op::Hash(name) | Op::Tuple(name) if is_spdl => {
+                self.nested(name.as_str().trim_matches('_'), ['(', ')'], args[0]);
+            }
+            Op::Ltk if is_spdl => self.call("k", args),
             Op::Tag(text) => write_quoted(&mut self.text, text.as_str()),
             Op::Pair => self.items(&spread(term)),
             Op::Enc(name) => self.encryption(name.as_str(), args[0], args[1]),

@@ -41,12 +41,21 @@ pub fn obstacle(inquiry: &Inquiry, reading: Reading, problem: &Problem, strand: 
         Some((index, dead)) => {
             let near = dead.vertices().find_map(|(_, vertex)| near_miss(protocol, vertex));
             let near = near.map_or(String::new(), |near| format!("; {near}"));
-            format!("nothing can supply its event {}, {}{near}", index + 1, event(role, index))
+            match role.labels.get(index) {
+                Some((_, at)) if role.is_silent(index) => format!("it stops at line {}", at.line),
+                Some((label, at)) => format!("nothing can supply its {label} (line {})", at.line),
+                None => format!(
+                    "nothing can supply its event {}, {}{near}",
+                    index + 1,
+                    event(role, index)
+                ),
+            }
         }
         None => "the assumptions or the rules forbid its run".into(),
     };
     match stated.height == role.length() {
         true => format!("{} can never finish: {cause}", role.name),
+        false if !role.labels.is_empty() => format!("{} never gets this far: {cause}", role.name),
         false => format!("{} can never reach height {}: {cause}", role.name, stated.height),
     }
 }

@@ -85,7 +85,7 @@ pub fn check(draft: &Draft, algebra: Option<Algebra>) -> Checked<'_> {
     for definition in &draft.definitions {
         let outcome = match definition {
             draft::Definition::Protocol(written) => {
-                let outcome = protocol::check(written, algebra);
+                let outcome = protocol::check(written, algebra, draft.is_spdl);
                 let position = outcome.is_ok().then_some(checked.protocols.len());
                 latest.insert(written.name.as_str(), position);
                 outcome.map(|definition| checked.protocols.push(definition)).map_err(Fault::Model)

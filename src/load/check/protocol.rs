@@ -13,7 +13,11 @@ use crate::model::{Algebra, Protocol, Role, RoleId, Rule};
 use crate::syntax::Result;
 
 /// Checks a protocol, of which the herald or the command line may expect an `algebra`.
-pub fn check(draft: &draft::Protocol, algebra: Option<Algebra>) -> Result<Definition<'_>> {
+pub fn check(
+    draft: &draft::Protocol,
+    algebra: Option<Algebra>,
+    is_spdl: bool,
+) -> Result<Definition<'_>> {
     if let ((Algebra::DiffieHellman, at), Some(Algebra::Basic)) = (&draft.algebra, algebra) {
         return Err(at
             .error("the herald or the command line asks for the algebra `basic`")
@@ -26,6 +30,7 @@ pub fn check(draft: &draft::Protocol, algebra: Option<Algebra>) -> Result<Defini
         rules: Vec::new(),
         leaks: Vec::new(),
         is_automatic: false,
+        is_spdl,
         source: draft.source.clone(),
         location: draft.source.location(),
     };

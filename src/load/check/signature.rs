@@ -34,6 +34,8 @@ pub struct Signature {
     algebra: Algebra,
     sorts: IndexMap<&'static str, Sort, FxBuildHasher>,
     operators: IndexMap<&'static str, (Symbol, Operator), FxBuildHasher>,
+    /// The sorts besides `name` whose atoms have key pairs.
+    owners: Vec<Sort>,
 }
 
 impl Signature {
@@ -46,6 +48,7 @@ impl Signature {
                 .map(|(name, kind)| (name, (Symbol::new(name), kind)))
                 .into_iter()
                 .collect(),
+            owners: Vec::new(),
         };
         declarations.iter().try_for_each(|it| signature.declare(&it.name, it.kind))?;
         Ok(signature)
@@ -55,6 +58,10 @@ impl Signature {
         let name = Symbol::new(written.symbol().ok_or_else(|| written.error("expected a name"))?);
         let operator = match kind {
             Declared::Atoms => return self.declare_sort(written, Sort::Atom(name)),
+            Declared::Owners => {
+                self.owners.push(Sort::Atom(name));
+                return self.declare_sort(written, Sort::Atom(name));
+            }
             Declared::AsymmetricKeys => return self.declare_sort(written, Sort::Asymmetric(name)),
             Declared::Operator(operator) => operator,
         };
@@ -86,6 +93,10 @@ impl Signature {
     /// Whether the protocol has an operator of its own with this name. That hides `dhk`.
     pub fn declares(&self, name: &str) -> bool {
         self.operators.contains_key(name)
+    }
+
+    pub fn has_key_pairs(&self, sort: Sort) -> bool {
+        self.owners.contains(&sort)
     }
 
     /// Refuses a form that means nothing without Diffie-Hellman.

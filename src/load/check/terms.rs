@@ -107,7 +107,13 @@ impl Scope<'_> {
             [label, owner] if label.text().is_some() => (label.text().map(Symbol::new), owner),
             _ => return Err(usage(form, "[\"LABEL\"] NAME")),
         };
-        Ok(Term::app(op(label), &[self.sorted(owner, Sort::Name, "a name")?]))
+        let is_owner = |it: &Term| !form.is("dhk") && self.signature.has_key_pairs(it.sort());
+        let declared = self.lookup(owner).ok().filter(|_| owner.symbol().is_some());
+        let owner = match declared.map(|var| var.term()).filter(is_owner) {
+            Some(atom) => atom,
+            None => self.sorted(owner, Sort::Name, "a name")?,
+        };
+        Ok(Term::app(op(label), &[owner]))
     }
 
     fn static_exponent(&self, form: &Sexp) -> Result<Term> {

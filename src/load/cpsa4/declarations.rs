@@ -44,6 +44,7 @@ pub fn language<'a>(clauses: impl IntoIterator<Item = &'a Sexp>) -> Result<Vec<D
 fn kind(written: &Sexp) -> Result<Declared> {
     Ok(Declared::Operator(match (written.symbol(), written.head(), written.args()) {
         (Some("atom"), ..) => return Ok(Declared::Atoms),
+        (Some("owner"), ..) => return Ok(Declared::Owners),
         (Some("akey"), ..) => return Ok(Declared::AsymmetricKeys),
         (Some("enc"), ..) => Operator::Enc(Keyed::Any),
         (Some("senc"), ..) => Operator::Enc(Keyed::Symmetric),
@@ -54,7 +55,8 @@ fn kind(written: &Sexp) -> Result<Declared> {
             Operator::Tuple(number_in(length, "the length of a tuple", 1, limits::MEMBERS)?)
         }
         _ => {
-            let kinds = ["atom", "akey", "enc", "senc", "aenc", "sign", "hash", "(tuple N)"];
+            let kinds =
+                ["atom", "owner", "akey", "enc", "senc", "aenc", "sign", "hash", "(tuple N)"];
             return Err(unknown("kind of declaration", written, kinds));
         }
     }))

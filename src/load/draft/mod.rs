@@ -37,6 +37,8 @@ pub struct Draft {
     /// that was written beside it, or else next after it.
     pub remarks: Vec<Span>,
     pub options: Options,
+    /// Whether it was written in SPDL, which messages then speak of.
+    pub is_spdl: bool,
     /// What is declared for the whole file.
     pub language: Vec<Declaration>,
     pub definitions: Vec<Definition>,

@@ -15,6 +15,8 @@ pub struct Declaration {
 #[derive(Clone, Copy)]
 pub enum Declared {
     Atoms,
+    /// Atoms that have key pairs, as names do.
+    Owners,
     AsymmetricKeys,
     Operator(Operator),
 }

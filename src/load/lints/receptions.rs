@@ -129,9 +129,12 @@ impl Unmatched {
             }
         };
         let part = parts.find(is_impossible)?;
-        let term = show(part.term.payload());
+        let term = match protocol.is_spdl {
+            true => "this".to_owned(),
+            false => format!("`{}`", show(part.term.payload())),
+        };
         let message =
-            format!("no role sends anything like `{term}`, and the adversary cannot supply it");
+            format!("no role sends anything like {term}, and the adversary cannot supply it");
         let help = "compare it with the `send` that it should match: the parts, their sorts, the tags and the key";
         Some(part.written.warning(message).with_help(help))
     }

@@ -26,5 +26,8 @@ pub fn nothing_to_analyze(checked: &Checked) -> Vec<Diagnostic> {
     }
     let place = checked.protocols.last().map_or(&checked.draft.start, |it| it.draft.source.span());
     let warning = place.warning(NOTHING_TO_ANALYZE);
-    vec![warning.with_help("add a `defskeleton`, a `defgoal`, or `claims` in a role")]
+    vec![warning.with_help(match checked.draft.is_spdl {
+        true => "add a `claim` to a role, or pass --auto-claims",
+        false => "add a `defskeleton`, a `defgoal`, or `claims` in a role",
+    })]
 }

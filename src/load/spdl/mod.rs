@@ -56,7 +56,7 @@ fn finish(mut forms: Forms, ignored: Vec<Ignored>) -> Draft {
     forms.herald = forms.forms.first().filter(|form| form.is("herald")).cloned();
     let mut draft = cpsa4::read(forms);
     draft.ignored.extend(ignored);
-    draft
+    Draft { is_spdl: true, ..draft }
 }
 
 #[cfg(test)]

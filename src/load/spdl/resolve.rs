@@ -209,6 +209,7 @@ impl<'a> Resolver<'a, '_> {
             (_, false) => Kind::Public,
         };
         let types = self.types(written);
+        let is_new_agent = kind == Kind::Fresh && types == [AGENT];
         for name in names {
             let id = self.scopes.declare(name, kind, types.clone())?;
             if *keyword == Keyword::Hashfunction && !is_in_role {
@@ -218,6 +219,10 @@ impl<'a> Resolver<'a, '_> {
             }
         }
         match (keyword, is_in_role) {
+            _ if is_new_agent => {
+                let error = at.error("a fresh `Agent` is not supported");
+                return Err(error.with_help("give a pseudonym a `usertype` of its own"));
+            }
             (Keyword::Fresh, false) if *is_secret => {}
             (Keyword::Var | Keyword::Fresh, false) => {
                 let error = at.error("a `var` or `fresh` value belongs to a role");

@@ -28,6 +28,17 @@ pub struct Script {
     pub guards: Vec<Guard>,
     /// The symbols that it has besides its role's.
     pub keys: Vec<Id>,
+    /// A fresh value by which a rule can tell a claimant from other runs, if a claim needs one.
+    pub identity: Option<Id>,
+}
+
+impl Script {
+    /// Whether a claim after this many events is of a secret that later ones could give away.
+    /// Scyther asks only what the adversary learns while the run goes no further.
+    pub fn is_interim(&self, (claim, before): &(Claim, usize)) -> bool {
+        let is_sent = |it: &Event| it.direction == Direction::Send && it.written.is_some();
+        matches!(claim.property, Property::Secret(_)) && self.events[*before..].iter().any(is_sent)
+    }
 }
 
 pub struct Event {
@@ -173,6 +184,16 @@ impl Writer<'_> {
         }
         let length = self.script.events.len();
         self.script.guards.retain(|guard| guard.after < length);
+        for (claim, _) in self.script.claims.iter().filter(|it| self.script.is_interim(it)) {
+            let warning =
+                claim.at.warning("this claim says nothing of what the role sends after it");
+            self.report.warn(
+                warning.with_help("that is Scyther's meaning; for a lasting secret, put it last"),
+            );
+        }
+        if self.script.claims.iter().any(|it| self.script.is_interim(it)) {
+            self.script.identity = Some(self.system.declare("run_id", Kind::Fresh, vec!["Run_"]));
+        }
         Ok(())
     }
 

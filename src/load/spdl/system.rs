@@ -58,6 +58,11 @@ impl Symbol {
         self.types == [AGENT]
     }
 
+    /// Its type, if it has just one. Atoms of no type are as those of type `Ticket`.
+    pub fn only_type(&self) -> &'static str {
+        self.types.first().unwrap_or(&TICKET)
+    }
+
     /// Whether it is a variable that can stand for any term.
     pub fn is_open(&self) -> bool {
         self.kind == Kind::Variable && (self.types.is_empty() || self.types.contains(&TICKET))

@@ -4,6 +4,7 @@ use super::grid;
 use super::parts::{Arrow, Cell, Column, Flow, Look, Place};
 use crate::model::{Assumed, Edge, Event, Node, Protocol, RoleKind, StrandId};
 use crate::report::words::cast::Cast;
+use crate::report::words::printable;
 use crate::search::Vertex;
 use crate::skeleton::Skeleton;
 
@@ -61,7 +62,8 @@ fn head(cast: &Cast, id: StrandId) -> Cell {
 
 fn cell(cast: &Cast, vertex: &Vertex, node: Node, event: Event) -> Cell {
     let content = cast.notation.show(event.message.content());
-    let (verb, text) = match (cast.role(node.strand).kind, event.is_send()) {
+    let role = cast.role(node.strand);
+    let (verb, text) = match (role.kind, event.is_send()) {
         (RoleKind::Listener, false) => ("the adversary has".into(), content),
         (RoleKind::Listener, true) => ("and can use".into(), content),
         (RoleKind::Leak, false) => ("once a run has finished".into(), String::new()),
@@ -69,6 +71,10 @@ fn cell(cast: &Cast, vertex: &Vertex, node: Node, event: Event) -> Cell {
         (RoleKind::Reveal(_), _) => ("revealed".into(), content),
         _ if cast.role(node.strand).is_filler(node.index()) => ("goes on".into(), String::new()),
         _ if event.is_notice() => ("the run finishes".into(), String::new()),
+        _ if role.is_silent(node.index()) => ("internal step".into(), String::new()),
+        _ if node.index() < role.labels.len() => {
+            (printable(&role.event_name(node.index())).into(), content)
+        }
         _ => (verb(cast, event), content),
     };
     let (look, remark) = match event.is_send() {

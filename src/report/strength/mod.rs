@@ -37,7 +37,7 @@ fn rows(survey: &Survey) -> Vec<Row<'_>> {
         Row {
             strength,
             question: Question::of_claim(result),
-            notation: Notation::new(Names::new(params)),
+            notation: Notation::new(Names::new(params)).of(&result.protocol),
             cited: strength.cited().into_iter().zip(&mut numbers).collect(),
         }
     };

@@ -22,7 +22,10 @@ impl<'a> Cast<'a> {
 
     /// For showing the messages too.
     pub fn of_messages(protocol: &'a Protocol, run: Run, room: usize) -> Self {
-        let events = run.strands.iter().flat_map(|strand| strand.trace(protocol));
+        let events = run.strands.iter().flat_map(|strand| {
+            let events = strand.trace(protocol).enumerate();
+            events.filter(|&(index, _)| !protocol.role(strand.role).is_silent(index)).map(|it| it.1)
+        });
         let messages = events.filter(|event| !event.is_notice()).map(|e| e.message).collect();
         Cast::abbreviating(protocol, run, messages, room)
     }
@@ -53,7 +56,7 @@ impl<'a> Cast<'a> {
             if is_alone { role.to_string() } else { format!("{role}#{number}") }
         };
         let names = roles.iter().enumerate().map(name).collect();
-        Cast { protocol, run, notation, names }
+        Cast { protocol, run, notation: notation.of(protocol), names }
     }
 
     pub fn ids(&self) -> impl Iterator<Item = StrandId> + Clone + use<> {
@@ -109,8 +112,8 @@ impl<'a> Cast<'a> {
     /// `a, b=b-0`: a parameter stands alone where its value has the same name.
     pub fn bindings(&self, id: StrandId) -> String {
         let show = |(param, value): (Var, Term)| match self.notation.item(value) {
-            value if value == param.name().as_str() || !self.is_regular(id) => value,
-            value => format!("{}={value}", param.name()),
+            value if value == self.notation.variable(param) || !self.is_regular(id) => value,
+            value => format!("{}={value}", self.notation.variable(param)),
         };
         self.values(id).map(show).collect::<Vec<_>>().join(", ")
     }
@@ -118,8 +121,10 @@ impl<'a> Cast<'a> {
     /// `2 of 3 events`, for a run that stops short.
     pub fn progress(&self, id: StrandId) -> Option<String> {
         let full = self.role(id).trace.iter().filter(|event| !event.is_notice()).count();
-        let [height, full] =
-            [self.strand(id).height, full].map(|it| self.role(id).written_height(it));
+        let role = self.role(id);
+        let silent = |height: usize| (0..height).filter(|&it| role.is_silent(it)).count();
+        let told = |height: usize| role.written_height(height).saturating_sub(silent(height));
+        let [height, full] = [self.strand(id).height, full].map(told);
         (self.is_regular(id) && height < full).then(|| format!("{height} of {full} events"))
     }
 

@@ -121,7 +121,7 @@ fn culprit(derivation: &Derivation) -> Option<(Growth, usize, Label)> {
 fn describe(search: &Search, growth: Growth, repeats: usize, example: Label) -> String {
     let role = |id| title(search.problem.protocol.role(id));
     let vertex = search.derivation.vertex(example);
-    let notation = Notation::new(vertex.skeleton.names());
+    let notation = Notation::new(vertex.skeleton.names()).of(&search.problem.protocol);
     let test = vertex.test.as_ref().map_or(String::new(), |test| match test.kind {
         _ if is_point(test.critical) => "the test on a stored value".into(),
         TestKind::Nonce => format!("the nonce test on {}", notation.brief(test.critical)),

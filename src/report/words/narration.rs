@@ -7,7 +7,7 @@ use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
 
 use super::cast::Cast;
-use super::series;
+use super::{printable, series};
 use crate::algebra::{Op, Sort, Term};
 use crate::model::{Action, Assumed, Execution, Move, RoleKind, Source, Step, StrandId, When};
 
@@ -27,6 +27,8 @@ pub struct Line {
     pub to: Option<Party>,
     /// The message that passes, or else what the one party does.
     pub text: String,
+    /// The label and line of each event that it tells, where the model has labels.
+    pub events: Vec<String>,
 }
 
 impl Party {
@@ -40,10 +42,10 @@ impl Party {
 
 impl Line {
     pub fn sentence(&self, cast: &Cast) -> String {
-        match self.to {
-            Some(to) => format!("{} -> {}: {}", self.from.name(cast), to.name(cast), self.text),
-            None => format!("{}: {}", self.from.name(cast), self.text),
-        }
+        let to = self.to.map_or(String::new(), |to| format!(" -> {}", to.name(cast)));
+        let events = self.events.join("; ");
+        let events = if events.is_empty() { events } else { format!("  [{}]", printable(&events)) };
+        format!("{}{to}: {}{events}", self.from.name(cast), self.text)
     }
 }
 
@@ -58,8 +60,14 @@ pub fn narrate(cast: &Cast, execution: &Execution, passive: bool) -> Vec<Line> {
         done: FxHashSet::default(),
     };
     for step in &execution.steps {
-        let line = narrator.tell(step);
-        narrator.lines.extend(line);
+        if !narrator.is_silent(step) {
+            let line = narrator.tell(step);
+            narrator.lines.extend(line);
+            let label = cast.role(step.node.strand).labels.get(step.node.index());
+            for (line, (label, at)) in narrator.lines.last_mut().into_iter().zip(label) {
+                line.events.push(format!("{label}, line {}", at.line));
+            }
+        }
         narrator.numbers.push(narrator.lines.len());
     }
     narrator.lines
@@ -77,6 +85,10 @@ struct Narrator<'a> {
 }
 
 impl Narrator<'_> {
+    fn is_silent(&self, step: &Step) -> bool {
+        self.cast.role(step.node.strand).is_silent(step.node.index())
+    }
+
     fn tell(&mut self, step: &Step) -> Option<Line> {
         let (event, actor) = (step.event, Party::Strand(step.node.strand));
         // An initial state that owes nothing to the run needs no explaining.
@@ -89,11 +101,15 @@ impl Narrator<'_> {
         let (from, to, text) = match (self.cast.role(step.node.strand).kind, &step.source) {
             (RoleKind::Listener, Source::Own) => return None,
             _ if self.cast.role(step.node.strand).is_filler(step.node.index()) => return None,
-            (RoleKind::Listener, Source::Delivered(sent)) => (
-                Party::Adversary,
-                None,
-                format!("learns {shown} from step {}", self.numbers[*sent]),
-            ),
+            (RoleKind::Listener, Source::Delivered(sent))
+                if !self.is_silent(&self.steps[*sent]) =>
+            {
+                (
+                    Party::Adversary,
+                    None,
+                    format!("learns {shown} from step {}", self.numbers[*sent]),
+                )
+            }
             (RoleKind::Listener, _) => (Party::Adversary, None, format!("learns {shown}")),
             (RoleKind::Leak, _) if event.is_recv() => return None,
             (RoleKind::Leak, _) => {
@@ -116,7 +132,7 @@ impl Narrator<'_> {
                 return self.exchange(step, source, shown + &on).map(|line| Line { work, ..line });
             }
         };
-        Some(Line { work, from, to, text })
+        Some(Line { work, from, to, text, events: Vec::new() })
     }
 
     fn state(&self, source: &Source, location: &str, value: &str) -> String {
@@ -138,10 +154,11 @@ impl Narrator<'_> {
         let (from, to, text) = match *source {
             Source::Own if is_private => (actor, None, format!("sends {text}")),
             Source::Own => (actor, Some(Party::Adversary), text),
-            Source::Delivered(sent) => {
+            Source::Delivered(sent) if !self.is_silent(&self.steps[sent]) => {
                 let (origin, number) = (self.steps[sent].node.strand, self.numbers[sent]);
                 let is_direct = self.cast.is_regular(origin) && origin != step.node.strand;
-                if is_direct && sent + 1 == self.numbers.len() {
+                let between = &self.steps[sent + 1..self.numbers.len()];
+                if is_direct && between.iter().all(|other| self.is_silent(other)) {
                     let line = &mut self.lines[number - 1];
                     (line.to, line.text) = (Some(actor), text);
                     return None;
@@ -157,7 +174,7 @@ impl Narrator<'_> {
             }
             _ => (Party::Adversary, Some(actor), text),
         };
-        Some(Line { work: Vec::new(), from, to, text })
+        Some(Line { work: Vec::new(), from, to, text, events: Vec::new() })
     }
 
     /// The moves worth telling, each as what the adversary does.
@@ -215,6 +232,7 @@ impl Narrator<'_> {
     fn origin(&self, term: Term, moves: &[Move]) -> String {
         let is_public = term.sort() == Sort::Name || matches!(term.op(), Some(Op::Pubk(_)));
         match action_for(term, moves) {
+            Some(Action::Heard(sent)) if self.is_silent(&self.steps[sent]) => "public".into(),
             Some(Action::Heard(sent)) if !self.cast.is_regular(self.steps[sent].node.strand) => {
                 format!("leaked in step {}", self.numbers[sent])
             }

@@ -38,7 +38,7 @@ impl<'a> Question<'a> {
 
     pub fn of_claim(result: &'a ClaimResult) -> Self {
         let role = result.protocol.role(result.role);
-        let notation = Notation::new(Names::new(role.params.iter().copied()));
+        let notation = Notation::new(Names::new(role.params.iter().copied())).of(&result.protocol);
         let property = match &result.claim.property {
             Property::Secret(term) => format!("secret {}", notation.brief(*term)),
             Property::Agree { partner, on, injective } => {
@@ -145,5 +145,8 @@ fn disclosure(result: &ClaimResult) -> Option<String> {
     let Property::Secret(_) = result.claim.property else { return None };
     let run = &result.judgement.attack.as_ref()?.execution.run;
     let value = run.strands[run.point_of_view[1].number()].bindings[0];
-    Some(format!("the adversary learns {}", Notation::new(run.names()).brief(value)))
+    Some(format!(
+        "the adversary learns {}",
+        Notation::new(run.names()).of(&result.protocol).brief(value)
+    ))
 }

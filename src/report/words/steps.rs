@@ -13,7 +13,7 @@ pub fn origin(search: &Search, vertex: &Vertex) -> String {
     let parent = vertex.parent.map_or(vertex, |label| search.derivation.vertex(label));
     let extra =
         if let Operation::AddedListener(term) = vertex.operation { Some(term) } else { None };
-    let notation = Notation::new(parent.skeleton.names_with(extra));
+    let notation = Notation::new(parent.skeleton.names_with(extra)).of(&search.problem.protocol);
     let name = |role| title(search.problem.protocol.role(role));
     let events =
         |role, height| count(search.problem.protocol.role(role).written_height(height), "event");

@@ -83,22 +83,30 @@ impl Ensured<'_> {
         Some(match unmet {
             Atom::Length { role, height, .. } => {
                 let (role, last) = (protocol.role(role), height.numeral()? - 1);
-                format!("no run of {} gets as far as {}", role.name, role.event_name(last))
+                match last {
+                    0 => format!("there is no run of {}", role.name),
+                    _ => {
+                        format!("no run of {} gets as far as {}", role.name, role.event_name(last))
+                    }
+                }
             }
             Atom::Param { role, param, strand, value } => {
                 let found = run(strand).filter(|it| it.role == role)?.bindings.get(param)?;
-                let role = protocol.role(role);
-                format!(
-                    "the nearest run of {} has {} = {} in place of {}",
-                    role.name,
-                    role.params[param].name(),
-                    names.show(*found),
-                    names.show(values(&[value])?[0])
-                )
+                let (role, wanted) = (protocol.role(role), values(&[value])?[0]);
+                let (has, name) =
+                    (format!("the nearest run of {} has", role.name), role.params[param].name());
+                match found.var().and(wanted.var()) {
+                    Some(_) => format!(
+                        "{has} {name} = {} in place of {}",
+                        names.show(*found),
+                        names.show(wanted)
+                    ),
+                    None => format!("{has} another value for {name}"),
+                }
             }
             Atom::Equal(left, right) => {
-                let found = values(&[left, right])?;
-                format!("{} is not {}", names.show(found[0]), names.show(found[1]))
+                let name = left.var().or(right.var())?.name();
+                format!("{name} does not have the value that the other run gives it")
             }
             Atom::Prec(first, second) => {
                 let ((early, first), (late, second)) = (event(first)?, event(second)?);

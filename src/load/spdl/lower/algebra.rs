@@ -4,13 +4,14 @@
 //! long-term keys, hashes and tuples. A constant becomes a tag if that is all that it need be, and
 //! otherwise a variable that rules give one value in all runs.
 
+use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::load::spdl::script::Script;
 use crate::load::spdl::system::{FUNCTION, K, Kind, PK, Report, SK, System};
 use crate::load::spdl::term::{Form, Id, Term};
 use crate::model::Direction;
-use crate::syntax::Span;
+use crate::syntax::{Result, Span};
 
 /// What applying a function, or encrypting, comes to.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -51,6 +52,8 @@ pub struct Algebra<'a> {
     typed: FxHashSet<&'static str>,
     /// The one-way functions that must stay encryptions, since a variable is received under them.
     opened: FxHashSet<Id>,
+    /// Each type other than `Agent` whose values own key pairs, with the public function.
+    pub owners: IndexSet<(&'static str, Id)>,
 }
 
 impl<'a> Algebra<'a> {
@@ -66,13 +69,23 @@ impl<'a> Algebra<'a> {
             used: FxHashSet::default(),
             typed: variables.flat_map(|it| it.types.iter().copied()).collect(),
             opened: FxHashSet::default(),
+            owners: IndexSet::new(),
         };
         algebra.find_pairs(&terms, report);
+        for term in terms.iter().flat_map(|term| term.subterms()) {
+            if let Form::Encryption { body, key, .. } = term.form()
+                && let Applied::Owned { public, .. } = algebra.applied(body, key)
+                && let Some(owner) = body.id().map(|id| &system[id]).filter(|it| !it.is_agent())
+            {
+                algebra.owners.insert((owner.only_type(), public));
+                algebra.typed.insert(owner.only_type());
+            }
+        }
         let mut uses = Vec::new();
         terms.iter().for_each(|term| algebra.note_uses(term, false, &mut uses));
         algebra.used = uses.iter().map(|it| it.0).collect();
         algebra.check_uses(&terms, &uses, report);
-        scripts.iter().for_each(|script| algebra.check_received(script, report));
+        algebra.open_hashes(scripts).unwrap_or_else(|error| report.error(error));
         algebra
     }
 
@@ -148,7 +161,7 @@ impl<'a> Algebra<'a> {
             let of = if rank(id) < rank(inverse) { id } else { inverse };
             return Constant::Half { of, is_inverse: of != id };
         }
-        let is_plain = !symbol.is_agent() && !symbol.types.iter().any(|it| self.typed.contains(it));
+        let is_plain = !symbol.is_agent() && !self.typed.contains(symbol.only_type());
         if self.is_public(id) && is_plain { Constant::Tag } else { Constant::Variable }
     }
 
@@ -178,16 +191,20 @@ impl<'a> Algebra<'a> {
             let is_faulty = match (self.applied(body, key), body.form()) {
                 (applied @ (Applied::Owned { .. } | Applied::Shared), _) => {
                     makers.extend(key.id().iter().flat_map(|&id| [id, self.partner(id)]));
-                    applied != Applied::Shared && body.id().is_none_or(|id| !system[id].is_agent())
+                    let is_atom = |id: Id| !system[id].is_loose() && system.inverse(id) == id;
+                    applied != Applied::Shared && !body.id().is_some_and(is_atom)
                 }
                 _ if !key.id().is_some_and(|id| self.is_shared(id)) => false,
                 (_, Form::Pair(a, b)) => may_be_agent(a) && may_be_agent(b),
                 _ => body.id().is_some_and(|id| system[id].is_open()),
             };
             if is_faulty {
-                let message = format!("`{}` is supported only of agents", system.show(key));
+                let message =
+                    format!("`{}` is supported only of atoms of one type", system.show(key));
                 report.error(
-                    term.at().error(message).with_help("declare the argument as an `Agent`"),
+                    term.at()
+                        .error(message)
+                        .with_help("give the argument one type, such as `Agent`"),
                 );
             }
         }
@@ -211,26 +228,48 @@ impl<'a> Algebra<'a> {
             .map_or(id, |&(public, private)| if id == public { private } else { public })
     }
 
-    /// A variable that can be any term must first be received where it can be taken out.
-    fn check_received(&mut self, script: &Script, report: &mut Report) {
-        let mut known = FxHashSet::default();
-        for event in script.events.iter().filter(|event| event.direction == Direction::Recv) {
-            for (id, at) in event.message.atoms() {
-                if !self.system[id].is_loose() || !known.insert(id) {
-                    continue;
-                }
-                match self.hashes_over(&event.message, id) {
-                    Some(hashes) => self.opened.extend(hashes),
-                    None => report.error(
-                        at.error(format!(
-                            "`{}` is first received within a key",
-                            self.system[id].name
-                        ))
-                        .with_help("give it one type, such as `Nonce`, or receive it earlier"),
-                    ),
-                }
+    /// A role of SPDL can take a variable out of a hash, as helper protocols do. Ours must receive a
+    /// variable where it is carried: before sending it, or it would originate there, and before any
+    /// use if it can be any term. So each hash that stands in the way stays an encryption.
+    fn open_hashes(&mut self, scripts: &[Script]) -> Result<()> {
+        loop {
+            let mut hashes = Vec::new();
+            for script in scripts {
+                hashes.extend(self.in_the_way(script)?);
+            }
+            if hashes.is_empty() {
+                return Ok(());
+            }
+            self.opened.extend(hashes);
+        }
+    }
+
+    fn in_the_way(&self, script: &Script) -> Result<Vec<Id>> {
+        let (system, mut hashes) = (self.system, Vec::new());
+        let is_value = |id: Id| system[id].kind == Kind::Variable && !system[id].is_agent();
+        let mut acquired = FxHashSet::default();
+        for (position, event) in script.events.iter().enumerate() {
+            let carried =
+                self.carried(&event.message).into_iter().filter_map(|it| Some((it.id()?, it.at())));
+            let (due, fault): (Vec<_>, _) = if event.direction == Direction::Recv {
+                acquired.extend(carried.map(|it| it.0));
+                let loose = event.message.atoms().filter(|it| system[it.0].is_loose());
+                (loose.collect(), "can be any term, but is first received within a key")
+            } else {
+                (carried.collect(), "is sent here, but was received only within a key")
+            };
+            for (id, at) in due.into_iter().filter(|it| is_value(it.0) && acquired.insert(it.0)) {
+                let received =
+                    script.events[..=position].iter().filter(|it| it.direction == Direction::Recv);
+                let ways = received.filter_map(|it| self.hashes_over(&it.message, id));
+                hashes.extend(ways.min_by_key(Vec::len).ok_or_else(|| {
+                    at.error(format!("`{}` {fault}", system[id].name)).with_help(
+                        "no agent can take a value out of a key; receive it in a message",
+                    )
+                })?);
             }
         }
+        Ok(hashes)
     }
 
     /// The fewest hashes that hide `id` in `term`, unless it occurs only within keys.

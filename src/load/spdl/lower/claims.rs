@@ -2,9 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
-use super::forms::{form, joined, text};
+use super::forms::{clause, form, joined, text};
 use super::partners::{CLAIMANT, Partners};
 use super::plan::Plan;
+use super::rules::stops_at;
 use super::spelling::Spelling;
 use crate::load::faults::listed;
 use crate::load::spdl::script::Script;
@@ -22,8 +23,8 @@ pub fn of_role(
     let asked = script.claims.iter().filter(|(claim, _)| is_asked(plan, script, claim));
     let asked =
         asked.take_while(|_| spelling.reserve(plan.scripts.len() + plan.role(script).names.len()));
-    let write = |(claim, before): &(Claim, usize)| {
-        Writer { plan, spelling, script, before: *before, at: &claim.at }.claim(claim, report)
+    let write = |placed @ (claim, before): &(Claim, usize)| {
+        Writer { plan, spelling, script, before: *before, at: &claim.at }.claim(placed, report)
     };
     asked.map(write).collect()
 }
@@ -66,7 +67,7 @@ struct Writer<'a> {
 }
 
 impl<'a> Writer<'a> {
-    fn claim(&self, claim: &Claim, report: &mut Report) -> Sexp {
+    fn claim(&self, placed @ (claim, _): &(Claim, usize), report: &mut Report) -> Sexp {
         let (at, role) = (self.at, self.plan.role(self.script));
         let owner = format!(
             "{},{}",
@@ -76,11 +77,14 @@ impl<'a> Writer<'a> {
         let name = format!("{}_{}", claim.keyword, claim.label);
         let argument = claim.argument.as_ref().map(|it| text(it, at));
         let names = || role.names.iter().map(|&id| self.spelling.atom(id, at));
-        let honest: Vec<Sexp> = names().map(|name| form![at; "honest", name]).collect();
+        let honest = names().filter(|_| self.plan.has_honesty).map(|it| form![at; "honest", it]);
+        let identity = self.script.identity.filter(|_| self.script.is_interim(placed));
+        let stops =
+            identity.map(|id| form![at; &stops_at(self.before), self.spelling.atom(id, at)]);
         let clauses: Vec<Sexp> = [
             (self.before < self.script.events.len()).then(|| form![at; "at", self.before]),
             Some(form![at; "trust", names().collect::<Vec<_>>()]),
-            self.plan.has_honesty.then(|| form![at; "facts", honest]),
+            clause("facts", honest.chain(stops).collect(), at),
             Some(form![at; "label", text(&owner, at), text(&name, at), argument]),
         ]
         .into_iter()

@@ -7,7 +7,7 @@ use super::honesty::needs_honest_actor;
 use super::spelling::note_variables;
 use crate::load::spdl::options::Options;
 use crate::load::spdl::script::Script;
-use crate::load::spdl::system::{Kind, Role, System};
+use crate::load::spdl::system::{Role, System};
 use crate::load::spdl::term::{Form, Id, Term};
 use crate::model::Direction;
 
@@ -50,9 +50,7 @@ impl<'a> Plan<'a> {
         let actors = scripts.iter().filter(|script| needs_honest_actor(algebra, script));
         let actors: IndexSet<Id> = actors.map(|script| system.roles[script.role].actor).collect();
         let keys = kinds(terms().flat_map(Term::subterms).filter_map(|it| key_kind(algebra, it)));
-        let is_named = |&id: &Id| {
-            system[id].is_agent() && !matches!(system[id].kind, Kind::RoleName | Kind::Variable)
-        };
+        let is_named = |&id: &Id| system[id].is_agent() && system[id].is_global();
         let has_honesty = !actors.is_empty() && !keys.is_empty() || variables.iter().any(is_named);
         Plan {
             system,
@@ -79,7 +77,7 @@ impl<'a> Plan<'a> {
     /// Whether a role that has this symbol assumes it to be an honest agent.
     pub fn is_honest(&self, id: Id) -> bool {
         let symbol = &self.system[id];
-        let is_named = symbol.is_agent() && !matches!(symbol.kind, Kind::RoleName | Kind::Variable);
+        let is_named = symbol.is_agent() && symbol.is_global();
         self.has_honesty
             && (self.actors.contains(&id) || is_named && !self.system.untrusted.contains(&id))
     }

@@ -109,6 +109,7 @@ fn announced(plan: &Plan, script: &Script, has_claims: bool) -> IndexSet<Id> {
             |id: &Id| !free.contains(id) && used.get_index_of(id).is_none_or(|it| it >= count);
         all.extend(needed.into_iter().filter(is_late));
     }
+    all.extend(script.identity);
     all.extend(plan.globals.iter().filter(|_| has_claims));
     all
 }
@@ -155,13 +156,18 @@ fn range(spelling: &Spelling, id: Id, at: &Span) -> Option<Sexp> {
     Some(form![at; "rely", joined("or", variable.types.iter().map(case).collect(), at)])
 }
 
-/// The clauses that keep the secret constants among a role's `variables` from the adversary.
-fn secrets(plan: &Plan, spelling: &Spelling, variables: &IndexSet<Id>, at: &Span) -> Vec<Sexp> {
+/// The clause that keeps from the adversary the secret constants among a role's `variables`, and the
+/// private keys of those that are neither agents nor received.
+fn secrets(plan: &Plan, spelling: &Spelling, variables: &IndexSet<Id>, at: &Span) -> Option<Sexp> {
     let globals = variables.iter().filter(|&&id| plan.system[id].is_global());
     let halves: IndexSet<Id> = globals.flat_map(|&id| [id, plan.system.inverse(id)]).collect();
     let secret = halves.into_iter().filter(|&id| !plan.algebra.is_public(id));
-    let atoms: Vec<Sexp> = secret.map(|id| spelling.atom(id, at)).collect();
-    clause("pen-non-orig", atoms, at).into_iter().collect()
+    let mut atoms: Vec<Sexp> = secret.map(|id| spelling.atom(id, at)).collect();
+    for &id in variables.iter().filter(|&&id| plan.system[id].kind != Kind::Variable) {
+        let pairs = plan.algebra.owners.iter().filter(|it| it.0 == plan.system[id].only_type());
+        atoms.extend(pairs.map(|&(_, public)| spelling.owned(public, true, spelling.atom(id, at))));
+    }
+    clause("pen-non-orig", atoms, at)
 }
 
 fn facts(plan: &Plan, spelling: &Spelling, variables: &IndexSet<Id>, at: &Span) -> Vec<Sexp> {

@@ -66,10 +66,31 @@ pub fn write(plan: &Plan, spelling: &Spelling, at: &Span) -> Vec<Sexp> {
             let same = form![at; "=", "y", "z"];
             rules.push(rule(&format!("{role}-is-singular"), (&["y", "z"], "strd"), runs, same));
         }
+        let ends = script.claims.iter().filter(|it| script.is_interim(it)).map(|it| it.1);
+        for (end, id) in
+            ends.collect::<IndexSet<usize>>().into_iter().zip(script.identity.iter().cycle())
+        {
+            let (name, predicate) = (spelling.name(*id), stops_at(end));
+            let declared = [vec![form![at; "this_run", "strd"]], spelling.declarations([*id], at)];
+            let run = form![at; "strand", role, "this_run", end + 2, form![at; &name, &name]];
+            let both = vec![run, fact(&predicate, &[&name])];
+            rules.push(defrule(
+                &format!("{role}-{predicate}"),
+                declared.concat(),
+                both,
+                form![at; "false"],
+                at,
+            ));
+        }
         let guards = script.guards.iter().zip(1..);
         rules.extend(guards.map(|(guard, number)| not_match(spelling, script, guard, number)));
     }
     rules
+}
+
+/// The fact that the run with some identity has no event after this position.
+pub fn stops_at(position: usize) -> String {
+    format!("stops-at-{position}")
 }
 
 fn defrule(

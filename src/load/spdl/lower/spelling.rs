@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::algebra::{Algebra, Applied, Constant};
 use super::forms::{declarations, form, joined, spelled, symbol, text};
 use crate::load::spdl::script::{PRIVATE, Script};
-use crate::load::spdl::system::{AGENT, PK, System, TICKET};
+use crate::load::spdl::system::{AGENT, PK, System};
 use crate::load::spdl::term::{Form, Id, Term};
 use crate::syntax::{Sexp, Span, limits};
 
@@ -25,6 +25,7 @@ const OPERATORS: [&str; 14] = [
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Declared {
     Sort,
+    Owner,
     Hash,
     Tuple,
 }
@@ -57,7 +58,11 @@ impl<'a> Spelling<'a> {
         let mut namesakes: FxHashMap<&str, usize> = FxHashMap::default();
         for script in scripts {
             let (role, mut taken) = (&system.roles[script.role], shared.clone());
-            role.locals.iter().chain(&script.keys).for_each(|&id| name(id, &mut taken));
+            role.locals
+                .iter()
+                .chain(&script.keys)
+                .chain(&script.identity)
+                .for_each(|&id| name(id, &mut taken));
             *namesakes.entry(role.name.text()).or_default() += 1;
         }
         let roles = system.roles.iter().map(|role| match namesakes.get(role.name.text()) {
@@ -83,14 +88,14 @@ impl<'a> Spelling<'a> {
 
     pub fn sort(&self, id: Id) -> String {
         let symbol = &self.system[id];
-        match symbol.types.first() {
+        match symbol.only_type() {
             _ if symbol.is_loose() => "mesg".into(),
             _ if symbol.is_global()
                 && matches!(self.algebra.constant(id), Constant::Half { .. }) =>
             {
                 "akey".into()
             }
-            first => self.sort_of(first.unwrap_or(&TICKET)),
+            only => self.sort_of(only),
         }
     }
 
@@ -98,6 +103,9 @@ impl<'a> Spelling<'a> {
         match written {
             AGENT => "name".into(),
             PRIVATE => "skey".into(),
+            _ if self.algebra.owners.iter().any(|it| it.0 == written) => {
+                self.declared(Declared::Owner, written, &SORTS)
+            }
             _ => self.declared(Declared::Sort, written, &SORTS),
         }
     }
@@ -129,6 +137,7 @@ impl<'a> Spelling<'a> {
         }
         let declare = |(kind, names): (Declared, Vec<Sexp>)| match kind {
             Declared::Sort => form![at; names, "atom"],
+            Declared::Owner => form![at; names, "owner"],
             Declared::Hash => form![at; names, "hash"],
             Declared::Tuple => form![at; names, form![at; "tuple", 1]],
         };
