@@ -26,6 +26,7 @@ const OPERATORS: [&str; 14] = [
 enum Declared {
     Sort,
     Owner,
+    Keys,
     Hash,
     Tuple,
 }
@@ -37,6 +38,8 @@ pub struct Spelling<'a> {
     names: FxHashMap<usize, String>,
     /// The name of each role of the system.
     roles: Vec<String>,
+    /// The role that each variable belongs to.
+    homes: FxHashMap<usize, usize>,
     /// What has been used, and so needs declaring.
     language: RefCell<IndexSet<(Declared, String)>>,
     /// How many items have been written.
@@ -73,8 +76,11 @@ impl<'a> Spelling<'a> {
                 role.name.text()
             )),
         });
+        let own = system.roles.iter().enumerate();
+        let homes =
+            own.flat_map(|(role, it)| it.locals.iter().map(move |id| (id.number, role))).collect();
         let (language, written) = Default::default();
-        Spelling { algebra, system, names, roles: roles.collect(), language, written }
+        Spelling { algebra, system, names, roles: roles.collect(), homes, language, written }
     }
 
     pub fn role(&self, script: &Script) -> &String {
@@ -83,7 +89,10 @@ impl<'a> Spelling<'a> {
 
     pub fn name(&self, id: Id) -> String {
         let name = self.names.get(&id.number).map_or("", String::as_str);
-        if id.part == 0 { name.to_owned() } else { format!("{name}_of_{}", id.part) }
+        match self.homes.get(&id.number).filter(|_| id.part > 0) {
+            Some(&role) => format!("{name}_of_{}", self.roles[role]),
+            None => name.to_owned(),
+        }
     }
 
     pub fn sort(&self, id: Id) -> String {
@@ -93,7 +102,8 @@ impl<'a> Spelling<'a> {
             _ if symbol.is_global()
                 && matches!(self.algebra.constant(id), Constant::Half { .. }) =>
             {
-                "akey".into()
+                // Of the sort `akey`, it could be the key of an agent.
+                self.declared(Declared::Keys, "Pair_", &[])
             }
             only => self.sort_of(only),
         }
@@ -137,6 +147,7 @@ impl<'a> Spelling<'a> {
         }
         let declare = |(kind, names): (Declared, Vec<Sexp>)| match kind {
             Declared::Sort => form![at; names, "atom"],
+            Declared::Keys => form![at; names, "akey"],
             Declared::Owner => form![at; names, "owner"],
             Declared::Hash => form![at; names, "hash"],
             Declared::Tuple => form![at; names, form![at; "tuple", 1]],
