@@ -115,10 +115,10 @@ impl Reader {
             let at = file.at(range);
             match lexeme {
                 Lexeme::Blank => continue,
-                Lexeme::Remark(range) if self.read.remarks.len() < limits::ITEMS => {
-                    self.read.remarks.push(file.at(range));
+                Lexeme::Remark(range) => {
+                    let room = limits::ITEMS - self.read.remarks.len();
+                    self.read.remarks.extend(lines(file, range).take(room));
                 }
-                Lexeme::Remark(_) => {}
                 Lexeme::Token(Kind::Mark(';')) if after_include => {}
                 Lexeme::Token(Kind::Text) if self.last_word() == Some("include") => {
                     self.read.tokens.pop();
@@ -161,6 +161,21 @@ impl Reader {
         self.files.leave();
         Ok(())
     }
+}
+
+/// The lines of a remark, without the stars down its side or the marks that `cpp` leaves.
+fn lines(file: &Span, remark: Range<usize>) -> impl Iterator<Item = Span> {
+    let (text, mut next) = (file.text(), remark.start);
+    let is_block = text[remark.clone()].contains('\n');
+    text[remark.clone()].split('\n').filter_map(move |line| {
+        let (start, end) = (next, next + line.len());
+        next = end + 1;
+        let said = line.trim_start().strip_prefix('*').filter(|_| is_block).unwrap_or(line);
+        let is_edge =
+            is_block && said.trim().is_empty() && (start == remark.start || end == remark.end);
+        let mark = line.trim_start().split_once(" \"").filter(|it| it.0.parse::<u32>().is_ok());
+        (!is_edge && mark.is_none()).then(|| file.at(end - said.len()..end))
+    })
 }
 
 fn stray(letter: char, at: &Span) -> Diagnostic {
