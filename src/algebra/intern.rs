@@ -4,7 +4,7 @@ use std::hash::BuildHasher;
 
 use rustc_hash::FxBuildHasher;
 
-use super::node::Body;
+use super::node::{Body, Traits};
 use super::owner::Owner;
 use super::spares::Vocabulary;
 use super::store::find_or_make;
@@ -22,25 +22,47 @@ pub fn mix(a: u64, b: u64) -> u64 {
 pub fn variable(slot: u32, sort: Sort, name: Symbol) -> Term {
     let hash = mix(FxBuildHasher.hash_one((slot, sort, name)), 7);
     let is_same = |term: Term| {
-        matches!(&term.node().body, Body::Var { slot: a, sort: b, name: c }
-            if a.load() == slot && *b.load() == sort && c.load() == name)
+        matches!(&term.node().body, Body::Var { slot: a, name: b }
+            if a.load() == slot && b.load() == name && term.sort() == sort)
     };
     let make = |owner| {
-        let body =
-            Body::Var { slot: slot.into(), sort: SORTS.entry(sort).into(), name: name.into() };
-        Term::allocate(owner, body, hash, outline_of_sort(sort), VarMask::of_slot(slot))
+        let (outline, mask) = (outline_of_sort(sort), VarMask::of_slot(slot));
+        let contour = if sort == Sort::Mesg { 0 } else { contour_of_sort(sort) };
+        let traits = Traits { hash, outline, contour, mask, sort: SORTS.entry(sort) };
+        Term::allocate(owner, Body::Var { slot: slot.into(), name: name.into() }, traits)
     };
     find_or_make(hash, is_same, || false, make)
 }
 
 pub fn application(op: Op, args: &[Term]) -> Term {
-    let hash =
-        args.iter().fold(FxBuildHasher.hash_one(op), |hash, arg| mix(hash, arg.node().hash.load()));
-    let is_same = |term: Term| matches!(term.kind(), Kind::App(o, a) if *o == op && a.are(args));
+    apply(&op, || OPERATORS.entry(op), args)
+}
+
+/// As `application`, for the operator of another term.
+#[inline]
+pub fn reapplication(op: &'static Op, args: &[Term]) -> Term {
+    apply(op, || op, args)
+}
+
+#[inline(always)]
+fn apply(op: &Op, lasting: impl FnOnce() -> &'static Op, args: &[Term]) -> Term {
+    let of_op = FxBuildHasher.hash_one(op);
+    let hash = args.iter().fold(of_op, |hash, arg| mix(hash, arg.node().hash.load()));
+    let is_same = |term: Term| matches!(term.kind(), Kind::App(o, a) if a.are(args) && o == op);
     let make = |owner| {
-        let links = args.iter().map(|arg| arg.link()).collect();
-        let body = Body::App(OPERATORS.entry(op).into(), links);
-        Term::allocate(owner, body, hash, outline_of_application(op, args), mask(args.iter()))
+        let links = match *args {
+            [first, second] => [first.link(), second.link()].into(),
+            _ => args.iter().map(|arg| arg.link()).collect(),
+        };
+        let sort = sort_of_application(op, args);
+        let contour = match sort {
+            Sort::Mesg if args.iter().any(|arg| arg.contour() == 0) => 0,
+            Sort::Mesg => args.iter().fold(of_op, |hash, arg| mix(hash, arg.contour())) | 1,
+            _ => contour_of_sort(*sort),
+        };
+        let (outline, mask) = (outline_of_application(*op, args), mask(args.iter()));
+        let traits = Traits { hash, outline, contour, mask, sort };
+        Term::allocate(owner, Body::App(lasting().into(), links), traits)
     };
     find_or_make(hash, is_same, || matches!(op, Op::Strand(_) | Op::Index(_)), make)
 }
@@ -51,13 +73,8 @@ pub fn product(powers: &[(Term, i32)]) -> Term {
     let make = |owner| {
         let cells = powers.iter().map(|&(factor, power)| (factor.as_part().into(), power.into()));
         let mask = mask(powers.iter().map(|(factor, _)| factor));
-        Term::allocate(
-            owner,
-            Body::Product(cells.collect()),
-            hash,
-            outline_of_product(powers),
-            mask,
-        )
+        let traits = of_product(hash, outline_of_product(powers), mask);
+        Term::allocate(owner, Body::Product(cells.collect()), traits)
     };
     find_or_make(hash, is_same, || powers.is_empty(), make)
 }
@@ -66,9 +83,33 @@ pub fn product(powers: &[(Term, i32)]) -> Term {
 pub fn oversized() -> Term {
     let hash = mix(0, 17);
     let make = |owner: Owner| {
-        Term::allocate(owner, Body::Product(Box::default()), hash, hash, VarMask::OVERSIZED)
+        Term::allocate(
+            owner,
+            Body::Product(Box::default()),
+            of_product(hash, hash, VarMask::OVERSIZED),
+        )
     };
     find_or_make(hash, |term| term.mask() == VarMask::OVERSIZED, || true, make)
+}
+
+fn of_product(hash: u64, outline: u64, mask: VarMask) -> Traits {
+    Traits { hash, outline, contour: contour_of_sort(Sort::Expt), mask, sort: &Sort::Expt }
+}
+
+fn sort_of_application(op: &Op, args: &[Term]) -> &'static Sort {
+    match op {
+        Op::Pubk(_) => &Sort::Akey,
+        Op::Invk => args[0].node().sort.load(),
+        Op::Ltk | Op::Bltk => &Sort::Skey,
+        Op::Dhk(_) => &Sort::Rndx,
+        Op::Strand(_) => &Sort::Strd,
+        Op::Index(_) => &Sort::Indx,
+        _ => &Sort::Mesg,
+    }
+}
+
+fn contour_of_sort(sort: Sort) -> u64 {
+    outline_of_sort(if sort == Sort::Rndx { Sort::Expt } else { sort }) | 1
 }
 
 fn mask<'a>(parts: impl Iterator<Item = &'a Term>) -> VarMask {

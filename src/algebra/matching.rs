@@ -41,7 +41,8 @@ impl Matcher {
     /// Binds a free variable.
     pub fn bind(&mut self, var: Var, value: Term) {
         if self.slots.len() <= var.slot() {
-            self.slots.resize(var.slot() + 32, None);
+            self.slots.resize(var.slot() + 64, None);
+            self.trail.reserve(32);
         }
         self.slots[var.slot()] = Some(value);
         self.trail.push(var);
@@ -51,9 +52,10 @@ impl Matcher {
     pub fn scope<T>(&mut self, body: impl FnOnce(&mut Self) -> T) -> T {
         let (length, waiting, solved) = (self.trail.len(), self.waiting.len(), self.solved);
         let result = body(self);
-        for var in self.trail.drain(length..) {
+        for var in &self.trail[length..] {
             self.slots[var.slot()] = None;
         }
+        self.trail.truncate(length);
         self.waiting.truncate(waiting);
         self.solved = solved;
         result
@@ -80,7 +82,12 @@ impl Matcher {
     }
 
     /// Adds an equation, and says whether a match may still exist. Call it within a `scope`.
+    #[inline]
     pub fn require(&mut self, pattern: Term, target: Term) -> bool {
+        pattern.may_unify(target) && self.require_alike(pattern, target)
+    }
+
+    fn require_alike(&mut self, pattern: Term, target: Term) -> bool {
         match (pattern.kind(), target.kind()) {
             (Kind::Var(var), _) => match self.value(var) {
                 Some(value) => value == target,

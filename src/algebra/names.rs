@@ -1,8 +1,8 @@
 //! Printing terms in the model's syntax, with a distinct name for each variable.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::{Kind, Op, Symbol, Term, Var};
+use super::{Kind, Op, Term, Var};
 
 /// The names of the variables of one skeleton, role or formula.
 ///
@@ -10,27 +10,20 @@ use super::{Kind, Op, Symbol, Term, Var};
 #[derive(Clone, Debug, Default)]
 pub struct Names {
     vars: Vec<Var>,
-    suffixes: FxHashMap<Var, u32>,
+    /// By slot, each variable that has a suffix.
+    suffixes: Vec<Option<(Var, u32)>>,
 }
 
 impl Names {
     /// Names `vars`, which may repeat.
     pub fn new(vars: impl IntoIterator<Item = Var>) -> Self {
         let mut by_slot: Vec<Option<Var>> = Vec::new();
-        for var in vars {
-            if by_slot.len() <= var.slot() {
-                by_slot.resize(var.slot() + 64, None);
-            }
-            by_slot[var.slot()] = Some(var);
-        }
+        vars.into_iter().for_each(|var| *entry(&mut by_slot, var) = Some(var));
+        let mut suffixes = vec![None; by_slot.len()];
         let vars: Vec<Var> = by_slot.into_iter().flatten().collect();
-        let ends_in_digit = |name: &&str| name.ends_with(|c: char| c.is_ascii_digit());
-        let numbered = vars.iter().map(|var| var.name().as_str()).filter(ends_in_digit);
-        let taken: FxHashSet<(&str, u32)> = numbered
-            .filter_map(|name| name.rsplit_once('-').and_then(|(s, n)| Some((s, n.parse().ok()?))))
-            .collect();
-        let mut next_suffix: FxHashMap<Symbol, u32> = FxHashMap::default();
-        let mut suffixes = FxHashMap::default();
+        let taken: FxHashSet<(&str, u32)> =
+            vars.iter().filter_map(|var| split_suffix(var.name().as_str())).collect();
+        let mut next_suffix = FxHashMap::with_capacity_and_hasher(vars.len(), FxBuildHasher);
         for &var in &vars {
             next_suffix
                 .entry(var.name())
@@ -38,7 +31,7 @@ impl Names {
                     while taken.contains(&(var.name().as_str(), *next)) {
                         *next += 1;
                     }
-                    suffixes.insert(var, *next);
+                    suffixes[var.slot()] = Some((var, *next));
                     *next += 1;
                 })
                 .or_insert(0);
@@ -54,10 +47,17 @@ impl Names {
         for &var in more {
             names.vars.push(var);
             while !taken.insert(names.show(var.term())) {
-                names.suffixes.entry(var).and_modify(|suffix| *suffix += 1).or_insert(0);
+                let next = names.suffix(var).map_or(0, |suffix| suffix + 1);
+                *entry(&mut names.suffixes, var) = Some((var, next));
             }
         }
         names
+    }
+
+    /// What follows the name of `var`, to tell it from older ones.
+    pub fn suffix(&self, var: Var) -> Option<u32> {
+        let (owner, suffix) = (*self.suffixes.get(var.slot())?)?;
+        (owner == var).then_some(suffix)
     }
 
     /// The distinct variables, oldest first.
@@ -73,7 +73,7 @@ impl Names {
 
     pub fn write_var(&self, out: &mut String, var: Var) {
         out.push_str(var.name().as_str());
-        if let Some(&suffix) = self.suffixes.get(&var) {
+        if let Some(suffix) = self.suffix(var) {
             out.push('-');
             write_number(out, suffix as usize);
         }
@@ -187,6 +187,20 @@ impl Names {
     }
 }
 
+fn entry<T: Copy>(by_slot: &mut Vec<Option<T>>, var: Var) -> &mut Option<T> {
+    if by_slot.len() <= var.slot() {
+        by_slot.resize(var.slot() + 64, None);
+    }
+    &mut by_slot[var.slot()]
+}
+
+/// The parts of a name that looks as if it had a suffix.
+fn split_suffix(name: &str) -> Option<(&str, u32)> {
+    let digits = name.bytes().rev().take_while(u8::is_ascii_digit).count();
+    let (stem, number) = name.split_at(name.len() - digits);
+    Some((stem.strip_suffix('-')?, number.parse().ok()?))
+}
+
 /// As `write!`, at a fraction of its cost.
 pub fn write_number(out: &mut String, number: usize) {
     if number >= 10 {
@@ -197,11 +211,12 @@ pub fn write_number(out: &mut String, number: usize) {
 
 pub fn write_quoted(out: &mut String, text: &str) {
     out.push('"');
-    for c in text.chars() {
-        if matches!(c, '"' | '\\') {
-            out.push('\\');
-        }
-        out.push(c);
+    let mut copied = 0;
+    for (at, _) in text.bytes().enumerate().filter(|(_, byte)| matches!(byte, b'"' | b'\\')) {
+        out.push_str(&text[copied..at]);
+        out.push('\\');
+        copied = at;
     }
+    out.push_str(&text[copied..]);
     out.push('"');
 }

@@ -35,7 +35,9 @@ pub(super) struct Node {
     pub body: Body,
     pub hash: AtomicCell<u64>,
     pub outline: AtomicCell<u64>,
+    pub contour: AtomicCell<u64>,
     pub mask: AtomicCell<VarMask>,
+    pub sort: AtomicCell<&'static Sort>,
     pub owner: AtomicCell<Owner>,
     summary: AtomicCell<Option<&'static Summary>>,
     /// The handle to this node, kept here so that arguments can be lent as a slice lends them.
@@ -43,9 +45,18 @@ pub(super) struct Node {
 }
 
 pub(super) enum Body {
-    Var { slot: AtomicCell<u32>, sort: AtomicCell<&'static Sort>, name: AtomicCell<Symbol> },
+    Var { slot: AtomicCell<u32>, name: AtomicCell<Symbol> },
     App(AtomicCell<&'static Op>, SmallVec<[Link; 2]>),
     Product(Box<[Power]>),
+}
+
+/// What is worked out about a term when it is made.
+pub(super) struct Traits {
+    pub hash: u64,
+    pub outline: u64,
+    pub contour: u64,
+    pub mask: VarMask,
+    pub sort: &'static Sort,
 }
 
 type Link = AtomicCell<&'static Term>;
@@ -73,18 +84,15 @@ fn place<T: Reusable>(spares: &Spares<T>, owner: Owner, contents: T) -> &'static
 }
 
 impl Term {
-    pub(super) fn allocate(
-        owner: Owner,
-        body: Body,
-        hash: u64,
-        outline: u64,
-        mask: VarMask,
-    ) -> Term {
+    pub(super) fn allocate(owner: Owner, body: Body, traits: Traits) -> Term {
+        let Traits { hash, outline, contour, mask, sort } = traits;
         let node = Node {
             body,
             hash: hash.into(),
             outline: outline.into(),
+            contour: contour.into(),
             mask: mask.into(),
+            sort: sort.into(),
             owner: owner.into(),
             summary: AtomicCell::new(None),
             handle: OnceLock::new(),
@@ -187,12 +195,11 @@ impl Reusable for Node {
     }
 
     fn overwrite(&self, contents: &Node) {
-        let Node { body, hash, outline, mask, owner, summary, handle: _ } = contents;
+        let Node { body, hash, outline, contour, mask, sort, owner, summary, handle: _ } = contents;
         match (&self.body, body) {
-            (Body::Var { slot, sort, name }, Body::Var { slot: a, sort: b, name: c }) => {
-                copy((slot, a));
-                copy((sort, b));
-                copy((name, c));
+            (Body::Var { slot, name }, Body::Var { slot: new_slot, name: new_name }) => {
+                copy((slot, new_slot));
+                copy((name, new_name));
             }
             (Body::App(op, args), Body::App(new_op, new_args)) => {
                 copy((op, new_op));
@@ -203,7 +210,9 @@ impl Reusable for Node {
         }
         copy((&self.hash, hash));
         copy((&self.outline, outline));
+        copy((&self.contour, contour));
         copy((&self.mask, mask));
+        copy((&self.sort, sort));
         copy((&self.summary, summary));
         copy((&self.owner, owner));
     }

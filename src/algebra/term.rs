@@ -20,6 +20,15 @@ impl Term {
         }
     }
 
+    /// As `app`, and quicker, for the operator of another term.
+    #[inline]
+    pub(super) fn reapp(op: &'static Op, args: &[Term]) -> Term {
+        match op {
+            Op::Invk | Op::Bltk => Term::app(*op, args),
+            _ => intern::reapplication(op, args),
+        }
+    }
+
     pub fn tag(text: Symbol) -> Term {
         Term::app(Op::Tag(text), &[])
     }
@@ -76,20 +85,9 @@ impl Term {
     }
 
     /// The least sort of this term. Group elements have sort `Mesg`.
+    #[inline]
     pub fn sort(self) -> Sort {
-        match self.kind() {
-            Kind::Var(var) => var.sort(),
-            Kind::Product(_) => Sort::Expt,
-            Kind::App(op, args) => match op {
-                Op::Pubk(_) => Sort::Akey,
-                Op::Invk => args[0].sort(),
-                Op::Ltk | Op::Bltk => Sort::Skey,
-                Op::Dhk(_) => Sort::Rndx,
-                Op::Strand(_) => Sort::Strd,
-                Op::Index(_) => Sort::Indx,
-                _ => Sort::Mesg,
-            },
-        }
+        *self.node().sort.load()
     }
 
     /// Whether this is a basic value, about which origination can be assumed.
@@ -174,6 +172,20 @@ impl Term {
     /// basis of the exponents.
     pub fn outline(self) -> u64 {
         self.node().outline.load()
+    }
+
+    /// A hash that no substitution changes: of the operators, with each atom or exponent taken for
+    /// its sort. It is zero if there is an indeterminate.
+    #[inline]
+    pub(super) fn contour(self) -> u64 {
+        self.node().contour.load()
+    }
+
+    /// A quick test, which two terms pass if they have an instance in common.
+    #[inline]
+    pub fn may_unify(self, other: Term) -> bool {
+        let (a, b) = (self.contour(), other.contour());
+        a == b || a == 0 || b == 0
     }
 }
 

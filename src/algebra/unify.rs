@@ -59,7 +59,8 @@ impl Unifier {
 
     fn bind(&mut self, var: Var, value: Term) {
         if self.slots.len() <= var.slot() {
-            self.slots.resize(var.slot() + 32, None);
+            self.slots.resize(var.slot().max(2 * self.supply.used()) + 32, None);
+            self.trail.reserve(32);
         }
         self.slots[var.slot()] = Some(value);
         self.trail.push(var);
@@ -70,9 +71,10 @@ impl Unifier {
     pub fn scope<T>(&mut self, body: impl FnOnce(&mut Self) -> T) -> T {
         let (length, bound, supply) = (self.trail.len(), self.bound, self.supply);
         let result = body(self);
-        for var in self.trail.drain(length..) {
+        for var in &self.trail[length..] {
             self.slots[var.slot()] = None;
         }
+        self.trail.truncate(length);
         (self.bound, self.supply) = (bound, supply);
         result
     }
@@ -118,10 +120,12 @@ impl Unifier {
     }
 
     /// Whether the bindings make two terms equal, found without building either.
+    #[inline]
     pub fn equates(&self, a: Term, b: Term) -> bool {
-        if a == b || !(a.mask() | b.mask()).meets(self.bound) {
-            return a == b;
-        }
+        a == b || a.may_unify(b) && (a.mask() | b.mask()).meets(self.bound) && self.joins(a, b)
+    }
+
+    fn joins(&self, a: Term, b: Term) -> bool {
         let (a, b) = (self.resolve(a), self.resolve(b));
         match (a.kind(), b.kind()) {
             (Kind::App(Op::Bltk, _), Kind::App(Op::Bltk, _)) => self.apply(a) == self.apply(b),
@@ -133,8 +137,11 @@ impl Unifier {
     }
 
     /// Calls `then` under each member of a complete set of unifiers of `a` and `b`.
+    #[inline]
     pub fn unify(&mut self, a: Term, b: Term, then: Then) {
-        self.unify_all([(a, b)], then);
+        if a.may_unify(b) || a.is_oversized() || b.is_oversized() {
+            self.unify_all([(a, b)], then);
+        }
     }
 
     pub fn unify_all(&mut self, equations: impl IntoIterator<Item = (Term, Term)>, then: Then) {
@@ -167,8 +174,8 @@ impl Unifier {
 
     fn solve_free(&mut self, a: Term, b: Term) -> bool {
         let (a, b) = (self.resolve(a), self.resolve(b));
-        if a == b {
-            return true;
+        if a == b || !a.may_unify(b) {
+            return a == b;
         }
         match (a.kind(), b.kind()) {
             (Kind::App(f, xs), Kind::App(g, ys)) if f == g => match f {

@@ -50,8 +50,7 @@ impl Var {
     }
 
     pub fn sort(self) -> Sort {
-        let Body::Var { sort, .. } = &self.0.node().body else { unreachable!() };
-        *sort.load()
+        self.0.sort()
     }
 
     pub fn name(self) -> Symbol {

@@ -145,10 +145,12 @@ impl Term {
     }
 
     /// Replaces each variable by its image. Variables outside `touched` must be their own.
+    #[inline]
     pub fn substitute(self, touched: VarMask, image: &mut impl FnMut(Var) -> Term) -> Term {
-        if !self.mask().meets(touched) {
-            return self;
-        }
+        if self.mask().meets(touched) { self.rebuild(touched, image) } else { self }
+    }
+
+    fn rebuild(self, touched: VarMask, image: &mut impl FnMut(Var) -> Term) -> Term {
         match self.kind() {
             Kind::Var(var) => image(var),
             Kind::Product(powers) => {
@@ -158,15 +160,19 @@ impl Term {
                     .collect();
                 Term::product(factors)
             }
+            Kind::App(op, args) if args.len() == 2 => {
+                let (first, second) = (args[0], args[1]);
+                let new = [first.substitute(touched, image), second.substitute(touched, image)];
+                if new == [first, second] { self } else { Term::reapp(op, &new) }
+            }
+            Kind::App(op, args) if args.len() == 1 => {
+                let new = args[0].substitute(touched, image);
+                if new == args[0] { self } else { Term::reapp(op, &[new]) }
+            }
             Kind::App(op, args) => {
-                if args.len() == 2 {
-                    let (first, second) = (args[0], args[1]);
-                    let new = [first.substitute(touched, image), second.substitute(touched, image)];
-                    return if new == [first, second] { self } else { Term::app(*op, &new) };
-                }
                 let new: SmallVec<[Term; 6]> =
                     args.iter().map(|arg| arg.substitute(touched, image)).collect();
-                if args.are(&new) { self } else { Term::app(*op, &new) }
+                if args.are(&new) { self } else { Term::reapp(op, &new) }
             }
         }
     }

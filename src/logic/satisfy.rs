@@ -3,6 +3,7 @@
 use std::cell::{Cell, OnceCell};
 
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::plan::{Plan, Source};
 use crate::algebra::{Matcher, Op, Overflow, Symbol, Term, Var};
@@ -13,6 +14,8 @@ use crate::skeleton::{Context, Preskeleton, Skeleton};
 
 /// What to do with each satisfying assignment; `true` ends the search.
 type Accept<'a> = &'a mut dyn FnMut(&mut Matcher) -> bool;
+
+type Nodes = SmallVec<[Node; 16]>;
 
 /// A skeleton, with the indexes that formulas ask for, each built when first needed.
 pub struct World<'a> {
@@ -190,17 +193,19 @@ impl<'a> World<'a> {
                 skeleton.event(a).message.location() == skeleton.event(b).message.location()
             }),
             Atom::LeadsTo(m, n) => {
-                self.leads_to.get_or_init(|| skeleton.leads_to()).iter().any(|&(store, load)| {
+                let (from, to) = (placed(m, matcher), placed(n, matcher));
+                let pairs = self.leads_to.get_or_init(|| skeleton.leads_to()).iter();
+                let fits =
+                    |it: &&Edge| from.is_none_or(|m| m == it.0) && to.is_none_or(|n| n == it.1);
+                pairs.filter(fits).any(|&(store, load)| {
                     matcher.scope(|matcher| {
                         place(m, store, matcher) && place(n, load, matcher) && accept(matcher)
                     })
                 })
             }
-            Atom::StateNode(n) => {
-                self.each_node(n, true, matcher, &mut |matcher, _| accept(matcher))
-            }
-            Atom::Trans(n) => self.each_node(n, true, matcher, &mut |matcher, node| {
-                is_transition(self.context, skeleton, node) && accept(matcher)
+            Atom::StateNode(n) => self.each_state_node(n, matcher, accept, |_| true),
+            Atom::Trans(n) => self.each_state_node(n, matcher, accept, |node| {
+                is_transition(self.context, skeleton, node)
             }),
             Atom::Assumes(assumption) => self.each_assumption(assumption, matcher, accept),
             Atom::FreshAt(fresh, n) => skeleton.origins.iter().any(|&(origin, node)| {
@@ -247,35 +252,41 @@ impl<'a> World<'a> {
         }
     }
 
-    fn each_node(
+    fn has(&self, node: Node, state_only: bool) -> bool {
+        let event = self.skeleton.strand(node.strand).trace.get(node.index());
+        event.is_some_and(|event| !state_only || event.is_state())
+    }
+
+    /// The nodes that `term` may stand for, as far as the assignment tells.
+    fn nodes(&self, term: NodeTerm, state_only: bool, matcher: &Matcher) -> Nodes {
+        let skeleton = self.skeleton;
+        let (strand, index) = (number(term.strand, matcher), number(term.index, matcher));
+        let fits = |node: &Node| {
+            strand.is_none_or(|it| it == node.strand.number())
+                && index.is_none_or(|it| it == node.index())
+        };
+        if !state_only {
+            let ids = skeleton.strand_ids().filter(|id| strand.is_none_or(|it| it == id.number()));
+            return ids.flat_map(|id| skeleton.events_on(id)).map(|it| it.0).filter(fits).collect();
+        }
+        let find = || skeleton.events().filter(|it| it.1.is_state()).map(|it| it.0).collect();
+        self.state_nodes.get_or_init(find).iter().copied().filter(fits).collect()
+    }
+
+    fn each_state_node(
         &self,
         term: NodeTerm,
-        state_only: bool,
         matcher: &mut Matcher,
-        accept: &mut dyn FnMut(&mut Matcher, Node) -> bool,
+        accept: Accept,
+        is_wanted: impl Fn(Node) -> bool,
     ) -> bool {
-        let skeleton = self.skeleton;
-        if let (Some(strand), Some(index)) =
-            (number(term.strand, matcher), number(term.index, matcher))
-        {
-            let event = skeleton.strands[strand].trace.get(index);
-            return event.is_some_and(|event| !state_only || event.is_state())
-                && accept(matcher, StrandId::new(strand).at(index));
+        if let Some(node) = placed(term, matcher) {
+            return self.has(node, true) && is_wanted(node) && accept(matcher);
         }
-        let mut visit =
-            |node| matcher.scope(|matcher| place(term, node, matcher) && accept(matcher, node));
-        if state_only {
-            let find = || {
-                skeleton
-                    .events()
-                    .filter(|(_, event)| event.is_state())
-                    .map(|(node, _)| node)
-                    .collect()
-            };
-            self.state_nodes.get_or_init(find).iter().any(|&node| visit(node))
-        } else {
-            skeleton.events().any(|(node, _)| visit(node))
-        }
+        let nodes = self.nodes(term, true, matcher);
+        nodes
+            .iter()
+            .any(|&node| is_wanted(node) && matcher.scope(|it| place(term, node, it) && accept(it)))
     }
 
     fn each_pair(
@@ -286,9 +297,16 @@ impl<'a> World<'a> {
         accept: Accept,
         related: impl Fn(Node, Node) -> bool,
     ) -> bool {
-        self.each_node(first, state_only, matcher, &mut |matcher, a| {
-            self.each_node(second, state_only, matcher, &mut |matcher, b| {
-                related(a, b) && accept(matcher)
+        if let (Some(a), Some(b)) = (placed(first, matcher), placed(second, matcher)) {
+            let exist = self.has(a, state_only) && self.has(b, state_only);
+            return exist && related(a, b) && accept(matcher);
+        }
+        let firsts = self.nodes(first, state_only, matcher);
+        let seconds = self.nodes(second, state_only, matcher);
+        firsts.iter().any(|&a| {
+            seconds.iter().any(|&b| {
+                related(a, b)
+                    && matcher.scope(|it| place(first, a, it) && place(second, b, it) && accept(it))
             })
         })
     }
@@ -369,9 +387,23 @@ fn number(term: Term, matcher: &Matcher) -> Option<usize> {
     term.var().map_or(Some(term), |var| matcher.value(var))?.numeral()
 }
 
+fn placed(term: NodeTerm, matcher: &Matcher) -> Option<Node> {
+    Some(StrandId::new(number(term.strand, matcher)?).at(number(term.index, matcher)?))
+}
+
 fn place(term: NodeTerm, node: Node, matcher: &mut Matcher) -> bool {
-    matcher.require(term.strand, node.strand.term())
-        && matcher.require(term.index, Term::index(node.index()))
+    let mut fix = |term: Term, number: usize, numeral: fn(usize) -> Term| match term
+        .var()
+        .map(|var| (var, matcher.value(var)))
+    {
+        Some((var, None)) => {
+            matcher.bind(var, numeral(number));
+            true
+        }
+        bound => bound.and_then(|it| it.1).unwrap_or(term).numeral() == Some(number),
+    };
+    fix(term.strand, node.strand.number(), Term::strand)
+        && fix(term.index, node.index(), Term::index)
 }
 
 /// Equations between exponents wait for the end of the join, where they are solved together.

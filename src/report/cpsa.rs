@@ -11,9 +11,8 @@ use crate::search::{Fate, Generalization, Label, Limit, Operation, Vertex};
 use crate::syntax::break_lines;
 use crate::verdict::{Analysis, ProblemResult, Search};
 
-/// Skeletons are laid out in parallel in pieces of this many, and written a batch at a time.
+/// Skeletons are laid out in parallel in pieces of this many, a few for each further thread.
 const PIECE: usize = 16;
-const BATCH: usize = 64 * PIECE;
 
 pub fn write(analysis: &Analysis, out: &mut dyn Write) -> io::Result<()> {
     let margin = analysis.settings.margin;
@@ -64,7 +63,7 @@ fn write_problem(tree: &Tree, margin: usize, out: &mut dyn Write) -> io::Result<
     let search = &tree.result.search;
     write_form(&search.problem.protocol.source.to_string(), margin, out)?;
     let labels: Vec<Label> = (0..search.derivation.len()).collect();
-    for batch in labels.chunks(BATCH) {
+    for batch in labels.chunks(PIECE * (8 * rayon::current_num_threads() - 7)) {
         let render = |piece: &[Label]| {
             let (mut flat, mut text) =
                 (String::with_capacity(4096), String::with_capacity(PIECE * 2048));
@@ -239,7 +238,7 @@ impl Tree<'_> {
             Fate::Settled => ("(fringe) (satisfies-all)", "satisfies all".into()),
             Fate::Cut(Limit::Depth(_)) => ("(fringe)", String::new()),
             Fate::Cut(_) | Fate::Queued | Fate::Skipped => ("(aborted)", "aborted".into()),
-            Fate::Solved(_) | Fate::Generalized => {
+            Fate::Solved(_) | Fate::Generalized | Fate::Covered => {
                 let derivation = &self.result.search.derivation;
                 let new = derivation.children(label).len();
                 (

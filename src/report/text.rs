@@ -123,7 +123,7 @@ impl Page<'_> {
     }
 
     pub fn diagnosis(&mut self, indent: usize, search: &Search) -> io::Result<()> {
-        let sentences = diagnose(search, self.settings);
+        let sentences = diagnose(search);
         sentences.iter().try_for_each(|sentence| self.line(indent, PLAIN, sentence))
     }
 

@@ -4,6 +4,7 @@
 //! For each transmission of each role, `transforming` finds the instances in which it is such a
 //! node, and `placement` puts each on a new strand or on one already present.
 
+use super::cost::cost;
 use super::placement::{Placement, Sender};
 use super::transforming::Transforming;
 use super::twins::{Shelter, Twins};
@@ -11,8 +12,14 @@ use super::{Limit, Searcher, Step, Test, TestKind};
 use crate::algebra::Unifier;
 use crate::skeleton::Skeleton;
 
-pub(super) fn augmentations(searcher: &Searcher, skeleton: &Skeleton, test: &Test) -> Vec<Step> {
-    solve(searcher, skeleton, test, None, skeleton.unifier())
+/// Once their `cost` reaches the `budget`, the rest may be left out.
+pub(super) fn augmentations(
+    searcher: &Searcher,
+    skeleton: &Skeleton,
+    test: &Test,
+    budget: usize,
+) -> Vec<Step> {
+    solve(searcher, skeleton, test, None, skeleton.unifier(), budget)
 }
 
 /// The augmentations that need the messages of two twins or more.
@@ -26,7 +33,7 @@ pub(super) fn augmentations_by_twins(
     if !test.escape.iter().any(|&member| twins.can_differ_in(member)) {
         return Ok(Vec::new());
     }
-    let steps = solve(searcher, skeleton, test, Some(&twins), Unifier::new(supply));
+    let steps = solve(searcher, skeleton, test, Some(&twins), Unifier::new(supply), usize::MAX);
     twins.check().map(|()| steps)
 }
 
@@ -36,12 +43,16 @@ fn solve(
     test: &Test,
     twins: Option<&Twins>,
     mut unifier: Unifier,
+    budget: usize,
 ) -> Vec<Step> {
     let (context, targets) = (searcher.context, &test.escape_set().targets());
     let widened = twins.map(|twins| twins.with_copies(&test.escape));
     let shelter = Shelter::new(test, twins.zip(widened.as_deref()));
     let mut steps = Vec::new();
     for transmission in searcher.transmissions.all() {
+        if budget < usize::MAX && cost(skeleton, &steps) >= budget {
+            break;
+        }
         let sender = Sender::new(context, transmission.role, transmission.height);
         if twins.is_some_and(|it| !it.may_both_feed(sender.past(), &test.escape, &mut unifier)) {
             continue;

@@ -1,11 +1,9 @@
-//! Authentication tests (Guttman, Def. 5.3), and the choice of which one to solve.
-//!
-//! Any test will do, since each cohort covers every execution. The order is CPSA's, because the
-//! bounds of existing models were tuned to it.
+//! Authentication tests (Guttman, Def. 5.3), and the order in which they come.
 
 use std::cmp::Reverse;
 
 use super::escape::EscapeSet;
+use super::tactic::Tactic;
 use crate::algebra::{Knowledge, Op, Term, Unifier};
 use crate::model::{Assumed, DEFAULT_PRIORITY, Node};
 use crate::skeleton::{Context, Scene, Skeleton};
@@ -60,25 +58,111 @@ pub(super) fn on_precursor(
     })
 }
 
-/// The test to solve next, unless every `unrealized` node has a priority below one.
-pub(super) fn choose(
-    context: &Context,
-    skeleton: &Skeleton,
-    scene: &Scene,
-    unrealized: &[Node],
-) -> Option<Test> {
-    let settings = context.settings;
-    let rank = |node: Node| {
-        let backward = settings.reverse_nodes
-            != context.role(skeleton.strand(node.strand).role).reverse_search;
-        let signed =
-            |number: usize, reversed| if reversed { -(number as i64) } else { number as i64 };
-        let strand = signed(node.strand.number(), !settings.try_old_strands);
-        (Reverse(priority(context, skeleton, node)), strand, signed(node.index(), backward))
-    };
-    let wanted = unrealized.iter().copied().filter(|&node| priority(context, skeleton, node) >= 1);
-    let node = wanted.min_by_key(|&node| rank(node))?;
-    Some(test_at(context, skeleton, scene, node).expect("an unrealized node has a test"))
+/// The tests at the unrealized nodes of the highest priority, unless that is below one. Each is
+/// worked out when its turn comes.
+pub(super) struct Tests<'a> {
+    context: &'a Context<'a>,
+    scene: &'a Scene<'a>,
+    nonces_first: bool,
+    /// The nodes still to come, last first.
+    nodes: Vec<Node>,
+    site: Option<Site>,
+}
+
+/// A reception, with the terms in it that the adversary cannot make, last first.
+struct Site {
+    node: Node,
+    protected: Vec<Term>,
+    criticals: Vec<(TestKind, Term)>,
+}
+
+impl<'a> Tests<'a> {
+    pub fn new(
+        context: &'a Context<'a>,
+        scene: &'a Scene<'a>,
+        unrealized: &[Node],
+        tactic: Tactic,
+    ) -> Self {
+        let skeleton = scene.skeleton();
+        let priority = |node: &Node| priority(context, skeleton, *node);
+        let highest = unrealized.iter().map(priority).max().unwrap_or(0).max(1);
+        let mut nodes = unrealized.to_vec();
+        nodes.retain(|node| priority(node) == highest);
+        nodes.sort_unstable_by_key(|node| {
+            let backward = tactic.last_event_first
+                != context.role(skeleton.strand(node.strand).role).reverse_search;
+            let signed =
+                |number: usize, reversed| if reversed { -(number as i64) } else { number as i64 };
+            let strand = signed(node.strand.number(), !tactic.oldest_strand_first);
+            Reverse((strand, signed(node.index(), backward)))
+        });
+        Tests { context, scene, nonces_first: tactic.nonces_first, nodes, site: None }
+    }
+
+    fn site(&self, node: Node) -> Site {
+        let (scene, skeleton) = (self.scene, self.scene.skeleton());
+        let message = skeleton.event(node).message;
+        if scene.needs_regular_sender(node) {
+            return Site {
+                node,
+                protected: Vec::new(),
+                criticals: vec![(TestKind::Channel, message)],
+            };
+        }
+        let knowledge = scene.knowledge_at(node);
+        let mut kinds = [
+            (TestKind::Encryption, encryptions(message, &knowledge)),
+            (TestKind::Nonce, nonces(skeleton, message)),
+        ];
+        kinds.rotate_left(usize::from(self.nonces_first));
+        let mut criticals: Vec<(TestKind, Term)> = Vec::new();
+        for (kind, terms) in kinds {
+            for term in terms {
+                if !criticals.contains(&(kind, term)) && !knowledge.derives(term) {
+                    criticals.push((kind, term));
+                }
+            }
+        }
+        criticals.reverse();
+        let protected = knowledge.locked().chain(scene.private_before(node)).collect();
+        Site { node, protected, criticals }
+    }
+}
+
+impl Iterator for Tests<'_> {
+    type Item = Test;
+
+    fn next(&mut self) -> Option<Test> {
+        let (context, skeleton) = (self.context, self.scene.skeleton());
+        self.site.as_mut().and_then(|site| site.next_test(context, skeleton)).or_else(|| {
+            let node = self.nodes.pop()?;
+            let site = self.site(node);
+            let test = self.site.insert(site).next_test(context, skeleton);
+            Some(test.expect("an unrealized node has a test"))
+        })
+    }
+}
+
+impl Site {
+    fn next_test(&mut self, context: &Context, skeleton: &Skeleton) -> Option<Test> {
+        let (node, message) = (self.node, skeleton.event(self.node).message);
+        std::iter::from_fn(|| self.criticals.pop()).find_map(|(kind, critical)| {
+            let mut test = Test { kind, node, critical, escape: Vec::new() };
+            if kind == TestKind::Channel {
+                return Some(test);
+            }
+            // Counting the notices of `leak-old` in, sent or not, makes the leak the one way out
+            // of them. Otherwise each holder's notice would be explained by that of another holder.
+            let notices = context.problem.protocol.notices_of(critical);
+            let carriers = self.protected.iter().copied().filter(|it| it.carries(critical));
+            for member in carriers.chain(notices) {
+                if !test.escape.contains(&member) {
+                    test.escape.push(member);
+                }
+            }
+            test.escape_set().exposure(&Unifier::default(), message).map(|_| test)
+        })
+    }
 }
 
 fn priority(context: &Context, skeleton: &Skeleton, node: Node) -> i64 {
@@ -87,39 +171,6 @@ fn priority(context: &Context, skeleton: &Skeleton, node: Node) -> i64 {
     let role = context.role(skeleton.strand(node.strand).role);
     let of_role = role.priorities.iter().find(|&&(index, _)| index == node.index());
     of_problem.map(|p| p.1).or(of_role.map(|p| p.1)).unwrap_or(DEFAULT_PRIORITY)
-}
-
-fn test_at(context: &Context, skeleton: &Skeleton, scene: &Scene, node: Node) -> Option<Test> {
-    let message = skeleton.event(node).message;
-    if scene.needs_regular_sender(node) {
-        return Some(Test { kind: TestKind::Channel, node, critical: message, escape: Vec::new() });
-    }
-    let knowledge = scene.knowledge_at(node);
-    let protected: Vec<Term> = knowledge.locked().chain(scene.private_before(node)).collect();
-    let test = |kind, critical: Term| {
-        if knowledge.derives(critical) {
-            return None;
-        }
-        let mut escape: Vec<Term> = Vec::new();
-        // Counting the notices of `leak-old` in, sent or not, makes the leak the one way out of
-        // them. Otherwise each holder's notice would be explained by that of another holder.
-        let notices = context.problem.protocol.notices_of(critical);
-        for member in protected.iter().copied().filter(|m| m.carries(critical)).chain(notices) {
-            if !escape.contains(&member) {
-                escape.push(member);
-            }
-        }
-        let test = Test { kind, node, critical, escape };
-        test.escape_set().exposure(&Unifier::default(), message).map(|_| test)
-    };
-    let by_encryption =
-        || encryptions(message, &knowledge).into_iter().find_map(|e| test(TestKind::Encryption, e));
-    let by_nonce = || nonces(skeleton, message).into_iter().find_map(|n| test(TestKind::Nonce, n));
-    if context.settings.check_nonces {
-        by_nonce().or_else(by_encryption)
-    } else {
-        by_encryption().or_else(by_nonce)
-    }
 }
 
 /// The encryptions and hashes in `message` that the adversary has no key to make.

@@ -1,19 +1,21 @@
 //! Cohorts (Guttman, Def. 6.1): the most general ways to solve a test.
 
 use super::augmentation::augmentations;
+use super::cost::cost;
 use super::{Operation, Phase, Searcher, Step, Test, TestKind};
 use crate::algebra::{Op, Sort, Term, Unifier};
 use crate::model::{Assumed, RoleId, Rule, Sabotage, StrandId};
 use crate::skeleton::{Context, Preskeleton, Rivals, Scene, Skeleton, Strand};
 
-/// The ways to solve `test`: every execution of `skeleton` extends one of them.
+/// The ways to solve `test`: every execution of the skeleton extends one of them. Once their `cost`
+/// reaches the `budget`, the rest may be left out.
 pub(super) fn solutions(
     searcher: &Searcher,
-    skeleton: &Skeleton,
     scene: &Scene,
     test: &Test,
+    budget: usize,
 ) -> Vec<Step> {
-    Solutions { searcher, skeleton, test, steps: Vec::new() }.all(scene)
+    Solutions { searcher, skeleton: scene.skeleton(), test, budget, steps: Vec::new() }.all(scene)
 }
 
 pub(super) struct Cohort {
@@ -61,6 +63,7 @@ pub(super) struct Solutions<'a> {
     pub searcher: &'a Searcher<'a>,
     pub skeleton: &'a Skeleton,
     pub test: &'a Test,
+    budget: usize,
     pub steps: Vec<Step>,
 }
 
@@ -76,12 +79,21 @@ impl Solutions<'_> {
         } else if critical.sort() == Sort::Expt {
             self.factors(scene);
         } else if !exponent.is_some_and(|it| self.generations(it) || self.exponentiations(it)) {
-            self.contractions();
-            self.transmissions();
-            self.listeners();
-            self.reveals();
+            let ways = [Self::contractions, Self::transmissions, Self::listeners, Self::reveals];
+            for way in ways {
+                if self.allowance() > 0 {
+                    way(&mut self);
+                }
+            }
         }
         self.steps
+    }
+
+    fn allowance(&self) -> usize {
+        match self.budget {
+            usize::MAX => usize::MAX,
+            budget => budget.saturating_sub(cost(self.skeleton, &self.steps)),
+        }
     }
 
     pub fn add(&mut self, candidate: Preskeleton, operation: Operation) {
@@ -92,7 +104,8 @@ impl Solutions<'_> {
     }
 
     fn transmissions(&mut self) {
-        self.steps.extend(augmentations(self.searcher, self.skeleton, self.test));
+        let steps = augmentations(self.searcher, self.skeleton, self.test, self.allowance());
+        self.steps.extend(steps);
     }
 
     /// The test disappears: the critical term came within the escape set after all, or it is the

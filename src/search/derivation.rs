@@ -22,6 +22,9 @@ pub struct Derivation {
     pub satisfied: bool,
     /// A limit that belongs to no one skeleton.
     pub shortfall: Option<Limit>,
+    /// If it is unfinished: each execution with at most this many runs, among which those of the
+    /// point of view are distinct, extends a shape or a settled skeleton all the same.
+    pub exhausted_runs: Option<usize>,
     pub phases: Phases,
     /// How many skeletons were let go when the search was halted.
     forgotten: usize,
@@ -100,6 +103,8 @@ pub enum Fate {
     Dead,
     /// Realized, and an instance of its child or of the skeleton it has seen.
     Generalized,
+    /// Not explored, because it is an instance of the shape that it has seen.
+    Covered,
     /// It has `unrealized` nodes only if their priority says not to solve them.
     Shape,
     /// Not explored, because it already has what the caller looks for.
@@ -200,6 +205,11 @@ impl Derivation {
     /// Whether every execution extends a shape or a settled skeleton.
     pub fn finished(&self) -> bool {
         !self.satisfied && self.limit().is_none()
+    }
+
+    /// Whether no further search could tell its caller more.
+    pub fn is_conclusive(&self) -> bool {
+        self.satisfied || self.limit().is_none()
     }
 
     /// Whether the problem has been shown to have no execution.

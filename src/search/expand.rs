@@ -1,12 +1,14 @@
 //! What becomes of one skeleton: its cohort, its generalization, or nothing more.
 
 use super::augmentation::augmentations_by_twins;
-use super::cohort::{Cohort, cohort, solutions};
+use super::authentication::{Tests, on_precursor};
+use super::cohort::{Cohort, cohort};
 use super::generalize::generalize;
-use super::{Fate, Limit, Phase, Predicate, Searcher, Step, Steps, Test, Vertex, authentication};
+use super::tactic::Tactic;
+use super::weighing::Weighings;
+use super::{Fate, Limit, Phase, Predicate, Searcher, Step, Steps, Test, Vertex};
 use crate::logic::RuleLimit;
-use crate::model::Node;
-use crate::model::{Reading, RoleKind};
+use crate::model::{Node, Reading};
 use crate::skeleton::{Scene, Skeleton};
 
 /// For each strand of the bound, a claim's skeleton may have this many listeners, leaks and reveals.
@@ -15,6 +17,7 @@ const ADDED_PER_RUN: usize = 4;
 pub(super) struct Expansion {
     pub unrealized: Vec<Node>,
     pub test: Option<Test>,
+    pub weighing: Weighings,
     pub outcome: Outcome,
 }
 
@@ -32,38 +35,47 @@ impl From<Fate> for Outcome {
 }
 
 impl Searcher<'_> {
-    pub(super) fn expand(&self, vertex: &Vertex, is_known: Predicate) -> Expansion {
+    pub(super) fn expand(&self, vertex: &Vertex, tactic: Tactic, is_known: Predicate) -> Expansion {
         let skeleton = &vertex.skeleton;
         let (scene, unrealized) = self.phases.time(Phase::Tests, || {
             let scene = Scene::new(self.context, skeleton);
             let unrealized = scene.unrealized();
             (scene, unrealized)
         });
-        let test = self.phases.time(Phase::Tests, || {
-            let urgent = (!self.transmissions.have_exponents())
-                .then(|| authentication::on_precursor(skeleton, &scene, &unrealized));
-            urgent
-                .flatten()
-                .or_else(|| authentication::choose(self.context, skeleton, &scene, &unrealized))
+        let mut tests = Tests::new(self.context, &scene, &unrealized, tactic);
+        let mut test = self.phases.time(Phase::Tests, || {
+            let urgent = (!self.transmissions.have_exponents)
+                .then(|| on_precursor(skeleton, &scene, &unrealized));
+            urgent.flatten().or_else(|| tests.next())
         });
-        let outcome = self.check().and_then(|()| match &test {
-            Some(test) => self.solve(vertex, &scene, test),
-            None if !unrealized.is_empty()
-                || self.aim.is_eager
-                || self.context.settings.no_iso_check =>
-            {
-                Ok(Fate::Shape.into())
-            }
-            None => {
-                let generalize = || generalize(self, skeleton, is_known);
-                Ok(match self.phases.time(Phase::Generalization, generalize) {
-                    Some(step) => Outcome { steps: vec![step].into(), ..Fate::Generalized.into() },
-                    None => Fate::Shape.into(),
-                })
+        // Where all shapes are wanted, a realized skeleton leads to one whatever it has.
+        let is_settled = (test.is_some() || self.aim.enough.is_some())
+            && self.aim.settled.is_some_and(|settled| settled(skeleton));
+        let mut weighing = Weighings::default();
+        let outcome = self.check().and_then(|()| match &mut test {
+            _ if is_settled => Ok(Fate::Settled.into()),
+            None => Ok(self.conclude(skeleton, unrealized.is_empty(), is_known)),
+            Some(test) => {
+                self.check_bound(skeleton)?;
+                let solve = || self.solve_cheapest(&scene, test, tests, tactic.jump);
+                let steps;
+                (steps, weighing) = self.phases.time(Phase::Cohorts, solve);
+                self.follow(vertex, steps)
             }
         });
         self.context.watch.monitor.count_skeleton();
-        Expansion { unrealized, test, outcome: self.checked(outcome) }
+        Expansion { unrealized, test, weighing, outcome: self.checked(outcome) }
+    }
+
+    /// A skeleton with no test to solve is a shape, or an instance of a more general one.
+    fn conclude(&self, skeleton: &Skeleton, is_realized: bool, is_known: Predicate) -> Outcome {
+        if !is_realized || self.aim.is_eager || self.context.settings.no_iso_check {
+            return Fate::Shape.into();
+        }
+        match self.phases.time(Phase::Generalization, || generalize(self, skeleton, is_known)) {
+            Some(step) => Outcome { steps: vec![step].into(), ..Fate::Generalized.into() },
+            None => Fate::Shape.into(),
+        }
     }
 
     /// The further solutions of the test of a skeleton that lies on a cycle.
@@ -82,24 +94,16 @@ impl Searcher<'_> {
         self.context.watch.halt().map_or(Ok(()), |halt| Err(halt.into()))
     }
 
-    fn solve(&self, vertex: &Vertex, scene: &Scene, test: &Test) -> Result<Outcome, Limit> {
-        let (skeleton, bound) = (&vertex.skeleton, self.context.settings.bound);
-        if self.aim.settled.is_some_and(|settled| settled(skeleton)) {
-            return Ok(Fate::Settled.into());
-        }
-        if self.counted_strands(skeleton) >= bound {
-            return Err(Limit::Strands(bound));
-        }
-        let solutions = self.phases.time(Phase::Cohorts, || solutions(self, skeleton, scene, test));
-        self.follow(vertex, solutions)
+    fn check_bound(&self, skeleton: &Skeleton) -> Result<(), Limit> {
+        let bound = self.context.settings.bound;
+        if self.counted_strands(skeleton) < bound { Ok(()) } else { Err(Limit::Strands(bound)) }
     }
 
     /// The strands that use up the bound. In a claim those are the runs. The strands that the
     /// search adds have a far larger allowance of their own, so that skeletons stay of bounded size.
     fn counted_strands(&self, skeleton: &Skeleton) -> usize {
         let is_claim = matches!(self.context.reading, Reading::Claim(_));
-        let kinds = skeleton.strands.iter().map(|strand| self.context.role(strand.role).kind);
-        let runs = kinds.filter(|&kind| !is_claim || kind == RoleKind::Regular).count();
+        let runs = if is_claim { self.runs(skeleton) } else { skeleton.strands.len() };
         runs.max((skeleton.strands.len() - runs) / ADDED_PER_RUN)
     }
 

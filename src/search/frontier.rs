@@ -1,22 +1,22 @@
-//! The breadth-first frontier.
+//! The frontier of one search: the skeletons that await expansion, and those already seen.
 //!
-//! Skeletons are expanded in parallel, a batch at a time, and their results are merged in the
-//! order of their labels. Batches do not depend on the number of threads, so neither does the
-//! derivation.
-
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+//! Skeletons are expanded in parallel, a batch at a time, and their results are merged in order.
+//! Batches do not depend on the number of threads, so neither does the derivation.
 
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
+use super::agenda::Agenda;
 use super::expand::{Expansion, Outcome};
+use super::tactic::Tactic;
+use super::weighing::Weighings;
 use super::{Derivation, Fate, Label, Limit, Operation, Phase, Searcher, Step, Steps, Vertex};
+use crate::model::Node;
 use crate::skeleton::{Scene, Skeleton};
 
-/// The most skeletons expanded at once, which bounds the work wasted past the step limit.
-const BATCH: usize = 128;
+/// The most shapes that each skeleton is compared with.
+const COVERS: usize = 32;
 
 /// How much of a search that was halted is kept, in bytes, so that ending it takes no time.
 const KEPT_BYTES: usize = 8 << 20;
@@ -24,19 +24,58 @@ const KEPT_BYTES: usize = 8 << 20;
 pub(super) struct Frontier<'a> {
     pub searcher: &'a Searcher<'a>,
     pub derivation: Derivation,
+    pub tactic: Tactic,
+    weighings: Weighings,
+    pub has_ended: bool,
+    agenda: Agenda,
     seen: FxHashMap<u64, SmallVec<[Label; 2]>>,
     /// The skeletons that are among their own children.
     returning: Vec<Label>,
+    widened: FxHashSet<Label>,
+    /// The first realized shapes.
+    shapes: Vec<Label>,
 }
 
 impl<'a> Frontier<'a> {
-    pub fn new(searcher: &'a Searcher<'a>) -> Self {
-        let (derivation, seen, returning) = Default::default();
-        Frontier { searcher, derivation, seen, returning }
+    pub fn new(searcher: &'a Searcher<'a>, tactic: Tactic) -> Self {
+        let (derivation, weighings, agenda, seen, returning, widened, shapes) = Default::default();
+        let has_ended = false;
+        Frontier {
+            searcher,
+            derivation,
+            tactic,
+            weighings,
+            has_ended,
+            agenda,
+            seen,
+            returning,
+            widened,
+            shapes,
+        }
+    }
+
+    /// Whether any test has gone ahead of its turn.
+    pub fn has_jumped(&self) -> bool {
+        self.weighings.jumps > 0
+    }
+
+    pub fn has_won(&self) -> bool {
+        self.has_ended && self.derivation.is_conclusive()
+    }
+
+    /// The skeletons made and the tests weighed, which take about as long each.
+    pub fn work(&self) -> usize {
+        self.derivation.len() + self.weighings.tests
     }
 
     /// Gives each skeleton that was never reached its fate, and lets most of a halted search go.
-    pub fn end(&mut self) {
+    pub fn end(mut self) -> Derivation {
+        if let Err(halt) = self.searcher.check()
+            && !self.has_ended
+        {
+            self.cut_off(halt);
+        }
+        self.derivation.exhausted_runs = self.exhausted_runs();
         for label in 0..self.derivation.len() {
             let fate = &mut self.derivation.vertex_mut(label).fate;
             *fate = if *fate == Fate::Queued { Fate::Skipped } else { *fate };
@@ -55,111 +94,119 @@ impl<'a> Frontier<'a> {
             _ => {}
         }
         self.note_unrealized();
+        if !self.searcher.context.settings.no_iso_check {
+            self.searcher.phases.time(Phase::Homomorphisms, || self.drop_instances());
+        }
+        self.derivation
     }
 
-    pub fn run(&mut self, next: Label) {
-        if self.searcher.aim.is_eager { self.dive(next) } else { self.sweep(next) }
+    /// An execution that reaches no shape extends a skeleton that was cut, or one on a cycle that
+    /// was never widened, and so has as many runs.
+    pub fn exhausted_runs(&self) -> Option<usize> {
+        let derivation = &self.derivation;
+        if self.has_won() || derivation.shortfall.is_some() {
+            return None;
+        }
+        let cut = derivation
+            .vertices()
+            .filter(|(_, vertex)| matches!(vertex.fate, Fate::Cut(_) | Fate::Queued));
+        let open = cut.map(|(label, _)| label).chain(self.unwidened());
+        let runs = |label| self.searcher.runs(&derivation.vertex(label).skeleton);
+        open.map(runs).min()?.checked_sub(1)
     }
 
-    /// Expands the newest of the smallest skeletons, which soonest comes to an honest run. Steps
-    /// that add no event count as strands, or a branch that never grows would starve the rest.
-    fn dive(&mut self, first: Label) {
-        let limit = self.searcher.context.settings.limit;
-        let (mut waiting, mut next) = (BinaryHeap::new(), first);
-        while !self.derivation.satisfied {
-            let known = self.derivation.len();
-            let queued =
-                (next..known).filter(|&it| self.derivation.vertex(it).fate == Fate::Queued);
-            let size = |label| {
-                let vertex = self.derivation.vertex(label);
-                let idle = vertex.depth.saturating_sub(vertex.skeleton.events().count());
-                vertex.skeleton.strands.len() + idle
-            };
-            waiting.extend(queued.map(|it| (Reverse(size(it)), it)));
-            next = known;
-            let Some((_, label)) = waiting.pop() else { return };
-            if let Err(cut) = self.check_room(limit) {
-                return self.cut_off(first, cut);
+    /// Searches until there is no more to do, or the `work` is more than `room`.
+    pub fn advance(&mut self, room: usize) {
+        while !self.has_ended && self.work() <= room {
+            let batch = self.agenda.next_batch(self.searcher, &self.derivation);
+            if batch.is_empty() {
+                self.has_ended = !self.widen_cycles();
+            } else if let Err(limit) = self.expand_all(batch) {
+                self.cut_off(limit);
             }
-            let (expansion, repeats) = self.expand(label);
-            self.merge(label, expansion, repeats, known);
+            self.has_ended |= self.derivation.satisfied;
         }
     }
 
-    fn check_room(&self, limit: usize) -> Result<(), Limit> {
-        self.searcher.check()?;
-        if self.derivation.len() > limit { Err(Limit::Steps(limit)) } else { Ok(()) }
-    }
-
-    fn sweep(&mut self, mut next: Label) {
-        let limit = self.searcher.context.settings.limit;
-        while next < self.derivation.len() {
-            let known = self.derivation.len();
-            let batch = next..known.min(next + BATCH);
-            let waiting =
-                batch.clone().filter(|&label| self.derivation.vertex(label).fate == Fate::Queued);
-            let waiting: Vec<Label> = waiting.collect();
-            if let Err(cut) = self.check_room(limit) {
-                return self.cut_off(next, cut);
-            }
-            let expansions: Vec<_> =
-                waiting.par_iter().with_max_len(1).map(|&label| self.expand(label)).collect();
-            for (label, (expansion, repeats)) in waiting.into_iter().zip(expansions) {
-                if self.derivation.len() > limit {
-                    return self.cut_off(label, Limit::Steps(limit));
-                }
+    fn expand_all(&mut self, batch: Vec<Label>) -> Result<(), Limit> {
+        let (limit, known) = (self.searcher.context.settings.limit, self.derivation.len());
+        let check = |size| if size > limit { Err(Limit::Steps(limit)) } else { Ok(()) };
+        self.searcher.check().and(check(known))?;
+        let expansions: Vec<_> =
+            batch.par_iter().with_max_len(1).map(|&label| self.expand(label)).collect();
+        for (label, (expansion, repeats)) in batch.into_iter().zip(expansions) {
+            if !self.derivation.satisfied {
+                check(self.derivation.len())?;
                 self.merge(label, expansion, repeats, known);
-                if self.derivation.satisfied {
-                    return;
-                }
             }
-            next = batch.end;
         }
+        Ok(())
+    }
+
+    fn unwidened(&self) -> Vec<Label> {
+        let mut labels = self.derivation.on_cycles();
+        labels.extend(&self.returning);
+        labels.retain(|label| !self.widened.contains(label));
+        labels.sort_unstable();
+        labels.dedup();
+        labels
     }
 
     /// An execution that follows a cycle of the derivation for ever reaches no shape. Gives each
-    /// skeleton on a cycle the children that such executions extend (see `twins`).
-    pub fn widen_cycles(&mut self) {
-        let mut widened = FxHashSet::default();
-        while !self.derivation.satisfied && self.derivation.limit().is_none() {
-            let mut labels = self.derivation.on_cycles();
-            labels.append(&mut self.returning);
-            labels.retain(|&label| widened.insert(label));
-            if labels.is_empty() {
-                return;
-            }
-            labels.sort_unstable();
-            let widen = |&label: &Label| {
-                let vertex = self.derivation.vertex(label);
-                Some((label, self.searcher.widen(vertex, vertex.test.as_ref()?)))
+    /// skeleton on a cycle the children that such executions extend (see `twins`), and says whether
+    /// there were any. Once a branch is cut, that is of use only for finding an attack.
+    fn widen_cycles(&mut self) -> bool {
+        let is_of_use = self.derivation.limit().is_none_or(|limit| {
+            self.searcher.aim.enough.is_some() && matches!(limit, Limit::Strands(_))
+        });
+        let labels = if is_of_use { self.unwidened() } else { Vec::new() };
+        self.widened.extend(&labels);
+        let widen = |&label: &Label| {
+            let vertex = self.derivation.vertex(label);
+            Some((label, self.searcher.widen(vertex, vertex.test.as_ref()?)))
+        };
+        let outcomes: Vec<_> = labels.par_iter().filter_map(widen).collect();
+        for (label, Outcome { fate: further, steps, .. }) in outcomes {
+            let fate = &mut self.derivation.vertex_mut(label).fate;
+            *fate = match (*fate, further) {
+                (Fate::Solved(some), Fate::Solved(more)) => Fate::Solved(some + more),
+                (fate, Fate::Dead) | (_, fate) => fate,
             };
-            let outcomes: Vec<_> = labels.par_iter().filter_map(widen).collect();
-            let next = self.derivation.len();
-            for (label, Outcome { fate: further, steps, .. }) in outcomes {
-                let fate = &mut self.derivation.vertex_mut(label).fate;
-                *fate = match (*fate, further) {
-                    (Fate::Solved(some), Fate::Solved(more)) => Fate::Solved(some + more),
-                    (fate, Fate::Dead) | (_, fate) => fate,
-                };
-                self.adopt_all(label, steps, 0);
-            }
-            self.run(next);
+            self.adopt_all(label, steps, 0);
         }
+        !labels.is_empty()
     }
 
     /// Expands a skeleton, and sets aside the steps that lead to skeletons already known.
     fn expand(&self, label: Label) -> (Expansion, Vec<Label>) {
+        if let Some((shape, unrealized)) = self.cover(&self.derivation.vertex(label).skeleton) {
+            let (weighing, outcome) = (Weighings::default(), Fate::Covered.into());
+            return (Expansion { unrealized, test: None, weighing, outcome }, vec![shape]);
+        }
         let is_known = |skeleton: &Skeleton| self.find(skeleton, 0, true).is_some();
-        let mut expansion = self.searcher.expand(self.derivation.vertex(label), &is_known);
+        let tactic = self.weighings.temper(self.tactic, label);
+        let mut expansion = self.searcher.expand(self.derivation.vertex(label), tactic, &is_known);
         let mut repeats = Vec::new();
         (expansion.outcome.steps.cases)
             .retain(|step| self.recall(step, 0).inspect(|&seen| repeats.push(seen)).is_none());
         (expansion, repeats)
     }
 
+    /// A shape of which an unrealized skeleton is an instance, with the unrealized nodes. Every
+    /// execution of the skeleton extends that shape, so the skeleton leads to no other.
+    fn cover(&self, skeleton: &Skeleton) -> Option<(Label, Vec<Node>)> {
+        let context = self.searcher.context;
+        let covers = |&it: &Label| self.derivation.vertex(it).skeleton.maps_into(context, skeleton);
+        let find = || self.shapes.iter().copied().find(covers);
+        let shape = self.searcher.phases.time(Phase::Homomorphisms, find)?;
+        let unrealized = Scene::new(context, skeleton).unrealized();
+        (!unrealized.is_empty()).then_some((shape, unrealized))
+    }
+
     fn merge(&mut self, label: Label, expansion: Expansion, repeats: Vec<Label>, known: Label) {
         let vertex = self.derivation.vertex_mut(label);
-        let Expansion { unrealized, test, outcome } = expansion;
+        let Expansion { unrealized, test, weighing, outcome } = expansion;
+        self.weighings.add(weighing);
         (vertex.unrealized, vertex.test, vertex.fate) = (unrealized, test, outcome.fate);
         self.returning.extend(outcome.returns.then_some(label));
         if vertex.fate == Fate::Shape {
@@ -192,6 +239,8 @@ impl<'a> Frontier<'a> {
     fn note_shape(&mut self, label: Label) {
         let vertex = self.derivation.vertex_mut(label);
         vertex.fate = Fate::Shape;
+        let may_cover = !self.searcher.context.settings.no_iso_check && self.shapes.len() < COVERS;
+        self.shapes.extend((may_cover && vertex.unrealized.is_empty()).then_some(label));
         let is_enough = self.searcher.aim.enough.is_some_and(|enough| enough(&vertex.skeleton));
         self.derivation.satisfied =
             is_enough && self.derivation.vertex(label).unrealized.is_empty();
@@ -247,8 +296,13 @@ impl<'a> Frontier<'a> {
         })
     }
 
-    fn cut_off(&mut self, first: Label, limit: Limit) {
-        for label in first..self.derivation.len() {
+    fn cut_off(&mut self, limit: Limit) {
+        self.has_ended = true;
+        // If nothing is queued, the cycles have not been looked at.
+        if self.derivation.vertices().all(|(_, vertex)| vertex.fate != Fate::Queued) {
+            self.derivation.shortfall = Some(limit);
+        }
+        for label in 0..self.derivation.len() {
             let fate = &mut self.derivation.vertex_mut(label).fate;
             if *fate == Fate::Queued {
                 *fate = Fate::Cut(limit);
@@ -277,7 +331,7 @@ impl<'a> Frontier<'a> {
     }
 
     /// Generalization goes one step at a time, and can stop at an instance of another shape.
-    pub fn drop_instances(&mut self) {
+    fn drop_instances(&mut self) {
         let context = self.searcher.context;
         let shapes: Vec<_> = self.derivation.shapes().collect();
         let more_general = |&(label, special): &(Label, &Vertex)| {

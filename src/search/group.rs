@@ -29,14 +29,14 @@ impl Solutions<'_> {
     /// Whether no execution has the critical element. Only a role that sends products can keep the
     /// search from finding that out for itself.
     pub(super) fn is_hopeless(&self, exponent: Term) -> bool {
-        self.searcher.transmissions.have_products()
+        self.searcher.transmissions.have_products
             && !self.may_hear_exponents()
             && is_out_of_reach(self.searcher.context, self.skeleton, exponent)
     }
 
     /// Whether the adversary can be sent, or be given, an exponent that a run generates.
     pub(super) fn may_hear_exponents(&self) -> bool {
-        self.searcher.transmissions.have_exponents()
+        self.searcher.transmissions.have_exponents
             || self.searcher.context.problem.compromise.reaches_generated_exponents()
     }
 
@@ -86,7 +86,7 @@ impl Solutions<'_> {
         let parts = |raised_by: Term, known| Term::pair(Term::exp(exponent.over(raised_by)), known);
         // Either it knows a factor of a closed product, and can have put that in last, or what it
         // raised had these factors and more, which takes a role that sends products.
-        let have_products = self.searcher.transmissions.have_products();
+        let have_products = self.searcher.transmissions.have_products;
         let by_factors = !exponent.is_open() && (exponent.factors().count() > 1 || !have_products);
         for (factor, power) in exponent.powers().filter(|_| by_factors) {
             self.listen_for(parts(Term::product([(factor, power)]), factor), factor);

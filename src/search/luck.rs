@@ -67,15 +67,15 @@ impl Transforming<'_> {
         }
         let (bare, earlier) = (EscapeSet { critical, members: &[] }, &sender.trace[..chosen_at]);
         unifier.unify(place.term, critical, &mut |unifier| {
-            sender.sent().each_carried(&mut |part| {
-                for &target in self.targets[1..].iter().filter(|_| part.carries(place.term)) {
+            for &part in &place.carriers {
+                for &target in &self.targets[1..] {
                     unifier.unify(part, target, &mut |unifier| {
                         if earlier.iter().any(|it| bare.exposure(unifier, it.message).is_some()) {
                             self.protect_past(unifier, &place.wrappers);
                         }
                     });
                 }
-            });
+            }
         });
     }
 }

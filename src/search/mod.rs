@@ -1,9 +1,11 @@
 //! The search for shapes (Guttman, section 6): solve an authentication test in every possible way,
-//! breadth first, until only realized skeletons remain.
+//! until only realized skeletons remain.
 
+mod agenda;
 mod augmentation;
 mod authentication;
 mod cohort;
+mod cost;
 mod degrees;
 mod derivation;
 mod escape;
@@ -14,16 +16,19 @@ mod group;
 mod luck;
 mod phases;
 mod placement;
+mod relay;
 mod reveals;
 mod searcher;
 mod separation;
 mod start;
+mod tactic;
 mod transforming;
 
 #[cfg(test)]
 mod tests;
 mod transmissions;
 mod twins;
+mod weighing;
 
 pub use authentication::{Test, TestKind};
 pub use derivation::{Derivation, Fate, Generalization, Label, Limit, Operation, Vertex};
@@ -43,16 +48,7 @@ pub fn search(context: &Context, aim: Aim) -> Derivation {
         transmissions: transmissions::Transmissions::new(context.protocol),
         phases: Phases::new(context.settings.stats),
     };
-    let mut frontier = frontier::Frontier::new(&searcher);
-    let first = frontier.start();
-    frontier.collapse(first);
-    frontier.run(first);
-    frontier.widen_cycles();
-    frontier.end();
-    if !context.settings.no_iso_check {
-        searcher.phases.time(Phase::Homomorphisms, || frontier.drop_instances());
-    }
-    let mut derivation = frontier.derivation;
+    let mut derivation = relay::run(&searcher);
     derivation.shortfall = derivation.shortfall.or(context.choices.gap().map(Limit::from));
     derivation.phases = searcher.phases;
     derivation

@@ -1,11 +1,10 @@
 //! Solving a test on an atom by revealing it, where the claim allows that.
 
-use std::collections::BTreeSet;
-
 use super::cohort::Solutions;
+use super::transmissions::note_powers;
 use super::{Operation, Step};
 use crate::algebra::{Sort, Symbol, Term};
-use crate::model::{Assumed, Protocol, RoleId, Sabotage, Secret};
+use crate::model::{Assumed, RoleId, Sabotage, Secret};
 use crate::skeleton::{Preskeleton, Strand};
 
 impl Solutions<'_> {
@@ -20,7 +19,10 @@ impl Solutions<'_> {
             match reveal.secret.map(|it| skeleton.value_of(context, it)) {
                 secret if !secret.may_cover(atom) => {}
                 Secret::Term(exponent) if exponent.sort() == Sort::Expt => {
-                    for power in powers(context.protocol, exponent) {
+                    // The atom is sought to the powers written there or in some role.
+                    let mut powers = self.searcher.transmissions.powers.clone();
+                    note_powers(exponent, &mut powers);
+                    for power in powers {
                         let mut candidate = (**skeleton).clone();
                         let rest = candidate.supply.fresh(Sort::Expt, Symbol::new("w")).term();
                         candidate.assume(Assumed::Absent.of(Term::pair(atom, rest)));
@@ -57,14 +59,4 @@ impl Solutions<'_> {
         candidate.edges.push((id.at(0), self.test.node));
         self.add(candidate, operation);
     }
-}
-
-/// The powers to which an atom is sought in `exponent`: those written there or in some role.
-fn powers(protocol: &Protocol, exponent: Term) -> BTreeSet<i32> {
-    let mut powers = BTreeSet::from([1]);
-    let messages = protocol.roles.iter().flat_map(|role| &role.trace).map(|event| event.message);
-    for term in messages.chain([exponent]) {
-        term.each_subterm(&mut |part| powers.extend(part.powers().map(|(_, power)| power)));
-    }
-    powers
 }

@@ -4,7 +4,7 @@ use super::transmissions::Transmissions;
 use super::{Limit, Operation, Phases};
 use crate::algebra::{Symbol, Unifier};
 use crate::logic::Rules;
-use crate::model::Gap;
+use crate::model::{Gap, RoleKind};
 use crate::skeleton::{Context, Skeleton};
 
 pub type Predicate<'a> = &'a (dyn Fn(&Skeleton) -> bool + Sync);
@@ -39,6 +39,13 @@ pub(super) struct Searcher<'a> {
     pub rules: Rules,
     pub transmissions: Transmissions,
     pub phases: Phases,
+}
+
+impl Searcher<'_> {
+    pub fn runs(&self, skeleton: &Skeleton) -> usize {
+        let kinds = skeleton.strands.iter().map(|strand| self.context.role(strand.role).kind);
+        kinds.filter(|&kind| kind == RoleKind::Regular).count()
+    }
 }
 
 /// A skeleton, and how it came from its parent.

@@ -1,15 +1,23 @@
 //! The first skeletons of a search: the point of view, and each way in which its strands coincide.
 
 use super::frontier::Frontier;
-use super::{Fate, Label, Operation, Step, Steps};
+use super::tactic::Tactic;
+use super::{Fate, Label, Operation, Searcher, Step, Steps};
 use crate::logic::enforce_constraints;
 use crate::model::{Gap, StrandId};
 use crate::skeleton::{Preskeleton, Rivals};
 
-impl Frontier<'_> {
+impl<'a> Frontier<'a> {
+    pub fn begin(searcher: &'a Searcher<'a>, tactic: Tactic) -> Self {
+        let mut frontier = Frontier::new(searcher, tactic);
+        let first = frontier.start();
+        frontier.collapse(first);
+        frontier
+    }
+
     /// Adds the problem, its hull and their closure under the rules, and gives the first label
     /// that awaits expansion.
-    pub fn start(&mut self) -> Label {
+    fn start(&mut self) -> Label {
         let context = self.searcher.context;
         let mut stated = Preskeleton::of_problem(context);
         stated.pin_origins(|stated, origin| !stated.may_move(context, origin));
@@ -55,12 +63,13 @@ impl Frontier<'_> {
 
     /// Adds every way in which strands of the point of view can be one and the same (Guttman,
     /// Thm. 6.5). After this, no step identifies two strands.
-    pub fn collapse(&mut self, first: Label) {
+    fn collapse(&mut self, first: Label) {
         let (mut label, limit) = (first, self.searcher.context.settings.limit);
         while label < self.derivation.len() && self.derivation.len() <= limit {
             let vertex = self.derivation.vertex(label);
-            let ids = vertex.skeleton.strand_ids();
-            for late in ids.clone() {
+            let (ids, aim) = (vertex.skeleton.strand_ids(), self.searcher.aim);
+            let is_settled = aim.enough.and(aim.settled).is_some_and(|it| it(&vertex.skeleton));
+            for late in ids.clone().filter(|_| !is_settled) {
                 for early in ids.clone().take_while(|&early| early < late) {
                     // Past the limit, whatever is still queued is cut, this skeleton included.
                     if self.derivation.vertex(label).fate == Fate::Queued

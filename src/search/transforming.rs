@@ -35,6 +35,9 @@ impl Transforming<'_> {
 
     /// Lets the critical term out at one place of the transmission.
     pub fn send_at(&mut self, unifier: &mut Unifier, place: &Place) {
+        if !place.term.may_unify(self.placement.test.critical) {
+            return;
+        }
         self.send_like_targets(unifier, place);
         if !place.term.is_indeterminate() {
             return self.send_as(
@@ -59,7 +62,7 @@ impl Transforming<'_> {
             });
         }
         self.send_as(unifier, term, self.placement.test.critical, wrappers);
-        let mut inner = wrappers.clone();
+        let mut inner = Wrappers::from_slice(wrappers);
         inner.extend(is_wrapper(term).then_some(term));
         term.carried_args().iter().for_each(|&part| self.send_within(unifier, part, &inner));
     }

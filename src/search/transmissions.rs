@@ -1,5 +1,7 @@
 //! An index of where the roles send things, made once for a search.
 
+use std::collections::BTreeSet;
+
 use super::escape::{EscapeSet, Wrappers, is_wrapper};
 use crate::algebra::{Op, Sort, Symbol, Term, Unifier, Var};
 use crate::model::{Event, Protocol, RoleId};
@@ -8,6 +10,12 @@ use crate::model::{Event, Protocol, RoleId};
 pub struct Transmissions {
     all: Vec<Transmission>,
     static_exponents: Vec<Term>,
+    /// The powers that are written in some role, and 1.
+    pub powers: BTreeSet<i32>,
+    /// Whether some role sends an exponent as it is.
+    pub have_exponents: bool,
+    /// Whether some role makes a group element whose exponent is not a lone `rndx`.
+    pub have_products: bool,
 }
 
 pub struct Transmission {
@@ -23,6 +31,8 @@ pub struct Place {
     pub acquired_in: Wrappers,
     /// For an atom that the role chooses after receiving something, the position of the choice.
     pub chosen_at: Option<usize>,
+    /// For such an atom, the parts of the transmission that carry it.
+    pub carriers: Vec<Term>,
 }
 
 impl Transmissions {
@@ -36,14 +46,27 @@ impl Transmissions {
             for (index, event) in trace.iter().enumerate().filter(|(_, event)| event.is_send()) {
                 let mut places = Vec::new();
                 collect_places(event.message, &Wrappers::new(), &trace[..index], &mut places);
+                for place in places.iter_mut().filter(|place| place.chosen_at.is_some()) {
+                    event.message.each_carried(&mut |part| {
+                        place.carriers.extend(part.carries(place.term).then_some(part));
+                    });
+                }
                 all.push(Transmission { role: id, height: index + 1, places });
             }
         }
-        let mut static_exponents = Vec::new();
+        let (mut static_exponents, mut powers) = (Vec::new(), BTreeSet::from([1]));
         for event in protocol.roles.iter().flat_map(|role| &role.trace) {
             note_static_exponents(event.message, &mut static_exponents);
+            note_powers(event.message, &mut powers);
         }
-        Transmissions { all, static_exponents }
+        let places = || all.iter().flat_map(|transmission: &Transmission| &transmission.places);
+        let have_exponents = places().any(|place| place.term.sort().is_exponent());
+        let have_products = places().any(|place| {
+            place.term.op() == Some(Op::Exp)
+                && place.term.args()[0].sort() != Sort::Rndx
+                && place.acquired_in.is_empty()
+        });
+        Transmissions { all, static_exponents, powers, have_exponents, have_products }
     }
 
     pub fn all(&self) -> &[Transmission] {
@@ -54,23 +77,14 @@ impl Transmissions {
     pub fn static_exponents(&self) -> &[Term] {
         &self.static_exponents
     }
+}
 
-    /// Whether some role sends an exponent as it is.
-    pub fn have_exponents(&self) -> bool {
-        self.all
-            .iter()
-            .flat_map(|transmission| &transmission.places)
-            .any(|place| place.term.sort().is_exponent())
-    }
-
-    /// Whether some role makes a group element whose exponent is not a lone `rndx`.
-    pub fn have_products(&self) -> bool {
-        self.all.iter().flat_map(|transmission| &transmission.places).any(|place| {
-            place.term.op() == Some(Op::Exp)
-                && place.term.args()[0].sort() != Sort::Rndx
-                && place.acquired_in.is_empty()
-        })
-    }
+pub fn note_powers(term: Term, powers: &mut BTreeSet<i32>) {
+    term.each_subterm(&mut |part| {
+        if part.sort() == Sort::Expt {
+            powers.extend(part.powers().map(|(_, power)| power));
+        }
+    });
 }
 
 /// Adds the kinds of static exponent in `term`, each with one and the same parameter as its owner.
@@ -101,6 +115,7 @@ fn collect_places(term: Term, wrappers: &Wrappers, past: &[Event], places: &mut 
                 wrappers: wrappers.clone(),
                 acquired_in: acquired_in.unwrap_or_default(),
                 chosen_at: chosen_at(term, past),
+                carriers: Vec::new(),
             });
         }
     }

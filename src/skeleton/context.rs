@@ -80,6 +80,7 @@ impl<'a> Context<'a> {
         let mut supply = VarSupply::default();
         let renamed: Vec<Term> = role.params.iter().map(|&p| supply.copy_of(p).term()).collect();
         let trace: Vec<_> = role.trace.iter().map(|e| e.map(|m| m.instantiate(&renamed))).collect();
+        let legible = if self.reading == Reading::Goal { role.legible_length() } else { 0 };
         let overlap = |other: &Role| {
             let is_apart = match role.kind == other.kind {
                 true => {
@@ -95,7 +96,7 @@ impl<'a> Context<'a> {
             }
             let most = match self.reading {
                 _ if is_apart => 0,
-                Reading::Goal => role.legible_length().min(other.legible_length()),
+                Reading::Goal => legible.min(other.legible_length()),
                 _ => usize::MAX,
             };
             let heights = 1..=equations.clone().count().min(most);

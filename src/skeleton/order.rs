@@ -14,10 +14,25 @@ pub struct Order {
 }
 
 /// A set of nodes, by their numbers in one `Order`.
-#[derive(Clone, PartialEq, Eq)]
-pub struct NodeSet(SmallVec<[u64; 4]>);
+#[derive(PartialEq, Eq)]
+pub struct NodeSet(SmallVec<[u64; 2]>);
+
+/// A derived clone would go word by word.
+impl Clone for NodeSet {
+    fn clone(&self) -> Self {
+        NodeSet::of_words(&self.0)
+    }
+}
 
 impl NodeSet {
+    #[inline]
+    fn of_words(words: &[u64]) -> Self {
+        match *words {
+            [word] => NodeSet(SmallVec::from_buf_and_len([word, 0], 1)),
+            _ => NodeSet(SmallVec::from_slice(words)),
+        }
+    }
+
     pub fn insert(&mut self, number: usize) {
         self.0[number / 64] |= 1 << (number % 64);
     }
@@ -27,7 +42,9 @@ impl NodeSet {
     }
 
     fn combine(&self, other: &NodeSet, op: impl Fn(u64, u64) -> u64) -> NodeSet {
-        NodeSet(self.0.iter().zip(&other.0).map(|(&a, &b)| op(a, b)).collect())
+        let mut result = self.clone();
+        result.0.iter_mut().zip(&other.0).for_each(|(a, &b)| *a = op(*a, b));
+        result
     }
 
     pub fn and(&self, other: &NodeSet) -> NodeSet {
@@ -64,7 +81,10 @@ impl Order {
         }
         let words = count.div_ceil(64);
         let mut order = Order { offsets, words, rows: vec![0; count * words] };
-        edges.sort_unstable_by_key(|&(source, target)| (target, source));
+        let rank = |node: Node| (node.strand.number() as u64) << 32 | node.index() as u64;
+        edges.sort_unstable_by_key(|&(source, target)| {
+            u128::from(rank(target)) << 64 | u128::from(rank(source))
+        });
         edges.dedup();
         let strands = order.offsets.len() - 1;
         // For each strand: how many nodes have their rows, and where its next edges begin.
@@ -145,7 +165,7 @@ impl Order {
     }
 
     pub fn before(&self, node: Node) -> NodeSet {
-        NodeSet(self.rows[self.number(node) * self.words..][..self.words].into())
+        NodeSet::of_words(&self.rows[self.number(node) * self.words..][..self.words])
     }
 
     pub fn set_of(&self, nodes: impl IntoIterator<Item = Node>) -> NodeSet {

@@ -64,6 +64,10 @@ impl<'a> Scene<'a> {
         Scene { skeleton, passive, spills, messages, deliverable, public, private, secrets }
     }
 
+    pub fn skeleton(&self) -> &'a Skeleton {
+        self.skeleton
+    }
+
     /// Lets the adversary guess the atoms that `chosen` picks.
     pub fn reveal(&mut self, chosen: impl Fn(Term) -> bool) {
         self.secrets.retain(|&atom| !chosen(atom));

@@ -3,26 +3,71 @@
 //! A list that fits is copied whole. One that does not has its items filled onto lines two columns
 //! in from its parenthesis.
 
+const MAX_INDENT: usize = 400;
+
+/// A line break and the deepest indentation.
+const BREAK: &str = {
+    const BYTES: [u8; MAX_INDENT + 1] = {
+        let mut bytes = [b' '; MAX_INDENT + 1];
+        bytes[0] = b'\n';
+        bytes
+    };
+    match str::from_utf8(&BYTES) {
+        Ok(text) => text,
+        Err(_) => unreachable!(),
+    }
+};
+
 /// Appends `flat`, one S-expression with single spaces between its items, in lines that keep
 /// within `margin` where its atoms allow. It starts at column zero and adds no final newline.
 pub fn break_lines(flat: &str, margin: usize, out: &mut String) {
     out.reserve(flat.len() + flat.len() / 4);
-    Layout { flat, margin, out, column: 0, open: Vec::with_capacity(16) }.write();
+    let (lists, open) = (lists(flat.as_bytes()), Vec::with_capacity(16));
+    Layout { flat, margin, out, lists, next_list: 0, copied: 0, column: 0, open }.write();
 }
 
-/// The end of the list that opens at `start`, if it is no longer than `most`.
-fn list_end(flat: &[u8], start: usize, most: usize) -> Option<usize> {
-    let near = &flat[..flat.len().min(start.saturating_add(most))];
-    let (mut next, mut depth) = (start, 0);
-    while let Some(&byte) = near.get(next) {
-        next = if byte == b'"' { string_end(flat, next + 1) } else { next + 1 };
-        // Parentheses are too frequent and too irregular to branch on.
-        depth += i32::from(byte == b'(') - i32::from(byte == b')');
-        if depth == 0 {
-            return Some(next);
+/// Lists are numbered in the order in which they open.
+#[derive(Clone, Copy)]
+struct List {
+    /// Where it ends, or the end of the text if it never does.
+    end: usize,
+    /// The number of the first list that opens after that.
+    next: usize,
+}
+
+/// A bit for each parenthesis and quotation mark among up to 64 bytes.
+fn marks(chunk: &[u8]) -> u64 {
+    let mut flags = [0; 64];
+    for (flag, &byte) in flags.iter_mut().zip(chunk) {
+        *flag = u8::from((byte | 1 == b')') | (byte == b'"'));
+    }
+    // The product gathers the low bit of each byte in its top byte.
+    let gather = |word: &[u8; 8]| u64::from_le_bytes(*word).wrapping_mul(0x0102_0408_1020_4080);
+    flags.as_chunks().0.iter().fold(0, |bits, word| bits >> 8 | gather(word) & 0xff << 56)
+}
+
+fn lists(flat: &[u8]) -> Vec<List> {
+    let (mut lists, mut open) = (Vec::with_capacity(flat.len() / 8), Vec::with_capacity(32));
+    let mut start = 0;
+    while start < flat.len() {
+        let (base, mut marks) = (start, marks(&flat[start..flat.len().min(start + 64)]));
+        start += 64;
+        while marks != 0 {
+            let at = base + marks.trailing_zeros() as usize;
+            marks &= marks - 1;
+            if flat[at] == b'(' {
+                open.push(lists.len());
+                lists.push(List { end: flat.len(), next: usize::MAX });
+            } else if flat[at] == b'"' {
+                let end = string_end(flat, at + 1);
+                marks &= u64::MAX.unbounded_shl((end - base).min(64) as u32);
+                start = start.max(end);
+            } else if let Some(number) = open.pop() {
+                lists[number] = List { end: at + 1, next: lists.len() };
+            }
         }
     }
-    None
+    lists
 }
 
 /// The end of the string whose text starts at `next`.
@@ -57,6 +102,10 @@ struct Layout<'a> {
     flat: &'a str,
     margin: usize,
     out: &'a mut String,
+    lists: Vec<List>,
+    next_list: usize,
+    /// How much of `flat` is in `out`. The rest follows a line at a time.
+    copied: usize,
     column: usize,
     open: Vec<Broken>,
 }
@@ -73,28 +122,34 @@ impl Layout<'_> {
                 _ => {
                     let end = atom_end(flat, start);
                     self.separate(start, self.width(start, end), false);
-                    self.copy(start, end)
+                    self.pass(start, end)
                 }
             };
         }
+        self.out.push_str(&self.flat[self.copied..]);
     }
 
     /// Writes the list whole, or else its opening. Gives where to go on.
     fn list(&mut self, start: usize) -> usize {
-        let end = list_end(self.flat.as_bytes(), start, self.margin);
-        let width = end.map_or(self.flat.len(), |end| self.width(start, end));
+        let List { end, next } = self.lists[self.next_list];
+        let width = self.width(start, end);
         self.separate(start, width, true);
-        let head = &self.flat[start + 1..atom_end(self.flat.as_bytes(), start + 1)];
-        let is_definition = head.starts_with("def")
-            && !matches!(head, "defstrand" | "defstrandmax" | "deflistener");
-        if let Some(end) = end.filter(|_| self.column + width <= self.margin && !is_definition) {
-            return self.copy(start, end);
+        let rest = &self.flat.as_bytes()[start + 1..];
+        let head = || &self.flat[start + 1..atom_end(self.flat.as_bytes(), start + 1)];
+        let is_definition = rest.starts_with(b"def")
+            && !matches!(head(), "defstrand" | "defstrandmax" | "deflistener");
+        if self.column + width <= self.margin && !is_definition {
+            self.next_list = next;
+            return self.pass(start, end);
         }
+        self.next_list += 1;
+        let head = head();
         let stacked = is_definition || matches!(head, "trace" | "traces" | "implies" | "claims");
         // Past the margin, further indentation would only make the output quadratic.
-        let indent = (self.column + if head.is_empty() { 1 } else { 2 }).min(self.margin.min(400));
+        let indent =
+            (self.column + if head.is_empty() { 1 } else { 2 }).min(self.margin.min(MAX_INDENT));
         self.open.push(Broken { indent, stacked, after_broken: false });
-        self.copy(start, start + 1)
+        self.pass(start, start + 1)
     }
 
     fn close(&mut self, start: usize) -> usize {
@@ -102,16 +157,16 @@ impl Layout<'_> {
         if let Some(parent) = self.open.last_mut() {
             parent.after_broken = true;
         }
-        self.copy(start, start + 1)
+        self.pass(start, start + 1)
     }
 
     /// The room that an item needs, with the closing parentheses that follow it.
     fn width(&self, start: usize, end: usize) -> usize {
-        end - start
-            + self.flat.as_bytes()[end..].iter().take(64).take_while(|&&b| b == b')').count()
+        let after = &self.flat.as_bytes()[end..];
+        end - start + after.iter().take(64).take_while(|&&byte| byte == b')').count()
     }
 
-    /// Writes the space or line break before an item.
+    /// Keeps the space before an item, or breaks the line there.
     fn separate(&mut self, start: usize, width: usize, is_list: bool) {
         let Some(parent) = self.open.last_mut() else { return };
         if self.flat.as_bytes()[start - 1] == b'(' {
@@ -119,17 +174,17 @@ impl Layout<'_> {
         }
         let forced = std::mem::take(&mut parent.after_broken) || parent.stacked && is_list;
         if forced || self.column + 1 + width > self.margin {
-            self.out.push('\n');
-            self.out.extend(std::iter::repeat_n(' ', parent.indent));
+            let line = &self.flat[self.copied..start];
+            self.out.push_str(line.strip_suffix(' ').unwrap_or(line));
+            self.out.push_str(&BREAK[..=parent.indent]);
+            self.copied = start;
             self.column = parent.indent;
         } else {
-            self.out.push(' ');
             self.column += 1;
         }
     }
 
-    fn copy(&mut self, start: usize, end: usize) -> usize {
-        self.out.push_str(&self.flat[start..end]);
+    fn pass(&mut self, start: usize, end: usize) -> usize {
         self.column += end - start;
         end
     }

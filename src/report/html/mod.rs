@@ -77,7 +77,7 @@ fn problem(page: &mut Markup, analysis: &Analysis, number: usize, result: &Probl
         section.leaf("p", &[("class", &"place")], &problem.location.to_string());
         outcome::comment(problem).iter().for_each(|comment| section.leaf("p", &[], comment));
         section.leaf("p", &[("class", &"outcome")], &outcome::outcome(search));
-        list(section, "remarks", &diagnose(search, &analysis.settings));
+        list(section, "remarks", &diagnose(search));
         let is_alone = search.derivation.shapes().next().is_none();
         folded(section, "Point of view", is_alone, &Figure::of_skeleton(search, 0));
         for ((label, vertex), shape) in search.derivation.shapes().zip(1..) {
@@ -125,7 +125,7 @@ pub(super) fn answer(section: &mut Markup, settings: &Settings, question: &Quest
         folded(section, &title, false, &Figure::of_shape(question.search, attack.label));
     }
     if question.has_own_search && question.judgement.verdict == Verdict::Unknown {
-        list(section, "remarks", &diagnose(question.search, settings));
+        list(section, "remarks", &diagnose(question.search));
     }
 }
 

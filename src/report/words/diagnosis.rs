@@ -8,7 +8,7 @@ use indexmap::IndexMap;
 use super::cast::title;
 use super::series;
 use crate::algebra::{Sort, Var};
-use crate::model::{Assumed, Role, RoleId, RoleKind, Settings};
+use crate::model::{Assumed, Role, RoleId, RoleKind};
 use crate::report::notation::{Notation, is_point};
 use crate::search::{Derivation, Fate, Label, Limit, Operation, TestKind};
 use crate::verdict::Search;
@@ -22,7 +22,7 @@ struct Growth {
 }
 
 /// Nothing, for a search that met no limit.
-pub fn diagnose(search: &Search, settings: &Settings) -> Vec<String> {
+pub fn diagnose(search: &Search) -> Vec<String> {
     let Some(limit) = search.derivation.limit() else { return Vec::new() };
     let more = match limit {
         Limit::Steps(limit) => Some(format!("--limit {}", limit.saturating_mul(5))),
@@ -63,16 +63,7 @@ pub fn diagnose(search: &Search, settings: &Settings) -> Vec<String> {
     };
     let mut sentences = vec![describe(search, growth, repeats, example)];
     sentences.extend(remedies(search.problem.protocol.role(growth.added), growth));
-    let orders = [
-        (settings.check_nonces, "--check-nonces"),
-        (settings.try_old_strands, "--try-old-strands"),
-        (settings.reverse_nodes, "--reverse-nodes"),
-    ];
-    let untried: Vec<&str> = orders.iter().filter(|order| !order.0).map(|order| order.1).collect();
-    let reorder = format!("another order of tests ({})", untried.join(", "));
-    let options: Vec<String> =
-        (!untried.is_empty()).then_some(reorder).into_iter().chain(more).collect();
-    sentences.extend((!options.is_empty()).then(|| format!("Try {}.", options.join(", or "))));
+    sentences.extend(more.map(|option| format!("Try {option}.")));
     sentences
 }
 

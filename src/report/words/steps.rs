@@ -131,6 +131,7 @@ pub fn fate(search: &Search, label: Label, cast: &Cast) -> String {
         (Fate::Solved(ways), _) => format!("Solved in {}.", count(ways, "way")),
         (Fate::Dead, _) => death(cast, vertex),
         (Fate::Generalized, _) => "Realized, and an instance of a more general skeleton.".into(),
+        (Fate::Covered, _) => "An instance of a shape already found.".into(),
         (Fate::Shape, _) if vertex.unrealized.is_empty() => "A shape.".into(),
         (Fate::Shape, _) => "A shape: priorities leave the rest unsolved.".into(),
         (Fate::Settled, _) => "Settled: it already has what was asked for.".into(),

@@ -8,31 +8,55 @@ use crate::search::Aim;
 use crate::skeleton::Skeleton;
 use crate::verdict::judgement::{Judgement, Verdict};
 
-/// The most claimants that are compared with each other to settle injectivity.
-const MAX_RUNS: usize = 3;
+/// An attack on injectivity is sought among this many claimants even if fewer are left open.
+const ALWAYS_TRIED: usize = 3;
 
 pub fn decide(trial: &mut Trial, partner: RoleId, on: &[(Var, Var)], injective: bool) -> Outcome {
     let agreement = Agreement::new(trial, partner, on.to_vec());
-    let mut outcome = correspondence(trial, &agreement, 1);
-    if !injective || outcome.0.verdict != Verdict::Holds || agrees_on_fresh_value(trial, &agreement)
+    let outcome = correspondence(trial, &agreement, 1);
+    match outcome.0.verdict {
+        Verdict::Holds if injective && !agrees_on_fresh_value(trial, &agreement) => {}
+        Verdict::Unknown if injective && !outcome.0.internal_error => {}
+        _ => return outcome,
+    }
+    injectivity(trial, &agreement, outcome)
+}
+
+/// Compares more and more claimants, given the `outcome` for one. By Hall's theorem, if partners
+/// fall short then they do for some group of claimants that agree with each other.
+fn injectivity(trial: &mut Trial, agreement: &Agreement, mut outcome: Outcome) -> Outcome {
+    let mut count = 1;
+    while count < ALWAYS_TRIED
+        || outcome.0.verdict == Verdict::Holds && count < trial.inquiry.settings.bound
     {
-        return outcome;
-    }
-    for count in 2..=MAX_RUNS {
-        outcome = correspondence(trial, &agreement, count);
-        if outcome.0.verdict != Verdict::Holds {
-            return outcome;
+        count += 1;
+        let next = correspondence(trial, agreement, count);
+        match (outcome.0.verdict, next.0.verdict) {
+            (_, Verdict::Violated) => return next,
+            (Verdict::Holds, Verdict::Holds) => {
+                // If this many runs never agree with each other, smaller groups are all there are.
+                let group = trial.of_every(count, |it, kinds| never_agree(it, agreement, kinds));
+                if group.0.verdict == Verdict::Holds {
+                    return group;
+                }
+                outcome = next;
+            }
+            (Verdict::Holds, _) if count > ALWAYS_TRIED && !next.0.internal_error => {
+                count -= 1;
+                break;
+            }
+            (Verdict::Holds, _) => outcome = next,
+            _ => {}
         }
-        // If this many runs never agree with each other, smaller groups are all there are.
-        let group = trial.of_every(count, |trial, kinds| never_agree(trial, &agreement, kinds));
-        if group.0.verdict == Verdict::Holds {
-            return group;
-        }
     }
-    let reason = format!(
-        "any {MAX_RUNS} runs have distinct partners, but no fresh value shows that more do"
-    );
-    (Judgement::unknown(reason), outcome.1)
+    // A larger group has more runs than that.
+    trial.safe_runs = trial.safe_runs.min(count);
+    if outcome.0.verdict == Verdict::Holds {
+        outcome.0 = Judgement::unknown(format!(
+            "any {count} runs have distinct partners, but no fresh value shows that more do"
+        ));
+    }
+    outcome
 }
 
 /// Whether any `count` distinct claimants that agree with each other have distinct partners.

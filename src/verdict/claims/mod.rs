@@ -92,7 +92,9 @@ pub(super) fn strongest<'a>(
 
 pub(super) fn judge(inquiry: &Inquiry, subject: Subject) -> ClaimResult {
     let Subject { written, role, claim } = subject;
-    let protocol = Arc::new(claim.protocol(written));
+    let is_as_written = claim.reveals.is_empty() && written.leaks.is_empty();
+    let protocol =
+        if is_as_written { Arc::clone(written) } else { Arc::new(claim.protocol(written)) };
     let mut ledger = Ledger::new(written, role, claim);
     let mut trial = Trial::new(inquiry, &protocol, (role, claim), &mut ledger);
     let (judgement, search) = verdict(&mut trial);
@@ -127,6 +129,11 @@ fn verdict(trial: &mut Trial) -> Outcome {
         && !outcome.0.internal_error
     {
         outcome = against_active(trial, outcome);
+    }
+    if let (Verdict::Unknown, Some(reason), runs @ 2..usize::MAX) =
+        (outcome.0.verdict, &mut outcome.0.reason, trial.safe_runs)
+    {
+        *reason += &format!("; no attack with up to {runs} runs");
     }
     let is_seen = possible.iter().any(|search| search.derivation.satisfied);
     let cut = possible.into_iter().find_map(|search| Some((search.derivation.limit()?, search)));

@@ -26,6 +26,8 @@ pub struct Trial<'a> {
     /// The roles whose runs can be claimants. There is always one.
     pub claimants: Vec<Claimant>,
     pub ledger: &'a mut Ledger,
+    /// No search for an attack has missed one with at most this many runs.
+    pub safe_runs: usize,
 }
 
 impl<'a> Trial<'a> {
@@ -39,7 +41,7 @@ impl<'a> Trial<'a> {
         if inquiry.settings.has(Sabotage::NoKin) {
             claimants.retain(|kind| kind.role == role);
         }
-        Trial { inquiry, protocol, role, claim, claimants, ledger }
+        Trial { inquiry, protocol, role, claim, claimants, ledger, safe_runs: usize::MAX }
     }
 
     /// The same trial with other settings.
@@ -52,6 +54,7 @@ impl<'a> Trial<'a> {
             claim,
             claimants: self.claimants.clone(),
             ledger: self.ledger,
+            safe_runs: self.safe_runs,
         }
     }
 
@@ -130,9 +133,16 @@ impl<'a> Trial<'a> {
         let is_attack = |skeleton: &Skeleton| !safe(skeleton);
         let search = self.search(problem, Aim::until(&is_attack, safe));
         let attacks = search.derivation.shapes().filter(|(_, vertex)| is_attack(&vertex.skeleton));
-        let failures = attacks.map(|(label, vertex)| (label, failure(&vertex.skeleton))).collect();
+        let failures: Vec<_> =
+            attacks.map(|(label, vertex)| (label, failure(&vertex.skeleton))).collect();
         let question = Question::Claim(self.role, self.claim);
-        (Judgement::of(&search, question, self.inquiry.settings.regime(), failures), search)
+        let is_clean = failures.is_empty();
+        let judgement = Judgement::of(&search, question, self.inquiry.settings.regime(), failures);
+        if judgement.verdict == Verdict::Unknown {
+            let exhausted = search.derivation.exhausted_runs.filter(|_| is_clean);
+            self.safe_runs = self.safe_runs.min(exhausted.unwrap_or(0));
+        }
+        (judgement, search)
     }
 
     pub fn secrecy(&mut self, kind: &Claimant, secret: Term) -> Outcome {
