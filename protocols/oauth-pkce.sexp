@@ -17,7 +17,8 @@
 (herald "OAuth authorization code flow with PKCE")
 
 (defmacro (challenge) (hash verifier))
-(defmacro (request) (cat u state (challenge) (hash "approved" state (challenge) (ltk u s))))
+(defmacro (request)
+  (cat u state (challenge) (hash "approved" state (challenge) (ltk u s))))
 (defmacro (redemption) (enc "redeem" code verifier k (pubk s)))
 
 (defprotocol oauth-pkce basic

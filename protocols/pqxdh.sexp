@@ -28,7 +28,8 @@
 (defmacro (short-key s) (hash (dh (dhk a) s) (dh x (dhk b)) (dh x s) z))
 (defmacro (full-key s) (hash (dh (dhk a) s) (dh x (dhk b)) (dh x s) (dh x o) z))
 (defmacro (first-message k key)
-  (cat (pub (dhk a)) (pub x) (enc z k) (enc data (hash key (pub (dhk a)) (pub (dhk b))))))
+  (cat (pub (dhk a)) (pub x) (enc z k)
+       (enc data (hash key (pub (dhk a)) (pub (dhk b))))))
 
 (defprotocol pqxdh diffie-hellman
   (defrole init

@@ -23,7 +23,8 @@
   (enc s (certificate-verify) (derive "server finished" (transcript))
        (derive "server handshake" (hellos))))
 (defmacro (client-flight)
-  (cat (enc (derive "client finished" (transcript)) (derive "client handshake" (hellos)))
+  (cat (enc (derive "client finished" (transcript))
+            (derive "client handshake" (hellos)))
        (enc data (derive "client application" (transcript)))))
 
 (defprotocol tls diffie-hellman

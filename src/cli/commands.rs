@@ -9,6 +9,7 @@ use clap_complete::Shell;
 use super::arguments::{AnalysisArguments, IdleJobs, LanguageArguments};
 use super::convert::{self, ConvertArguments};
 use super::diff::{self, DiffArguments};
+use super::format::{self, FormatArguments};
 use super::input::Batch;
 use super::outcome::{Exit, Outcome};
 use super::output::Output;
@@ -81,6 +82,8 @@ enum Command {
     Diff(DiffArguments),
     /// Print an SPDL, CPSA 3 or `defprot` model in our own language
     Convert(ConvertArguments),
+    /// Lay out models in place, keeping their comments
+    Fmt(FormatArguments),
     /// Print a script that completes this command in a shell
     #[command(after_help = "Example:\n  source <(shapes completions bash)")]
     Completions {
@@ -117,6 +120,7 @@ impl CommandLine {
             Some(Command::Replay { result, .. }) => replay::run(result),
             Some(Command::Diff(arguments)) => diff::run(arguments),
             Some(Command::Convert(arguments)) => convert::run(arguments),
+            Some(Command::Fmt(arguments)) => format::run(arguments),
             Some(Command::Completions { shell }) => completions(*shell),
         }
     }

@@ -8,6 +8,7 @@ mod console;
 mod convert;
 mod diff;
 mod drop_in;
+mod format;
 mod identity;
 mod input;
 mod outcome;

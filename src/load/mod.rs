@@ -25,7 +25,7 @@ pub use self::check::Signature;
 use self::draft::Draft;
 pub use self::draft::Operator;
 use crate::model::{Algebra, Model, Options};
-use crate::syntax::{self, Diagnostic, Result, Sexp};
+use crate::syntax::{self, Diagnostic, Result, Sexp, Span};
 
 /// A model, and the likely slips that were noticed in it.
 #[derive(Clone, Debug)]
@@ -113,6 +113,11 @@ pub fn includes(name: &str, bytes: &[u8], dir: Option<&Path>) -> Vec<PathBuf> {
 /// A model that loads, as a text in our own language.
 pub fn convert(name: &str, bytes: &[u8], dir: Option<&Path>, options: &Options) -> Result<String> {
     convert::print(&read(name, bytes, dir, options))
+}
+
+/// The whole text of one file, laid out.
+pub fn format(name: &str, file: &Span) -> Result<String> {
+    if is_spdl(name) { spdl::format(file) } else { syntax::format(file) }
 }
 
 /// Whether a file of this name is in Scyther's language.

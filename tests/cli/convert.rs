@@ -111,7 +111,7 @@ fn a_faulty_model_is_not_converted_and_no_input_is_replaced() {
 }
 
 /// The models below the folder that a variable names, each with its text.
-fn shared_models(variable: &str) -> Vec<(PathBuf, String)> {
+pub fn shared_models(variable: &str) -> Vec<(PathBuf, String)> {
     let root = env::var_os(variable).unwrap_or_else(|| panic!("{variable} names a folder"));
     let (mut pending, mut models) = (vec![fs::canonicalize(root).unwrap()], Vec::new());
     while let Some(path) = pending.pop() {

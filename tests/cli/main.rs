@@ -8,6 +8,7 @@ mod drop_in;
 mod faults;
 #[cfg(unix)]
 mod files;
+mod format;
 mod goals;
 mod limits;
 mod manual;

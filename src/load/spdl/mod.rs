@@ -3,6 +3,7 @@
 //! where its SPDL was written, and which our own reader makes a draft of.
 
 mod grammar;
+mod layout;
 mod options;
 mod tokens;
 mod tree;
@@ -20,6 +21,7 @@ mod lower;
 
 use std::path::Path;
 
+pub use self::layout::format;
 use super::cpsa4;
 use super::draft::{Draft, Ignored};
 use crate::model::SpdlOptions;

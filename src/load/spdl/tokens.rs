@@ -98,6 +98,31 @@ fn lexeme(text: &mut Text) -> winnow::Result<Lexeme, EmptyError> {
     .parse_next(text)
 }
 
+/// A part of one file, for those who need its text and not its meaning.
+pub enum Piece {
+    Token(Kind),
+    Blank,
+    Remark,
+    Fault(Diagnostic),
+}
+
+/// All of a file, in order, with no `include` followed.
+pub fn pieces(file: &Span) -> impl Iterator<Item = (Piece, Span)> {
+    let mut text = LocatingSlice::new(file.text());
+    std::iter::from_fn(move || {
+        let (lexeme, range) = lexeme.with_span().parse_next(&mut text).ok()?;
+        let at = file.at(range);
+        let piece = match lexeme {
+            Lexeme::Token(kind) => Piece::Token(kind),
+            Lexeme::Blank => Piece::Blank,
+            Lexeme::Remark(_) => Piece::Remark,
+            Lexeme::Unclosed(what) => Piece::Fault(unclosed(what, &at)),
+            Lexeme::Stray(letter) => Piece::Fault(stray(letter, &at)),
+        };
+        Some((piece, at))
+    })
+}
+
 #[derive(Default)]
 struct Reader {
     files: Files,
@@ -127,9 +152,7 @@ impl Reader {
                     continue;
                 }
                 Lexeme::Token(kind) => self.push(Token { kind, at })?,
-                Lexeme::Unclosed(what) => {
-                    self.read.errors.push(at.error(format!("this {what} is never closed")));
-                }
+                Lexeme::Unclosed(what) => self.read.errors.push(unclosed(what, &at)),
                 Lexeme::Stray(letter) => self.read.errors.push(stray(letter, &at)),
             }
             after_include = false;
@@ -176,6 +199,10 @@ fn lines(file: &Span, remark: Range<usize>) -> impl Iterator<Item = Span> {
         let mark = line.trim_start().split_once(" \"").filter(|it| it.0.parse::<u32>().is_ok());
         (!is_edge && mark.is_none()).then(|| file.at(end - said.len()..end))
     })
+}
+
+fn unclosed(what: &str, at: &Span) -> Diagnostic {
+    at.error(format!("this {what} is never closed"))
 }
 
 fn stray(letter: char, at: &Span) -> Diagnostic {
