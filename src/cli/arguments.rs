@@ -8,7 +8,7 @@ use clap::{ArgAction, Args, Parser, ValueHint};
 
 use super::outcome::{Outcome, refuse};
 use crate::api::Format;
-use crate::model::{Algebra, Options, SpdlOptions, Typing, bound_for_runs};
+use crate::model::{Algebra, Options, SpdlOptions, Typing};
 use crate::syntax::Diagnostic;
 
 /// More threads than this are a slip, and would exhaust the address space.
@@ -52,6 +52,9 @@ pub struct AnalysisArguments {
     /// Also ask of each role which values stay secret, and how far it agrees with the others
     #[arg(long)]
     pub auto_claims: bool,
+    /// Write the report without colour
+    #[arg(long)]
+    pub plain: bool,
     /// Report skeletons, shapes and time by phase on standard error
     #[arg(long)]
     pub stats: bool,
@@ -77,7 +80,7 @@ pub struct SearchArguments {
     /// Do not explore a skeleton with this many strands [default: 12]
     #[arg(short, long, value_name = "N")]
     bound: Option<usize>,
-    /// Explore every execution of up to this many runs; 0 is --unbounded
+    /// Look for attacks of up to this many runs; 0 is --unbounded
     #[arg(long, value_name = "N", overrides_with_all = ["bound", "unbounded"])]
     max_runs: Option<u16>,
     /// Do not bound the number of runs; --limit still ends a search
@@ -87,7 +90,7 @@ pub struct SearchArguments {
     #[arg(short, long, value_name = "N")]
     depth: Option<usize>,
     /// The time allowed to each problem or claim; what was found is still reported
-    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    #[arg(long, alias = "timer", value_name = "SECONDS", value_parser = seconds)]
     timeout: Option<Duration>,
     /// Stop a search before the process passes this size [default: what the system allows]
     #[arg(long, value_name = "MEBIBYTES", value_parser = clap::value_parser!(u32).range(1..))]
@@ -129,6 +132,9 @@ pub struct LanguageArguments {
     /// Read the model as CPSA 3 does; one with `init`, `obsv` or `tran` needs no flag
     #[arg(long)]
     cpsa3: bool,
+    /// Read the model as SPDL; a file named `.spdl` needs no flag
+    #[arg(long, conflicts_with = "cpsa3")]
+    spdl: bool,
     /// What a typed variable of SPDL accepts: 0 its type, 1 any atom, 2 any term [default: 0]
     #[arg(long = "match", value_name = "N", value_parser = typing)]
     typing: Option<Typing>,
@@ -139,8 +145,12 @@ pub struct LanguageArguments {
 
 impl LanguageArguments {
     pub fn options(&self) -> Options {
-        let spdl =
-            SpdlOptions { typing: self.typing, filter: self.filter.clone(), auto_claims: false };
+        let spdl = SpdlOptions {
+            is_asked: self.spdl,
+            typing: self.typing,
+            filter: self.filter.clone(),
+            auto_claims: false,
+        };
         Options { cpsa3: self.cpsa3, spdl, ..Options::default() }
     }
 }
@@ -177,10 +187,8 @@ impl SearchArguments {
     pub fn options(&self) -> Options {
         Options {
             limit: self.limit,
-            bound: self.bound.or(self
-                .max_runs
-                .or(self.unbounded.then_some(0))
-                .map(|runs| bound_for_runs(runs.into()))),
+            bound: self.bound,
+            max_runs: self.max_runs.or(self.unbounded.then_some(0)).map(usize::from),
             depth: self.depth,
             timeout: self.timeout,
             memory: self.memory.map(|mebibytes| mebibytes as usize),

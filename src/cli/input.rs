@@ -79,7 +79,7 @@ impl<'a> Input<'a> {
         let mut options = options.clone();
         options.spdl.auto_claims = wanted;
         load(&self.name, &self.bytes, self.directory, &options)?
-            .with_auto_claims(wanted && !load::is_spdl(&self.name))
+            .with_auto_claims(wanted && !load::reads_spdl(&self.name, &options))
     }
 
     /// This file and those that it includes, whether or not it loads.

@@ -125,9 +125,14 @@ pub fn is_spdl(name: &str) -> bool {
     Path::new(name).extension().is_some_and(|it| it.eq_ignore_ascii_case("spdl"))
 }
 
+/// Whether it is read as that language, for its name or because that was asked for.
+pub fn reads_spdl(name: &str, options: &Options) -> bool {
+    options.spdl.is_asked || is_spdl(name)
+}
+
 /// The one place that chooses a reader.
 fn read(name: &str, bytes: &[u8], dir: Option<&Path>, options: &Options) -> Draft {
-    if is_spdl(name) {
+    if reads_spdl(name, options) {
         return spdl::read(name, bytes, dir, &options.spdl);
     }
     let mut written = syntax::read_model(name, bytes, dir);

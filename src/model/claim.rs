@@ -1,5 +1,7 @@
 //! Claims, the short way to ask about secrecy and agreement, and `leak-old`.
 
+use std::fmt;
+
 use super::{Assumption, Disjunct, Reveal, RoleId, When};
 use crate::algebra::{Symbol, Term, Var};
 use crate::syntax::{Location, Sexp};
@@ -35,7 +37,19 @@ pub struct Label {
     pub argument: Option<Symbol>,
 }
 
+impl fmt::Display for Label {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}", self.name)?;
+        self.argument.iter().try_for_each(|argument| write!(f, " {argument}"))
+    }
+}
+
 impl Claim {
+    /// Its label, or else its form.
+    pub fn title(&self) -> String {
+        self.label.map_or_else(|| self.source.to_string(), |label| label.to_string())
+    }
+
     /// Whether two claims of one role are rungs of one ladder.
     pub fn shares_ladder(&self, other: &Claim) -> bool {
         self.ladder.is_some() && self.ladder == other.ladder

@@ -37,7 +37,7 @@ pub use execution::{Action, Execution, Move, Source, Step};
 pub use formula::{Atom, Disjunct, NodeTerm, Rule, Sentence};
 pub use gap::Gap;
 pub use kinship::Likeness;
-pub use options::{Algebra, Options, Settings, SpdlOptions, Typing, bound_for_runs};
+pub use options::{Algebra, Options, Settings, SpdlOptions, Typing};
 pub use premises::{Claimant, is_bound};
 pub use problem::{Edge, Goal, Instance, Node, Problem, StrandId};
 pub use protocol::{DEFAULT_PRIORITY, Inherited, Protocol, Role, RoleKind, Wording};

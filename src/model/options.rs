@@ -47,6 +47,8 @@ impl Typing {
 /// The options that change how SPDL is read.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct SpdlOptions {
+    /// Read SPDL whatever the file is called.
+    pub is_asked: bool,
     pub typing: Option<Typing>,
     /// `PROTOCOL` or `PROTOCOL,LABEL`: the claims to keep.
     pub filter: Option<String>,
@@ -55,7 +57,7 @@ pub struct SpdlOptions {
 
 /// The `bound` under which every execution of this many runs is explored. With 0, there is none
 /// that a search could reach.
-pub fn bound_for_runs(runs: usize) -> usize {
+fn bound_for_runs(runs: usize) -> usize {
     if runs == 0 { limits::MEMBERS } else { runs + 1 }
 }
 
@@ -74,6 +76,8 @@ pub struct Options {
     pub(crate) algebra: Option<Algebra>,
     /// Read models as CPSA 3 does.
     pub(crate) cpsa3: bool,
+    /// Stands for a `bound`, and also keeps attacks to this many runs. 0 lifts the bound.
+    pub(crate) max_runs: Option<usize>,
     pub(crate) spdl: SpdlOptions,
     /// The number of threads; by default, one for each core. No result depends on it.
     pub jobs: Option<usize>,
@@ -107,9 +111,11 @@ pub struct Options {
 impl Options {
     /// These options, with what they leave open taken from the herald's and the defaults.
     pub(crate) fn over(&self, herald: &Options) -> Settings {
+        let nearest = if self.bound.or(self.max_runs).is_some() { self } else { herald };
         Settings {
             limit: self.limit.or(herald.limit).unwrap_or(2000),
-            bound: self.bound.or(herald.bound).unwrap_or(12),
+            bound: nearest.bound.or(nearest.max_runs.map(bound_for_runs)).unwrap_or(12),
+            max_runs: nearest.max_runs.filter(|&runs| runs > 0),
             depth: self.depth.or(herald.depth).filter(|&depth| depth > 0),
             margin: self.margin.or(herald.margin).unwrap_or(72),
             timeout: self.timeout.or(herald.timeout),
@@ -135,6 +141,8 @@ impl Options {
 pub struct Settings {
     pub limit: usize,
     pub bound: usize,
+    /// The most runs that an attack on a claim may have.
+    pub max_runs: Option<usize>,
     pub depth: Option<usize>,
     pub margin: usize,
     pub timeout: Option<Duration>,

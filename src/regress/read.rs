@@ -99,7 +99,11 @@ fn problem(
 }
 
 fn question(form: &Sexp, owner: Option<String>, verdict: &Sexp) -> Result<Question> {
-    let written = only(clause(form, "written")?)?.to_string();
+    let written = only(clause(form, "written")?)?;
+    let label = written.args().iter().find(|it| it.is("label")).and_then(|it| it.args().get(1..));
+    let label =
+        label.map(|texts| texts.iter().filter_map(Sexp::text).collect::<Vec<_>>().join(" "));
+    let written = label.unwrap_or_else(|| written.to_string());
     let meaning = diagram(clause(form, "meaning")?)?;
     Ok(Question { owner, written, meaning, verdict: verdict.to_string() })
 }

@@ -37,7 +37,7 @@ pub fn recheck(Saved { result, model }: &Saved) -> Vec<Finding> {
     }
     for (saved, (protocol, role, claim)) in result.claims.iter().zip(claims(model)) {
         let (name, text) = (protocol.role(role).name.as_str(), claim.source.to_string());
-        let subject = format!("claim {text} of {name} ({})", protocol.name);
+        let subject = format!("claim {} of {name} ({})", claim.title(), protocol.name);
         let is_same =
             saved.protocol == protocol.name.as_str() && saved.role == name && saved.claim == text;
         audit.require(&subject, ensure(is_same, || "the result names another claim here".into()));

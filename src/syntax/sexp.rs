@@ -70,7 +70,7 @@ impl Sexp {
     }
 
     /// How deeply lists nest here.
-    pub(super) fn depth(&self) -> usize {
+    pub fn depth(&self) -> usize {
         match self.value {
             Value::List { depth, .. } => depth.into(),
             _ => 0,

@@ -16,6 +16,7 @@ mod output;
 mod reading;
 mod regression;
 mod replay;
+mod spdl;
 #[cfg(target_os = "linux")]
 mod terminal;
 

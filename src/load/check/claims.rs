@@ -9,7 +9,7 @@ use super::terms::Place;
 use super::well_formed::check_assumption;
 use crate::algebra::{Sort, Symbol, Term, Var};
 use crate::load::draft::{self, ClaimClause, Conjunction, Variable};
-use crate::model::{Assumed, Claim, Conclusion, LeakOld, Property, RoleId, When};
+use crate::model::{Assumed, Atom, Claim, Conclusion, LeakOld, Property, RoleId, When};
 use crate::syntax::{Diagnostic, Result, Sexp};
 
 pub fn claim(written: &draft::Claim, id: RoleId, context: Context) -> Result<Claim> {
@@ -134,6 +134,12 @@ fn ensures(
         let cases = disjuncts(written, &scope, next, context)?;
         let atoms = cases.iter().flat_map(|case| &case.atoms);
         for (atom, written) in atoms.zip(written.iter().flat_map(|case| &case.atoms)) {
+            if matches!(atom, Atom::Component(part, _) if part.is_indeterminate()) {
+                return Err(written
+                    .at
+                    .error("a variable of sort `mesg` may be a tuple, which is no component")
+                    .with_help("compare it with `=`"));
+            }
             let vars = atom.terms().into_iter().flat_map(|term| term.vars());
             reach.require_all(vars.filter(|var| var.number() < own), &written.at)?;
         }

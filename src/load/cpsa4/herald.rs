@@ -3,7 +3,7 @@
 use super::clauses::Clauses;
 use crate::load::faults::{args, malformed, unknown};
 use crate::model::{Algebra, Options};
-use crate::syntax::{Result, Sexp};
+use crate::syntax::{Result, Sexp, limits};
 
 pub fn options(herald: &Sexp) -> Result<Options> {
     let clauses = match herald.args() {
@@ -15,6 +15,7 @@ pub fn options(herald: &Sexp) -> Result<Options> {
         match clause.head().unwrap_or_default() {
             "limit" => options.limit = Some(count(clause)?),
             "bound" => options.bound = Some(count(clause)?),
+            "max-runs" => options.max_runs = Some(count(clause)?.min(limits::MEMBERS)),
             "depth" => options.depth = Some(count(clause)?),
             "margin" => options.margin = Some(count(clause)?),
             "algebra" => options.algebra = Some(algebra(&args::<1>(clause, "(algebra NAME)")?[0])?),

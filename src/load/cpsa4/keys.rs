@@ -62,7 +62,7 @@ impl Form {
         match self {
             Form::Herald => &[
                 "algebra", "lang", "limit", "bound", "depth", "margin", "expand", "noisochk",
-                "check-nonces", "try-old-strands", "reverse-nodes", "goals-sat",
+                "check-nonces", "try-old-strands", "reverse-nodes", "goals-sat", "max-runs",
             ],
             Form::Protocol => &["defrole", "defrule", "lang", "leak-old"],
             Form::Role => &[

@@ -1,7 +1,7 @@
 //! The layout of `shapes fmt`: a line for each statement, indented by its blocks. Within a
 //! statement the author's spaces and line breaks stay.
 
-use super::grammar;
+use super::blocks;
 use super::tokens::{self, Kind, Piece, Token};
 use crate::syntax::{Diagnostic, Result, Span, limits};
 
@@ -47,7 +47,7 @@ fn faults(pieces: &[(Piece, Span)]) -> Vec<Diagnostic> {
             && tokens.last().is_none_or(|last| last.kind != Kind::Text);
     }
     if errors.is_empty() {
-        grammar::parse(&tokens, &mut errors);
+        blocks::parse(&tokens, &mut errors);
     }
     errors
 }

@@ -2,6 +2,7 @@
 //! a system of resolved roles. That is written as one `defprotocol`, each part of which stands
 //! where its SPDL was written, and which our own reader makes a draft of.
 
+mod blocks;
 mod grammar;
 mod layout;
 mod options;
@@ -15,6 +16,7 @@ mod scopes;
 mod system;
 mod term;
 
+mod matches;
 mod script;
 
 mod lower;
@@ -32,7 +34,7 @@ pub fn read(name: &str, bytes: &[u8], dir: Option<&Path>, asked: &SpdlOptions) -
     let tokens::Tokens { tokens, start, includes, remarks, mut errors } =
         tokens::read(name, bytes, dir);
     let (mut forms, mut ignored) = (Vec::new(), Vec::new());
-    let statements = grammar::parse(&tokens, &mut errors);
+    let statements = blocks::parse(&tokens, &mut errors);
     drop(tokens);
     if errors.is_empty() {
         let mut report = system::Report::default();
@@ -60,6 +62,3 @@ fn finish(mut forms: Forms, ignored: Vec<Ignored>) -> Draft {
     draft.ignored.extend(ignored);
     Draft { is_spdl: true, ..draft }
 }
-
-#[cfg(test)]
-mod tests;

@@ -1,6 +1,7 @@
 //! A tree to a system: declarations and protocols.
 
 use indexmap::IndexMap;
+use rustc_hash::FxHashSet;
 
 use super::options::Options;
 use super::roles::RoleReader;
@@ -10,7 +11,7 @@ use super::term::{Id, Term};
 use super::tree::{self, Declaration, Keyword, Name, Statement};
 use crate::load::faults::{check_room, listed};
 use crate::model::Typing;
-use crate::syntax::{Result, Span};
+use crate::syntax::{Result, Span, limits};
 
 /// Scyther makes these agents whatever a file says of them. The last is untrusted.
 const AGENTS: [&str; 7] = ["Alice", "Bob", "Charlie", "Dave", "Simon", "Pete", "Eve"];
@@ -114,7 +115,7 @@ impl<'a> Resolver<'a, '_> {
         &mut self,
         (name, is_singular, at): (&Name, bool, &Span),
         names: &'a [Name],
-        (body, labels): (&'a [Statement], &mut rustc_hash::FxHashSet<String>),
+        (body, labels): (&'a [Statement], &mut FxHashSet<String>),
     ) -> Result<()> {
         let System { protocols, roles, .. } = &self.scopes.system;
         let (protocol, own) = (protocols.len() - 1, name.text());
@@ -127,6 +128,8 @@ impl<'a> Resolver<'a, '_> {
         if roles.iter().any(|other| other.protocol == protocol && other.name.text() == own) {
             return Err(name.error(format!("a second role named `{own}`")));
         }
+        let pairs = self.options.distinct_initiators || self.options.distinct_responders;
+        self.scopes.spend(names.len().pow(1 + u32::from(pairs)), name)?;
         self.scopes.levels.push(IndexMap::new());
         let declare = |name| self.scopes.declare(name, Kind::RoleName, vec![AGENT]);
         let names = names.iter().map(declare).collect::<Result<Vec<Id>>>();
@@ -179,7 +182,7 @@ impl<'a> Resolver<'a, '_> {
             tree::Kind::Untrusted(terms) => {
                 for written in terms {
                     let agent = self.constant(written)?;
-                    self.scopes.system.untrusted.push(agent);
+                    self.scopes.system.untrusted.insert(agent);
                 }
             }
             tree::Kind::Idle(keyword) => self.report.warn(
@@ -244,7 +247,7 @@ impl<'a> Resolver<'a, '_> {
     /// A faulty type is left out, so that the names are still declared.
     fn types(&mut self, written: &Declaration) -> Vec<&'static str> {
         let most = match written.keyword {
-            Keyword::Var => crate::syntax::limits::MEMBERS,
+            Keyword::Var => limits::MEMBERS,
             Keyword::Hashfunction => 0,
             _ => 1,
         };

@@ -2,13 +2,13 @@
 
 use rustc_hash::FxHashSet;
 
-use super::scopes::Scopes;
+use super::scopes::{Scopes, too_deep};
 use super::system::{Claim, Kind, Property, Role, Step, System, Transfer};
 use super::term::{Id, Term};
 use super::tree::{self, Name, Statement, Verb};
 use crate::load::faults::{closest, listed};
 use crate::model::Direction;
-use crate::syntax::{Result, Span};
+use crate::syntax::{Result, Span, limits};
 
 #[rustfmt::skip]
 const CLAIMS: [&str; 12] = [
@@ -115,6 +115,9 @@ impl<'a> RoleReader<'a> {
         };
         let given = (!rest.is_empty()).then(|| scopes.tuple(rest)).transpose()?;
         let (parts, at) = (given.as_ref().map_or(Vec::new(), Term::components), at.clone());
+        if parts.len() > limits::TERM_DEPTH {
+            return Err(too_deep(&at));
+        }
         if let ("NotEqual", [pattern, value]) = (keyword, rest) {
             let (pattern, value) = (scopes.term(pattern)?, scopes.term(value)?);
             return Ok(Some(Step::Match { pattern, value, is_negated: true, at }));
@@ -163,6 +166,11 @@ impl<'a> RoleReader<'a> {
     /// The role, which has `declared` these symbols.
     pub fn finish(mut self, declared: Vec<Id>, scopes: &mut Scopes) -> Role {
         if self.is_automatic && !scopes.system.protocols[self.role.protocol].is_helper() {
+            // Scyther spends a label on the key that it makes up for each `match`.
+            let is_match = |step: &&Step| matches!(step, Step::Match { is_negated: false, .. });
+            for _ in 0..self.role.steps.iter().filter(is_match).count() {
+                self.new_label(scopes);
+            }
             for (property, keyword) in usual_claims(&declared, &scopes.system, &self.role.name) {
                 let argument = property.terms().first().map(|term| scopes.system.show(term));
                 let (label, at) = (self.new_label(scopes), self.role.name.clone());

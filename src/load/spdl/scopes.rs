@@ -1,5 +1,7 @@
 //! What each name of a file refers to, from its declaration on.
 
+use std::ops::RangeFrom;
+
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -19,6 +21,8 @@ pub struct Scopes<'a> {
     pub types: IndexSet<&'static str>,
     /// Every word so far, which a label that is made up must avoid.
     pub words: FxHashSet<String>,
+    /// The numbers that such a label has not yet tried, after each prefix.
+    numbers: FxHashMap<String, RangeFrom<usize>>,
     /// The terms of each macro, whose names are resolved at each use, and the macros that it sees.
     macros: FxHashMap<&'a str, Vec<(usize, &'a [tree::Term])>>,
     macros_defined: usize,
@@ -53,9 +57,10 @@ impl<'a> Scopes<'a> {
             levels: vec![file.into_iter().collect()],
             types: TYPES.into_iter().collect(),
             words: FxHashSet::default(),
+            numbers: FxHashMap::default(),
             macros: FxHashMap::default(),
             macros_defined: 0,
-            room: limits::ITEMS + limits::MACRO_ITEMS,
+            room: limits::ITEMS,
             nests_left,
         }
     }
@@ -98,6 +103,13 @@ impl<'a> Scopes<'a> {
         self.macros_defined += 1;
     }
 
+    /// Counts items that macros, or the roles of a protocol, produce.
+    pub fn spend(&mut self, items: usize, at: &Span) -> Result<()> {
+        let left = self.room.checked_sub(items);
+        self.room = left.unwrap_or(0);
+        left.map(drop).ok_or_else(|| too_large(at))
+    }
+
     pub fn term(&mut self, written: &tree::Term) -> Result<Term> {
         self.tuple(std::slice::from_ref(written))
     }
@@ -127,9 +139,7 @@ impl<'a> Scopes<'a> {
                 at.error(format!("terms nest deeper than the limit of {}", limits::NESTING))
             );
         }
-        self.room = self.room.checked_sub(1).ok_or_else(|| {
-            at.error(format!("macros produce more than the limit of {} items", limits::MACRO_ITEMS))
-        })?;
+        self.spend(1, &at)?;
         let (body, key, is_call) = match &written.form {
             tree::Form::Name => return self.name(&written.at, site),
             tree::Form::Tuple(parts) => return self.tuple_at(parts, site),
@@ -165,7 +175,8 @@ impl<'a> Scopes<'a> {
 
     /// The first of `I1`, `I2` and so on that is not yet a word of the file.
     pub fn new_label(&mut self, prefix: &str) -> String {
-        let mut labels = (1..).map(|number| format!("{prefix}{number}"));
+        let numbers = self.numbers.entry(prefix.to_owned()).or_insert(1..);
+        let mut labels = numbers.map(|number| format!("{prefix}{number}"));
         labels.find(|label| self.words.insert(label.clone())).unwrap_or_default()
     }
 }
@@ -183,7 +194,11 @@ fn undeclared<'k>(
     })
 }
 
-fn too_deep(at: &Span) -> Diagnostic {
+pub fn too_deep(at: &Span) -> Diagnostic {
     at.error(format!("this term is deeper than the limit of {}", limits::TERM_DEPTH))
         .with_help("each part of a tuple adds a level, so group the parts")
+}
+
+pub fn too_large(at: &Span) -> Diagnostic {
+    at.error(format!("spelled out, the model is larger than the limit of {} items", limits::ITEMS))
 }

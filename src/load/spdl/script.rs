@@ -1,22 +1,21 @@
 //! A role as a plain sequence of transmissions and receptions, with its claims and conditions
 //! between them.
 //!
-//! A `match` becomes a substitution if nothing that the role has done so far could tell. Otherwise
-//! the role sends the value under a key of its own, and receives the pattern under that key.
+//! For a `match` that no substitution can replace, the role sends the value under a key of its own,
+//! and receives the pattern under that key.
 
 use rustc_hash::FxHashSet;
 
+use super::matches::substituted;
 use super::options::Options;
 use super::system::{Claim, Kind, Property, Report, Role, Step, System, Transfer};
 use super::term::{Form, Id, Term};
 use crate::load::draft::Ignored;
 use crate::model::Direction;
-use crate::syntax::{Result, Span, limits};
+use crate::syntax::{Result, Span};
 
 /// The type of the keys that guard a `match`.
 pub const PRIVATE: &str = "Private_";
-/// A `match` is not substituted if that would make its role larger than this.
-const LARGEST_ROLE: usize = 4000;
 
 #[derive(Default)]
 pub struct Script {
@@ -93,71 +92,6 @@ fn distinct_names(role: &Role, options: &Options) -> Vec<Step> {
         Step::Match { pattern, value, is_negated: true, at: at.clone() }
     };
     pairs.map(differ).collect()
-}
-
-/// The steps without each `match` that a substitution can replace.
-fn substituted(mut steps: Vec<Step>, system: &System) -> Vec<Step> {
-    let mut next = 0;
-    while next < steps.len() {
-        match without_match(&steps, next, system) {
-            Some(rest) => steps = rest,
-            None => next += 1,
-        }
-    }
-    steps
-}
-
-fn without_match(steps: &[Step], place: usize, system: &System) -> Option<Vec<Step>> {
-    let Step::Match { is_negated: false, value, .. } = &steps[place] else { return None };
-    let first_use = |steps: &mut [Step], id: Id| {
-        steps[..place].iter_mut().position(|step| step.terms_mut().iter().any(|it| it.mentions(id)))
-    };
-    let is_quiet = |step: &Step| match step {
-        Step::Transfer(transfer) => transfer.direction == Direction::Recv,
-        Step::Claim(claim) => matches!(claim.property, Property::Running(..)),
-        Step::Match { .. } => false,
-    };
-    let since = steps[..place].iter().rposition(|step| !is_quiet(step)).map_or(0, |last| last + 1);
-    let mut steps = steps.to_vec();
-    let mut needed = value.atoms().filter(|&(id, _)| system[id].kind == Kind::Variable);
-    if needed.any(|(id, _)| first_use(&mut steps, id).is_none()) {
-        return None;
-    }
-    loop {
-        let terms: Vec<&mut Term> = steps.iter_mut().flat_map(Step::terms_mut).collect();
-        if terms.iter().map(|it| it.size()).sum::<usize>() > LARGEST_ROLE
-            || terms.iter().any(|it| it.depth() > limits::NESTING)
-        {
-            return None;
-        }
-        let Step::Match { pattern, value, .. } = &steps[place] else { return None };
-        let Some((left, right)) = pattern.differences(value).into_iter().next() else {
-            steps.remove(place);
-            return Some(steps);
-        };
-        let (variable, value) =
-            [(&left, &right), (&right, &left)].into_iter().find_map(|(a, b)| {
-                let variable = a.id().filter(|&id| admits(system, id, b) && !b.mentions(id))?;
-                let first = first_use(&mut steps, variable).unwrap_or(place);
-                let mut loose = b.atoms().filter(|&(id, _)| system[id].is_loose());
-                // What can be any term must stay where it was first received.
-                let is_kept =
-                    loose.all(|(id, _)| first_use(&mut steps, id).is_none_or(|it| it <= first));
-                (first >= since && is_kept).then_some((variable, b))
-            })?;
-        for term in steps.iter_mut().flat_map(Step::terms_mut) {
-            *term = term.with(variable, value);
-        }
-    }
-}
-
-/// Whether a variable can stand for every value of `term`.
-fn admits(system: &System, id: Id, term: &Term) -> bool {
-    let (variable, value) = (&system[id], term.id().map(|other| &system[other]));
-    let fits = value.is_some_and(|it| {
-        !it.is_open() && !it.types.is_empty() && it.types.iter().all(|t| variable.types.contains(t))
-    });
-    variable.kind == Kind::Variable && (variable.is_open() || fits)
 }
 
 struct Writer<'a> {

@@ -2,7 +2,7 @@
 
 use std::ops::Index;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::term::{Form, Id, Term};
 use crate::algebra::Symbol as Word;
@@ -29,7 +29,7 @@ pub struct System {
     /// Functions whose values are each other's inverses.
     pub key_functions: Vec<(Id, Id, Span)>,
     pub compromised: Vec<Term>,
-    pub untrusted: Vec<Id>,
+    pub untrusted: FxHashSet<Id>,
 }
 
 pub struct Symbol {

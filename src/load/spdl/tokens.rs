@@ -11,6 +11,9 @@ use winnow::{LocatingSlice, Parser};
 
 use crate::syntax::{Diagnostic, Files, Result, Span, is_blank, is_quote, limits};
 
+/// A name is copied wherever it is used, so its length multiplies the size of a model.
+const LONGEST_NAME: usize = 255;
+
 #[derive(Clone, Debug)]
 pub struct Token {
     pub kind: Kind,
@@ -173,6 +176,10 @@ impl Reader {
         if self.items > limits::ITEMS || self.read.tokens.len() > 4 * limits::ITEMS {
             let limit = limits::ITEMS;
             return Err(token.at.error(format!("more words and lists than the limit of {limit}")));
+        }
+        if token.word().is_some_and(|word| word.len() > LONGEST_NAME) {
+            let message = format!("this name is longer than the limit of {LONGEST_NAME} letters");
+            return Err(token.at.error(message));
         }
         self.read.tokens.push(token);
         Ok(())

@@ -19,10 +19,10 @@ const ODDITIES: [&str; 30] = [
 ];
 
 /// A seeded stream of numbers.
-struct Dice(u64);
+pub struct Dice(pub u64);
 
 impl Dice {
-    fn below(&mut self, bound: usize) -> usize {
+    pub fn below(&mut self, bound: usize) -> usize {
         self.0 += 1;
         (mix(mix(self.0, 0x5eed), self.0) >> 16) as usize % bound
     }

@@ -5,6 +5,7 @@ mod fuzz;
 mod limits;
 mod lints;
 mod meaning;
+mod spdl;
 
 use super::{Loaded, load};
 use crate::syntax::{Diagnostic, Result};
@@ -62,8 +63,9 @@ fn assert_says(diagnostic: &Diagnostic, text: &str, message: &str, help: &str) {
     let line = before.matches('\n').count() + 1;
     let column = before.chars().rev().take_while(|&letter| letter != '\n').count() + 1;
     let shown = diagnostic.render(false);
+    let file = diagnostic.location().unwrap_or_default().file;
     assert!(
-        shown.contains(&format!("--> m.sexp:{line}:{column}\n")),
+        file.starts_with("m.") && shown.contains(&format!("--> {file}:{line}:{column}\n")),
         "not at {line}:{column}:\n{shown}"
     );
     assert!(diagnostic.message().contains(message), "no `{message}` in:\n{shown}");

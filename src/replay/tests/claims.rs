@@ -61,7 +61,8 @@ fn greetings(senders: &[&str], precedes: &str) -> Case {
            (defrole twin (vars (n text)) (trace (send n)))
            (defrole resp (vars (n text)) (trace (recv n))
              (claims (agree init n) (injective-agree init n) (agree resp n)
-               (alive init) (synchronized init))))
+               (alive init) (synchronized init)
+               (ensures z (exists ((w strd)) (and (strand init w 1 (n n)) (prec w 0 z 0)))))))
          (defskeleton p (vars (n text))
            (defstrand resp 1 (n n)) (defstrand resp 1 (n n)) {strands} (precedes {precedes}))"
     ))
@@ -76,8 +77,8 @@ fn a_partner_is_another_run_of_that_role_and_comes_first() {
 }
 
 #[test]
-fn aliveness_and_synchrony_need_a_sender_of_that_role_that_comes_first() {
-    for claim in [3, 4] {
+fn aliveness_synchrony_and_a_conclusion_need_a_sender_of_that_role_that_comes_first() {
+    for claim in [3, 4, 5] {
         assert_eq!(greetings(&["init"], "((2 0) (0 0))").against(claim), Some(Fault::NotViolated));
         assert_eq!(greetings(&["init"], "((2 0) (1 0))").against(claim), None);
         assert_eq!(greetings(&["twin"], "((2 0) (0 0))").against(claim), None);

@@ -2,7 +2,7 @@
 
 use super::{cast, count, printable, series};
 use crate::algebra::Names;
-use crate::model::{Claim, Label, Property, Secret, When};
+use crate::model::{Claim, Property, Secret, When};
 use crate::report::notation::Notation;
 use crate::syntax::Location;
 use crate::verdict::{ClaimResult, Judgement, ProblemResult, Search, other_premises};
@@ -70,11 +70,7 @@ impl<'a> Question<'a> {
             },
         };
         let at = result.claim.at.map_or(String::new(), |position| format!(" at {position}"));
-        let said = match result.claim.label {
-            Some(Label { name, argument: Some(argument), .. }) => format!("{name} {argument}"),
-            Some(Label { name, .. }) => name.to_string(),
-            None => property + &at,
-        };
+        let said = result.claim.label.map_or(property + &at, |label| label.to_string());
         let (roles, rules) = other_premises(&result.protocol, Some(result.role));
         let listed = |head: &str, names: &[&str]| {
             let names: Vec<String> = names.iter().map(|&name| name.into()).collect();

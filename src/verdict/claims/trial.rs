@@ -10,7 +10,7 @@ use crate::model::{
     Assumed, Claim, Claimant, Instance, Problem, Protocol, Reading, RoleId, RoleKind, Sabotage,
 };
 use crate::replay::Question;
-use crate::search::{Aim, Predicate};
+use crate::search::{Aim, Limit, Predicate};
 use crate::skeleton::Skeleton;
 use crate::verdict::inquiry::Inquiry;
 use crate::verdict::judgement::{Judgement, Search, Verdict};
@@ -130,17 +130,31 @@ impl<'a> Trial<'a> {
         safe: Predicate,
         failure: impl Fn(&Skeleton) -> String,
     ) -> Outcome {
-        let is_attack = |skeleton: &Skeleton| !safe(skeleton);
+        let (protocol, max_runs) = (self.protocol, self.inquiry.settings.max_runs);
+        let is_small = |skeleton: &Skeleton| {
+            let kinds = skeleton.strands.iter().map(|strand| protocol.role(strand.role).kind);
+            max_runs.is_none_or(|most| kinds.filter(|&it| it == RoleKind::Regular).count() <= most)
+        };
+        let is_attack = |skeleton: &Skeleton| is_small(skeleton) && !safe(skeleton);
         let search = self.search(problem, Aim::until(&is_attack, safe));
         let attacks = search.derivation.shapes().filter(|(_, vertex)| is_attack(&vertex.skeleton));
         let failures: Vec<_> =
             attacks.map(|(label, vertex)| (label, failure(&vertex.skeleton))).collect();
         let question = Question::Claim(self.role, self.claim);
         let is_clean = failures.is_empty();
-        let judgement = Judgement::of(&search, question, self.inquiry.settings.regime(), failures);
+        let mut judgement =
+            Judgement::of(&search, question, self.inquiry.settings.regime(), failures);
+        let is_bounded = || match search.derivation.limit() {
+            None => search.derivation.shapes().any(|(_, vertex)| !safe(&vertex.skeleton)),
+            Some(limit) => matches!(limit, Limit::Strands(_)),
+        };
+        if let Some(most) = max_runs.filter(|_| is_clean && is_bounded()) {
+            judgement = Judgement::unknown(format!("--max-runs {most} reached"));
+        }
         if judgement.verdict == Verdict::Unknown {
             let exhausted = search.derivation.exhausted_runs.filter(|_| is_clean);
-            self.safe_runs = self.safe_runs.min(exhausted.unwrap_or(0));
+            let exhausted = exhausted.unwrap_or(0).min(max_runs.unwrap_or(usize::MAX));
+            self.safe_runs = self.safe_runs.min(exhausted);
         }
         (judgement, search)
     }

@@ -10,11 +10,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::load::spdl::script::Script;
 use crate::load::spdl::system::{FUNCTION, K, Kind, PK, Report, SK, System};
 use crate::load::spdl::term::{Form, Id, Term};
-use crate::model::Direction;
-use crate::syntax::{Result, Span};
+use crate::syntax::Span;
 
 /// What applying a function, or encrypting, comes to.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Applied {
     /// A half of an agent's key pair, of the kind that this public function gives.
     Owned {
@@ -49,17 +48,16 @@ pub struct Algebra<'a> {
     /// The constants that are used as more than makers of long-term keys.
     used: FxHashSet<Id>,
     /// The types of the variables that cannot stand for just any term.
-    typed: FxHashSet<&'static str>,
+    pub typed: FxHashSet<&'static str>,
     /// The one-way functions that must stay encryptions, since a variable is received under them.
-    opened: FxHashSet<Id>,
+    pub opened: FxHashSet<Id>,
     /// Each type other than `Agent` whose values own key pairs, with the public function.
     pub owners: IndexSet<(&'static str, Id)>,
 }
 
 impl<'a> Algebra<'a> {
     pub fn new(system: &'a System, scripts: &[Script], report: &mut Report) -> Self {
-        let terms: Vec<&Term> =
-            scripts.iter().flat_map(terms_of).chain(&system.compromised).collect();
+        let terms = all_terms(system, scripts);
         let variables = terms.iter().flat_map(|term| term.atoms()).map(|(id, _)| &system[id]);
         let variables = variables.filter(|it| it.kind == Kind::Variable && !it.is_open());
         let mut algebra = Algebra {
@@ -81,11 +79,7 @@ impl<'a> Algebra<'a> {
                 algebra.typed.insert(owner.only_type());
             }
         }
-        let mut uses = Vec::new();
-        terms.iter().for_each(|term| algebra.note_uses(term, false, &mut uses));
-        algebra.used = uses.iter().map(|it| it.0).collect();
-        algebra.check_uses(&terms, &uses, report);
-        algebra.open_hashes(scripts).unwrap_or_else(|error| report.error(error));
+        algebra.used = algebra.uses(&terms).iter().map(|it| it.0).collect();
         algebra
     }
 
@@ -150,7 +144,7 @@ impl<'a> Algebra<'a> {
         }
     }
 
-    fn is_shared(&self, id: Id) -> bool {
+    pub fn is_shared(&self, id: Id) -> bool {
         id == K && !self.is_public(K) && self.system[K].types == [FUNCTION]
     }
 
@@ -165,7 +159,13 @@ impl<'a> Algebra<'a> {
         if self.is_public(id) && is_plain { Constant::Tag } else { Constant::Variable }
     }
 
-    /// Notes each constant, where it stands, and whether that is as a key.
+    /// Each constant, where it stands, and whether that is as a key.
+    pub fn uses<'t>(&self, terms: &[&'t Term]) -> Vec<(Id, &'t Span, bool)> {
+        let mut uses = Vec::new();
+        terms.iter().for_each(|term| self.note_uses(term, false, &mut uses));
+        uses
+    }
+
     fn note_uses<'t>(&self, term: &'t Term, is_key: bool, uses: &mut Vec<(Id, &'t Span, bool)>) {
         match term.form() {
             Form::Atom(id) if self.system[*id].is_global() => uses.push((*id, term.at(), is_key)),
@@ -180,96 +180,11 @@ impl<'a> Algebra<'a> {
         }
     }
 
-    /// Refuses what the translation could not keep the meaning of.
-    fn check_uses(&self, terms: &[&Term], uses: &[(Id, &Span, bool)], report: &mut Report) {
-        let (system, mut makers) = (self.system, FxHashSet::default());
-        let may_be_agent = |term: &Term| {
-            system.is_agent(term) || term.id().is_some_and(|id| system[id].is_loose())
-        };
-        for term in terms.iter().flat_map(|term| term.subterms()) {
-            let Form::Encryption { body, key, .. } = term.form() else { continue };
-            let is_faulty = match (self.applied(body, key), body.form()) {
-                (applied @ (Applied::Owned { .. } | Applied::Shared), _) => {
-                    makers.extend(key.id().iter().flat_map(|&id| [id, self.partner(id)]));
-                    let is_atom = |id: Id| !system[id].is_loose() && system.inverse(id) == id;
-                    applied != Applied::Shared && !body.id().is_some_and(is_atom)
-                }
-                _ if !key.id().is_some_and(|id| self.is_shared(id)) => false,
-                (_, Form::Pair(a, b)) => may_be_agent(a) && may_be_agent(b),
-                _ => body.id().is_some_and(|id| system[id].is_open()),
-            };
-            if is_faulty {
-                let message =
-                    format!("`{}` is supported only of atoms of one type", system.show(key));
-                report.error(
-                    term.at()
-                        .error(message)
-                        .with_help("give the argument one type, such as `Agent`"),
-                );
-            }
-        }
-        for &(id, at, _) in uses.iter().filter(|(.., is_key)| !is_key) {
-            let name = system[id].name;
-            let is_typed = system[id].types.iter().any(|it| self.typed.contains(it));
-            if makers.contains(&id) && system[id].kind == Kind::Secret {
-                report.error(at.error(format!("the function `{name}` itself cannot be a message")));
-            } else if is_typed && matches!(self.constant(id), Constant::Half { .. }) {
-                let message =
-                    format!("no typed variable can receive `{name}`, which has an inverse");
-                report.error(at.error(message).with_help("declare those variables as `Ticket`"));
-            }
-        }
-    }
-
     /// The other function of a key pair.
     pub fn partner(&self, id: Id) -> Id {
         self.pairs
             .get(&id)
             .map_or(id, |&(public, private)| if id == public { private } else { public })
-    }
-
-    /// A role of SPDL can take a variable out of a hash, as helper protocols do. Ours must receive a
-    /// variable where it is carried: before sending it, or it would originate there, and before any
-    /// use if it can be any term. So each hash that stands in the way stays an encryption.
-    fn open_hashes(&mut self, scripts: &[Script]) -> Result<()> {
-        loop {
-            let mut hashes = Vec::new();
-            for script in scripts {
-                hashes.extend(self.in_the_way(script)?);
-            }
-            if hashes.is_empty() {
-                return Ok(());
-            }
-            self.opened.extend(hashes);
-        }
-    }
-
-    fn in_the_way(&self, script: &Script) -> Result<Vec<Id>> {
-        let (system, mut hashes) = (self.system, Vec::new());
-        let is_value = |id: Id| system[id].kind == Kind::Variable && !system[id].is_agent();
-        let mut acquired = FxHashSet::default();
-        for (position, event) in script.events.iter().enumerate() {
-            let carried =
-                self.carried(&event.message).into_iter().filter_map(|it| Some((it.id()?, it.at())));
-            let (due, fault): (Vec<_>, _) = if event.direction == Direction::Recv {
-                acquired.extend(carried.map(|it| it.0));
-                let loose = event.message.atoms().filter(|it| system[it.0].is_loose());
-                (loose.collect(), "can be any term, but is first received within a key")
-            } else {
-                (carried.collect(), "is sent here, but was received only within a key")
-            };
-            for (id, at) in due.into_iter().filter(|it| is_value(it.0) && acquired.insert(it.0)) {
-                let received =
-                    script.events[..=position].iter().filter(|it| it.direction == Direction::Recv);
-                let ways = received.filter_map(|it| self.hashes_over(&it.message, id));
-                hashes.extend(ways.min_by_key(Vec::len).ok_or_else(|| {
-                    at.error(format!("`{}` {fault}", system[id].name)).with_help(
-                        "no agent can take a value out of a key; receive it in a message",
-                    )
-                })?);
-            }
-        }
-        Ok(hashes)
     }
 
     /// The fewest hashes that hide `id` in `term`, unless it occurs only within keys.
@@ -315,4 +230,9 @@ pub fn terms_of(script: &Script) -> impl Iterator<Item = &Term> {
     let sides = script.guards.iter().flat_map(|guard| &guard.sides);
     let claimed = script.claims.iter().flat_map(|(claim, _)| claim.property.terms());
     messages.chain(parties).chain(sides).chain(claimed)
+}
+
+/// Those of all the roles, and what is compromised.
+pub fn all_terms<'a>(system: &'a System, scripts: &'a [Script]) -> Vec<&'a Term> {
+    scripts.iter().flat_map(terms_of).chain(&system.compromised).collect()
 }

@@ -1,17 +1,15 @@
 //! Scyther's claims as ours. All but secrecy say that certain other runs exist.
 
-use rustc_hash::FxHashMap;
-
 use super::forms::{clause, form, joined, text};
+use super::messages::agreement;
 use super::partners::{CLAIMANT, Partners};
 use super::plan::Plan;
 use super::rules::stops_at;
 use super::spelling::Spelling;
 use crate::load::faults::listed;
 use crate::load::spdl::script::Script;
-use crate::load::spdl::system::{Claim, Property, Report, Transfer};
+use crate::load::spdl::system::{Claim, Property, Report, System};
 use crate::load::spdl::term::{Id, Term};
-use crate::model::Direction;
 use crate::syntax::{Sexp, Span};
 
 pub fn of_role(
@@ -181,105 +179,57 @@ impl<'a> Writer<'a> {
                 script.claims.iter().filter(|_| theirs.actor == theirs.names[partner])
             {
                 let Property::Running(target, theirs_data) = &signal.property else { continue };
-                let equal = |part| {
-                    let signalled = tuple([theirs.names[*target], theirs.actor], theirs_data, part);
-                    Vec::from_iter(tuple([ours.actor, ours.names[partner]], data, 0).zip(signalled))
-                };
-                if script.role == self.script.role && *before <= self.before {
-                    cases.push(Partners { equal: equal(0), ..Partners::default() });
-                }
-                if *before < script.events.len() && self.spelling.reserve(data.len()) {
-                    let runs = vec![(script, before + 2)];
-                    cases.push(Partners { runs, equal: equal(1), ..Partners::default() });
+                let reordered = in_order_of(data, theirs_data, system);
+                for signalled in [theirs_data].into_iter().chain(&reordered) {
+                    let equal = |part| {
+                        let given = tuple([theirs.names[*target], theirs.actor], signalled, part);
+                        Vec::from_iter(tuple([ours.actor, ours.names[partner]], data, 0).zip(given))
+                    };
+                    if script.role == self.script.role && *before <= self.before {
+                        cases.push(Partners { equal: equal(0), ..Partners::default() });
+                    }
+                    if *before < script.events.len() && self.spelling.reserve(data.len()) {
+                        let runs = vec![(script, before + 2)];
+                        cases.push(Partners { runs, equal: equal(1), ..Partners::default() });
+                    }
                 }
             }
         }
         let conclusion = self.any_of(cases.into_iter());
         let name = system[ours.names[partner]].name;
         let failure = format!("{name} sends nothing after a `Running` signal that could match");
-        Vec::from_iter(
-            conclusion.is("false").then(|| text(&failure, self.at)).into_iter().chain([conclusion]),
-        )
+        self.unless_false(conclusion, &failure)
     }
 
-    /// `Niagree` and `Nisynch`: with one run of each role that leads up to the claim, each message
-    /// on the way was received as it was sent, and if `ordered` after it was sent.
     fn messages(&self, ordered: bool, report: &mut Report) -> Vec<Sexp> {
-        let (mut cast, links) = self.history();
-        if links.is_empty() {
+        let partners = agreement(self.plan, self.spelling, (self.script, self.before), ordered);
+        if partners.as_ref().is_some_and(|it| it.equal.is_empty()) {
             let warning = self.at.warning("no labelled message leads up to this claim");
             report
                 .warn(warning.with_help("it asks nothing of a `recv` whose label starts with `!`"));
         }
-        let mut partners = Partners::default();
-        let mut is_possible = true;
-        for [(from, sent, send), (to, received, recv)] in links {
-            let envelope = |event: &Transfer, part| self.plan.system.cast(&event.envelope(), part);
-            partners.equal.push((envelope(send, from), envelope(recv, to)));
-            partners
-                .before
-                .extend((ordered && from != to).then_some([(from, sent), (to, received)]));
-            is_possible &= !(ordered && from == to && received < sent);
-            cast[from].1 = cast[from].1.max(sent + 1);
-            cast[to].1 = cast[to].1.max(received + 1);
-        }
-        is_possible &= cast.remove(0).1 <= self.before + 1;
-        partners.runs = cast;
-        let conclusion = self.any_of(is_possible.then_some(partners).into_iter());
         let failure =
             "the labelled messages before this claim can never all arrive as they are sent";
-        Vec::from_iter(
-            conclusion.is("false").then(|| text(failure, self.at)).into_iter().chain([conclusion]),
-        )
+        self.unless_false(self.any_of(partners.into_iter()), failure)
     }
 
-    /// The roles whose events lead up to the claim by way of labels, the claimant's first, and each
-    /// pair of those events that must agree.
-    fn history(&self) -> (Vec<(&'a Script, usize)>, Vec<[End<'a>; 2]>) {
-        let protocol = self.plan.role(self.script).protocol;
-        let mut sends = FxHashMap::default();
-        for script in self.plan.scripts.iter().filter(|it| self.plan.role(it).protocol == protocol)
-        {
-            self.spelling.reserve(script.events.len() / 8);
-            let labelled = labelled(script, Direction::Send, 0..script.events.len());
-            sends.extend(
-                labelled.map(|(label, position, event)| (label, (script, position, event))),
-            );
-        }
-        let (mut cast, mut links) = (vec![(self.script, 1)], Vec::new());
-        // How many events of each part have been looked at, and how many more are due.
-        let (mut seen, mut due) = (vec![0], vec![(0, self.before)]);
-        while let Some((to, length)) = due.pop() {
-            let range = seen[to]..length.max(seen[to]);
-            seen[to] = range.end;
-            for (label, received, recv) in labelled(cast[to].0, Direction::Recv, range) {
-                let Some(&(sender, sent, send)) = sends.get(label) else { continue };
-                let from =
-                    cast.iter().position(|it| it.0.role == sender.role).unwrap_or_else(|| {
-                        cast.push((sender, 1));
-                        seen.push(0);
-                        cast.len() - 1
-                    });
-                due.push((from, sent));
-                links
-                    .extend(recv.is_linked().then_some([(from, sent, send), (to, received, recv)]));
-            }
-        }
-        (cast, links)
+    /// A conclusion, after its reason if it can never be true.
+    fn unless_false(&self, conclusion: Sexp, failure: &str) -> Vec<Sexp> {
+        let reason = conclusion.is("false").then(|| text(failure, self.at));
+        reason.into_iter().chain([conclusion]).collect()
     }
 }
 
-/// A part, the position of one of its events, and that event.
-type End<'a> = (usize, usize, &'a Transfer);
-
-/// The labelled events of one direction in this `range` of a script, each with its position.
-fn labelled(
-    script: &Script,
-    direction: Direction,
-    range: std::ops::Range<usize>,
-) -> impl Iterator<Item = (&str, usize, &Transfer)> {
-    range.filter_map(move |index| {
-        let event = script.events[index].written.as_ref().filter(|it| it.direction == direction)?;
-        Some((event.label.as_ref()?.text(), index + 1, event))
-    })
+/// The `signalled` data in the order of those `claimed`, if they are written alike in another.
+fn in_order_of(claimed: &[Term], signalled: &[Term], system: &System) -> Option<Vec<Term>> {
+    let mut rest: Vec<(String, &Term)> = signalled.iter().map(|it| (system.show(it), it)).collect();
+    let mut is_moved = false;
+    let take = |term: &Term| {
+        let written = system.show(term);
+        let place = rest.iter().position(|it| it.0 == written)?;
+        is_moved |= place > 0;
+        Some(rest.remove(place).1.clone())
+    };
+    let ordered = claimed.iter().map(take).collect::<Option<Vec<Term>>>()?;
+    (is_moved && rest.is_empty()).then_some(ordered)
 }

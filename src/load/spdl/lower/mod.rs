@@ -3,21 +3,26 @@
 mod algebra;
 mod claims;
 mod forms;
+mod hashes;
 mod honesty;
+mod messages;
 mod partners;
 mod plan;
 mod role;
 mod rules;
 mod spelling;
+mod surprises;
+mod unsupported;
 
 use self::algebra::Algebra;
 use self::forms::{clause, form, spelled, text};
 use self::plan::Plan;
 use self::spelling::Spelling;
 use super::options::Options;
+use super::scopes::too_large;
 use super::script::Script;
 use super::system::{Report, System};
-use crate::model::bound_for_runs;
+use crate::load::faults::check_room;
 use crate::syntax::{Sexp, Span, limits};
 
 /// The herald, if one is needed, and the protocol. The file begins at `start`.
@@ -27,23 +32,29 @@ pub fn forms(
     (options, start): (&Options, &Span),
     report: &mut Report,
 ) -> Vec<Sexp> {
-    let algebra = Algebra::new(system, scripts, report);
+    let mut algebra = Algebra::new(system, scripts, report);
+    unsupported::refuse(&algebra, scripts, report);
+    surprises::warn(&algebra, scripts, report);
+    hashes::open(&mut algebra, scripts).unwrap_or_else(|error| report.error(error));
     let main = system.protocols.iter().find(|it| !it.is_helper()).or(system.protocols.first());
     let Some(main) = main.filter(|_| report.errors.is_empty() && !scripts.is_empty()) else {
         return Vec::new();
     };
     let (name, at) = (main.name.text(), &system.protocols[0].name);
     let plan = Plan::new(&algebra, scripts, options);
+    if let Err(error) =
+        check_room(plan.globals.len().saturating_sub(1), at, "typed or secret constants")
+    {
+        report.error(error);
+        return Vec::new();
+    }
     let spelling = Spelling::new(&algebra, scripts, &Vec::from_iter(plan.globals.iter().copied()));
     let mut roles = Vec::new();
     for script in scripts {
         let claims = claims::of_role(&plan, &spelling, script, report);
         roles.push(role::write(&plan, &spelling, script, claims));
         if !spelling.reserve(0) {
-            let limit = limits::ITEMS + limits::MACRO_ITEMS;
-            let message =
-                format!("this role makes the model larger than the limit of {limit} items");
-            report.error(system.roles[script.role].name.error(message));
+            report.error(too_large(&plan.role(script).name));
             return Vec::new();
         }
     }
@@ -52,7 +63,19 @@ pub fn forms(
     let rules = rules::write(&plan, &spelling, at);
     let language = clause("lang", spelling.language(at), at);
     let protocol = form![at; "defprotocol", &spelled(name), "basic", language, roles, rules];
-    let bound = options.max_runs.map(|runs| form![start; "bound", bound_for_runs(runs)]);
+    // What is written must read back, in a saved result or a converted model.
+    if protocol.size() > limits::ITEMS {
+        report.error(too_large(at));
+    } else if protocol.depth() > limits::NESTING {
+        let message =
+            format!("spelled out, terms nest deeper than the limit of {}", limits::NESTING);
+        report.error(deepest(&protocol).error(message));
+    }
+    let bound = options.max_runs.map(|runs| form![start; "max-runs", runs]);
     let herald = bound.map(|bound| form![start; "herald", text(name, start), bound]);
     herald.into_iter().chain([protocol]).collect()
+}
+
+fn deepest(form: &Sexp) -> &Sexp {
+    form.items().iter().max_by_key(|item| item.depth()).map_or(form, deepest)
 }

@@ -11,6 +11,8 @@ use crate::load::spdl::system::{Role, System};
 use crate::load::spdl::term::{Form, Id, Term};
 use crate::model::Direction;
 
+type Kinds = IndexSet<Applied>;
+
 pub struct Plan<'a> {
     pub system: &'a System,
     pub algebra: &'a Algebra<'a>,
@@ -20,10 +22,12 @@ pub struct Plan<'a> {
     pub globals: IndexSet<Id>,
     /// The compromised terms that the adversary would not have anyway.
     pub compromised: Vec<&'a Term>,
-    /// The kinds of long-term key that roles use, each named by its private half.
-    pub keys: Vec<Applied>,
+    /// The kinds of long-term key that the system uses.
+    pub keys: Kinds,
+    /// Those that no message has, but only a claim or a condition.
+    pub unwritten: Kinds,
     /// Those that some role sends.
-    pub keys_sent: Vec<Applied>,
+    pub keys_sent: Kinds,
     /// The actors that must be assumed honest.
     actors: IndexSet<Id>,
     /// Whether any agent must, beside a claimant's.
@@ -49,7 +53,14 @@ impl<'a> Plan<'a> {
         let sent: Vec<&Term> = sent.collect();
         let actors = scripts.iter().filter(|script| needs_honest_actor(algebra, script));
         let actors: IndexSet<Id> = actors.map(|script| system.roles[script.role].actor).collect();
-        let keys = kinds(terms().flat_map(Term::subterms).filter_map(|it| key_kind(algebra, it)));
+        let keys = Kinds::from_iter(
+            terms().flat_map(Term::subterms).filter_map(|it| key_kind(algebra, it)),
+        );
+        let messages = scripts.iter().flat_map(|script| &script.events).map(|it| &it.message);
+        let mut written = Kinds::from_iter(
+            messages.flat_map(Term::subterms).filter_map(|it| key_kind(algebra, it)),
+        );
+        written.extend(compromised.iter().filter_map(|it| key_kind(algebra, it)));
         let is_named = |&id: &Id| system[id].is_agent() && system[id].is_global();
         let has_honesty = !actors.is_empty() && !keys.is_empty() || variables.iter().any(is_named);
         Plan {
@@ -58,8 +69,9 @@ impl<'a> Plan<'a> {
             scripts,
             options,
             globals: variables.into_iter().filter(|&id| system[id].is_global()).collect(),
+            unwritten: keys.iter().copied().filter(|it| !written.contains(it)).collect(),
             keys,
-            keys_sent: kinds(sent.iter().filter_map(|term| key_kind(algebra, term))),
+            keys_sent: Kinds::from_iter(sent.iter().filter_map(|term| key_kind(algebra, term))),
             compromised,
             actors,
             has_honesty,
@@ -88,12 +100,4 @@ fn key_kind(algebra: &Algebra, term: &Term) -> Option<Applied> {
     let Form::Encryption { body, key, .. } = term.form() else { return None };
     Some(algebra.applied(body, key))
         .filter(|it| matches!(it, Applied::Owned { .. } | Applied::Shared))
-}
-
-fn kinds(all: impl Iterator<Item = Applied>) -> Vec<Applied> {
-    let mut kinds = Vec::new();
-    for kind in all {
-        kinds.extend((!kinds.contains(&kind)).then_some(kind));
-    }
-    kinds
 }

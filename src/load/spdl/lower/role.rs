@@ -5,7 +5,7 @@
 
 use indexmap::IndexSet;
 
-use super::algebra::{Constant, terms_of};
+use super::algebra::{Applied, Constant, terms_of};
 use super::forms::{clause, form, joined, symbol, text};
 use super::plan::Plan;
 use super::spelling::{Spelling, note_variables};
@@ -19,7 +19,16 @@ pub fn write(plan: &Plan, spelling: &Spelling, script: &Script, claims: Vec<Sexp
     let (role, system, at) = (plan.role(script), plan.system, &plan.role(script).name);
     let announced = announced(plan, script, !claims.is_empty());
     spelling.reserve(terms_of(script).map(Term::size).sum::<usize>() + 8 * announced.len());
-    let mut trace = vec![start(plan, spelling, spelling.role(script), &announced, at)];
+    // A claim takes only those kinds of key to be safe that some event has.
+    let keys = plan.unwritten.iter().filter(|_| !claims.is_empty()).map(|kind| {
+        let actor = || spelling.atom(role.actor, at);
+        match *kind {
+            Applied::Owned { public, .. } => spelling.owned(public, true, actor()),
+            _ => form![at; "ltk", actor(), actor()],
+        }
+    });
+    let mut trace =
+        vec![start(plan, spelling, (spelling.role(script), at), &announced, keys.collect())];
     let mut labels = vec![text("", at)];
     let mut variables = announced.clone();
     let (mut originated, mut generated) = (Vec::new(), Vec::new());
@@ -62,7 +71,7 @@ pub fn of_compromised(plan: &Plan, spelling: &Spelling) -> Option<Sexp> {
     let (at, mut variables) = (plan.compromised.first()?.at(), IndexSet::new());
     plan.compromised.iter().for_each(|term| note_variables(plan.algebra, term, &mut variables));
     let terms = plan.compromised.iter().map(|term| spelling.term(term)).collect();
-    let start = start(plan, spelling, "compromised", &variables, at);
+    let start = start(plan, spelling, ("compromised", at), &variables, Vec::new());
     Some(form![at;
         "defrole", "compromised",
         form![at; "vars", spelling.declarations(variables.iter().copied(), at)],
@@ -114,14 +123,20 @@ fn announced(plan: &Plan, script: &Script, has_claims: bool) -> IndexSet<Id> {
     all
 }
 
-fn start(plan: &Plan, spelling: &Spelling, role: &str, ids: &IndexSet<Id>, at: &Span) -> Sexp {
+fn start(
+    plan: &Plan,
+    spelling: &Spelling,
+    (role, at): (&str, &Span),
+    ids: &IndexSet<Id>,
+    keys: Vec<Sexp>,
+) -> Sexp {
     let is_open = |id: Id| match plan.system[id].kind {
         Kind::RoleName | Kind::Variable => true,
         _ => plan.algebra.is_public(id) && plan.algebra.constant(id) == Constant::Variable,
     };
     let atoms =
         |open| ids.iter().filter(move |&&id| is_open(id) == open).map(|&id| spelling.atom(id, at));
-    let hidden: Vec<Sexp> = atoms(false).collect();
+    let hidden: Vec<Sexp> = atoms(false).chain(keys).collect();
     let hidden = (!hidden.is_empty()).then(|| spelling.hidden(hidden, at));
     form![at; "send", form![at; "cat", text(role, at), atoms(true).collect::<Vec<_>>(), hidden]]
 }

@@ -158,7 +158,7 @@ impl<'a> Spelling<'a> {
     /// Counts items that are about to be written, and says whether the model has room for them.
     pub fn reserve(&self, items: usize) -> bool {
         self.written.set(self.written.get().saturating_add(items));
-        self.written.get() <= limits::ITEMS + limits::MACRO_ITEMS
+        self.written.get() <= 2 * limits::ITEMS
     }
 
     pub fn atom(&self, id: Id, at: &Span) -> Sexp {
