@@ -37,7 +37,8 @@ impl Partners<'_> {
         for (left, right) in self.equal.iter().flat_map(|(a, b)| a.differences(b)) {
             let is_local =
                 |term: &Term| term.id().is_some_and(|id| !spelling.system[id].is_global());
-            if !is_local(&left) && !is_local(&right) {
+            let is_value = |term: &Term| term.id().is_none_or(|id| spelling.is_value(id));
+            if !(is_local(&left) && is_value(&right) || is_local(&right) && is_value(&left)) {
                 return None;
             }
             if !same.merge(&left, &right) {

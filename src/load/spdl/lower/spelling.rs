@@ -161,6 +161,15 @@ impl<'a> Spelling<'a> {
         self.written.get() <= 2 * limits::ITEMS
     }
 
+    /// Whether a variable could stand for this symbol, as it cannot for an operator.
+    pub fn is_value(&self, id: Id) -> bool {
+        match self.system[id].is_global().then(|| self.algebra.constant(id)) {
+            None | Some(Constant::Tag) => true,
+            Some(Constant::Variable) => self.names.contains_key(&id.number),
+            Some(Constant::Half { of, .. }) => self.names.contains_key(&of.number),
+        }
+    }
+
     pub fn atom(&self, id: Id, at: &Span) -> Sexp {
         match self.system[id].is_global().then(|| self.algebra.constant(id)) {
             Some(Constant::Tag) => text(self.system[id].name.as_str(), at),
