@@ -39,6 +39,10 @@ mod logic;
 
 mod search;
 
+mod kernel;
+
+mod prover;
+
 mod verdict;
 
 mod replay;

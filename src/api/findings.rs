@@ -4,7 +4,7 @@ use crate::algebra::{Sort, Store};
 use crate::model::{Protocol, RoleId, StrandId};
 use crate::search::Label;
 use crate::syntax::{Location, Sexp};
-use crate::verdict::{ClaimResult, Judgement, ProblemResult, Search, Verdict};
+use crate::verdict::{Assurance, ClaimResult, Judgement, ProblemResult, Search, Verdict};
 
 /// A `defskeleton` or `defgoal`, with the outcome of its search.
 #[derive(Clone, Copy)]
@@ -100,6 +100,11 @@ impl<'a> Question<'a> {
     /// The answer.
     pub fn verdict(self) -> Verdict {
         self.judgement.verdict
+    }
+
+    /// Whether it holds, or is vacuous, by a proof that the checker accepted.
+    pub fn is_checked(self) -> bool {
+        matches!(self.judgement.assurance, Some(Assurance::Checked(_)))
     }
 
     /// Unless it holds: what fails, what nothing can supply, or which limit was hit.

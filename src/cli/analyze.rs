@@ -14,7 +14,7 @@ use super::{console, input, session};
 use crate::api::{Format, Model, Presentation};
 use crate::load;
 use crate::model::Options;
-use crate::report::{dot, svg};
+use crate::report::{dot, json, svg};
 use crate::syntax::break_lines;
 use crate::verdict::Analysis;
 
@@ -37,6 +37,15 @@ pub fn run(arguments: &AnalysisArguments, status: fn(&[Analysis], usize) -> Exit
         it.questioned(load::load_or_expand, (&options, arguments.auto_claims))
     })?;
     let output = output.spare(&batch.files)?;
+    let proofs = arguments
+        .proof
+        .as_deref()
+        .map(|path| Output::to(Some(path))?.spare(&batch.files))
+        .transpose()?;
+    if proofs.as_ref().is_some_and(|it| it.is_same_as(&output)) && arguments.split.is_none() {
+        return refuse("the proofs and the report would go to the same place");
+    }
+
     batch.deny_warnings(arguments.deny_warnings)?;
     let Batch { models, files, errors } = batch;
     if wants_expansion(&models, &options, format)? {
@@ -57,6 +66,13 @@ pub fn run(arguments: &AnalysisArguments, status: fn(&[Analysis], usize) -> Exit
                 output.aside_if(is_partial, &files).and_then(|it| write(analyses, arguments, &it))
             }
         };
+        let written =
+            proofs.into_iter().zip(analyses).fold(written, |written, (output, analysis)| {
+                let write = |out: &mut dyn Write| {
+                    json::proofs::write(analysis, (&options, arguments.auto_claims), out)
+                };
+                written.and_then(|()| output.aside_if(is_partial, &files)?.write(write))
+            });
         let remarks: Vec<_> = analyses.iter().flat_map(console::remarks).collect();
         remarks.iter().for_each(console::diagnose);
         if arguments.stats {

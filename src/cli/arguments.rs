@@ -37,6 +37,10 @@ pub struct AnalysisArguments {
     #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
     #[arg(conflicts_with_all = ["output", "tree", "expand"])]
     pub split: Option<PathBuf>,
+    /// Also write the checked proofs to this file, for `shapes check`
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    #[arg(conflicts_with_all = ["no_proofs", "expand"])]
+    pub proof: Option<PathBuf>,
     /// Draw the search trees, not the shapes (dot)
     #[arg(long)]
     pub tree: bool,
@@ -98,7 +102,14 @@ pub struct SearchArguments {
     /// Threads; no result depends on their number [default: all cores]
     #[arg(short, long, value_name = "N", value_parser = clap::value_parser!(u16).range(..=MAX_JOBS))]
     jobs: Option<u16>,
+    /// A `holds` that has no checked proof becomes `unknown`
+    #[arg(long)]
+    require_checked: bool,
+    /// Neither make nor check proofs
+    #[arg(long, conflicts_with = "require_checked")]
+    no_proofs: bool,
     /// The adversary only listens
+
     #[arg(long)]
     passive: bool,
     /// A value that a role chooses may, by luck, be a secret that it received
@@ -193,6 +204,8 @@ impl SearchArguments {
             timeout: self.timeout,
             memory: self.memory.map(|mebibytes| mebibytes as usize),
             jobs: self.jobs.map(usize::from),
+            require_checked: self.require_checked,
+            no_proofs: self.no_proofs,
             passive: self.passive,
             deoriginate: self.deoriginate,
             goals_sat: self.goals_sat,
@@ -228,6 +241,11 @@ impl AnalysisArguments {
             (
                 is_split && !matches!(format, Format::Dot | Format::Svg),
                 "--split needs --format svg or dot",
+            ),
+            (self.proof.is_some() && self.files.len() > 1, "--proof takes one model at a time"),
+            (
+                format == Format::Cpsa && (self.proof.is_some() || self.search.require_checked),
+                "--format cpsa answers as CPSA does, with no proofs",
             ),
             (is_split && self.files.len() > 1, "--split takes one model at a time"),
             (

@@ -7,6 +7,7 @@ use clap::{CommandFactory, Parser, Subcommand};
 use clap_complete::Shell;
 
 use super::arguments::{AnalysisArguments, IdleJobs, LanguageArguments};
+use super::check::{self, CheckArguments};
 use super::convert::{self, ConvertArguments};
 use super::diff::{self, DiffArguments};
 use super::format::{self, FormatArguments};
@@ -32,7 +33,7 @@ Examples:
 
 Exit status:
   0  Every search finished, and no goal or claim is violated
-  1  A goal or claim is violated, a regression differs, or a replay fails
+  1  A goal or claim is violated, a regression differs, or a replay or proof fails
   2  Bad input or usage
   3  Nothing is violated, but a limit was hit, a goal or claim is vacuous,
      a question was ignored or is faulty, or there is nothing to analyze";
@@ -78,6 +79,8 @@ enum Command {
         #[command(flatten)]
         jobs: IdleJobs,
     },
+    /// Check saved proofs against a model, without searching
+    Check(CheckArguments),
     /// Compare two results, or two models, by meaning
     Diff(DiffArguments),
     /// Print an SPDL, CPSA 3 or `defprot` model in our own language
@@ -118,6 +121,7 @@ impl CommandLine {
                 lint(files, &language.options(), *deny_warnings)
             }
             Some(Command::Replay { result, .. }) => replay::run(result),
+            Some(Command::Check(arguments)) => check::run(arguments),
             Some(Command::Diff(arguments)) => diff::run(arguments),
             Some(Command::Convert(arguments)) => convert::run(arguments),
             Some(Command::Fmt(arguments)) => format::run(arguments),

@@ -36,9 +36,14 @@ impl<'a> Input<'a> {
     /// Reads what may be a result, which can be far larger than a model. Its bytes are then UTF-8
     /// with line feeds, however it was saved.
     pub fn read_result(path: &'a Path) -> Outcome<Self> {
-        let mut input = Input::read_within(path, RESULT_BYTES)?;
-        if input.bytes.len() > RESULT_BYTES {
-            return refuse(format!("{} is larger than the limit of 1 GiB", input.name));
+        Input::read_text_within(path, RESULT_BYTES, "1 GiB")
+    }
+
+    /// As `read_result`, up to a `limit` that is called `size`.
+    pub fn read_text_within(path: &'a Path, limit: usize, size: &str) -> Outcome<Self> {
+        let mut input = Input::read_within(path, limit)?;
+        if input.bytes.len() > limit {
+            return refuse(format!("{} is larger than the limit of {size}", input.name));
         }
         let text = decode(&input.bytes);
         if matches!(text, Cow::Owned(_))

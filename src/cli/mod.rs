@@ -3,6 +3,7 @@
 
 mod analyze;
 mod arguments;
+mod check;
 mod commands;
 mod console;
 mod convert;

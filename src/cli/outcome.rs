@@ -8,7 +8,7 @@ use crate::verdict::Status;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Exit {
     Success = 0,
-    /// A goal or claim is violated, a regression differs, or a replay fails.
+    /// A goal or claim is violated, a regression differs, or a replay or proof fails.
     Failure = 1,
     BadInput = 2,
     Unsettled = 3,

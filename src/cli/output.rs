@@ -74,6 +74,16 @@ impl Output {
         Ok(output)
     }
 
+    pub fn is_same_as(&self, other: &Output) -> bool {
+        let place =
+            |path: &Path| Some((Identity::of(directory_of(path))?, path.file_name()?.to_owned()));
+        match (self, other) {
+            (Output::Standard, Output::Standard) => true,
+            (Output::File(a), Output::File(b)) => place(a).is_some_and(|a| Some(a) == place(b)),
+            _ => false,
+        }
+    }
+
     pub fn has_colour(&self) -> bool {
         matches!(self, Output::Standard) && console::has_colour(&io::stdout())
     }

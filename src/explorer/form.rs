@@ -100,7 +100,7 @@ impl Form {
 
     /// The forms that are one cut smaller: an item is dropped, or gives way to a part of itself.
     /// Most are not models at all, which the loader will say.
-    fn cuts(&self) -> Vec<Form> {
+    pub fn cuts(&self) -> Vec<Form> {
         let items = self.items();
         let with = |place: usize, new: Option<Form>| {
             let (before, after) =

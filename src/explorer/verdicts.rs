@@ -35,9 +35,16 @@ pub fn load(model: &Form) -> Option<Model> {
     Some(crate::load::load("made up", model.text().as_bytes(), None, None).ok()?.model)
 }
 
-/// Limits that keep the searches short.
+/// Limits that keep the searches short. It is their own verdicts that are wanted, with no proofs.
 pub fn settings(case: &Case, sabotage: Option<Sabotage>) -> Settings {
-    Settings { limit: 80, bound: 6, passive: case.passive, sabotage, ..Settings::default() }
+    Settings {
+        limit: 80,
+        bound: 6,
+        passive: case.passive,
+        sabotage,
+        no_proofs: true,
+        ..Settings::default()
+    }
 }
 
 /// The verdict on the first question of a model. It is unknown if the loader refuses the model.

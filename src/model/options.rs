@@ -102,6 +102,10 @@ pub struct Options {
     pub passive: bool,
     /// A value that a role chooses may, by luck, be a secret that it received.
     pub deoriginate: bool,
+    /// A verdict of `Holds` that has no checked proof becomes `Unknown`.
+    pub require_checked: bool,
+    /// Neither make nor check proofs, unless they are required.
+    pub no_proofs: bool,
     /// Measure the time that each phase of a search takes.
     pub(crate) stats: bool,
     /// Judge each goal by its shapes alone, as CPSA does.
@@ -128,6 +132,8 @@ impl Options {
             goals_sat: self.goals_sat || herald.goals_sat,
             passive: self.passive || herald.passive,
             deoriginate: self.deoriginate || herald.deoriginate,
+            require_checked: self.require_checked,
+            no_proofs: self.as_cpsa || self.no_proofs && !self.require_checked,
             stats: self.stats,
             as_cpsa: self.as_cpsa,
             #[cfg(test)]
@@ -155,6 +161,8 @@ pub struct Settings {
     pub goals_sat: bool,
     pub passive: bool,
     pub deoriginate: bool,
+    pub require_checked: bool,
+    pub no_proofs: bool,
     pub stats: bool,
     pub as_cpsa: bool,
     #[cfg(test)]

@@ -109,6 +109,11 @@ impl Problem {
         self.assumptions.iter().copied().chain(inherited)
     }
 
+    /// Whether a `defgoal` poses it. The goals of a `defskeleton` are asked only of its shapes.
+    pub fn is_of_goal(&self) -> bool {
+        self.goals.first().is_some_and(|goal| goal.location == self.location)
+    }
+
     pub fn has_listener(&self) -> bool {
         self.strands.iter().any(|strand| strand.role == RoleId::LISTENER)
     }

@@ -32,6 +32,10 @@ pub struct Regime {
 /// A fault to put into the analysis, so that a test can show that it would be noticed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Sabotage {
+    /// A cohort of several lacks its last member.
+    LostMember,
+    /// A new run is thinned away if any other is of its role.
+    EagerThinning,
     /// A cohort has no contractions.
     Contraction,
     /// A cohort has no displacements.

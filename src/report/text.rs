@@ -103,7 +103,9 @@ impl Page<'_> {
         self.field(2, "where", stated.notation.legend())?;
         let style = if search.derivation.finished() { PLAIN } else { CAUTION };
         self.line(2, style, &outcome::outcome(search))?;
+        outcome::coverage(result).iter().try_for_each(|it| self.line(2, PLAIN, it))?;
         self.diagnosis(4, search)?;
+
         self.shapes(search, &stated)?;
         if !result.goals.is_empty() {
             writeln!(self.out)?;

@@ -3,6 +3,7 @@
 mod execution;
 mod ladders;
 mod premises;
+pub mod proofs;
 mod recheck;
 mod terms;
 

@@ -38,7 +38,17 @@ pub(super) fn cohort(searcher: &Searcher, skeleton: &Skeleton, solutions: Vec<St
         };
         solutions.into_iter().take_while(|_| !context.halted()).filter_map(thin).collect()
     });
-    let members = searcher.phases.time(Phase::Homomorphisms, || most_general(context, thinned));
+    let mut members = searcher.phases.time(Phase::Homomorphisms, || most_general(context, thinned));
+    if context.settings.has(Sabotage::LostMember) && members.len() > 1 {
+        members.pop();
+    }
+    if context.settings.has(Sabotage::EagerThinning) {
+        let is_twin = |new: &Strand| skeleton.strands.iter().any(|old| old.role == new.role);
+        members.retain(|it| {
+            !it.0.skeleton.strands.iter().skip(skeleton.strands.len()).any(|new| is_twin(new))
+        });
+    }
+
     Cohort { members, returns }
 }
 

@@ -6,11 +6,12 @@
 use std::cell::OnceCell;
 
 use super::inquiry::Inquiry;
-use super::judgement::{Judgement, Search, Verdict};
+use super::judgement::{Assurance, Judgement, Search, Verdict};
 use super::look_alikes;
 use super::mirrors::{Mirror, mirrors};
 use super::vacuity::{Occurrence, is_one_run};
 use crate::algebra::{Names, Sort};
+use crate::kernel::Subject;
 use crate::logic::{Counterexample, Plan, World};
 use crate::model::{Goal, Problem, Reading, Regime, Sabotage};
 use crate::replay::Question;
@@ -22,6 +23,8 @@ pub struct ProblemResult {
     /// One for each goal of the problem.
     pub goals: Vec<GoalResult>,
     pub mirrors: Vec<Mirror>,
+    /// For a finished `defskeleton`: whether every execution is shown to contain one of its shapes.
+    pub coverage: Option<Assurance>,
 }
 
 pub struct GoalResult {
@@ -32,7 +35,17 @@ pub struct GoalResult {
     pub own_search: Option<Search>,
 }
 
-pub(super) fn solve(inquiry: &Inquiry, problem: &Problem) -> ProblemResult {
+/// Solves a problem, and has its answers proved.
+pub(super) fn answer(inquiry: &Inquiry, problem: &Problem) -> ProblemResult {
+    let mut result = solve(inquiry, problem);
+    for (goal, found) in problem.goals.iter().zip(&mut result.goals) {
+        inquiry.confirm(Subject::Goal(problem, goal), &mut found.judgement);
+    }
+    result.coverage = inquiry.cover(&result.search);
+    result
+}
+
+fn solve(inquiry: &Inquiry, problem: &Problem) -> ProblemResult {
     let context = inquiry.context(Reading::Shapes, problem);
     let plans: Vec<Plan> = problem.goals.iter().map(|goal| Plan::new(&goal.sentence)).collect();
     // A goal whose antecedent does not hold yet could still come to fail.
@@ -71,7 +84,7 @@ pub(super) fn solve(inquiry: &Inquiry, problem: &Problem) -> ProblemResult {
     {
         search.obstacle = Some(cause);
     }
-    ProblemResult { search, goals, mirrors }
+    ProblemResult { search, goals, mirrors, coverage: None }
 }
 
 /// The goals of one problem, whose shapes have been sought.

@@ -2,6 +2,7 @@
 
 use super::execution::{explain, with_reveals};
 use super::notes::notes;
+use crate::kernel::Accepted;
 use crate::model::{Execution, Problem, Regime, Run};
 use crate::replay::{self, Question};
 use crate::search::{Derivation, Label};
@@ -51,6 +52,25 @@ pub struct Judgement {
     pub warning: Option<String>,
     /// The search proposed an attack that the checker refused. This is a bug in `shapes`.
     pub internal_error: bool,
+    /// For `Holds` and `Vacuous`, unless no proof was sought.
+    pub assurance: Option<Assurance>,
+}
+
+/// Whether the kernel has confirmed an answer that speaks of every execution.
+pub enum Assurance {
+    Checked(Accepted),
+    /// With the reason.
+    Unchecked(String),
+}
+
+impl Assurance {
+    /// Why it is not checked.
+    pub fn shortfall(&self) -> Option<&str> {
+        match self {
+            Assurance::Checked(_) => None,
+            Assurance::Unchecked(reason) => Some(reason),
+        }
+    }
 }
 
 pub struct Attack {
@@ -61,8 +81,8 @@ pub struct Attack {
 
 impl Judgement {
     pub(super) fn new(verdict: Verdict, reason: Option<String>) -> Self {
-        let (notes, internal_error) = (Vec::new(), false);
-        Judgement { verdict, reason, attack: None, notes, warning: None, internal_error }
+        let (notes, internal_error, assurance) = (Vec::new(), false, None);
+        Judgement { verdict, reason, attack: None, notes, warning: None, internal_error, assurance }
     }
 
     pub(super) fn unknown(reason: impl ToString) -> Self {

@@ -1,6 +1,7 @@
 //! Goals and claims to verdicts; a shape to a step-by-step execution.
 
 mod claims;
+mod dissent;
 pub mod execution;
 mod goals;
 mod inquiry;
@@ -10,6 +11,7 @@ mod mirrors;
 mod notes;
 mod obstacle;
 mod premises;
+mod proofs;
 pub mod strength;
 mod vacuity;
 
@@ -19,7 +21,7 @@ use rayon::prelude::*;
 
 pub use claims::ClaimResult;
 pub use goals::ProblemResult;
-pub use judgement::{Judgement, Search, Verdict};
+pub use judgement::{Assurance, Judgement, Search, Verdict};
 pub use premises::{claimant_assumptions, is_explicit, other_premises};
 
 use self::inquiry::Inquiry;
@@ -50,7 +52,7 @@ pub enum Status {
 
 /// Searches every problem and judges every goal and claim, on the current thread pool.
 pub fn analyze(model: Arc<Model>, settings: Settings, monitor: &Monitor) -> Analysis {
-    let solve = |problem| goals::solve(&Inquiry::start(&settings, monitor), problem);
+    let solve = |problem| goals::answer(&Inquiry::start(&settings, monitor), problem);
     let judge = |rungs: Vec<_>| claims::descend(&rungs, &settings, monitor);
     let subjects = claims::subjects(&model);
     // A thread that waits takes up other work, which would run down the clock of its own problem.

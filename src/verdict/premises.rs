@@ -40,6 +40,10 @@ impl Ledger {
         }
     }
 
+    pub fn count_all(&mut self) {
+        self.entries.iter_mut().for_each(|entry| entry.1 = true);
+    }
+
     /// The assumptions that count, and then the role's own.
     pub fn close(self, protocol: &Protocol, role: RoleId, claim: &Claim) -> Vec<Assumption> {
         let mut listed: Vec<_> = self.entries.iter().filter(|it| it.1).map(|it| it.0).collect();

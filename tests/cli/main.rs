@@ -13,6 +13,7 @@ mod goals;
 mod limits;
 mod manual;
 mod output;
+mod proofs;
 mod reading;
 mod regression;
 mod replay;

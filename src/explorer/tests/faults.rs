@@ -41,6 +41,8 @@ macro_rules! caught {
 }
 
 caught! {
+        a_lost_member_is_caught: LostMember,
+    eager_thinning_is_caught: EagerThinning,
     a_lost_contraction_is_caught: Contraction,
     a_lost_displacement_is_caught: Displacement,
     a_listener_taken_for_a_run_is_caught: ListenerIsRun,

@@ -6,6 +6,7 @@
 mod chart;
 mod overview;
 pub(super) mod parts;
+mod proof;
 mod tree;
 
 use std::io::{self, Write};
@@ -17,6 +18,7 @@ use super::svg;
 use super::words::diagnosis::diagnose;
 use super::words::questions::Question;
 use super::words::{count, outcome};
+use crate::kernel::Subject;
 use crate::model::{Model, Settings};
 use crate::verdict::{Analysis, ProblemResult, Verdict};
 
@@ -37,12 +39,17 @@ pub fn write(analysis: &Analysis, out: &mut dyn Write) -> io::Result<()> {
         for (result, number) in analysis.problems.iter().zip(1..) {
             problem(main, analysis, number, result);
         }
-        for (claim, number) in analysis.claims.iter().zip(1..) {
+        for (result, number) in analysis.claims.iter().zip(1..) {
             main.element("section", &[("id", &format!("claim-{number}"))], |section| {
-                let claim = Question::of_claim(claim);
+                let claim = Question::of_claim(result);
                 let protocol = claim.search.problem.protocol.name;
                 section.leaf("h2", &[], &format!("Claim of {protocol}, {}", claim.subject));
-                question(section, analysis, &claim);
+                question(
+                    section,
+                    analysis,
+                    &claim,
+                    Subject::Claim(&result.protocol, result.role, &result.claim),
+                );
             });
         }
     })
@@ -77,6 +84,7 @@ fn problem(page: &mut Markup, analysis: &Analysis, number: usize, result: &Probl
         section.leaf("p", &[("class", &"place")], &problem.location.to_string());
         outcome::comment(problem).iter().for_each(|comment| section.leaf("p", &[], comment));
         section.leaf("p", &[("class", &"outcome")], &outcome::outcome(search));
+        outcome::coverage(result).iter().for_each(|it| section.leaf("p", &[], it));
         list(section, "remarks", &diagnose(search));
         let is_alone = search.derivation.shapes().next().is_none();
         folded(section, "Point of view", is_alone, &Figure::of_skeleton(search, 0));
@@ -85,7 +93,15 @@ fn problem(page: &mut Markup, analysis: &Analysis, number: usize, result: &Probl
             let title = format!("Shape {shape}: {strands}, skeleton {label}");
             folded(section, &title, shape <= SHAPES_UNFOLDED, &Figure::of_shape(search, label));
         }
+        let shapes: Vec<_> = search.derivation.shapes().map(|it| it.1.skeleton.to_run()).collect();
+        proof::write(
+            section,
+            &analysis.settings,
+            (Subject::Shapes(problem, &shapes), false),
+            result.coverage.as_ref(),
+        );
         tree::write(section, search);
+
         for (goal, position) in Question::of_goals(result).iter().zip(1..) {
             section.element(
                 "section",
@@ -94,15 +110,23 @@ fn problem(page: &mut Markup, analysis: &Analysis, number: usize, result: &Probl
                     section.leaf("h3", &[], &format!("Goal {position}"));
                     let source = problem.goals[position - 1].source.to_string();
                     section.leaf("p", &[("class", &"terms")], &source);
-                    question(section, analysis, goal);
+                    question(
+                        section,
+                        analysis,
+                        goal,
+                        Subject::Goal(problem, &problem.goals[position - 1]),
+                    );
                 },
             );
         }
     });
 }
 
-fn question(section: &mut Markup, analysis: &Analysis, question: &Question) {
+fn question(section: &mut Markup, analysis: &Analysis, question: &Question, subject: Subject) {
     answer(section, &analysis.settings, question);
+    let (is_vacuous, assurance) =
+        (question.judgement.verdict == Verdict::Vacuous, &question.judgement.assurance);
+    proof::write(section, &analysis.settings, (subject, is_vacuous), assurance.as_ref());
     if question.has_own_search {
         tree::write(section, question.search);
     }

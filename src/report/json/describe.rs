@@ -11,7 +11,7 @@ use crate::model::{
 use crate::search::{Label, Limit};
 use crate::syntax::Location;
 use crate::verdict::{
-    Analysis, ClaimResult, Judgement, ProblemResult, Search, Status, execution::explain,
+    Analysis, Assurance, ClaimResult, Judgement, ProblemResult, Search, Status, execution::explain,
     other_premises,
 };
 
@@ -47,7 +47,7 @@ pub fn status(status: Status) -> &'static str {
 }
 
 /// A herald that was not in first place had no effect, and must not gain one when this is read.
-fn source(model: &Model) -> Vec<String> {
+pub fn source(model: &Model) -> Vec<String> {
     let definitions = model.forms.iter().filter(|form| !form.is("herald") && !form.is("comment"));
     model.herald.iter().chain(definitions).map(ToString::to_string).collect()
 }
@@ -82,7 +82,13 @@ fn problem(result: &ProblemResult, executions: bool, passive: bool) -> schema::P
         point_of_view: skeleton(&problem.protocol, &stated, &stated.names()),
         shapes: shapes.collect(),
         goals: goals.collect(),
+        assurance: assurance(result.coverage.as_ref()),
     }
+}
+
+fn assurance(of: Option<&Assurance>) -> schema::Assurance {
+    let not_checked = of.and_then(Assurance::shortfall).map(String::from);
+    schema::Assurance { checked: of.map(|_| not_checked.is_none()), not_checked }
 }
 
 /// What the verdict on a goal of `problem` assumes of its strands.
@@ -142,6 +148,7 @@ fn answer(
     schema::Answer {
         location: location.to_string(),
         verdict: judgement.verdict.name().into(),
+        assurance: assurance(judgement.assurance.as_ref()),
         reason: judgement.reason.clone(),
         warning: judgement.warning.clone(),
         notes: judgement.notes.clone(),
@@ -151,7 +158,7 @@ fn answer(
     }
 }
 
-fn shape(
+pub(super) fn shape(
     problem: &Problem,
     label: Label,
     run: &Run,

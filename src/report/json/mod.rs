@@ -1,11 +1,14 @@
 //! Results as JSON. A document carries its models, so that it can be checked where they are absent.
 
 mod describe;
+pub mod proofs;
 pub mod schema;
 
 use std::io::{self, Write};
 
-pub use describe::{also_assumes, assumptions, claim, describe, of_goal, parameters, status};
+pub use describe::{
+    also_assumes, assumptions, claim, describe, of_goal, parameters, source, status,
+};
 
 use crate::verdict::Analysis;
 

@@ -57,6 +57,17 @@ pub struct ProblemEntry {
     pub point_of_view: Skeleton,
     pub shapes: Vec<Shape>,
     pub goals: Vec<Goal>,
+    #[serde(flatten)]
+    pub assurance: Assurance,
+}
+
+/// Whether the kernel accepted a proof, where one is called for, and if not then why.
+#[derive(Default, Serialize, Deserialize)]
+pub struct Assurance {
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub checked: Option<bool>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub not_checked: Option<String>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -92,6 +103,9 @@ pub struct Claim {
 pub struct Answer {
     pub location: String,
     pub verdict: String,
+    #[serde(flatten)]
+    pub assurance: Assurance,
+
     pub reason: Option<String>,
     pub warning: Option<String>,
     #[serde(default)]

@@ -7,6 +7,7 @@ pub mod diagnosis;
 pub mod differences;
 pub mod narration;
 pub mod outcome;
+pub mod proof;
 pub mod questions;
 pub mod steps;
 

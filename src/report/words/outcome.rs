@@ -7,7 +7,7 @@ use crate::model::{Model, Problem, RoleId, Settings, StrandId};
 use crate::report::notation::Notation;
 use crate::search::Fate;
 use crate::syntax::Sexp;
-use crate::verdict::{Analysis, Search, Verdict};
+use crate::verdict::{Analysis, ProblemResult, Search, Verdict};
 
 /// The herald's title, or else the name of the file.
 pub fn title(model: &Model) -> String {
@@ -66,6 +66,14 @@ pub fn outcome(search: &Search) -> String {
     format!("Finished after {effort}: {found}.")
 }
 
+/// Whether it is proved that a problem has no other shapes.
+pub fn coverage(result: &ProblemResult) -> Option<String> {
+    Some(match result.coverage.as_ref()?.shortfall() {
+        None => "Checked: no shape is missing.".into(),
+        Some(reason) => format!("That no shape is missing is not checked: {reason}."),
+    })
+}
+
 /// What it means that a finished search has no shapes.
 fn impossibility(search: &Search) -> String {
     let Search { problem, derivation, .. } = search;
@@ -109,6 +117,9 @@ pub fn summary(analysis: &Analysis) -> String {
     let goals = analysis.problems.iter().flat_map(|problem| &problem.goals);
     parts.extend(tally("goal", goals.map(|goal| goal.judgement.verdict).collect()));
     parts.extend(tally("claim", analysis.claims.iter().map(|c| c.judgement.verdict).collect()));
+    let assurances = analysis.judgements().filter_map(|it| it.assurance.as_ref());
+    let unchecked = assurances.filter(|it| it.shortfall().is_some()).count();
+    parts.extend((unchecked > 0).then(|| format!("{} not checked.", count(unchecked, "verdict"))));
     let skipped = Some(analysis.model.skipped).filter(|&number| number > 0);
     parts.extend(skipped.map(|number| format!("{} not answered.", count(number, "question"))));
     if parts.is_empty() { "Nothing to analyze.".into() } else { parts.join(" ") }

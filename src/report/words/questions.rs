@@ -110,7 +110,17 @@ impl<'a> Question<'a> {
     /// The reason for the verdict, what its attack turns on, and any warning about it.
     pub fn remarks(&self) -> Vec<String> {
         let warning = self.judgement.warning.iter().map(|warning| format!("warning: {warning}"));
-        self.reason.iter().chain(&self.judgement.notes).cloned().chain(warning).collect()
+        let assurance = self.judgement.assurance.iter().map(|it| match it.shortfall() {
+            None => "checked".into(),
+            Some(reason) => format!("not checked: {reason}"),
+        });
+        self.reason
+            .iter()
+            .chain(&self.judgement.notes)
+            .cloned()
+            .chain(warning)
+            .chain(assurance)
+            .collect()
     }
 }
 

@@ -15,6 +15,7 @@ use super::inquiry::Inquiry;
 use super::judgement::{Judgement, Search, Verdict};
 use super::obstacle::obstacle;
 use super::premises::Ledger;
+use crate::kernel;
 use crate::model::{Assumption, Claim, Model, Property, Protocol, Reading, RoleId, Settings};
 use crate::search::Aim;
 use crate::skeleton::Monitor;
@@ -60,7 +61,13 @@ pub(super) fn descend(
 ) -> Vec<ClaimResult> {
     let mut kept: Vec<ClaimResult> = Vec::new();
     for &rung in rungs {
-        let result = judge(&Inquiry::start(settings, monitor), rung);
+        let inquiry = Inquiry::start(settings, monitor);
+        let mut result = judge(&inquiry, rung);
+        inquiry.confirm(
+            kernel::Subject::Claim(rung.written, rung.role, rung.claim),
+            &mut result.judgement,
+        );
+
         let verdict = result.judgement.verdict;
         kept.retain(|stronger| match verdict {
             _ if stronger.judgement.internal_error => true,
@@ -97,7 +104,11 @@ pub(super) fn judge(inquiry: &Inquiry, subject: Subject) -> ClaimResult {
         if is_as_written { Arc::clone(written) } else { Arc::new(claim.protocol(written)) };
     let mut ledger = Ledger::new(written, role, claim);
     let mut trial = Trial::new(inquiry, &protocol, (role, claim), &mut ledger);
-    let (judgement, search) = verdict(&mut trial);
+    let asked = kernel::Subject::Claim(written, role, claim);
+    let (mut judgement, search) = verdict(&mut trial, asked);
+    if inquiry.settings.require_checked {
+        inquiry.confirm(asked, &mut judgement);
+    }
     let assumptions = ledger.close(&protocol, role, claim);
     ClaimResult {
         protocol: Arc::clone(written),
@@ -109,7 +120,7 @@ pub(super) fn judge(inquiry: &Inquiry, subject: Subject) -> ClaimResult {
     }
 }
 
-fn verdict(trial: &mut Trial) -> Outcome {
+fn verdict(trial: &mut Trial, subject: kernel::Subject) -> Outcome {
     let kinds = trial.claimants.clone();
     let mut possible: Vec<Search> = kinds
         .iter()
@@ -136,6 +147,10 @@ fn verdict(trial: &mut Trial) -> Outcome {
         *reason += &format!("; no attack with up to {runs} runs");
     }
     let is_seen = possible.iter().any(|search| search.derivation.satisfied);
+    if is_seen && let Some(judgement) = trial.inquiry.settle(subject, &outcome.0) {
+        trial.ledger.count_all();
+        return (judgement, outcome.1);
+    }
     let cut = possible.into_iter().find_map(|search| Some((search.derivation.limit()?, search)));
     match cut {
         Some((limit, search)) if outcome.0.verdict == Verdict::Holds && !is_seen => {

@@ -1,0 +1,223 @@
+//! The kernel accepts no proof of what is false: not from the prover, not after a change to the
+//! proof or the model, and not for a search that has been sabotaged.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use fastrand::Rng;
+use rayon::prelude::*;
+
+use crate::explorer::form::Form;
+use crate::explorer::generate::case::{Case, case};
+use crate::explorer::verdicts::{analyze, compare, load, settings};
+use crate::kernel::{self, Line, Proof, Question, Step, Subject};
+use crate::model::{Model, Sabotage, Settings};
+use crate::prover;
+use crate::samples;
+use crate::skeleton::Monitor;
+use crate::verdict::{self, Assurance, Verdict};
+
+const SEEDS: Range<u64> = 0..1200;
+const EFFORT: usize = 1_500;
+/// How many changed models are tried for each proof.
+const MUTANTS: usize = 4;
+
+/// The first goal of a model, or else its first claim.
+fn subject(model: &Model) -> Option<Subject<'_>> {
+    if let Some(problem) = model.problems.first() {
+        return Some(Subject::Goal(problem, problem.goals.first()?));
+    }
+    let protocol = model.protocols.first()?;
+    protocol
+        .role_ids()
+        .find_map(|id| Some(Subject::Claim(protocol, id, protocol.role(id).claims.first()?)))
+}
+
+fn prove(model: &Form, is_vacuous: bool, settings: &Settings) -> Option<Proof> {
+    let model = load(model)?;
+    let subject = subject(&model)?;
+    let pose = || Question::new(subject, is_vacuous, settings.regime());
+    Some(prover::prove(&pose, EFFORT, &|| false).ok()?.proof().clone())
+}
+
+fn accepts(model: &Model, is_vacuous: bool, settings: &Settings, proof: &Proof) -> bool {
+    let question =
+        subject(model).and_then(|it| Question::new(it, is_vacuous, settings.regime()).ok());
+    question.is_some_and(|it| kernel::check(it, proof, &mut |_, _, _, _| Ok(())).is_ok())
+}
+
+fn mutated(proof: &Proof, rng: &mut Rng) -> Proof {
+    let mut proof = proof.clone();
+    let (place, edit) = (rng.usize(..=proof.lines.len()), rng.usize(..4));
+    let mut small = || rng.usize(..4);
+    let step = match small() * 3 + small() {
+        0 => Step::Conclude(vec![small(), small()]),
+        1 => Step::Unfold(small()),
+        2 => Step::Origin { run: small(), event: small(), part: small() },
+        3 => Step::Supply { run: small(), event: small() },
+        4 => Step::Factor { known: small() + small(), factor: small() },
+        5 => Step::Cancel(small() + small()),
+        6 => Step::Least { known: small(), free: vec![small()] },
+        7 => Step::Apply { law: small(), hints: vec![small()] },
+        8 => Step::Compare(small(), small()),
+        9 => Step::Focus(small()),
+        _ => Step::Learn(small() + small()),
+    };
+    match (edit, proof.lines.get_mut(place)) {
+        (0, Some(line)) => line.0 = step,
+        (1, Some(_)) => drop(proof.lines.remove(place)),
+        (2, _) => proof.also_agree.push((small(), small())),
+        _ => proof.lines.insert(place, Line(step, small() % 2)),
+    }
+    proof
+}
+
+#[derive(Debug, Default)]
+struct Tally {
+    /// Verdicts of `holds` or `vacuous`, and those of them that have a proof.
+    true_ones: usize,
+    proved: usize,
+    /// Questions that the search left open, and that have a proof.
+    settled: usize,
+    /// Violated questions of which the prover found no proof.
+    attacks: usize,
+    /// Changed models that are violated, and for which a proof was refused.
+    mutants: usize,
+}
+
+/// Panics if the kernel accepts a proof of something false.
+fn examine(case: &Case, tally: &mut Tally) {
+    let (model, mut rng) = (&case.model, Rng::with_seed(case.seed));
+    let settings = &Settings { deoriginate: case.seed % 8 == 7, ..settings(case, None) };
+    let (Some(loaded), Ok(verdict)) = (load(model), analyze(model, settings)) else { return };
+    let context = || format!("seed {}, {:?}:\n{}", case.seed, settings.regime(), model.text());
+    let proof = prove(model, verdict == Verdict::Vacuous, settings);
+    match verdict {
+        Verdict::Violated => {
+            assert!(proof.is_none(), "an attack was proved impossible: {}", context());
+            assert!(
+                prove(model, true, settings).is_none(),
+                "an attack was proved vacuous: {}",
+                context()
+            );
+            tally.attacks += 1;
+        }
+        Verdict::Unknown if proof.is_some() => {
+            let is_true = settings.deoriginate || compare(model, settings, Verdict::Holds).is_ok();
+            assert!(is_true, "the explorer violates what was proved: {}", context());
+            tally.settled += 1;
+        }
+        Verdict::Unknown => {}
+        Verdict::Holds | Verdict::Vacuous => {
+            tally.true_ones += 1;
+            tally.proved += usize::from(proof.is_some());
+        }
+    }
+    let (Some(proof), is_vacuous) = (proof, verdict == Verdict::Vacuous) else { return };
+    assert!(
+        accepts(&loaded, is_vacuous, settings, &proof),
+        "a proof does not check again: {}",
+        context()
+    );
+    let mut cuts = model.cuts();
+    rng.shuffle(&mut cuts);
+    for (mutant, loaded) in cuts.iter().filter_map(|it| Some((it, load(it)?))).take(MUTANTS) {
+        let offers: Vec<Proof> =
+            (0..4).map(|_| mutated(&proof, &mut rng)).chain([proof.clone()]).collect();
+        let is_accepted = offers.iter().any(|it| accepts(&loaded, is_vacuous, settings, it));
+        if analyze(mutant, settings).ok() == Some(Verdict::Violated) {
+            assert!(
+                !is_accepted,
+                "a proof was accepted for an attack:\n{}from {}",
+                mutant.text(),
+                context()
+            );
+            tally.mutants += 1;
+        }
+    }
+}
+
+fn sweep(seeds: Range<u64>) -> Tally {
+    let add = |a: Tally, b: Tally| Tally {
+        true_ones: a.true_ones + b.true_ones,
+        proved: a.proved + b.proved,
+        settled: a.settled + b.settled,
+        attacks: a.attacks + b.attacks,
+        mutants: a.mutants + b.mutants,
+    };
+    let of_seed = |seed| {
+        let mut tally = Tally::default();
+        examine(&case(seed), &mut tally);
+        tally
+    };
+    let tally = seeds.into_par_iter().map(of_seed).reduce(Tally::default, add);
+    println!("{tally:?}");
+    tally
+}
+
+#[test]
+fn nothing_false_is_proved() {
+    let tally = sweep(SEEDS);
+    // A kernel that refused everything would pass the rest.
+    assert!(tally.proved * 100 >= tally.true_ones * 95 && tally.true_ones >= 300);
+    assert!(tally.attacks >= 500 && tally.mutants >= 100);
+}
+
+#[test]
+#[ignore = "takes minutes"]
+fn any_seeds_of_proofs() {
+    sweep(samples::any_seeds());
+}
+
+/// Finds a few cases in which `fault` makes the search say `holds` of a question with an attack.
+fn assert_refused(fault: Sabotage) {
+    let verdict = |case: &Case, fault| analyze(&case.model, &settings(case, fault)).ok();
+    let is_false = |case: &Case| {
+        verdict(case, Some(fault)) == Some(Verdict::Holds)
+            && verdict(case, None) == Some(Verdict::Violated)
+    };
+    let mut reported = 0;
+    for case in (0..20_000).map(case).filter(is_false).take(2) {
+        let settings = Settings { no_proofs: false, ..settings(&case, Some(fault)) };
+        let analysis =
+            verdict::analyze(Arc::new(load(&case.model).unwrap()), settings, &Monitor::default());
+        let judgement = analysis.judgements().next().unwrap();
+        assert!(
+            !matches!(judgement.assurance, Some(Assurance::Checked(_))),
+            "{}",
+            case.model.text()
+        );
+        reported += usize::from(judgement.internal_error && judgement.verdict == Verdict::Unknown);
+    }
+    assert!(reported > 0, "no false verdict became an internal error");
+}
+
+#[test]
+fn a_cohort_that_lacks_a_member_gets_no_proof() {
+    assert_refused(Sabotage::LostMember);
+}
+
+#[test]
+fn a_search_without_contraction_gets_no_proof() {
+    assert_refused(Sabotage::Contraction);
+}
+
+#[test]
+fn a_search_without_displacement_gets_no_proof() {
+    assert_refused(Sabotage::Displacement);
+}
+
+#[test]
+fn eager_thinning_gets_no_proof() {
+    assert_refused(Sabotage::EagerThinning);
+}
+
+#[test]
+fn a_listener_taken_for_a_run_gets_no_proof() {
+    assert_refused(Sabotage::ListenerIsRun);
+}
+
+#[test]
+fn a_lost_reveal_gets_no_proof() {
+    assert_refused(Sabotage::NoReveals);
+}

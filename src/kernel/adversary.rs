@@ -1,0 +1,261 @@
+//! The splits on where a message came from (docs/semantics.md, "The adversary").
+
+use super::constraints::{Constraints, Run, Way};
+use super::facts::Moment::{Event, Knows};
+use super::facts::{Chain, Fact, Node};
+use super::proof::{Checked, Refusal};
+use super::terms::{Part, is_product_of_atoms, is_rigid, parts};
+use super::theory::{Site, Theory};
+use crate::algebra::{Op, Sort, Symbol, Term, Unifier};
+use crate::model::{Assumed, RoleId, RoleKind};
+
+type Cases = Checked<Vec<Constraints>>;
+
+impl Constraints {
+    /// The adversary makes a term that it knows, or first takes it out of a transmission.
+    pub fn learn(&self, theory: &Theory, term: Term) -> Cases {
+        Ok([self.made(theory, term)?, self.extracted(theory, term)?]
+            .into_iter()
+            .flatten()
+            .collect())
+    }
+
+    /// The first event to carry `term` is a transmission, in which the role spells it out, or else
+    /// the adversary made it before `carrier`.
+    pub fn origin(&self, theory: &Theory, term: Term, carrier: Node) -> Cases {
+        let before = self.clone().with([Fact::Earlier(Knows(term), Event(carrier))]);
+        let mut cases = before.made(theory, term)?;
+        for site in theory.sites.iter().filter(|site| !site.is_relayed) {
+            let equation = Some((site.part.term, term));
+            self.each_sender(
+                theory,
+                (site.role, site.index),
+                equation,
+                &mut |case, node, image| {
+                    cases.push(case.with([Fact::First(image(term), node)]));
+                },
+            )?;
+        }
+        Ok(cases)
+    }
+
+    /// A reception is of an earlier transmission, or else the adversary forged it.
+    pub fn supply(&self, theory: &Theory, run: &Run, index: usize) -> Cases {
+        let event = run.trace.get(index).filter(|it| it.is_recv()).ok_or(Refusal::Inapplicable)?;
+        let (message, node) = (event.message, run.at(index));
+        let is_regular = theory.protocol.role(run.role).kind == RoleKind::Regular;
+        let is_passive = theory.regime.passive && is_regular && !event.is_state();
+        let marked = self.by(Way::Made).with([Fact::Supplied(node)]);
+        let mut cases = Vec::new();
+        if !is_passive {
+            let authentic = message.channel().map(|channel| Assumed::Authentic.of(channel));
+            let stored = event.is_state().then(|| Assumed::GenState.of(message.content()));
+            let lacks = authentic.into_iter().chain(stored).map(Fact::Lacks);
+            cases.push(
+                marked
+                    .clone()
+                    .with(lacks.chain([Fact::Earlier(Knows(message.payload()), Event(node))])),
+            );
+        }
+        for role in theory.protocol.role_ids().filter(|&role| role != RoleId::LISTENER) {
+            for (at, sent) in theory.protocol.role(role).trace.iter().enumerate() {
+                // A passive adversary may pass on, with no channel, what it heard on one.
+                let spills = is_passive && message.channel().is_none() && !sent.is_state();
+                let channel = sent.message.channel().filter(|_| spills);
+                let pattern = if spills { sent.message.payload() } else { sent.message };
+                if sent.is_send() {
+                    marked.each_sender(
+                        theory,
+                        (role, at),
+                        Some((pattern, message)),
+                        &mut |case, from, image| {
+                            let open =
+                                channel.map(|it| Fact::Lacks(Assumed::Confidential.of(image(it))));
+                            cases.push(case.with(open).with([Fact::Precedes(from, node)]));
+                        },
+                    )?;
+                }
+            }
+        }
+        Ok(cases)
+    }
+
+    /// A chain that went into a variable goes on in what that has become.
+    pub fn unfold(&self, chain: Chain) -> Cases {
+        let mut cases = Vec::new();
+        for (number, part) in parts(chain.within).iter().enumerate() {
+            let mut case = self.by(Way::Numbered(number));
+            case.facts.retain(|fact| *fact != Fact::Chain(chain));
+            let case = case.with(descent(chain, part));
+            let equation = (!part.term.is_indeterminate()).then_some((part.term, chain.target));
+            cases.extend(case.equate(equation.into_iter().collect())?);
+        }
+        Ok(cases)
+    }
+
+    /// A factor stays in an exponent, or else it is absent.
+    pub fn factor(&self, atom: Term, exponent: Term) -> Cases {
+        let stays = self.by(Way::Numbered(0)).with([Fact::Factor(atom, exponent)]);
+        let absent = Assumed::Absent.of(Term::pair(atom, exponent));
+        let cancels = self.by(Way::Numbered(1)).with([Fact::Has(absent)]).cancel(atom)?;
+        Ok([stays].into_iter().chain(cancels).collect())
+    }
+
+    /// Every way for `atom` to be no factor of the exponents from which it is absent.
+    pub fn cancel(&self, atom: Term) -> Cases {
+        let absences = self.assumptions().filter(|it| it.kind == Assumed::Absent);
+        let pairs = absences.map(|it| it.term.args()).filter(|pair| pair[0] == atom);
+        let exponents: Vec<Term> = pairs.map(|pair| pair[1]).collect();
+        let (mut unifier, mut cases) = (Unifier::new(self.supply), Vec::new());
+        unifier
+            .remove_factor(atom, &exponents, &mut |unifier| cases.push(self.substituted(unifier)));
+        unifier.check()?;
+        cases.into_iter().collect()
+    }
+
+    /// Every way to deduce `term` but by taking a message apart.
+    fn made(&self, theory: &Theory, term: Term) -> Cases {
+        let mut case = self.by(Way::Made).with([Fact::Learned(term, None)]);
+        let needs = |premise: Term| Fact::Earlier(Knows(premise), Knows(term));
+        match term.op() {
+            _ if !is_rigid(term) => Err(Refusal::Inapplicable),
+            Some(Op::Private) => Ok(Vec::new()),
+            Some(Op::Enc(_) | Op::Hash(_)) => {
+                Ok(vec![case.with(term.args().iter().map(|&it| needs(it)))])
+            }
+            Some(Op::Exp) => case.raised(theory, term),
+            _ if term.is_atom() => {
+                let guessed = case.by(Way::Guessed).with([Fact::Guessed(term)]);
+                case.values.push(term);
+                let mut cases = case.revealed(theory)?;
+                cases.iter_mut().for_each(|case| case.values.truncate(self.values.len()));
+                Ok([guessed].into_iter().chain(cases).collect())
+            }
+            _ => Err(Refusal::Inapplicable),
+        }
+    }
+
+    /// Raising twice is raising once, so the adversary makes a group element by raising one that is
+    /// public or that it took from a message.
+    fn raised(mut self, theory: &Theory, element: Term) -> Cases {
+        let (exponent, needs) =
+            (element.args()[0], |premise| Fact::Earlier(Knows(premise), Knows(element)));
+        let from = |case: &Constraints, base: Term| {
+            Ok(case.clone().with([needs(Term::exp(base)), needs(exponent.over(base).in_range()?)]))
+        };
+        if theory.keeps_products && is_product_of_atoms(exponent) {
+            return exponent.factors().map(|base| from(&self, base)).collect();
+        }
+        let mut cases = vec![self.clone().with([needs(exponent)])];
+        let owner = self.supply.fresh(Sort::Name, Symbol::new("c")).term();
+        for public in static_forms(theory).into_iter().map(|op| Term::app(op, &[owner])) {
+            match theory.keeps_products {
+                true => cases.extend(self.equate(vec![(exponent, public)])?),
+                false => cases.push(self.clone().with([needs(exponent.over(public).in_range()?)])),
+            }
+        }
+        let sort = if theory.keeps_products { Sort::Rndx } else { Sort::Expt };
+        let base = self.supply.fresh(sort, Symbol::new("w")).term();
+        match theory.keeps_products {
+            true => cases.push(from(&self, base)?),
+            false => cases.extend(from(&self, base)?.extracted(theory, Term::exp(base))?),
+        }
+        Ok(cases)
+    }
+
+    /// Every way to take `target` out of a transmission for the first time.
+    fn extracted(&self, theory: &Theory, target: Term) -> Cases {
+        // What a role relays was carried before. If that is news, its first sender must have hidden it.
+        let mut unifier = Unifier::new(self.supply);
+        let hides = |site: &&Site| !site.part.within.is_empty() || site.channel.is_some();
+        let mut firsts = theory.sites.iter().filter(|site| !site.is_relayed).filter(hides);
+        let may_be_relayed = firsts.any(|site| unifier.unifiable([(site.part.term, target)]));
+        unifier.check()?;
+
+        let mut cases = Vec::new();
+        for site in
+            theory.sites.iter().filter(|it| !it.is_old && (may_be_relayed || !it.is_relayed))
+        {
+            let (term, is_variable) = (site.part.term, site.part.term.is_indeterminate());
+            if site.channel.is_some_and(|channel| channel.sort() == Sort::Locn) {
+                continue;
+            }
+            let equation = (!is_variable).then_some((term, target));
+            self.each_sender(
+                theory,
+                (site.role, site.index),
+                equation,
+                &mut |mut case, source, image| {
+                    let within = site.part.within.iter().map(|&it| image(it)).collect();
+                    let (part, target) = (Part { term: image(term), within }, image(target));
+                    if is_variable {
+                        case.way = Way::Forwarded(site.role, site.index, term);
+                    }
+                    let open =
+                        site.channel.map(|it| Fact::Lacks(Assumed::Confidential.of(image(it))));
+                    let chain = Chain { source, opened: None, within: part.term, target };
+                    cases.push(case.with(open).with(descent(chain, &part)));
+                },
+            )?;
+        }
+        Ok(cases)
+    }
+
+    /// Visits each way to add a run that reaches a transmission of a role, given an equation between
+    /// a term of that role and one of the case. The visitor gets the image of either kind of term.
+    fn each_sender(
+        &self,
+        theory: &Theory,
+        (role, index): (RoleId, usize),
+        equation: Option<(Term, Term)>,
+        visit: &mut dyn FnMut(Constraints, Node, &dyn Fn(Term) -> Term),
+    ) -> Checked<()> {
+        let (mut unifier, mut outcome) = (Unifier::new(self.supply), Ok(()));
+        unifier.unify_all(equation, &mut |unifier| {
+            unifier.scope(|unifier| {
+                let params = theory.protocol.role(role).params_at(index + 1);
+                unifier.ground(params);
+                match self.substituted(unifier) {
+                    Ok(mut case) => {
+                        let (run, image) = (case.fresh_id(), |term| unifier.apply(term));
+                        let values = params.iter().map(|param| image(param.term())).collect();
+                        case.reach(theory, (run, role, index + 1), values);
+                        case.way = Way::Sent(role, index);
+                        visit(case, Node { run, index }, &image);
+                    }
+                    Err(refusal) => outcome = Err(refusal),
+                }
+            });
+        });
+        unifier.check()?;
+        outcome
+    }
+}
+
+/// What is true if `chain` passes through `part`: each encryption on the way is first learned
+/// there, and is opened with a key that the adversary has by then.
+fn descent(mut chain: Chain, part: &Part) -> Vec<Fact> {
+    let (mut facts, opened) = (Vec::new(), part.within.last().copied().or(chain.opened));
+    for &next in part.within.iter().chain([&chain.target.clone()]) {
+        facts.push(Fact::Earlier(chain.start(), Knows(next)));
+        let key = chain.opened.and_then(Term::decryption_key);
+        facts.extend(key.map(|key| Fact::Earlier(Knows(key), Knows(next))));
+        facts.push(Fact::Learned(next, Some(chain.source)));
+        chain.opened = Some(next);
+    }
+    if part.term.is_indeterminate() {
+        facts.push(Fact::Chain(Chain { opened, within: part.term, ..chain }));
+    }
+    facts
+}
+
+/// The forms of static exponent that the protocol uses.
+fn static_forms(theory: &Theory) -> Vec<Op> {
+    let mut forms = Vec::new();
+    for event in theory.protocol.roles.iter().flat_map(|role| &role.trace) {
+        event.message.each_long_term(&mut |key| {
+            forms.extend(key.op().filter(|op| matches!(op, Op::Dhk(_)) && !forms.contains(op)));
+        });
+    }
+    forms
+}

@@ -1,0 +1,176 @@
+//! Constraints on an execution: these runs exist, and these facts are true. Two runs may be one,
+//! two variables may be equal, and a run may go on past the events listed.
+
+use std::rc::Rc;
+
+use super::facts::{Fact, Node};
+use super::proof::{Checked, Refusal};
+use super::terms::spend;
+use super::theory::Theory;
+use crate::algebra::{Sort, Symbol, Term, Unifier, Var, VarSupply};
+use crate::model::{Assumption, Event, RoleId, When};
+
+/// The most symbols in the value of a variable.
+const MAX_SYMBOLS: usize = 2_000;
+
+/// A run of that very role, whatever others it resembles.
+#[derive(Clone, Debug)]
+pub struct Run {
+    pub id: Term,
+    pub role: RoleId,
+    pub values: Vec<Term>,
+    pub trace: Vec<Event>,
+}
+
+impl Run {
+    pub fn at(&self, index: usize) -> Node {
+        Node { run: self.id, index }
+    }
+}
+
+/// Which case of its split this is. It is only for telling a proof in words.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Way {
+    #[default]
+    Only,
+    Made,
+    Guessed,
+    Revealed(When),
+    Sent(RoleId, usize),
+    /// Inside a `mesg` variable of that transmission.
+    Forwarded(RoleId, usize, Term),
+    Numbered(usize),
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Constraints {
+    pub runs: Vec<Rc<Run>>,
+    pub facts: Vec<Fact>,
+    /// What the question's variables stand for.
+    pub values: Vec<Term>,
+    /// The schedule lists all that precedes an event of this run, and then that event.
+    pub focus: Option<Term>,
+    /// Whether only a contradiction closes the case, and the question's conclusion does not.
+    pub must_be_impossible: bool,
+    pub supply: VarSupply,
+    pub way: Way,
+}
+
+impl Constraints {
+    pub fn by(&self, way: Way) -> Constraints {
+        Constraints { way, ..self.clone() }
+    }
+
+    pub fn add(&mut self, fact: Fact) {
+        if !self.facts.contains(&fact) {
+            self.facts.push(fact);
+        }
+    }
+
+    pub fn with(mut self, facts: impl IntoIterator<Item = Fact>) -> Constraints {
+        facts.into_iter().for_each(|fact| self.add(fact));
+        self
+    }
+
+    pub fn assumptions(&self) -> impl Iterator<Item = Assumption> + Clone {
+        self.facts.iter().filter_map(|fact| if let Fact::Has(it) = fact { Some(*it) } else { None })
+    }
+
+    pub fn run(&self, id: Term) -> Option<&Run> {
+        self.runs.iter().find(|run| run.id == id).map(|run| &**run)
+    }
+
+    pub fn event(&self, node: Node) -> Option<Event> {
+        self.run(node.run)?.trace.get(node.index).copied()
+    }
+
+    pub fn fresh(&mut self, models: &[Var]) -> Vec<Term> {
+        models.iter().map(|&model| self.supply.copy_of(model).term()).collect()
+    }
+
+    pub fn fresh_id(&mut self) -> Term {
+        self.supply.fresh(Sort::Strd, Symbol::new("z")).term()
+    }
+
+    /// Says that `id` names a run of `role` with at least `height` events, and gives its values.
+    /// They begin with `given`, if the run is new. Its role must be that long.
+    pub fn reach(
+        &mut self,
+        theory: &Theory,
+        (id, role, height): (Term, RoleId, usize),
+        given: Vec<Term>,
+    ) -> Vec<Term> {
+        let place = self.runs.iter().position(|run| run.id == id && run.role == role);
+        let (mut values, known) = place
+            .map_or((given, 0), |at| (self.runs[at].values.clone(), self.runs[at].trace.len()));
+        if known < height {
+            let written = theory.protocol.role(role);
+            values.extend(self.fresh(&written.params_at(height)[values.len()..]));
+            let events = written.trace[..height].iter();
+            let trace = events.map(|event| event.map(|it| it.instantiate(&values))).collect();
+            let run = Rc::new(Run { id, role, values: values.clone(), trace });
+            match place {
+                Some(at) => self.runs[at] = run,
+                None => self.runs.push(run),
+            }
+            self.inherit(theory, (id, role, height), &values);
+            self.assume_of_claimant(theory, id);
+        }
+        values
+    }
+
+    /// Gives a run the assumptions of `role`, in which it has these `values`.
+    pub fn inherit(
+        &mut self,
+        theory: &Theory,
+        (run, role, height): (Term, RoleId, usize),
+        values: &[Term],
+    ) {
+        for (inherited, start) in theory.inherited[role.0].iter().filter(|it| it.0.height <= height)
+        {
+            let assumption = inherited.assumption.map(|term| term.instantiate(values));
+            self.add(Fact::Has(assumption));
+            if let Some(index) = *start {
+                self.add(Fact::Starts(assumption, Node { run, index }));
+            }
+        }
+    }
+
+    /// Adds what the claim assumes of `id`, if that is a claimant, as far as it is known to go.
+    pub fn assume_of_claimant(&mut self, theory: &Theory, id: Term) {
+        if let Some((premises, run)) = theory.premises.as_ref().zip(self.run(id))
+            && self.facts.contains(&Fact::Claimant(id))
+        {
+            let values = premises.values(&theory.protocol, run.role, &run.values, run.trace.len());
+            premises.facts(&values).into_iter().for_each(|fact| self.add(fact));
+        }
+    }
+
+    pub fn substituted(&self, unifier: &Unifier) -> Checked<Constraints> {
+        let image = |term| unifier.apply(term);
+        let mut runs = self.runs.clone();
+        for run in &mut runs {
+            if run.values.iter().chain([&run.id]).any(|it| it.mask().meets(unifier.touched())) {
+                let values: Vec<Term> = run.values.iter().map(|&it| image(it)).collect();
+                for (&new, _) in values.iter().zip(&run.values).filter(|(new, old)| new != old) {
+                    spend(new, MAX_SYMBOLS).ok_or(Refusal::TooLarge)?;
+                }
+                let trace = run.trace.iter().map(|event| event.map(image)).collect();
+                *run = Rc::new(Run { id: image(run.id), role: run.role, values, trace });
+            }
+        }
+        let mut facts = Vec::with_capacity(self.facts.len() + 16);
+        facts.extend(self.facts.iter().map(|fact| fact.map(&image)));
+        let values = self.values.iter().map(|&it| image(it)).collect();
+        let (focus, supply) = (self.focus.map(image), unifier.supply());
+        Ok(Constraints { runs, facts, values, focus, supply, ..*self })
+    }
+
+    /// Every way for the terms to be equal.
+    pub fn equate(&self, equations: Vec<(Term, Term)>) -> Checked<Vec<Constraints>> {
+        let (mut unifier, mut found) = (Unifier::new(self.supply), Vec::new());
+        unifier.unify_all(equations, &mut |unifier| found.push(self.substituted(unifier)));
+        unifier.check()?;
+        found.into_iter().collect()
+    }
+}

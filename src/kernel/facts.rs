@@ -1,0 +1,139 @@
+//! What a case of a proof knows of an execution.
+//!
+//! Some facts speak of a *schedule*: one list of the execution's events that keeps their order, with
+//! the adversary's deductions between them. Each term that it can derive is deduced once, as early
+//! as can be, from terms that come before it.
+
+use crate::algebra::{Matcher, Term};
+use crate::model::{Assumption, When};
+
+/// An event. A run is named by a variable, so two runs are made one by unification.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Node {
+    pub run: Term,
+    pub index: usize,
+}
+
+/// A place in the schedule.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Moment {
+    Event(Node),
+    /// Where the term is deduced. For a tuple or a product, where each of its pieces is.
+    Knows(Term),
+}
+
+/// The adversary first learns `target` out of `within`, which `source` sent.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Chain {
+    pub source: Node,
+    /// The encryption whose opening laid `within` bare, if it was in one.
+    pub opened: Option<Term>,
+    pub within: Term,
+    pub target: Term,
+}
+
+impl Chain {
+    /// The component of `within` on which the chain goes on is not known until after this.
+    pub fn start(self) -> Moment {
+        self.opened.map_or(Moment::Event(self.source), Moment::Knows)
+    }
+}
+
+/// The instances of a pattern in which only the variables of `blanks` are given values.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Kind {
+    pub pattern: Term,
+    pub blanks: Term,
+}
+
+impl Kind {
+    pub fn has(self, term: Term) -> bool {
+        let mut matcher = Matcher::default();
+        let fixed = self.pattern.vars().filter(|&var| !self.blanks.mentions(var));
+        self.pattern.op() == term.op() && {
+            fixed.for_each(|var| matcher.bind(var, var.term()));
+            matcher.each_match(self.pattern, term, &mut |_| true)
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Fact {
+    /// In the execution's own order.
+    Precedes(Node, Node),
+    Has(Assumption),
+    Lacks(Assumption),
+    /// The unique value originates, or is generated, here.
+    Starts(Assumption, Node),
+    /// The runs are not one.
+    Apart(Term, Term),
+    Claimant(Term),
+    /// The adversary gets the term at some time.
+    Exposed(Term),
+    /// The adversary starts with the atom.
+    Guessed(Term),
+    Revealed(Term, When),
+    /// A claimant lets the atom be revealed only from this time on, if at all.
+    Guarded(Term, Option<When>),
+    /// The atom is a factor of the exponent.
+    Factor(Term, Term),
+    /// The reception has been split on. It only saves a prover from doing so again.
+    Supplied(Node),
+
+    /// In the schedule, as are the facts below.
+    Earlier(Moment, Moment),
+    /// The adversary takes the term out of this transmission, or else makes it.
+    Learned(Term, Option<Node>),
+    Chain(Chain),
+    /// No earlier event carries the term.
+    First(Term, Node),
+    /// The adversary learns no term of the kind before this one.
+    Least(Kind, Term),
+}
+
+impl Fact {
+    pub fn is_of_schedule(self) -> bool {
+        matches!(
+            self,
+            Fact::Earlier(..)
+                | Fact::Learned(..)
+                | Fact::Chain(_)
+                | Fact::First(..)
+                | Fact::Least(..)
+        )
+    }
+
+    pub fn map(self, image: &impl Fn(Term) -> Term) -> Fact {
+        let node = |it: Node| Node { run: image(it.run), ..it };
+        let moment = |it: Moment| match it {
+            Moment::Event(at) => Moment::Event(node(at)),
+            Moment::Knows(term) => Moment::Knows(image(term)),
+        };
+        match self {
+            Fact::Precedes(m, n) => Fact::Precedes(node(m), node(n)),
+            Fact::Has(it) => Fact::Has(it.map(image)),
+            Fact::Lacks(it) => Fact::Lacks(it.map(image)),
+            Fact::Starts(it, at) => Fact::Starts(it.map(image), node(at)),
+            Fact::Apart(a, b) => Fact::Apart(image(a), image(b)),
+            Fact::Claimant(run) => Fact::Claimant(image(run)),
+            Fact::Exposed(term) => Fact::Exposed(image(term)),
+            Fact::Guessed(atom) => Fact::Guessed(image(atom)),
+            Fact::Revealed(atom, when) => Fact::Revealed(image(atom), when),
+            Fact::Guarded(atom, from) => Fact::Guarded(image(atom), from),
+            Fact::Factor(atom, exponent) => Fact::Factor(image(atom), image(exponent)),
+            Fact::Supplied(at) => Fact::Supplied(node(at)),
+            Fact::Earlier(m, n) => Fact::Earlier(moment(m), moment(n)),
+            Fact::Learned(term, from) => Fact::Learned(image(term), from.map(node)),
+            Fact::Chain(it) => Fact::Chain(Chain {
+                source: node(it.source),
+                opened: it.opened.map(image),
+                within: image(it.within),
+                target: image(it.target),
+            }),
+            Fact::First(term, at) => Fact::First(image(term), node(at)),
+            Fact::Least(kind, first) => {
+                Fact::Least(Kind { pattern: image(kind.pattern), ..kind }, image(first))
+            }
+        }
+    }
+}

@@ -1,0 +1,156 @@
+//! Where unique values start, and what follows from that (docs/semantics.md, "Assumptions" and
+//! "Luck").
+
+use super::constraints::Constraints;
+use super::facts::{Fact, Node};
+use super::terms::surely_has;
+use super::theory::Theory;
+use crate::algebra::{Sort, Term};
+use crate::model::{Assumed, Assumption, Event};
+
+/// A run on which a unique value originates or, if `fresh` is `uniq-gen`, is generated.
+#[derive(Clone, Copy)]
+pub struct Start {
+    pub fresh: Assumption,
+    /// It starts here or later on this run.
+    pub from: Node,
+}
+
+pub struct Freshness<'a> {
+    of: &'a Constraints,
+    assumed: Vec<Assumption>,
+    pub starts: Vec<Start>,
+}
+
+impl<'a> Freshness<'a> {
+    pub fn new(theory: &Theory, of: &'a Constraints) -> Self {
+        let assumed = of.assumptions().filter(|it| it.is_uniqueness()).collect();
+        let mut this = Freshness { of, assumed, starts: Vec::new() };
+        for &fact in &of.facts {
+            match fact {
+                Fact::Starts(fresh, from) => this.note(fresh, from),
+                Fact::First(atom, from) if atom.is_atom() => {
+                    this.note(Assumed::UniqOrig.of(atom), from)
+                }
+                _ => {}
+            }
+        }
+        // It takes luck to choose a unique value that does not start on the run.
+        for run in of.runs.iter().filter(|_| !theory.regime.deoriginate) {
+            let first_send = run.trace.iter().position(|event| event.is_send()).unwrap_or(0);
+            for choice in theory.free_choices(run.role, run.trace.len()) {
+                this.note(choice.fresh.map(|it| it.instantiate(&run.values)), run.at(first_send));
+            }
+        }
+        this
+    }
+
+    /// Whether the value is assumed unique in just this sense. A key pair is generated as one.
+    fn is_assumed(&self, fresh: Assumption) -> bool {
+        self.assumed.iter().any(|it| match it.kind {
+            Assumed::UniqGen => {
+                fresh.kind == it.kind && it.term.uninverted() == fresh.term.uninverted()
+            }
+            _ => *it == fresh,
+        })
+    }
+
+    fn note(&mut self, fresh: Assumption, from: Node) {
+        if (self.is_assumed(fresh) || self.is_assumed(Assumed::UniqGen.of(fresh.term)))
+            && !self.starts_on(fresh, from.run)
+        {
+            self.starts.push(Start { fresh, from });
+        }
+    }
+
+    fn starts_on(&self, fresh: Assumption, run: Term) -> bool {
+        self.starts.iter().any(|it| it.fresh == fresh && it.from.run == run)
+    }
+
+    /// Two runs that must be one, and the assumption that says so.
+    pub fn rivals(&self) -> Option<(Term, Term, Assumption)> {
+        self.starts.iter().find_map(|a| {
+            let is_rival = |b: &&Start| match a.fresh.kind {
+                Assumed::UniqGen => a.fresh.term.uninverted() == b.fresh.term.uninverted(),
+                _ => a.fresh == b.fresh && self.is_assumed(a.fresh),
+            };
+            let b = self.starts.iter().filter(|b| b.from.run != a.from.run).find(is_rival)?;
+            Some((a.from.run, b.from.run, a.fresh))
+        })
+    }
+
+    /// Each unique value that starts on a run, so that the adversary does not start with it.
+    pub fn held(&self) -> impl Iterator<Item = (Assumption, Node)> {
+        self.assumed.iter().filter_map(|&it| {
+            let is_it = |start: &&Start| match it.kind {
+                Assumed::UniqGen => {
+                    start.fresh.kind == it.kind
+                        && start.fresh.term.uninverted() == it.term.uninverted()
+                }
+                _ => start.fresh == it,
+            };
+            Some((it, self.starts.iter().find(is_it)?.from))
+        })
+    }
+
+    /// A value is received only after it starts.
+    pub fn edges(&self) -> Vec<(Node, Node)> {
+        let mut edges = Vec::new();
+        for (fresh, start) in self.held() {
+            for run in self.of.runs.iter().filter(|run| run.id != start.run) {
+                let has = |event: &Event| event.is_recv() && needs(event.message, fresh);
+                edges.extend(run.trace.iter().position(has).map(|index| (start, run.at(index))));
+            }
+        }
+        edges
+    }
+
+    /// An assumption that a run breaks by having the value too soon, or by generating a static one.
+    pub fn broken(&self) -> Option<Assumption> {
+        self.of.facts.iter().find_map(|fact| match *fact {
+            Fact::Has(it) if it.kind == Assumed::UniqGen && it.term.is_static_exponent() => {
+                Some(it)
+            }
+            Fact::Starts(fresh, node) => {
+                let mut before = self.of.run(node.run)?.trace.iter().take(node.index);
+                before.any(|event| needs(event.message, fresh)).then_some(fresh)
+            }
+            _ => None,
+        })
+    }
+
+    /// In a claim, a value that a run makes up although it is not new.
+    pub fn coincidence(&self, theory: &Theory) -> Option<Term> {
+        self.of.runs.iter().filter(|_| theory.premises.is_some()).find_map(|run| {
+            let made_up = theory.free_choices(run.role, run.trace.len()).filter_map(|choice| {
+                Some((choice.made_up?, choice.fresh.map(|it| it.instantiate(&run.values))))
+            });
+            let made_up: Vec<_> = made_up.collect();
+            let is_old = |&&(var, fresh): &&(_, Assumption)| {
+                let is_key = fresh.term.is_long_term();
+                let is_repeated = made_up.iter().any(|&(other, it)| {
+                    other != var
+                        && it.kind == fresh.kind
+                        && it.term.uninverted() == fresh.term.uninverted()
+                });
+                let is_safe =
+                    || self.of.facts.contains(&Fact::Has(Assumed::PenNonOrig.of(fresh.term)));
+                is_key && fresh.kind == Assumed::UniqOrig && is_safe()
+                    || (is_key || is_repeated)
+                        && self.is_assumed(fresh)
+                        && self.starts_on(fresh, run.id)
+            };
+            made_up.iter().find(is_old).map(|it| it.1.term)
+        })
+    }
+}
+
+/// Whether nobody can have `message` before the value starts. The adversary may guess the other half
+/// of a key pair, or the key of a name, so for those only what is carried counts.
+fn needs(message: Term, fresh: Assumption) -> bool {
+    let sort = fresh.term.sort();
+    match fresh.kind == Assumed::UniqGen && !sort.is_asymmetric() && sort != Sort::Name {
+        true => surely_has(message, fresh.term),
+        false => message.carries_atom(fresh.term),
+    }
+}

@@ -1,0 +1,161 @@
+//! Whom a claim speaks of, and what it assumes and gives up (docs/semantics.md, "Claims").
+
+use super::facts::Fact;
+use crate::algebra::{Op, Sort, Term, Var};
+use crate::model::{
+    Assumed, Assumption, Claim, Likeness, Property, Protocol, Reveal, RoleId, Secret, When,
+};
+
+/// Its terms are over the parameters of the claiming role.
+pub struct Premises {
+    pub role: RoleId,
+    /// How many events a claimant has.
+    pub length: usize,
+    /// The roles whose runs can be claimants.
+    pub kinds: Vec<(RoleId, Likeness)>,
+    pub assumed: Vec<Assumption>,
+    /// Only secrecy speaks of what comes after the end, so only there does `leak-after` count.
+    pub reveals: Vec<Reveal>,
+    /// For injectivity, the parameters that claimants share if their reveals count together.
+    pub shared: Option<Vec<Var>>,
+    guarded: Vec<(Term, Option<When>)>,
+    looks_ahead: bool,
+}
+
+impl Premises {
+    /// `sent` has the atoms that roles could be the first to send as long-term keys.
+    pub fn new(protocol: &Protocol, role: RoleId, claim: &Claim, sent: &[Term]) -> Self {
+        let claiming = protocol.role(role);
+        let length = claim.at.map_or(claiming.length(), |position| position + 1);
+        let looks_ahead = matches!(claim.property, Property::Secret(_));
+        let mut reveals = claim.reveals.clone();
+        reveals.retain(|reveal| looks_ahead || reveal.when == When::AnyTime);
+        let given_up = |atom: Term| {
+            claim.reveals.iter().filter(|it| gives(it.secret, atom)).map(|it| it.when).min()
+        };
+
+        let names = claim.trusted.as_ref().unwrap_or(&claiming.params);
+        let keys = keys_of_names(protocol, names, claim.trusted.is_some());
+        let safe = keys.iter().filter(|&&key| given_up(key) != Some(When::AnyTime));
+        let safe = safe.map(|&key| match sent.iter().any(|&atom| may_be(atom, key)) {
+            true => Assumed::PenNonOrig.of(key),
+            false => Assumed::NonOrig.of(key),
+        });
+        let mut assumed: Vec<Assumption> = safe.chain(claim.added.iter().copied()).collect();
+        for it in assumed.iter_mut().filter(|it| it.kind == Assumed::NonOrig) {
+            if reveals.iter().any(|reveal| gives(reveal.secret, it.term)) {
+                it.kind = Assumed::PenNonOrig;
+            }
+        }
+
+        let own = claiming.assumptions.iter().filter(|it| it.height <= length);
+        let secrets = own.map(|it| it.assumption).chain(claim.added.iter().copied()).filter(|it| {
+            it.is_uniqueness() || matches!(it.kind, Assumed::NonOrig | Assumed::PenNonOrig)
+        });
+        let secrets = secrets.map(|it| it.term).chain(keys).filter(|_| !reveals.is_empty());
+        let guarded = secrets.map(|atom| (atom, given_up(atom))).collect();
+
+        let kin = |other| Some((other, protocol.as_kin(other, role, length)?));
+        let kinds = protocol.role_ids().filter_map(kin).collect();
+        let shared = match &claim.property {
+            Property::Agree { on, injective: true, .. } => Some(on.iter().map(|it| it.0).collect()),
+            _ => None,
+        };
+        Premises { role, length, kinds, assumed, reveals, shared, guarded, looks_ahead }
+    }
+
+    pub fn likeness(&self, kind: RoleId) -> Option<&Likeness> {
+        self.kinds.iter().find(|it| it.0 == kind).map(|it| &it.1)
+    }
+
+    /// The claiming role's values that count in a claimant of this `kind`, which has its `own`.
+    pub fn values(
+        &self,
+        protocol: &Protocol,
+        kind: RoleId,
+        own: &[Term],
+        height: usize,
+    ) -> Vec<Term> {
+        let Some(likeness) = self.likeness(kind) else { return Vec::new() };
+        let counted = if self.looks_ahead { likeness.height } else { self.length };
+        let mut values = likeness.bindings(own);
+        values.truncate(protocol.role(self.role).params_at(height.min(counted)).len());
+        values
+    }
+
+    /// What is true of a claimant with these values.
+    pub fn facts(&self, values: &[Term]) -> Vec<Fact> {
+        let is_bound = |fact: &Fact| match *fact {
+            Fact::Has(Assumption { term, .. }) | Fact::Guarded(term, _) => {
+                term.vars().all(|var| var.number() < values.len())
+            }
+            _ => false,
+        };
+        let guards = self.guarded.iter().map(|&(atom, from)| Fact::Guarded(atom, from));
+        let facts = self.assumed.iter().copied().map(Fact::Has).chain(guards).filter(is_bound);
+        facts.map(|fact| fact.map(&|term| term.instantiate(values))).collect()
+    }
+
+    /// How a role's or a rule's assumption is read: a reveal overrides `non-orig`. `stated` has
+    /// what the roles and the claim assume.
+    pub fn weaken(&self, it: Assumption, stated: &[Assumption]) -> Assumption {
+        let may_give = |reveal: &Reveal| match reveal.secret {
+            Secret::Term(term) => {
+                let may_be_key = term.is_long_term() || stated.contains(&Assumed::NonOrig.of(term));
+                let is_alike = match term.sort() {
+                    Sort::Expt => it.term.sort() == Sort::Rndx,
+                    _ => may_be(it.term, term),
+                };
+                is_alike && (may_be_key || !it.term.is_long_term())
+            }
+            Secret::AllExponents => it.term.sort() == Sort::Rndx,
+        };
+        match it.kind {
+            Assumed::NonOrig if self.reveals.iter().any(may_give) => {
+                Assumed::PenNonOrig.of(it.term)
+            }
+            _ => it,
+        }
+    }
+}
+
+fn gives(secret: Secret, atom: Term) -> bool {
+    match secret {
+        Secret::Term(term) => term == atom || term.power_of(atom) != 0,
+        Secret::AllExponents => atom.sort() == Sort::Rndx,
+    }
+}
+
+/// Whether two atoms, of any roles, have an instance in common.
+fn may_be(a: Term, b: Term) -> bool {
+    let form = |key: Term| (key.op(), key.uninverted().op());
+    a.sort() == b.sort() && (!a.is_long_term() || !b.is_long_term() || form(a) == form(b))
+}
+
+/// The secret keys of the names among `params`, of each form that the protocol uses. Sharing a key
+/// with oneself is a form of its own, unless `all_pairs` are wanted.
+fn keys_of_names(protocol: &Protocol, params: &[Var], all_pairs: bool) -> Vec<Term> {
+    let mut forms = Vec::new();
+    for event in protocol.roles.iter().flat_map(|role| &role.trace) {
+        event.message.each_long_term(&mut |key| {
+            let (op, names) = (key.uninverted().op(), key.uninverted().args());
+            let form = (op, names.len() == 2 && names[0] == names[1]);
+            forms.extend((!forms.contains(&form)).then_some(form));
+        });
+    }
+    let names = || params.iter().filter(|var| var.sort() == Sort::Name).map(|var| var.term());
+    let mut keys = Vec::new();
+    for (form, a) in forms.into_iter().flat_map(|form| names().map(move |name| (form, name))) {
+        match form {
+            (Some(op @ (Op::Ltk | Op::Bltk)), is_own) => {
+                keys.extend(
+                    names()
+                        .filter(|&b| all_pairs || (a == b) == is_own)
+                        .map(|b| Term::app(op, &[a, b])),
+                );
+            }
+            (op, _) => keys.extend(op.map(|op| Term::app(op, &[a]).inverse())),
+        }
+    }
+    keys
+}

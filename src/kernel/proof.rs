@@ -1,0 +1,98 @@
+//! Proofs as data, and the reasons to refuse one. docs/proofs.md states each step.
+
+use serde::{Deserialize, Serialize};
+
+use crate::algebra::Overflow;
+
+/// A tree of splits in preorder: each line is followed by the proofs of its cases. A list has no
+/// cycles, and a number that refers to nothing only gets its step refused.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Proof {
+    /// For injectivity: further parameters, the claimant's and the partner's, on which they agree.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub also_agree: Vec<(usize, usize)>,
+    pub lines: Vec<Line>,
+}
+
+/// A step, and how many of its cases the proof goes on to close.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Line(pub Step, pub usize);
+
+/// Runs, known terms and chains are numbered as the case lists them.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case", deny_unknown_fields)]
+pub enum Step {
+    /// The conclusion is true, in the way that these hints pick.
+    Conclude(Vec<usize>),
+    /// How the adversary first learned a term.
+    Learn(usize),
+    /// Where, in a variable that has since got a value, a chain goes on.
+    Unfold(usize),
+    /// Who first made a part that an event carries.
+    Origin { run: usize, event: usize, part: usize },
+    /// What supplied a reception.
+    Supply { run: usize, event: usize },
+    /// Whether a factor of a known exponent stays in it, or cancels.
+    Factor { known: usize, factor: usize },
+    /// How an exponent that is absent from others cancels in them.
+    Cancel(usize),
+    /// Takes the first term that is like a known one, but for these of its variables.
+    Least { known: usize, free: Vec<usize> },
+    /// A rule, statement or axiom, applied where the hints pick.
+    Apply { law: usize, hints: Vec<usize> },
+    /// Whether two runs are one.
+    Compare(usize, usize),
+    /// Starts a new schedule, which puts this run's past first.
+    Focus(usize),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum Refusal {
+    #[error("the checker has no rule for {0}")]
+    Unsupported(String),
+    #[error("a case is too large for the checker")]
+    TooLarge,
+    #[error("the step does not apply to its case")]
+    Inapplicable,
+    #[error("the step has {listed} cases, and the proof has {proved}")]
+    Cases { listed: usize, proved: usize },
+    #[error("a case has no proof")]
+    Unproved,
+    #[error("the step comes after the last case was closed")]
+    Surplus,
+}
+
+impl From<Overflow> for Refusal {
+    fn from(_: Overflow) -> Self {
+        Refusal::TooLarge
+    }
+}
+
+pub type Checked<T> = Result<T, Refusal>;
+
+/// Makes each choice of a witness, so that the kernel never backtracks. A missing hint is 0.
+pub struct Hints<'a> {
+    given: &'a [usize],
+    /// How many options each choice so far had, from which a prover can work out other hints.
+    pub widths: Vec<usize>,
+}
+
+impl<'a> Hints<'a> {
+    pub fn new(given: &'a [usize]) -> Self {
+        Hints { given, widths: Vec::new() }
+    }
+
+    pub fn pick<T>(&mut self, options: impl IntoIterator<Item = T>) -> Option<T> {
+        let wanted = self.given.get(self.widths.len()).copied().unwrap_or(0);
+        let (mut width, mut picked) = (0, None);
+        for option in options {
+            if width == wanted {
+                picked = Some(option);
+            }
+            width += 1;
+        }
+        self.widths.push(width);
+        picked
+    }
+}

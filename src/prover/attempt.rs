@@ -1,0 +1,217 @@
+//! One attempt at a proof: depth first, always by the step that seems to leave the least to do.
+
+use super::forecast::{CASE, Forecast, NEW_RUN, Sources};
+use super::moves::{Move, Rank, forced, moves};
+use super::witness::Finder;
+use super::{repeats, wishes};
+use crate::algebra::{Term, mix};
+use crate::kernel::{Accepted, Case, Checker, Question, Refusal, Step, Trial};
+
+/// Why there is no proof.
+pub enum Failure {
+    /// No step is left to take in this case, which may therefore be an attack.
+    Open(Box<Case>),
+    /// A case has more runs, or a branch more steps, than the strategy allows.
+    Deep,
+    /// The allowance of effort is spent, or the analysis was stopped.
+    Spent,
+    Refused(Refusal),
+}
+
+impl From<Refusal> for Failure {
+    fn from(refusal: Refusal) -> Self {
+        Failure::Refused(refusal)
+    }
+}
+
+/// How an attempt chooses its steps.
+#[derive(Clone, Copy)]
+pub struct Strategy {
+    pub most_runs: usize,
+    /// After how many steps a topic that was put off counts as having one case fewer.
+    pub patience: usize,
+    /// Whether each step is tried out, in place of a forecast.
+    pub looks_ahead: bool,
+    /// Whether a term that repeats a later one gives way to the first of their kind.
+    pub inducts: bool,
+    /// Unless this is 0, each form of topic gets an arbitrary handicap that depends on it. Nothing
+    /// tells which splits are beside the point, and some order may put those last.
+    pub shuffle: u64,
+}
+
+const MAX_DEPTH: usize = 400;
+/// How often one branch may put the same run in focus.
+const MAX_FOCUS: usize = 2;
+
+/// What has been done on the way to a case.
+#[derive(Clone, PartialEq)]
+enum Deed {
+    Applied(usize, Vec<Term>),
+    Focused(Term),
+    /// A topic was put off, first at this depth.
+    PutOff(Term, usize),
+}
+
+struct Attempt<'a> {
+    question: &'a Question<'a>,
+    strategy: Strategy,
+    /// How many more cases may be looked at.
+    effort: &'a mut usize,
+    is_stopped: &'a dyn Fn() -> bool,
+    has_wishes: bool,
+    sources: Sources,
+    deeds: Vec<Deed>,
+}
+
+pub fn run(
+    question: &Question,
+    strategy: Strategy,
+    effort: &mut usize,
+    is_stopped: &dyn Fn() -> bool,
+) -> Result<Accepted, Failure> {
+    let (has_wishes, sources, deeds) =
+        (wishes::can_arise(question), Sources::default(), Vec::new());
+    let mut attempt =
+        Attempt { question, strategy, effort, is_stopped, has_wishes, sources, deeds };
+    let mut checker = Checker::new(question)?;
+    // For each case that waits, its depth and the number of deeds that led to it.
+    let mut paths = Vec::new();
+    let mut path = (0, 0);
+    while let Some((case, waiting)) = checker.current() {
+        paths.resize(waiting, path);
+        let (depth, deeds) = paths.pop().unwrap_or(path);
+        attempt.deeds.truncate(deeds);
+        let trial = attempt.choose(&checker, case, depth)?;
+        path = (depth + 1, attempt.deeds.len());
+        checker.take(trial)?;
+    }
+    Ok(checker.finish()?)
+}
+
+/// A step that is up for choice. The least is taken.
+struct Bid {
+    cost: isize,
+    trial: Result<Trial, Step>,
+    deed: Option<Deed>,
+}
+
+impl Attempt<'_> {
+    fn attempt(&mut self, checker: &Checker, step: Step) -> Result<Trial, Failure> {
+        let trial = checker.attempt(step)?;
+        let cost = 1 + trial.split().open.len() + trial.split().closed.len();
+        *self.effort = self.effort.saturating_sub(cost);
+        if *self.effort == 0 || (self.is_stopped)() { Err(Failure::Spent) } else { Ok(trial) }
+    }
+
+    fn choose(&mut self, checker: &Checker, case: &Case, depth: usize) -> Result<Trial, Failure> {
+        if let Some(hints) = Finder::new(self.question, case).conclusion() {
+            return self.attempt(checker, Step::Conclude(hints));
+        }
+        if depth > MAX_DEPTH || case.given.runs.len() > self.strategy.most_runs {
+            return Err(Failure::Deep);
+        }
+        let induction = || self.strategy.inducts.then(|| repeats::induction(case)).flatten();
+        if let Some(step) = forced(case).or_else(induction).or_else(|| self.wish(case)) {
+            return self.attempt(checker, step);
+        }
+        let mut best = self.best_law(checker, case)?;
+        let all = moves(self.question, case);
+        for rank in [Rank::Pressing, Rank::Idle] {
+            for next in all.iter().filter(|it| it.rank == rank) {
+                if best.as_ref().is_some_and(|best| best.cost <= self.enough()) {
+                    break;
+                }
+                let bid = self.bid(checker, case, next, depth)?;
+                best = best.into_iter().chain([bid]).min_by_key(|bid| bid.cost);
+            }
+            if best.is_some() {
+                break;
+            }
+        }
+        let best = best.ok_or_else(|| Failure::Open(Box::new(case.clone())))?;
+        self.deeds.extend(best.deed);
+        best.trial.or_else(|step| self.attempt(checker, step))
+    }
+
+    /// A step that costs no more than this is taken at once.
+    fn enough(&self) -> isize {
+        ranked(if self.strategy.looks_ahead { CASE } else { 0 }, 0)
+    }
+
+    fn best_law(&mut self, checker: &Checker, case: &Case) -> Result<Option<Bid>, Failure> {
+        let mut best: Option<Bid> = None;
+        for (number, law) in self.question.theory.laws.iter().enumerate() {
+            let is_spent =
+                |values: &[Term]| self.deeds.contains(&Deed::Applied(number, values.to_vec()));
+            let Some((hints, values)) = Finder::new(self.question, case).breach(law, &is_spent)
+            else {
+                continue;
+            };
+            let trial = self.attempt(checker, Step::Apply { law: number, hints })?;
+            let cost = self.measure(case, &trial);
+            let deed = Some(Deed::Applied(number, values));
+            if cost <= CASE {
+                return Ok(Some(Bid { cost: isize::MIN, trial: Ok(trial), deed }));
+            }
+            let bid = Bid { cost: ranked(cost, 0), trial: Ok(trial), deed };
+            best = best.into_iter().chain([bid]).min_by_key(|bid| bid.cost);
+        }
+        Ok(best)
+    }
+
+    fn bid(
+        &mut self,
+        checker: &Checker,
+        case: &Case,
+        next: &Move,
+        depth: usize,
+    ) -> Result<Bid, Failure> {
+        let since = self.deeds.iter().find_map(|deed| match *deed {
+            Deed::PutOff(topic, since) if topic == next.topic => Some(since),
+            _ => None,
+        });
+        self.deeds.extend(since.is_none().then_some(Deed::PutOff(next.topic, depth)));
+        let credit = (depth - since.unwrap_or(depth)) * CASE / self.strategy.patience
+            + (mix(next.topic.outline(), self.strategy.shuffle) >> 32) as usize % (4 * NEW_RUN)
+                * usize::from(self.strategy.shuffle > 0);
+        let mut forecast = Forecast { question: self.question, case, sources: &mut self.sources };
+        let cost = forecast.cost(&next.step, next.topic);
+        if !self.strategy.looks_ahead || cost == 0 && matches!(next.step, Step::Learn(_)) {
+            return Ok(Bid {
+                cost: ranked(cost, credit),
+                trial: Err(next.step.clone()),
+                deed: None,
+            });
+        }
+        let trial = self.attempt(checker, next.step.clone())?;
+        Ok(Bid { cost: ranked(self.measure(case, &trial), credit), trial: Ok(trial), deed: None })
+    }
+
+    fn wish(&mut self, case: &Case) -> Option<Step> {
+        let step = self.has_wishes.then(|| wishes::step(self.question, case))??;
+        if let Step::Focus(run) = step {
+            let deed = Deed::Focused(case.given.runs[run].id);
+            if self.deeds.iter().filter(|&it| *it == deed).count() >= MAX_FOCUS {
+                return None;
+            }
+            self.deeds.push(deed);
+        }
+        Some(step)
+    }
+
+    /// What is left to do after a step.
+    fn measure(&self, case: &Case, trial: &Trial) -> usize {
+        let open = trial
+            .split()
+            .open
+            .iter()
+            .filter(|it| Finder::new(self.question, it).conclusion().is_none());
+        open.map(|it| if it.given.runs.len() > case.given.runs.len() { NEW_RUN } else { CASE })
+            .sum()
+    }
+}
+
+/// A step that does not branch comes before all that do, however long they have waited.
+fn ranked(cost: usize, credit: usize) -> isize {
+    if cost <= CASE { cost as isize - 1_000_000 } else { cost as isize - credit as isize }
+}

@@ -1,0 +1,148 @@
+//! A guess, made without building them, at how many cases of a step will take work.
+
+use rustc_hash::FxHashMap;
+
+use crate::algebra::{Op, Sort, Term, Unifier};
+use crate::kernel::{Case, Fact, Moment, Node, Question, Step, is_product_of_atoms, survives};
+use crate::model::{Assumed, Secret, When};
+
+/// What one case costs that has no new run, and one that has.
+pub const CASE: usize = 8;
+pub const NEW_RUN: usize = 12;
+/// What any split of a group element costs whose exponent is still open.
+const OPEN_EXPONENT: usize = 8 * NEW_RUN;
+
+/// How many transmissions each term could be taken from. That hardly changes within a proof.
+#[derive(Default)]
+pub struct Sources(FxHashMap<Term, usize>);
+
+pub struct Forecast<'a> {
+    pub question: &'a Question<'a>,
+    pub case: &'a Case,
+    pub sources: &'a mut Sources,
+}
+
+impl Forecast<'_> {
+    pub fn cost(&mut self, step: &Step, topic: Term) -> usize {
+        match step {
+            Step::Learn(_) => self.learning(topic, self.is_before_end(topic)),
+            Step::Origin { .. } => self.senders(topic, true) * NEW_RUN,
+            Step::Supply { .. } => 2 * NEW_RUN,
+            Step::Factor { .. } if topic.is_open() => 2 * CASE,
+            _ => CASE,
+        }
+    }
+
+    fn is_before_end(&self, term: Term) -> bool {
+        let claimant =
+            self.question.theory.premises.as_ref().zip(self.case.given.claimants().next());
+        claimant.is_some_and(|(premises, run)| {
+            let end = Node { run, index: premises.length - 1 };
+            self.case.timeline.is_earlier(Moment::Knows(term), Moment::Event(end))
+        })
+    }
+
+    fn learning(&mut self, term: Term, is_early: bool) -> usize {
+        let made = match term.op() {
+            Some(Op::Private) => 0,
+            Some(Op::Enc(_) | Op::Hash(_))
+                if term.args().iter().any(|&it| self.comes_after(it, term)) =>
+            {
+                0
+            }
+            Some(Op::Enc(_) | Op::Hash(_)) => self.all_of(term.args().iter().copied(), is_early),
+            Some(Op::Exp) => {
+                let exponent = term.args()[0];
+                if !self.question.theory.keeps_products || !is_product_of_atoms(exponent) {
+                    return if exponent.is_atom() { 3 * NEW_RUN } else { OPEN_EXPONENT };
+                }
+                exponent
+                    .factors()
+                    .map(|base| self.all_of([exponent.over(base)].into_iter(), is_early))
+                    .sum()
+            }
+            _ if self.is_revealable(term, is_early) => CASE,
+            _ => 0,
+        };
+        made + self.senders(term, false) * NEW_RUN
+    }
+
+    fn comes_after(&self, part: Term, whole: Term) -> bool {
+        match part.op() {
+            Some(Op::Pair | Op::Tuple(_)) => {
+                part.args().iter().any(|&it| self.comes_after(it, whole))
+            }
+            _ => self.case.timeline.is_earlier(Moment::Knows(whole), Moment::Knows(part)),
+        }
+    }
+
+    /// The cost of a case in which the adversary needs all of these: none, if it cannot get one.
+    fn all_of(&mut self, mut terms: impl Iterator<Item = Term>, is_early: bool) -> usize {
+        if terms.any(|term| self.is_hopeless(term, is_early)) { 0 } else { CASE }
+    }
+
+    fn is_hopeless(&mut self, term: Term, is_early: bool) -> bool {
+        match term.op() {
+            Some(Op::Pair | Op::Tuple(_)) => {
+                self.all_of(term.args().iter().copied(), is_early) == 0
+            }
+            Some(Op::Tag(_)) => false,
+            _ if term.is_atom() => {
+                self.case.secrets.iter().find(|it| it.term == term).is_some_and(|it| {
+                    it.kind == Assumed::NonOrig || self.learning(term, is_early) == 0
+                })
+            }
+            None => self.all_of(term.factors().filter(|&it| survives(it, term)), is_early) == 0,
+            _ => self.learning(term, is_early) == 0,
+        }
+    }
+
+    fn is_revealable(&self, atom: Term, is_early: bool) -> bool {
+        let is_in_time = |when: When| when == When::AnyTime || !is_early;
+        let guard = self.case.given.facts.iter().find_map(|fact| match *fact {
+            Fact::Guarded(term, from) if term == atom => Some(from),
+            _ => None,
+        });
+        let reveals = self.question.theory.premises.iter().flat_map(|it| &it.reveals);
+        reveals.filter(|it| is_in_time(it.when)).any(|reveal| match (guard, reveal.secret) {
+            (Some(from), _) => from.is_some_and(is_in_time),
+            (None, Secret::AllExponents) => atom.sort() == Sort::Rndx,
+            (None, Secret::Term(term)) => !term.is_long_term() && term.sort().admits(atom),
+        })
+    }
+
+    /// How many transmissions could yield `term`, or be the first to carry it.
+    fn senders(&mut self, term: Term, is_first: bool) -> usize {
+        if let Some(&count) = self.sources.0.get(&term).filter(|_| !is_first) {
+            return count;
+        }
+        let mut unifier = Unifier::new(self.case.given.supply);
+        let (mut firsts, mut relays, mut is_hidden) = (0, 0, false);
+        for site in self.question.theory.sites.iter().filter(|it| !it.is_old) {
+            let mut is_open = false;
+            unifier.unify(site.part.term, term, &mut |unifier| {
+                let is_safe = |key: Term| {
+                    self.case.secrets.contains(&Assumed::NonOrig.of(unifier.apply(key)))
+                };
+                is_hidden |=
+                    !site.is_relayed && (!site.part.within.is_empty() || site.channel.is_some());
+                is_open |= is_first
+                    || !site.part.within.iter().filter_map(|it| it.decryption_key()).any(is_safe);
+            });
+            // A role that makes a value up seldom hits on one that is already there.
+            let is_made_up =
+                !site.is_relayed && site.part.term.is_atom() && !self.starts_in(term, site.role);
+            *(if site.is_relayed { &mut relays } else { &mut firsts }) +=
+                usize::from(is_open && !is_made_up);
+        }
+        if is_first {
+            return firsts;
+        }
+        *self.sources.0.entry(term).or_insert(firsts + if is_hidden { relays } else { 0 })
+    }
+
+    fn starts_in(&self, atom: Term, role: crate::model::RoleId) -> bool {
+        let mut runs = self.case.given.runs.iter().filter(|run| run.role == role);
+        runs.any(|run| Assumed::UniqOrig.of(atom).start_in(&run.trace).is_some())
+    }
+}

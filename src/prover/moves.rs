@@ -1,0 +1,214 @@
+//! The steps that could get a case somewhere, the likeliest first.
+
+use super::repeats::is_represented;
+use crate::algebra::{Op, Sort, Term};
+use crate::kernel::{Case, Fact, Moment, Question, Step, is_rigid, parts, survives};
+use crate::model::{Assumed, RoleKind};
+
+/// A step that is sure to be needed.
+pub fn forced(case: &Case) -> Option<Step> {
+    case.chains().position(|chain| !chain.within.is_indeterminate()).map(Step::Unfold)
+}
+
+/// How likely a step is to matter. Those of a later rank are tried only when no others are left.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Rank {
+    Pressing,
+    Idle,
+}
+
+impl Rank {
+    fn of(is_pressing: bool) -> Rank {
+        if is_pressing { Rank::Pressing } else { Rank::Idle }
+    }
+}
+
+pub struct Move {
+    pub step: Step,
+    pub rank: Rank,
+    /// The term that it is about.
+    pub topic: Term,
+}
+
+pub fn moves(question: &Question, case: &Case) -> Vec<Move> {
+    let learned = case
+        .given
+        .facts
+        .iter()
+        .filter_map(|it| if let Fact::Learned(term, _) = it { Some(*term) } else { None });
+    let (learned, mut moves) = (learned.collect::<Vec<_>>(), Vec::new());
+    let view = View { case, learned: &learned };
+    origins(case, &mut moves);
+    supplies(question, &view, &mut moves);
+    deductions(&view, &mut moves);
+    cancellations(case, &mut moves);
+    moves
+}
+
+/// A chain that is stuck in a variable is freed by asking how the variable got its value.
+fn origins(case: &Case, moves: &mut Vec<Move>) {
+    let is_traced = |term: Term| {
+        case.given
+            .facts
+            .iter()
+            .any(|fact| matches!(*fact, Fact::First(it, _) | Fact::Learned(it, None) if it == term))
+    };
+    for chain in case.chains() {
+        for (run, strand) in case.given.runs.iter().enumerate() {
+            for (event, at) in strand.trace.iter().enumerate() {
+                if at.is_send() || !at.message.carries(chain.within) {
+                    continue;
+                }
+                let all = parts(at.message);
+                let holders = all
+                    .iter()
+                    .filter(|it| it.term == chain.within)
+                    .filter_map(|it| it.within.last());
+                for &topic in holders.filter(|&&it| !is_traced(it)) {
+                    let part = all.iter().position(|it| it.term == topic).unwrap_or(0);
+                    moves.push(Move {
+                        step: Step::Origin { run, event, part },
+                        rank: Rank::Pressing,
+                        topic,
+                    });
+                }
+            }
+        }
+    }
+}
+
+fn supplies(question: &Question, view: &View, moves: &mut Vec<Move>) {
+    let given = &view.case.given;
+    let has = |kind: Assumed, term| given.facts.contains(&Fact::Has(kind.of(term)));
+    for (run, strand) in given.runs.iter().enumerate() {
+        let is_passive = question.theory.regime.passive
+            && question.theory.protocol.role(strand.role).kind == RoleKind::Regular;
+        for (event, at) in strand.trace.iter().enumerate().filter(|(_, it)| it.is_recv()) {
+            let (topic, channel) = (at.message, at.message.channel());
+            if (is_passive || channel.is_some())
+                && !given.facts.contains(&Fact::Supplied(strand.at(event)))
+            {
+                let is_pressing = is_passive && !at.is_state()
+                    || channel.is_some_and(|it| has(Assumed::Authentic, it))
+                    || at.is_state() && has(Assumed::GenState, topic.content())
+                    || view.has_secret(topic.payload(), Some(topic))
+                    || view.case.chains().any(|chain| topic.carries(chain.within));
+                moves.push(Move {
+                    step: Step::Supply { run, event },
+                    rank: Rank::of(is_pressing),
+                    topic,
+                });
+            }
+        }
+    }
+}
+
+fn deductions(view: &View, moves: &mut Vec<Move>) {
+    let View { case, learned } = *view;
+    for (known, &topic) in case.timeline.known().iter().enumerate() {
+        if topic.sort() == Sort::Expt {
+            let is_open = |&(_, atom): &(usize, Term)| {
+                view.is_secret(atom)
+                    && !survives(atom, topic)
+                    && !case.given.facts.contains(&Fact::Factor(atom, topic))
+            };
+            for (factor, atom) in topic.factors().enumerate().filter(is_open) {
+                let rank = Rank::of(!learned.contains(&atom));
+                moves.push(Move { step: Step::Factor { known, factor }, rank, topic });
+            }
+        } else if is_rigid(topic) && !learned.contains(&topic) && view.has_secret(topic, None) {
+            let is_pressing = view.has_secret(topic, Some(topic))
+                && !view.is_overheard(topic)
+                && !is_represented(case, topic);
+            let rank = Rank::of(is_pressing);
+            moves.push(Move { step: Step::Learn(known), rank, topic });
+        }
+    }
+}
+
+fn cancellations(case: &Case, moves: &mut Vec<Move>) {
+    for (number, it) in
+        case.given.assumptions().enumerate().filter(|it| it.1.kind == Assumed::Absent)
+    {
+        let (atom, exponent) = (it.term.args()[0], it.term.args()[1]);
+        if atom.sort() == Sort::Rndx && exponent.power_of(atom) != 0 {
+            moves.push(Move { step: Step::Cancel(number), rank: Rank::Pressing, topic: it.term });
+        }
+    }
+}
+
+struct View<'a> {
+    case: &'a Case,
+    learned: &'a [Term],
+}
+
+impl View<'_> {
+    fn is_secret(&self, atom: Term) -> bool {
+        self.case.secrets.iter().any(|it| it.term == atom)
+    }
+
+    /// Whether the adversary cannot just build `term`, or, for the sake of a `goal`, not even from
+    /// what it is seen to have in time.
+    fn has_secret(&self, term: Term, goal: Option<Term>) -> bool {
+        let is_in_time =
+            |goal| !self.case.timeline.is_earlier(Moment::Knows(goal), Moment::Knows(term));
+        match term.op() {
+            _ if goal.is_some_and(|goal| {
+                (self.learned.contains(&term) || self.is_sent_bare(term)) && is_in_time(goal)
+            }) =>
+            {
+                false
+            }
+            Some(Op::Private) => true,
+            Some(Op::Exp) if term.args()[0].is_static_exponent() => false,
+            Some(Op::Exp) if goal.is_some() && !term.args()[0].is_atom() => {
+                let mut lacked = term.args()[0]
+                    .powers()
+                    .filter(|it| it.0.is_atom() && self.has_secret(it.0, goal));
+                match (lacked.next(), lacked.next()) {
+                    (None, _) => false,
+                    (Some((base, 1)), None) => self.has_secret(Term::exp(base), goal),
+                    _ => true,
+                }
+            }
+            _ if term.is_atom() => self.is_secret(term),
+            None => term.factors().any(|it| it.is_atom() && self.has_secret(it, goal)),
+            _ => term.args().iter().any(|&arg| self.has_secret(arg, goal)),
+        }
+    }
+
+    fn bare_senders(&self, term: Term) -> impl Iterator<Item = Moment> {
+        self.case.given.runs.iter().filter_map(move |run| {
+            let index = run
+                .trace
+                .iter()
+                .position(|event| event.is_send() && is_bare_in(term, event.message))?;
+            Some(Moment::Event(run.at(index)))
+        })
+    }
+
+    fn is_sent_bare(&self, term: Term) -> bool {
+        (term.is_atom() || term.op() == Some(Op::Exp)) && self.bare_senders(term).next().is_some()
+    }
+
+    /// Whether a run sends `term` in the clear, and not just because it received it so.
+    fn is_overheard(&self, term: Term) -> bool {
+        let known = Moment::Knows(term);
+        self.bare_senders(term).any(|sent| {
+            !self.case.timeline.is_earlier(known, sent)
+                && self.case.given.runs.iter().all(|run| {
+                    let mut nodes = (0..run.trace.len()).map(|index| Moment::Event(run.at(index)));
+                    nodes.all(|node| {
+                        !self.case.timeline.is_earlier(known, node)
+                            || self.case.timeline.is_earlier(sent, node)
+                    })
+                })
+        })
+    }
+}
+
+fn is_bare_in(term: Term, message: Term) -> bool {
+    message == term
+        || matches!(message.op(), Some(Op::Pair | Op::Tuple(_)))
+            && message.args().iter().any(|&it| is_bare_in(term, it))
+}

@@ -1,0 +1,113 @@
+//! Finding the hints under which the kernel sees that a formula is true of a case.
+
+use crate::algebra::{Matcher, Term};
+use crate::kernel::{Case, Conclusion, Hearing, Hints, Law, Question};
+use crate::model::{Atom, Disjunct, Property};
+
+/// The most partial matches that are tried for one formula.
+const EFFORT: usize = 5_000;
+
+pub struct Finder<'a> {
+    question: &'a Question<'a>,
+    case: &'a Case,
+    hints: Vec<usize>,
+    effort: usize,
+}
+
+type Accept<'a> = &'a mut dyn FnMut(&mut Matcher, &[usize]) -> bool;
+
+impl<'a> Finder<'a> {
+    pub fn new(question: &'a Question<'a>, case: &'a Case) -> Self {
+        Finder { question, case, hints: Vec::new(), effort: EFFORT }
+    }
+
+    /// Offers each way to match `atoms` until one is accepted, whose hints are then kept.
+    fn matches(&mut self, atoms: &[Atom], known: &mut Matcher, accept: Accept) -> bool {
+        let Some((&atom, rest)) = atoms.split_first() else { return accept(known, &self.hints) };
+        let ways = self.case.ways(&self.question.theory, atom, known);
+        ways.into_iter().enumerate().any(|(number, way)| {
+            self.effort = self.effort.saturating_sub(1);
+            self.hints.push(number);
+            let is_found = self.effort > 0
+                && known.scope(|known| {
+                    way.into_iter().all(|(pattern, term)| known.require(pattern, term))
+                        && self.matches(rest, known, accept)
+                });
+            if !is_found {
+                self.hints.pop();
+            }
+            is_found
+        })
+    }
+
+    fn satisfies(&mut self, cases: &[Disjunct], known: &mut Matcher) -> bool {
+        cases.iter().enumerate().any(|(number, case)| {
+            self.hints.push(number);
+            let is_found = self.matches(&case.atoms, known, &mut |it, _| it.finish(&mut |_| true));
+            if !is_found {
+                self.hints.pop();
+            }
+            is_found
+        })
+    }
+
+    pub fn conclusion(mut self) -> Option<Vec<usize>> {
+        match &self.question.conclusion {
+            _ if self.case.given.must_be_impossible => None,
+            Conclusion::Sentence(sentence) => {
+                let mut known = Question::assignment(sentence, self.case);
+                self.satisfies(&sentence.conclusions, &mut known).then_some(self.hints)
+            }
+            Conclusion::Property(Property::Ensures { claimant, conclusions }) => {
+                let theory = &self.question.theory;
+                let mut known = Hearing::new(theory, theory.premises.as_ref()?, self.case)?
+                    .assignment(*claimant);
+                conclusions
+                    .iter()
+                    .all(|it| self.satisfies(&it.cases, &mut known))
+                    .then_some(self.hints)
+            }
+            Conclusion::Property(_) => self.by_counting(),
+        }
+    }
+
+    /// Counts through the hints as an odometer does, with the last wheel turning fastest.
+    fn by_counting(mut self) -> Option<Vec<usize>> {
+        for _ in 0..EFFORT {
+            let mut tried = Hints::new(&self.hints);
+            if self.question.is_answered(self.case, &mut tried) {
+                return Some(self.hints);
+            }
+            let widths = tried.widths;
+            self.hints.resize(widths.len(), 0);
+            let wheel = (0..widths.len()).rfind(|&it| self.hints[it] + 1 < widths[it])?;
+            self.hints.truncate(wheel + 1);
+            self.hints[wheel] += 1;
+        }
+        None
+    }
+
+    /// The first place where the case does not yet bear out `law`, and that is not `spent`.
+    pub fn breach(
+        mut self,
+        law: &Law,
+        spent: &dyn Fn(&[Term]) -> bool,
+    ) -> Option<(Vec<usize>, Vec<Term>)> {
+        let (question, case, mut found) = (self.question, self.case, None);
+        self.matches(&law.sentence.antecedent, &mut Matcher::default(), &mut |known, hints| {
+            let values = question.instance(&case.given, law, known).filter(|values| {
+                let mut known = Matcher::default();
+                law.sentence
+                    .universals
+                    .iter()
+                    .zip(values)
+                    .for_each(|(&var, &it)| known.bind(var, it));
+                !Finder::new(question, case).satisfies(&law.sentence.conclusions, &mut known)
+                    && !spent(values)
+            });
+            found = values.map(|values| (hints.to_vec(), values));
+            found.is_some()
+        });
+        found
+    }
+}

@@ -1,0 +1,121 @@
+//! The file of proofs that `--proof` writes. docs/proofs.md describes each field.
+
+use std::io::{self, Write};
+
+use serde::{Deserialize, Serialize};
+
+use super::describe::{shape, source};
+use super::schema::Shape;
+use crate::kernel::Proof;
+use crate::model::{Claim, Options, Typing};
+use crate::verdict::{Analysis, Assurance, Judgement, Verdict};
+
+pub const FORMAT: &str = "shapes proofs";
+/// Steps refer to things by the order in which the kernel lists them, so a change to that order
+/// needs a new version.
+pub const VERSION: u64 = 1;
+
+#[derive(Serialize, Deserialize)]
+pub struct Document {
+    pub format: String,
+    pub version: u64,
+    pub options: Reading,
+    /// The top-level forms of the model, with includes and macros expanded.
+    pub source: Vec<String>,
+    pub proofs: Vec<Entry>,
+}
+
+/// The options that change what a model means.
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Reading {
+    pub passive: bool,
+    pub deoriginate: bool,
+    pub auto_claims: bool,
+    pub cpsa3: bool,
+    #[serde(rename = "match")]
+    pub typing: Option<u8>,
+    pub filter: Option<String>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Entry {
+    pub of: Topic,
+    pub vacuous: bool,
+    pub proof: Proof,
+}
+
+/// Each number counts from 0, in the model's order.
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Topic {
+    Claim { protocol: usize, role: String, number: usize },
+    Goal { problem: usize, number: usize },
+    Shapes { problem: usize, shapes: Vec<Shape> },
+}
+
+/// `options` and `auto_claims` are those with which the model was loaded.
+pub fn write(
+    analysis: &Analysis,
+    (options, auto_claims): (&Options, bool),
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    let model = &analysis.model;
+    let entry = |of, vacuous, assurance: Option<&Assurance>| match assurance? {
+        Assurance::Checked(accepted) => {
+            Some(Entry { of, vacuous, proof: accepted.proof().clone() })
+        }
+        Assurance::Unchecked(_) => None,
+    };
+    let of_verdict =
+        |of, it: &Judgement| entry(of, it.verdict == Verdict::Vacuous, it.assurance.as_ref());
+    let mut proofs = Vec::new();
+    for (problem, result) in analysis.problems.iter().enumerate() {
+        let found = result.search.derivation.shapes();
+        let shapes = found
+            .map(|(label, it)| shape(&result.search.problem, label, &it.skeleton.to_run(), None));
+        proofs.extend(entry(
+            Topic::Shapes { problem, shapes: shapes.collect() },
+            false,
+            result.coverage.as_ref(),
+        ));
+        let goals = result.goals.iter().enumerate();
+        proofs.extend(
+            goals.filter_map(|(number, it)| {
+                of_verdict(Topic::Goal { problem, number }, &it.judgement)
+            }),
+        );
+    }
+    proofs.extend(analysis.claims.iter().filter_map(|result| {
+        let protocol =
+            model.protocols.iter().position(|it| std::sync::Arc::ptr_eq(it, &result.protocol))?;
+        let role = result.protocol.role(result.role);
+        let is_it = |it: &Claim| {
+            it.location == result.claim.location
+                && it.property == result.claim.property
+                && it.source.to_string() == result.claim.source.to_string()
+        };
+        let number = role.claims.iter().position(is_it)?;
+        of_verdict(
+            Topic::Claim { protocol, role: role.name.to_string(), number },
+            &result.judgement,
+        )
+    }));
+    let options = Reading {
+        passive: analysis.settings.passive,
+        deoriginate: analysis.settings.deoriginate,
+        auto_claims,
+        cpsa3: options.cpsa3,
+        typing: (0..3).find(|&it| Typing::numbered(it) == options.spdl.typing),
+        filter: options.spdl.filter.clone(),
+    };
+    let document = Document {
+        format: FORMAT.into(),
+        version: VERSION,
+        options,
+        source: source(model),
+        proofs,
+    };
+    serde_json::to_writer(&mut *out, &document)?;
+    writeln!(out)
+}

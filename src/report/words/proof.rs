@@ -1,0 +1,245 @@
+//! A checked proof as a tree of sentences, with the assumptions that it rests on.
+
+use super::cast::title;
+use super::series;
+use crate::algebra::{Names, Term};
+use crate::kernel::{
+    self, Case, Conclusion, Contradiction, Proof, Question, Split, Step, Subject, Way, parts,
+};
+use crate::model::{Assumed, Assumption, Atom, Regime, When};
+use crate::report::notation::Notation;
+
+/// A longer proof is told only this far, and its assumptions are not sought.
+const MAX_STEPS: usize = 600;
+
+/// One case, and what is done with it.
+pub struct Passage {
+    /// How many cases it lies within.
+    pub depth: usize,
+    /// Which case of the split above it this is.
+    pub case: String,
+    pub step: String,
+    /// The cases of its own split that cannot be, each with why.
+    pub impossible: Vec<String>,
+}
+
+pub struct Telling {
+    pub passages: Vec<Passage>,
+    /// How many steps are left out.
+    pub omitted: usize,
+    /// The assumptions without any one of which the proof fails, and the rules that it applies.
+    pub uses: Option<Vec<String>>,
+}
+
+pub fn tell(subject: Subject, is_vacuous: bool, regime: Regime, proof: &Proof) -> Telling {
+    let pose = || Question::new(subject, is_vacuous, regime).ok();
+    let (mut passages, mut rules, mut depths) = (Vec::new(), Vec::new(), Vec::new());
+    let _ = pose().map(|question| {
+        kernel::check(question, proof, &mut |question, case, step, split| {
+            let depth = depths.pop().unwrap_or(0);
+            depths.extend(split.open.iter().map(|_| depth + 1));
+            if let Step::Apply { law, .. } = *step {
+                let name = format!("the rule “{}”", question.theory.laws[law].name);
+                rules.extend((!rules.contains(&name)).then_some(name));
+            }
+            passages.push(Teller::new(question, case).passage(depth, step, split));
+            if passages.len() < MAX_STEPS { Ok(()) } else { Err(kernel::Refusal::TooLarge) }
+        })
+    });
+    let omitted = proof.lines.len() - passages.len();
+    let needed = (0..).map_while(|number| {
+        let mut question = pose()?;
+        let words = withhold(&mut question, number)?;
+        Some(
+            kernel::check(question, proof, &mut |_, _, _, _| Ok(()))
+                .is_err()
+                .then_some(words)
+                .flatten(),
+        )
+    });
+    let uses = (omitted == 0).then(|| needed.flatten().chain(rules).collect());
+    Telling { passages, omitted, uses }
+}
+
+/// Takes the assumption with this number out of the question, and gives it in words if it has any.
+fn withhold(question: &mut Question, mut number: usize) -> Option<Option<String>> {
+    let theory = &mut question.theory;
+    let words = |it: Assumption, vars: Vec<_>, owner: &str| {
+        let shown = Notation::new(Names::new(vars)).brief(it.term);
+        let is_tacit = it.kind == Assumed::Absent || it.term.sort() == crate::algebra::Sort::Pval;
+        Some((!is_tacit).then(|| format!("{} {shown}{owner}", it.kind.key())))
+    };
+    if let Some(premises) = &mut theory.premises {
+        match number.checked_sub(premises.assumed.len()) {
+            Some(rest) => number = rest,
+            None => {
+                return words(
+                    premises.assumed.remove(number),
+                    theory.protocol.role(premises.role).params.clone(),
+                    "",
+                );
+            }
+        }
+    }
+    if let Conclusion::Sentence(sentence) = &mut question.conclusion {
+        for (at, atom) in sentence.antecedent.iter().enumerate() {
+            let (Atom::Assumes(it) | Atom::FreshAt(it, _)) = *atom else { continue };
+            if number == 0 {
+                sentence.antecedent.remove(at);
+                return words(it, sentence.universals.clone(), "");
+            }
+            number -= 1;
+        }
+    }
+    for (role, inherited) in theory.protocol.roles.iter().zip(&mut theory.inherited) {
+        match number.checked_sub(inherited.len()) {
+            Some(rest) => number = rest,
+            None => {
+                return words(
+                    inherited.remove(number).0.assumption,
+                    role.params.clone(),
+                    &format!(" in {}", role.name),
+                );
+            }
+        }
+    }
+    None
+}
+
+struct Teller<'a> {
+    question: &'a Question<'a>,
+    case: &'a Case,
+}
+
+impl<'a> Teller<'a> {
+    fn new(question: &'a Question<'a>, case: &'a Case) -> Self {
+        Teller { question, case }
+    }
+
+    /// Older variables keep their plain names all the way down.
+    fn show(&self, term: Term) -> String {
+        let values = self.case.given.runs.iter().flat_map(|run| &run.values);
+        let terms = values.chain(self.case.timeline.known()).chain([&term]);
+        Notation::new(Names::new(terms.flat_map(|it| it.vars()))).brief(term)
+    }
+
+    fn run(&self, number: usize) -> String {
+        let role = self.question.theory.protocol.role(self.case.given.runs[number].role);
+        format!("run {} ({})", number + 1, title(role))
+    }
+
+    fn event(&self, run: usize, index: usize) -> String {
+        let role = self.question.theory.protocol.role(self.case.given.runs[run].role);
+        format!("{} at {}", self.run(run), role.event_name(index))
+    }
+
+    fn passage(&self, depth: usize, step: &Step, split: &Split) -> Passage {
+        let mut impossible: Vec<String> = Vec::new();
+        for &(way, why) in &split.closed {
+            let sentence = format!("{}: {}.", self.way(way), self.contradiction(why));
+            impossible.extend((!impossible.contains(&sentence)).then_some(sentence));
+        }
+        let runs: Vec<String> = (0..self.case.given.runs.len()).map(|it| self.run(it)).collect();
+        let case = match depth {
+            0 if self.case.given.claimants().count() > 1 => {
+                "Suppose that two claimants have the same values".into()
+            }
+            0 => format!("Suppose {}", series(&runs)),
+            _ => self.way(self.case.given.way),
+        };
+        let mut step = self.step(step);
+        if split.open.is_empty() && split.closed.is_empty() && step.ends_with('?') {
+            step += " In no way.";
+        }
+        Passage { depth, case, step, impossible }
+    }
+
+    fn step(&self, step: &Step) -> String {
+        let (given, known) = (&self.case.given, |number: usize| self.case.timeline.known()[number]);
+        match *step {
+            Step::Conclude(_) => "What was to be shown is true here.".into(),
+            Step::Learn(number) => {
+                format!("How did the adversary first get {}?", self.show(known(number)))
+            }
+            Step::Unfold(number) => self.case.chains().nth(number).map_or(String::new(), |chain| {
+                format!(
+                    "How could it take {} out of {}?",
+                    self.show(chain.target),
+                    self.show(chain.within)
+                )
+            }),
+            Step::Origin { run, event, part } => {
+                let term = parts(given.runs[run].trace[event].message)[part].term;
+                format!(
+                    "How did {}, which reached {}, first come about?",
+                    self.show(term),
+                    self.event(run, event)
+                )
+            }
+            Step::Supply { run, event } => {
+                format!("How was the message supplied to {}?", self.event(run, event))
+            }
+            Step::Factor { known: number, factor } => {
+                let atom =
+                    known(number).factors().nth(factor).map_or(String::new(), |it| self.show(it));
+                format!(
+                    "The adversary has {}. Either it has {atom}, or that cancels.",
+                    self.show(known(number))
+                )
+            }
+            Step::Cancel(_) => "How could a fresh exponent cancel in what came before it?".into(),
+            Step::Least { known: number, .. } => {
+                format!(
+                    "Take the first term like {} that the adversary gets.",
+                    self.show(known(number))
+                )
+            }
+            Step::Apply { law, .. } => {
+                format!("Apply the rule “{}”.", self.question.theory.laws[law].name)
+            }
+            Step::Compare(a, b) => {
+                format!("Either {} is {}, or it is not.", self.run(a), self.run(b))
+            }
+            Step::Focus(run) => format!("Now look only at what precedes {}.", self.run(run)),
+        }
+    }
+
+    fn way(&self, way: Way) -> String {
+        let sender = |role, index| {
+            let role = self.question.theory.protocol.role(role);
+            format!("{} at {}", title(role), role.event_name(index))
+        };
+        match way {
+            Way::Only => "Then".into(),
+            Way::Made => "The adversary made it".into(),
+            Way::Guessed => "It had that from the start".into(),
+            Way::Revealed(When::AnyTime) => "It was revealed".into(),
+            Way::Revealed(When::AfterRun) => "It was revealed after the run".into(),
+            Way::Sent(role, index) => format!("It was sent by {}", sender(role, index)),
+            Way::Forwarded(role, index, within) => {
+                let name = within.var().map_or("", |var| var.name().as_str());
+                format!("It was inside the {name} of {}", sender(role, index))
+            }
+            Way::Numbered(number) => format!("Case {}", number + 1),
+        }
+    }
+
+    fn contradiction(&self, why: Contradiction) -> String {
+        let assumed = |it: Assumption| format!("{} {}", it.kind.key(), self.show(it.term));
+        match why {
+            Contradiction::Clash(Some(it)) => {
+                format!("two different runs would start one value, against {}", assumed(it))
+            }
+            Contradiction::Clash(None) => "things that differ would be the same".into(),
+            Contradiction::Cycle => "something would come before itself".into(),
+            Contradiction::NotFirst(term) => {
+                format!("the adversary had {} by then, or got it otherwise", self.show(term))
+            }
+            Contradiction::Breaks(it) => format!("that breaks {}", assumed(it)),
+            Contradiction::Coincidence(term) => format!("{} would not be new", self.show(term)),
+            Contradiction::Guarded(term) => {
+                format!("the claim does not give up {} so soon", self.show(term))
+            }
+        }
+    }
+}

@@ -1,0 +1,109 @@
+//! Has each answer that speaks of every execution proved, and the proof checked by the kernel.
+
+use super::dissent::is_attack;
+use super::inquiry::Inquiry;
+use super::judgement::{Assurance, Judgement, Search, Verdict};
+use crate::kernel::{Question, Refusal, Subject};
+use crate::model::{Property, Run};
+use crate::prover::{self, Failure};
+use crate::search::Fate;
+
+/// The most cases that the prover looks at for a verdict, for each skeleton that `--limit` allows.
+const EFFORT_PER_STEP: usize = 100;
+const EFFORT_WHEN_OPEN: usize = 10;
+/// For the shapes of a problem: so many, and so many more for each skeleton that the search made.
+const SHAPES_EFFORT: (usize, usize) = (1_000, 30);
+
+impl Inquiry<'_> {
+    /// Gives a verdict of `holds` or `vacuous` its proof, or the reason that it has none.
+    pub fn confirm(&self, subject: Subject, judgement: &mut Judgement) {
+        if !matches!(judgement.verdict, Verdict::Holds | Verdict::Vacuous)
+            || self.settings.no_proofs
+            || judgement.assurance.is_some()
+        {
+            return;
+        }
+        let is_vacuous = judgement.verdict == Verdict::Vacuous;
+        let effort = self.settings.limit.max(2_000).saturating_mul(EFFORT_PER_STEP);
+        let assurance = match self.prove(subject, is_vacuous, effort) {
+            _ if !is_vacuous && only_occurs(subject) => Assurance::Unchecked(
+                "it says that a run can occur, which is no matter for a proof".into(),
+            ),
+            Ok(assurance) => assurance,
+            Err(why) => {
+                let reason = format!("internal error: {why}");
+                return *judgement =
+                    Judgement { internal_error: true, ..Judgement::unknown(reason) };
+            }
+        };
+        match assurance {
+            Assurance::Unchecked(why) if self.settings.require_checked && !is_vacuous => {
+                *judgement = Judgement::unknown(format!(
+                    "the search found no attack, but that is not checked: {why}"
+                ));
+            }
+            assurance => judgement.assurance = Some(assurance),
+        }
+    }
+
+    /// `holds`, if the search left a question `open` that has a proof. Its runs must be able to occur.
+    pub fn settle(&self, subject: Subject, open: &Judgement) -> Option<Judgement> {
+        if open.verdict != Verdict::Unknown || open.internal_error || self.settings.no_proofs {
+            return None;
+        }
+        let effort = self.settings.limit.saturating_mul(EFFORT_WHEN_OPEN);
+        let assurance =
+            self.prove(subject, false, effort).ok().filter(|it| it.shortfall().is_none());
+        Some(Judgement { assurance: Some(assurance?), ..Judgement::new(Verdict::Holds, None) })
+    }
+
+    /// Whether every execution of a `defskeleton` contains one of the shapes that were found.
+    pub fn cover(&self, Search { problem, derivation, .. }: &Search) -> Option<Assurance> {
+        let is_whole =
+            derivation.finished() && derivation.vertices().all(|it| it.1.fate != Fate::Settled);
+        if self.settings.no_proofs || problem.is_of_goal() || !is_whole {
+            return None;
+        }
+        let shapes: Vec<Run> = derivation.shapes().map(|(_, it)| it.skeleton.to_run()).collect();
+        let effort = SHAPES_EFFORT.0 + SHAPES_EFFORT.1 * derivation.effort();
+        Some(
+            self.prove(Subject::Shapes(problem, &shapes), false, effort)
+                .unwrap_or_else(Assurance::Unchecked),
+        )
+    }
+
+    /// An error is a fault of ours.
+    fn prove(
+        &self,
+        subject: Subject,
+        is_vacuous: bool,
+        effort: usize,
+    ) -> Result<Assurance, String> {
+        let regime = self.settings.regime();
+        let pose = || Question::new(subject, is_vacuous, regime);
+        let outcome = prover::prove(&pose, effort, &|| self.watch.halt().is_some());
+        let why = match outcome {
+            Ok(proof) => return Ok(Assurance::Checked(proof)),
+            Err(Failure::Open(case)) if is_attack(subject, &case, regime) => {
+                return Err("the search found no attack, but a case of its proof is one".into());
+            }
+            Err(Failure::Open(_)) => "a case was left that no step of a proof closes".into(),
+            Err(Failure::Deep) => "the cases of its proof called for ever more runs".into(),
+            Err(Failure::Spent) if self.watch.halt().is_some() => "its proof was cut short".into(),
+            Err(Failure::Spent) => "no proof was found within the effort allowed".into(),
+            Err(Failure::Refused(it @ (Refusal::Unsupported(_) | Refusal::TooLarge))) => {
+                it.to_string()
+            }
+            Err(Failure::Refused(it)) => {
+                return Err(format!("the checker refused its proof: {it}"));
+            }
+        };
+        Ok(Assurance::Unchecked(why))
+    }
+}
+
+/// Whether all that a claim says is that it is not vacuous, which the kernel does not check.
+fn only_occurs(subject: Subject) -> bool {
+    matches!(subject, Subject::Claim(_, _, claim)
+        if matches!(&claim.property, Property::Ensures { conclusions, .. } if conclusions.is_empty()))
+}
