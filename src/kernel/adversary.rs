@@ -148,7 +148,9 @@ impl Constraints {
         }
         let mut cases = vec![self.clone().with([needs(exponent)])];
         let owner = self.supply.fresh(Sort::Name, Symbol::new("c")).term();
-        for public in static_forms(theory).into_iter().map(|op| Term::app(op, &[owner])) {
+        let labels =
+            theory.keys.iter().filter(|it| it.is_static_exponent()).filter_map(|it| it.op());
+        for public in labels.map(|op| Term::app(op, &[owner])) {
             match theory.keeps_products {
                 true => cases.extend(self.equate(vec![(exponent, public)])?),
                 false => cases.push(self.clone().with([needs(exponent.over(public).in_range()?)])),
@@ -247,15 +249,4 @@ fn descent(mut chain: Chain, part: &Part) -> Vec<Fact> {
         facts.push(Fact::Chain(Chain { opened, within: part.term, ..chain }));
     }
     facts
-}
-
-/// The forms of static exponent that the protocol uses.
-fn static_forms(theory: &Theory) -> Vec<Op> {
-    let mut forms = Vec::new();
-    for event in theory.protocol.roles.iter().flat_map(|role| &role.trace) {
-        event.message.each_long_term(&mut |key| {
-            forms.extend(key.op().filter(|op| matches!(op, Op::Dhk(_)) && !forms.contains(op)));
-        });
-    }
-    forms
 }

@@ -123,7 +123,7 @@ fn examine(theory: &Theory, given: &Constraints) -> Result<Finding, Contradictio
         };
     }
     freshness.broken().map_or(Ok(()), |it| Err(Contradiction::Breaks(it)))?;
-    freshness.coincidence(theory).map_or(Ok(()), |it| Err(Contradiction::Coincidence(it)))?;
+    freshness.coincidence().map_or(Ok(()), |it| Err(Contradiction::Coincidence(it)))?;
     if let Some((a, b)) = shared_source(given)? {
         return Ok(Finding::Equal(a, b, None));
     }

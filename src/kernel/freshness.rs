@@ -5,7 +5,7 @@ use super::constraints::Constraints;
 use super::facts::{Fact, Node};
 use super::terms::surely_has;
 use super::theory::Theory;
-use crate::algebra::{Sort, Term};
+use crate::algebra::Term;
 use crate::model::{Assumed, Assumption, Event};
 
 /// A run on which a unique value originates or, if `fresh` is `uniq-gen`, is generated.
@@ -17,15 +17,16 @@ pub struct Start {
 }
 
 pub struct Freshness<'a> {
+    theory: &'a Theory<'a>,
     of: &'a Constraints,
     assumed: Vec<Assumption>,
     pub starts: Vec<Start>,
 }
 
 impl<'a> Freshness<'a> {
-    pub fn new(theory: &Theory, of: &'a Constraints) -> Self {
+    pub fn new(theory: &'a Theory<'a>, of: &'a Constraints) -> Self {
         let assumed = of.assumptions().filter(|it| it.is_uniqueness()).collect();
-        let mut this = Freshness { of, assumed, starts: Vec::new() };
+        let mut this = Freshness { theory, of, assumed, starts: Vec::new() };
         for &fact in &of.facts {
             match fact {
                 Fact::Starts(fresh, from) => this.note(fresh, from),
@@ -98,7 +99,7 @@ impl<'a> Freshness<'a> {
         let mut edges = Vec::new();
         for (fresh, start) in self.held() {
             for run in self.of.runs.iter().filter(|run| run.id != start.run) {
-                let has = |event: &Event| event.is_recv() && needs(event.message, fresh);
+                let has = |event: &Event| event.is_recv() && self.needs(event.message, fresh);
                 edges.extend(run.trace.iter().position(has).map(|index| (start, run.at(index))));
             }
         }
@@ -113,14 +114,15 @@ impl<'a> Freshness<'a> {
             }
             Fact::Starts(fresh, node) => {
                 let mut before = self.of.run(node.run)?.trace.iter().take(node.index);
-                before.any(|event| needs(event.message, fresh)).then_some(fresh)
+                before.any(|event| self.needs(event.message, fresh)).then_some(fresh)
             }
             _ => None,
         })
     }
 
     /// In a claim, a value that a run makes up although it is not new.
-    pub fn coincidence(&self, theory: &Theory) -> Option<Term> {
+    pub fn coincidence(&self) -> Option<Term> {
+        let theory = self.theory;
         self.of.runs.iter().filter(|_| theory.premises.is_some()).find_map(|run| {
             let made_up = theory.free_choices(run.role, run.trace.len()).filter_map(|choice| {
                 Some((choice.made_up?, choice.fresh.map(|it| it.instantiate(&run.values))))
@@ -143,14 +145,16 @@ impl<'a> Freshness<'a> {
             made_up.iter().find(is_old).map(|it| it.1.term)
         })
     }
-}
 
-/// Whether nobody can have `message` before the value starts. The adversary may guess the other half
-/// of a key pair, or the key of a name, so for those only what is carried counts.
-fn needs(message: Term, fresh: Assumption) -> bool {
-    let sort = fresh.term.sort();
-    match fresh.kind == Assumed::UniqGen && !sort.is_asymmetric() && sort != Sort::Name {
-        true => surely_has(message, fresh.term),
-        false => message.carries_atom(fresh.term),
+    /// Whether nobody can have `message` before the value starts. The adversary may guess the other
+    /// half of a key pair, or the key of an owner, so for those only what is carried counts.
+    fn needs(&self, message: Term, fresh: Assumption) -> bool {
+        let sort = fresh.term.sort();
+        let may_be_guessed =
+            sort.is_asymmetric() || self.theory.keys.iter().any(|key| key.args()[0].sort() == sort);
+        match fresh.kind == Assumed::UniqGen && !may_be_guessed {
+            true => surely_has(message, fresh.term),
+            false => message.carries_atom(fresh.term),
+        }
     }
 }

@@ -132,29 +132,34 @@ fn may_be(a: Term, b: Term) -> bool {
     a.sort() == b.sort() && (!a.is_long_term() || !b.is_long_term() || form(a) == form(b))
 }
 
-/// The secret keys of the names among `params`, of each form that the protocol uses. Sharing a key
-/// with oneself is a form of its own, unless `all_pairs` are wanted.
-fn keys_of_names(protocol: &Protocol, params: &[Var], all_pairs: bool) -> Vec<Term> {
-    let mut forms = Vec::new();
+/// One long-term key of each form that the protocol uses. To share a key with oneself is a form.
+pub fn key_forms(protocol: &Protocol) -> Vec<Term> {
+    let form = |key: &Term| (key.op(), key.args()[0].sort(), is_own(*key));
+    let mut keys: Vec<Term> = Vec::new();
     for event in protocol.roles.iter().flat_map(|role| &role.trace) {
         event.message.each_long_term(&mut |key| {
-            let (op, names) = (key.uninverted().op(), key.uninverted().args());
-            let form = (op, names.len() == 2 && names[0] == names[1]);
-            forms.extend((!forms.contains(&form)).then_some(form));
+            let key = key.uninverted();
+            keys.extend(keys.iter().all(|it| form(it) != form(&key)).then_some(key));
         });
     }
+    keys
+}
+
+fn is_own(key: Term) -> bool {
+    key.args().len() == 2 && key.args()[0] == key.args()[1]
+}
+
+/// The secret keys of the names among `params`: of each form in use, or for `all_pairs` of them.
+fn keys_of_names(protocol: &Protocol, params: &[Var], all_pairs: bool) -> Vec<Term> {
     let names = || params.iter().filter(|var| var.sort() == Sort::Name).map(|var| var.term());
     let mut keys = Vec::new();
-    for (form, a) in forms.into_iter().flat_map(|form| names().map(move |name| (form, name))) {
-        match form {
-            (Some(op @ (Op::Ltk | Op::Bltk)), is_own) => {
-                keys.extend(
-                    names()
-                        .filter(|&b| all_pairs || (a == b) == is_own)
-                        .map(|b| Term::app(op, &[a, b])),
-                );
+    for (form, a) in key_forms(protocol).into_iter().flat_map(|it| names().map(move |a| (it, a))) {
+        match form.op() {
+            Some(op @ (Op::Ltk | Op::Bltk)) => {
+                let others = names().filter(|&b| all_pairs || (a == b) == is_own(form));
+                keys.extend(others.map(|b| Term::app(op, &[a, b])));
             }
-            (op, _) => keys.extend(op.map(|op| Term::app(op, &[a]).inverse())),
+            op => keys.extend(op.map(|op| Term::app(op, &[a]).inverse())),
         }
     }
     keys

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::laws::{Law, laws};
-use super::premises::Premises;
+use super::premises::{Premises, key_forms};
 use super::proof::{Checked, Refusal};
 use super::terms::{Part, parts, surely_has};
 use crate::algebra::{Op, Sort, Term};
@@ -30,6 +30,8 @@ pub struct Theory<'a> {
     pub regime: Regime,
     /// For a claim. Roles then go by name, and not by what they fit.
     pub premises: Option<Premises>,
+    /// One long-term key of each form that the protocol uses.
+    pub keys: Vec<Term>,
     pub sites: Vec<Site>,
     /// Whether each group element that a role is the first to send has one atom for its exponent.
     pub keeps_products: bool,
@@ -90,6 +92,7 @@ impl<'a> Theory<'a> {
         let mut firsts = sites.iter().filter(|site| !site.is_relayed).map(|site| site.part.term);
         let keeps_products = firsts.all(|it| it.op() != Some(Op::Exp) || it.args()[0].is_atom());
         Ok(Theory {
+            keys: key_forms(&protocol),
             protocol,
             regime,
             premises: None,
