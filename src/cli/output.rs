@@ -76,7 +76,7 @@ impl Output {
 
     pub fn is_same_as(&self, other: &Output) -> bool {
         let place =
-            |path: &Path| Some((Identity::of(directory_of(path))?, path.file_name()?.to_owned()));
+            |path: &Path| Some(directory_of(path).canonicalize().ok()?.join(path.file_name()?));
         match (self, other) {
             (Output::Standard, Output::Standard) => true,
             (Output::File(a), Output::File(b)) => place(a).is_some_and(|a| Some(a) == place(b)),

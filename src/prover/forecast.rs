@@ -92,6 +92,7 @@ impl Forecast<'_> {
                     it.kind == Assumed::NonOrig || self.learning(term, is_early) == 0
                 })
             }
+            None if term.var().is_some() => false,
             None => self.all_of(term.factors().filter(|&it| survives(it, term)), is_early) == 0,
             _ => self.learning(term, is_early) == 0,
         }
