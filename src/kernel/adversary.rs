@@ -10,6 +10,7 @@ use crate::algebra::{Op, Sort, Symbol, Term, Unifier};
 use crate::model::{Assumed, RoleId, RoleKind};
 
 type Cases = Checked<Vec<Constraints>>;
+type Image<'a> = &'a dyn Fn(Term) -> Term;
 
 impl Constraints {
     /// The adversary makes a term that it knows, or first takes it out of a transmission.
@@ -210,7 +211,7 @@ impl Constraints {
         theory: &Theory,
         (role, index): (RoleId, usize),
         equation: Option<(Term, Term)>,
-        visit: &mut dyn FnMut(Constraints, Node, &dyn Fn(Term) -> Term),
+        visit: &mut dyn FnMut(Constraints, Node, Image),
     ) -> Checked<()> {
         let (mut unifier, mut outcome) = (Unifier::new(self.supply), Ok(()));
         unifier.unify_all(equation, &mut |unifier| {
