@@ -4,7 +4,6 @@
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
-use super::convert::assert_same_answers;
 use super::{Folder, edited, project};
 
 const MANUAL: &str = include_str!("../../docs/spdl.md");
@@ -96,6 +95,15 @@ fn automatic_claims_replace_the_written_ones_and_take_free_labels() {
 }
 
 #[test]
+fn our_automatic_claims_do_not_take_a_constant_for_a_fresh_value() {
+    let model = fs::read_to_string(project().join("tests/spdl/constants.spdl")).unwrap();
+    let folder = Folder::with(&[("m.spdl", &model)]);
+    folder.shapes("convert m.spdl -o m.sexp").exits(0);
+    let report = folder.shapes("m.sexp --auto-claims").exits(1).out;
+    assert!(report.contains("agree with A") && !report.contains("uniq-orig yes"), "{report}");
+}
+
+#[test]
 fn the_flag_for_types_overrides_the_file() {
     let model = fs::read_to_string(project().join("tests/spdl/match-1.spdl")).unwrap();
     let folder = Folder::with(&[("m.spdl", &model)]);
@@ -135,5 +143,13 @@ fn shared_models_of_scyther_keep_their_answers() {
     let root = env::var_os("SHAPES_SCYTHER").expect("SHAPES_SCYTHER names a folder");
     let models = models(&fs::canonicalize(root).unwrap());
     assert!(!models.is_empty());
-    models.iter().for_each(|path| assert_same_answers(path, ""));
+    for path in models {
+        let (folder, path) = (Folder::with(&[]), path.display());
+        folder.shapes(&format!("convert {path} -o m.sexp")).exits(0);
+        // The few claims that this limit leaves open would take most of the time.
+        let verdicts = |model: &str| folder.shapes(&format!("{model} -f scyther --limit 200")).out;
+        let before = verdicts(&path.to_string());
+        assert!(!before.is_empty(), "{path} asks nothing");
+        assert_eq!(verdicts("m.sexp"), before, "{path}");
+    }
 }

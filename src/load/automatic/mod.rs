@@ -21,7 +21,7 @@ fn questioned(model: &Model, written: &Arc<Protocol>) -> Result<Protocol> {
     let roles = written.role_ids().filter(|&id| id != RoleId::LISTENER);
     let posed: Vec<_> = roles.map(|id| (id, premises::posed(model, written, id))).collect();
     for (id, posed) in &posed {
-        premises::make_fresh(&mut protocol.roles[id.0], posed);
+        premises::make_fresh(&mut protocol.roles[id.0], posed, &premises::constants(written, *id));
     }
     for (id, mut posed) in posed {
         posed.retain(|it| !it.is_uniqueness());

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use crate::algebra::{Sort, Term, Var};
+use crate::algebra::{Op, Sort, Symbol, Term, Var};
 use crate::load::check::implicit_absences;
-use crate::model::{Assumed, Assumption, Inherited, Instance, Model, Protocol, Role, RoleId};
+use crate::model::{Assumed, Assumption, Atom, Inherited, Instance, Model, Protocol, Role, RoleId};
 
 /// What the model's problems assume of this role's variables and that the role does not, over its
 /// parameters. The keys of names are left out, as every claim has those.
@@ -43,16 +43,30 @@ fn can_assume(role: &Role, it: Assumption) -> bool {
     }
 }
 
+/// The variables of a role that stand for one value in all runs, as the constants of SPDL do.
+pub fn constants(protocol: &Protocol, role: RoleId) -> Vec<Var> {
+    let statements = protocol.rules.iter().filter(|rule| rule.owner == Some(role));
+    let facts =
+        statements.flat_map(|rule| rule.sentence.concluded()).filter_map(|atom| match atom {
+            Atom::Assumes(it) if it.term.op() == Some(Op::Fact(Symbol::new("constant"))) => {
+                Some(it.term)
+            }
+            _ => None,
+        });
+    let names: Vec<Symbol> = facts.flat_map(|fact| fact.vars()).map(Var::name).collect();
+    protocol.role(role).params.iter().copied().filter(|var| names.contains(&var.name())).collect()
+}
+
 /// Lets the role assume that each value which it makes up is fresh. That leaves out what it or the
-/// `posed` assumptions take for a lasting secret, and a public key, which may well be a peer's.
-pub fn make_fresh(role: &mut Role, posed: &[Assumption]) {
+/// `posed` assumptions take for a lasting secret, `constants`, and a public key, which may well be a peer's.
+pub fn make_fresh(role: &mut Role, posed: &[Assumption], constants: &[Var]) {
     let stated = role.assumptions.iter().map(|it| it.assumption).chain(posed.iter().copied());
     let stated: Vec<Assumption> = stated.collect();
     let is_stated = |var: Var| {
         stated.iter().any(|it| it.kind != Assumed::Absent && it.term.uninverted() == var.term())
     };
     let mut made_up: Vec<Var> = role.choices().iter().filter_map(|it| it.made_up).collect();
-    made_up.retain(|&var| var.sort() != Sort::Name && !is_stated(var));
+    made_up.retain(|&var| var.sort() != Sort::Name && !is_stated(var) && !constants.contains(&var));
     let freshness = role.params.iter().filter(|var| made_up.contains(var)).filter_map(|var| {
         let (value, is_pair) = (var.term().inverse(), var.sort().is_asymmetric());
         // It is generated if the role uses it before any message carries it.

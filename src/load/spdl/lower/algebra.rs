@@ -112,7 +112,10 @@ impl<'a> Algebra<'a> {
         }
         for (a, b, at) in &system.key_functions {
             let (public, private) = if self.is_public(*a) { (*a, *b) } else { (*b, *a) };
-            if self.is_public(public) && !self.is_public(private) {
+            // A file may declare `pk` and `sk` anew, as two keys.
+            let are_functions = [a, b].iter().all(|&&half| system[half].types == [FUNCTION]);
+            let is_meant = are_functions || (*a, *b) != (PK, SK);
+            if is_meant && self.is_public(public) && !self.is_public(private) {
                 self.pairs.extend([(public, (public, private)), (private, (public, private))]);
             } else if (*a, *b) != (PK, SK) {
                 report.error(
