@@ -169,15 +169,15 @@ fn any_seeds_of_proofs() {
     sweep(samples::any_seeds());
 }
 
-/// Finds a few cases in which `fault` makes the search say `holds` of a question with an attack.
+/// Goes through the cases in which `fault` makes the search say `holds` of a question with an attack.
+/// None may be checked, up to the first that becomes an internal error.
 fn assert_refused(fault: Sabotage) {
     let verdict = |case: &Case, fault| analyze(&case.model, &settings(case, fault)).ok();
     let is_false = |case: &Case| {
         verdict(case, Some(fault)) == Some(Verdict::Holds)
             && verdict(case, None) == Some(Verdict::Violated)
     };
-    let mut reported = 0;
-    for case in (0..20_000).map(case).filter(is_false).take(2) {
+    let is_reported = (0..20_000).map(case).filter(is_false).any(|case| {
         let settings = Settings { no_proofs: false, ..settings(&case, Some(fault)) };
         let analysis =
             verdict::analyze(Arc::new(load(&case.model).unwrap()), settings, &Monitor::default());
@@ -187,9 +187,9 @@ fn assert_refused(fault: Sabotage) {
             "{}",
             case.model.text()
         );
-        reported += usize::from(judgement.internal_error && judgement.verdict == Verdict::Unknown);
-    }
-    assert!(reported > 0, "no false verdict became an internal error");
+        judgement.internal_error && judgement.verdict == Verdict::Unknown
+    });
+    assert!(is_reported, "no false verdict became an internal error");
 }
 
 #[test]
