@@ -109,9 +109,8 @@ impl Problem {
         self.assumptions.iter().copied().chain(inherited)
     }
 
-    /// Whether a `defgoal` poses it. The goals of a `defskeleton` are asked only of its shapes.
     pub fn is_of_goal(&self) -> bool {
-        self.goals.first().is_some_and(|goal| goal.location == self.location)
+        self.goals.iter().any(|goal| goal.is_posed)
     }
 
     pub fn has_listener(&self) -> bool {
@@ -124,6 +123,8 @@ pub struct Goal {
     pub sentence: Sentence,
     pub source: Sexp,
     pub location: Location,
+    /// Whether a `defgoal` poses it. The goals of a `defskeleton` are asked only of its shapes.
+    pub is_posed: bool,
     /// The problem that decides it, which has it as its only goal, where that is not the one it
     /// is listed in: its antecedent differs from the first sentence's, or binds a variable beyond
     /// the stated height of a strand.

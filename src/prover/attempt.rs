@@ -5,7 +5,7 @@ use super::moves::{Move, Rank, forced, moves};
 use super::witness::Finder;
 use super::{repeats, wishes};
 use crate::algebra::{Term, mix};
-use crate::kernel::{Accepted, Case, Checker, Question, Refusal, Step, Trial};
+use crate::kernel::{Accepted, Case, Checker, Conclusion, Question, Refusal, Step, Trial};
 
 /// Why there is no proof.
 pub enum Failure {
@@ -55,7 +55,7 @@ enum Deed {
 struct Attempt<'a> {
     question: &'a Question<'a>,
     strategy: Strategy,
-    /// How many more cases may be looked at.
+    /// How many more cases may be looked at. A large one counts for several.
     effort: &'a mut usize,
     is_stopped: &'a dyn Fn() -> bool,
     has_wishes: bool,
@@ -98,7 +98,13 @@ struct Bid {
 impl Attempt<'_> {
     fn attempt(&mut self, checker: &Checker, step: Step) -> Result<Trial, Failure> {
         let trial = checker.attempt(step)?;
-        let cost = 1 + trial.split().open.len() + trial.split().closed.len();
+        let runs = checker.current().map_or(0, |(case, _)| case.given.runs.len());
+        let cases = 1 + trial.split().open.len() + trial.split().closed.len();
+        let shapes = match &self.question.conclusion {
+            Conclusion::Sentence(sentence) => sentence.conclusions.len(),
+            Conclusion::Property(_) => 0,
+        };
+        let cost = (cases + shapes / 4) * (1 + runs / 5);
         *self.effort = self.effort.saturating_sub(cost);
         if *self.effort == 0 || (self.is_stopped)() { Err(Failure::Spent) } else { Ok(trial) }
     }

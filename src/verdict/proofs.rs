@@ -1,5 +1,7 @@
 //! Has each answer that speaks of every execution proved, and the proof checked by the kernel.
 
+use std::ops::RangeInclusive;
+
 use super::dissent::is_attack;
 use super::inquiry::Inquiry;
 use super::judgement::{Assurance, Judgement, Search, Verdict};
@@ -8,11 +10,12 @@ use crate::model::{Property, Run};
 use crate::prover::{self, Failure};
 use crate::search::Fate;
 
-/// The most cases that the prover looks at for a verdict, for each skeleton that `--limit` allows.
+/// The prover's effort for a verdict, for each skeleton that `--limit` allows.
 const EFFORT_PER_STEP: usize = 100;
-const EFFORT_WHEN_OPEN: usize = 10;
-/// For the shapes of a problem: so many, and so many more for each skeleton that the search made.
-const SHAPES_EFFORT: (usize, usize) = (1_000, 30);
+const EFFORT_WHEN_OPEN: usize = 20;
+/// For the shapes of a problem, the effort for each skeleton that the search made, within a range.
+const EFFORT_PER_SKELETON: usize = 40;
+const SHAPES_EFFORT: RangeInclusive<usize> = 2_000..=20_000;
 
 impl Inquiry<'_> {
     /// Gives a verdict of `holds` or `vacuous` its proof, or the reason that it has none.
@@ -65,7 +68,8 @@ impl Inquiry<'_> {
             return None;
         }
         let shapes: Vec<Run> = derivation.shapes().map(|(_, it)| it.skeleton.to_run()).collect();
-        let effort = SHAPES_EFFORT.0 + SHAPES_EFFORT.1 * derivation.effort();
+        let effort = (EFFORT_PER_SKELETON * derivation.effort())
+            .clamp(*SHAPES_EFFORT.start(), *SHAPES_EFFORT.end());
         Some(
             self.prove(Subject::Shapes(problem, &shapes), false, effort)
                 .unwrap_or_else(Assurance::Unchecked),

@@ -61,6 +61,21 @@ fn an_unchecked_verdict_says_why_and_can_be_made_to_fail() {
 }
 
 #[test]
+fn a_goal_has_a_proof_of_its_own_and_its_shapes_have_none() {
+    let protocol = "(defprotocol p basic
+      (defrole s (vars (n text) (k skey)) (trace (send (enc n k))))
+      (defrole r (vars (n text) (k skey)) (trace (recv (enc n k))) (non-orig k)))";
+    let sentence = r#"(forall ((z strd) (n text))
+      (implies (p "r" "n" z n) (exists ((w strd)) (p "s" "n" w n))))"#;
+    let model = format!(
+        "{protocol} (defgoal p {sentence}) (defskeleton p (vars) (defstrand r 1) (goals {sentence}))"
+    );
+    let problems = analyze(&model, "-f json").exits(0).json()["models"][0]["problems"].clone();
+    assert_eq!([&problems[0]["checked"], &problems[1]["checked"]], [&Value::Null, &json!(true)]);
+    assert!((0..2).all(|it| problems[it]["goals"][0]["checked"] == true));
+}
+
+#[test]
 fn saved_proofs_are_accepted_whatever_the_layout_of_the_model() {
     let folder = proved(FIXED);
     folder.shapes("check m.sexp m.proof --require-checked").exits(0).prints(", 0 refused.");

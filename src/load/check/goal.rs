@@ -12,7 +12,7 @@ use crate::syntax::{Result, Span};
 pub fn check(written: &draft::Sentence, definition: &Definition) -> Result<Goal> {
     let sentence = sentence::check(written, definition.context())?;
     let (source, location) = (written.source.clone(), written.source.location());
-    Ok(Goal { sentence, source, location, own_problem: None })
+    Ok(Goal { sentence, source, location, is_posed: false, own_problem: None })
 }
 
 /// Adds a goal to the problem that is `shown` for a group of them, which the first one starts.
@@ -21,7 +21,7 @@ pub fn pose(
     definition: &Definition,
     shown: &mut Option<Problem>,
 ) -> Result<()> {
-    let mut goal = check(written, definition)?;
+    let mut goal = Goal { is_posed: true, ..check(written, definition)? };
     let places: Vec<&Span> = written.antecedent.atoms.iter().map(|atom| &atom.at).collect();
     let exact = characteristic::problem(goal.clone(), &places, definition)?;
     let stated = as_stated(&goal, &places, definition);

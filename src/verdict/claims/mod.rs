@@ -20,6 +20,9 @@ use crate::model::{Assumption, Claim, Model, Property, Protocol, Reading, RoleId
 use crate::search::Aim;
 use crate::skeleton::Monitor;
 
+/// The most skeletons in the first search for a claim.
+const BRIEF: usize = 200;
+
 pub struct ClaimResult {
     /// The protocol as written. That of each search is `Claim::protocol`.
     pub protocol: Arc<Protocol>,
@@ -134,6 +137,10 @@ fn verdict(trial: &mut Trial, subject: kernel::Subject) -> Outcome {
         let cause = obstacle(trial.inquiry, Reading::Claim(trial.role), &own.problem, 0);
         return (Judgement::vacuous(cause), own);
     }
+    let is_seen = possible.iter().any(|search| search.derivation.satisfied);
+    if is_seen && let Some(outcome) = in_brief(trial, subject) {
+        return outcome;
+    }
     let mut outcome = decide(trial);
     if trial.inquiry.settings.passive
         && outcome.0.verdict == Verdict::Unknown
@@ -146,10 +153,8 @@ fn verdict(trial: &mut Trial, subject: kernel::Subject) -> Outcome {
     {
         *reason += &format!("; no attack with up to {runs} runs");
     }
-    let is_seen = possible.iter().any(|search| search.derivation.satisfied);
-    if is_seen && let Some(judgement) = trial.inquiry.settle(subject, &outcome.0) {
-        trial.ledger.count_all();
-        return (judgement, outcome.1);
+    if is_seen {
+        outcome = or_by_proof(trial, subject, outcome);
     }
     let cut = possible.into_iter().find_map(|search| Some((search.derivation.limit()?, search)));
     match cut {
@@ -158,6 +163,25 @@ fn verdict(trial: &mut Trial, subject: kernel::Subject) -> Outcome {
         }
         _ => outcome,
     }
+}
+
+/// The outcome, if a short search or a short proof gives one. Where a search does not end soon, it
+/// seldom ends at all.
+fn in_brief(trial: &mut Trial, subject: kernel::Subject) -> Option<Outcome> {
+    let whole = Some(trial.inquiry.settings).filter(|it| !it.no_proofs && it.limit > BRIEF)?;
+    let settings = &Settings { limit: BRIEF, ..whole.clone() };
+    let inquiry = &Inquiry { settings, watch: trial.inquiry.watch.clone() };
+    let mut brief = trial.under(inquiry);
+    let outcome = decide(&mut brief);
+    let outcome = or_by_proof(&mut brief, subject, outcome);
+    (outcome.0.verdict != Verdict::Unknown).then_some(outcome)
+}
+
+/// A proof can settle what a search left open. It may use any of the safe keys.
+fn or_by_proof(trial: &mut Trial, subject: kernel::Subject, searched: Outcome) -> Outcome {
+    let Some(judgement) = trial.inquiry.settle(subject, &searched.0) else { return searched };
+    trial.ledger.count_all();
+    (judgement, searched.1)
 }
 
 fn decide(trial: &mut Trial) -> Outcome {
