@@ -55,6 +55,10 @@ mod regress;
 
 mod api;
 
+mod editor;
+
+mod lsp;
+
 #[doc(hidden)]
 pub mod cli;
 

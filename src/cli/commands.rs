@@ -1,6 +1,7 @@
 //! The subcommands, and the choice between them and an analysis.
 
 use std::ffi::OsString;
+use std::io::{self, BufReader};
 use std::path::{Path, PathBuf};
 
 use clap::{CommandFactory, Parser, Subcommand};
@@ -12,13 +13,13 @@ use super::convert::{self, ConvertArguments};
 use super::diff::{self, DiffArguments};
 use super::format::{self, FormatArguments};
 use super::input::Batch;
-use super::outcome::{Exit, Outcome};
+use super::outcome::{Exit, Outcome, refuse};
 use super::output::Output;
 use super::regression::{self, TestArguments};
 use super::strength::{self, StrengthArguments};
 use super::{analyze, replay};
-use crate::load;
 use crate::model::Options;
+use crate::{load, lsp};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -87,6 +88,12 @@ enum Command {
     Convert(ConvertArguments),
     /// Lay out models in place, keeping their comments
     Fmt(FormatArguments),
+    /// Serve an editor, by the Language Server Protocol on standard input and output
+    Lsp {
+        /// Some clients pass this, and it changes nothing
+        #[arg(long, hide = true)]
+        stdio: bool,
+    },
     /// Print a script that completes this command in a shell
     #[command(after_help = "Example:\n  source <(shapes completions bash)")]
     Completions {
@@ -125,6 +132,7 @@ impl CommandLine {
             Some(Command::Diff(arguments)) => diff::run(arguments),
             Some(Command::Convert(arguments)) => convert::run(arguments),
             Some(Command::Fmt(arguments)) => format::run(arguments),
+            Some(Command::Lsp { .. }) => serve(),
             Some(Command::Completions { shell }) => completions(*shell),
         }
     }
@@ -149,6 +157,14 @@ fn lint(files: &[PathBuf], options: &Options, is_denied: bool) -> Outcome {
         return Ok(Exit::BadInput);
     }
     batch.deny_warnings(is_denied).map(|()| Exit::Success)
+}
+
+fn serve() -> Outcome {
+    match lsp::serve(BufReader::new(io::stdin()), io::stdout()) {
+        Ok(true) => Ok(Exit::Success),
+        Ok(false) => Ok(Exit::Failure),
+        Err(error) => refuse(format!("cannot serve the editor: {error}")),
+    }
 }
 
 fn completions(shell: Shell) -> Outcome {

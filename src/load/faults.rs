@@ -48,7 +48,7 @@ pub fn unknown<'a>(
     let spelled_out =
         || known.iter().copied().find(|word| word.len() > 2 && written.starts_with(word));
     match closest(&written, known.iter().copied()).or_else(spelled_out) {
-        Some(meant) => error.with_help(format!("did you mean `{meant}`?")),
+        Some(meant) => error.suggesting(meant),
         None if known.is_empty() => error,
         None => error.with_help(format!("expected one of {}", listed(known))),
     }

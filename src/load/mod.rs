@@ -105,6 +105,30 @@ pub fn load_or_expand(
     Ok(loaded)
 }
 
+/// All that is wrong with a model, and what is left of it to analyze.
+pub struct Survey {
+    pub model: Option<Model>,
+    /// Errors, and then warnings.
+    pub faults: Vec<Diagnostic>,
+    pub includes: Vec<PathBuf>,
+}
+
+/// As `load_with`, for an editor, which has room to show every error.
+pub fn survey(name: &str, bytes: &[u8], dir: Option<&Path>, options: &Options) -> Survey {
+    let draft = read(name, bytes, dir, options);
+    let includes = draft.includes.clone();
+    if !draft.errors.is_empty() {
+        // The other faults may only be of what could not be read.
+        return Survey { model: None, faults: draft.errors, includes };
+    }
+    let checked = check::check(&draft, options.algebra);
+    let mut faults: Vec<Diagnostic> = checked.faults.iter().flat_map(Fault::errors).collect();
+    let mut warnings = lints::lint(&checked);
+    warnings.retain(|it| faults.is_empty() || it.message() != lints::NOTHING_TO_ANALYZE);
+    faults.extend(warnings);
+    Survey { model: checked.is_sound().then(|| checked.into_model(name)), faults, includes }
+}
+
 /// The files that a model includes, whether or not it loads.
 pub fn includes(name: &str, bytes: &[u8], dir: Option<&Path>) -> Vec<PathBuf> {
     read(name, bytes, dir, &Options::default()).includes
@@ -118,6 +142,12 @@ pub fn convert(name: &str, bytes: &[u8], dir: Option<&Path>, options: &Options) 
 /// The whole text of one file, laid out.
 pub fn format(name: &str, file: &Span) -> Result<String> {
     if is_spdl(name) { spdl::format(file) } else { syntax::format(file) }
+}
+
+/// The words, strings and marks of one file of SPDL, whatever else is in it.
+pub fn spdl_words(file: &Span) -> Vec<Span> {
+    let words = spdl::pieces(file).filter(|(piece, _)| matches!(piece, spdl::Piece::Token(_)));
+    words.map(|(_, at)| at).take(syntax::limits::ITEMS).collect()
 }
 
 /// Whether a file of this name is in Scyther's language.
@@ -150,7 +180,7 @@ fn read(name: &str, bytes: &[u8], dir: Option<&Path>, options: &Options) -> Draf
 /// A faulty question costs only itself, unless no other is left.
 fn finish(name: &str, draft: &Draft, algebra: Option<Algebra>) -> Result<Loaded> {
     let checked = check::check(draft, algebra);
-    let is_sound = checked.faults.iter().all(|fault| matches!(fault, Fault::Question(_)));
+    let is_sound = checked.is_sound();
     if let Some(fault) = checked.faults.first().filter(|_| !is_sound || !checked.has_question()) {
         // A fault of an S-expression often leads to more, which would only distract from it.
         let others = draft.errors.get(1..).filter(|_| draft.is_spdl);

@@ -3,9 +3,12 @@
 use std::io::{self, Write};
 
 use super::markup::{Attributes, Markup};
-use super::picture::{self, Drawing, FONT_SIZE, LINE_HEIGHT, Look, PADDING, Plate, Point, Wire};
+use super::picture::{
+    self, Drawing, FONT_SIZE, Figure, LINE_HEIGHT, Look, PADDING, Plate, Point, Wire,
+};
 use super::words::outcome;
-use crate::verdict::Analysis;
+use super::words::questions::Question;
+use crate::verdict::{Analysis, ProblemResult};
 
 pub(super) const STYLE: &str = include_str!("diagram.css");
 
@@ -20,6 +23,18 @@ pub fn write(analysis: &Analysis, out: &mut dyn Write) -> io::Result<()> {
 /// The name and content of a file for each shape and attack.
 pub fn files(analysis: &Analysis) -> Vec<(String, String)> {
     picture::files(analysis, "svg", document)
+}
+
+/// The shapes of one problem.
+pub fn of_problem(analysis: &Analysis, number: usize, result: &ProblemResult) -> String {
+    let figures = picture::of_problem(number, result);
+    document(&outcome::title(&analysis.model), &picture::draw(analysis, &figures))
+}
+
+/// The attack on one goal or claim, if there is one.
+pub fn of_attack(analysis: &Analysis, question: &Question) -> Option<String> {
+    let figure = Figure::of_attack(question)?;
+    Some(document(&figure.title, &picture::draw(analysis, std::slice::from_ref(&figure))))
 }
 
 fn document(title: &str, drawing: &Drawing) -> String {

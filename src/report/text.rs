@@ -52,6 +52,23 @@ pub fn write(analysis: &Analysis, style: &Style, out: &mut dyn Write) -> io::Res
     page.heading(0, &outcome::summary(analysis))
 }
 
+/// One problem, with its shapes and goals.
+pub fn of_problem(settings: &Settings, number: usize, result: &ProblemResult) -> String {
+    excerpt(settings, |page| page.problem(number, result))
+}
+
+/// One verdict, with its attack.
+pub fn of_question(settings: &Settings, question: &Question) -> String {
+    excerpt(settings, |page| page.questions(std::slice::from_ref(question)))
+}
+
+fn excerpt(settings: &Settings, write: impl FnOnce(&mut Page) -> io::Result<()>) -> String {
+    let mut out = Vec::new();
+    // Writing to memory cannot fail.
+    let _ = write(&mut Page { settings, style: &Style::default(), out: &mut out });
+    String::from_utf8_lossy(&out).trim_matches('\n').into()
+}
+
 pub(super) struct Page<'a> {
     pub settings: &'a Settings,
     pub style: &'a Style,

@@ -4,7 +4,7 @@ use std::fmt;
 
 use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Origin, Renderer, Snippet};
 
-use super::{Location, Span};
+use super::{Location, Span, is_quote};
 
 pub type Result<T> = std::result::Result<T, Diagnostic>;
 
@@ -24,6 +24,8 @@ struct Details {
     /// A second place, and what it has to do with the first.
     related: Option<(Span, String)>,
     help: Option<String>,
+    /// What the help says to write in place of the span.
+    replacement: Option<String>,
     /// Further errors of the same model, which are rendered after this one.
     others: Vec<Diagnostic>,
 }
@@ -36,6 +38,7 @@ impl Diagnostic {
             span,
             related: None,
             help: None,
+            replacement: None,
             others: Vec::new(),
         }))
     }
@@ -54,8 +57,33 @@ impl Diagnostic {
     }
 
     pub(crate) fn with_help(mut self, help: impl Into<String>) -> Self {
-        self.0.help = Some(escaped(help.into()));
+        (self.0.help, self.0.replacement) = (Some(escaped(help.into())), None);
         self
+    }
+
+    /// Says that the help comes to writing `text` in place of the span.
+    pub(crate) fn replacing(mut self, text: impl Into<String>) -> Self {
+        self.0.replacement = Some(text.into());
+        self
+    }
+
+    /// Suggests the word that was probably meant where the span is.
+    pub(crate) fn suggesting(self, meant: &str) -> Self {
+        let written = self.span().map_or("", Span::text);
+        let is_word = !written.is_empty() && !written.contains(['(', '{', ',']);
+        let text =
+            if written.starts_with(is_quote) { format!("\"{meant}\"") } else { meant.into() };
+        let helped = self.with_help(format!("did you mean `{meant}`?"));
+        if is_word { helped.replacing(text) } else { helped }
+    }
+
+    /// Puts a suggestion, if there is one, before the help.
+    pub(crate) fn perhaps_meaning(mut self, meant: Option<&str>) -> Self {
+        let Some(meant) = meant else { return self };
+        let otherwise = self.0.help.take().map(|help| format!(" If not, {help}"));
+        let mut helped = self.suggesting(meant);
+        helped.0.help.get_or_insert_default().extend(otherwise);
+        helped
     }
 
     pub(crate) fn with_related(mut self, span: &Span, note: impl Into<String>) -> Self {
@@ -78,6 +106,28 @@ impl Diagnostic {
     pub(crate) fn or_at(mut self, span: &Span) -> Self {
         self.0.span.get_or_insert_with(|| span.clone());
         self
+    }
+
+    /// This and each of the further errors, by itself.
+    pub(crate) fn apart(mut self) -> Vec<Diagnostic> {
+        let others = std::mem::take(&mut self.0.others);
+        std::iter::once(self).chain(others.into_iter().flat_map(Diagnostic::apart)).collect()
+    }
+
+    pub(crate) fn is_error(&self) -> bool {
+        self.0.is_error
+    }
+
+    pub(crate) fn span(&self) -> Option<&Span> {
+        self.0.span.as_ref()
+    }
+
+    pub(crate) fn related(&self) -> Option<(&Span, &str)> {
+        self.0.related.as_ref().map(|(span, note)| (span, note.as_str()))
+    }
+
+    pub(crate) fn replacement(&self) -> Option<&str> {
+        self.0.replacement.as_deref()
     }
 
     /// What is wrong.

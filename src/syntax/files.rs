@@ -5,7 +5,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use super::decode::decode;
-use super::{Diagnostic, Result, Span, limits};
+use super::{Diagnostic, Result, Span, Unsaved, limits};
 
 /// The bytes of a file, or enough of them to show that it is too large.
 pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {
@@ -60,7 +60,8 @@ impl Files {
         if self.includes.len() > limits::INCLUDES {
             return Err(form.error(format!("more includes than the limit of {}", limits::INCLUDES)));
         }
-        let file = read_bytes(&path).and_then(|it| self.decode(&path.display().to_string(), &it));
+        let bytes = Unsaved::bytes(&identity).map_or_else(|| read_bytes(&path), Ok);
+        let file = bytes.and_then(|it| self.decode(&path.display().to_string(), &it));
         let file = file.map_err(|error| error.or_at(form))?;
         self.open.push(identity);
         Ok((file, path))

@@ -221,6 +221,13 @@ impl<'a> Lexer<'a> {
             _ => format!("U+{:04X}", u32::from(letter)),
         };
         let span = self.file.at(self.next..self.next + letter.len_utf8());
-        Diagnostic::error(&span, format!("unexpected character {shown}")).with_help(help)
+        let error =
+            Diagnostic::error(&span, format!("unexpected character {shown}")).with_help(help);
+        match letter {
+            ',' => error.replacing(" "),
+            '#' => error.replacing(";"),
+            '\u{2010}'..='\u{2015}' | '\u{2212}' | '\u{ad}' => error.replacing("-"),
+            _ => error,
+        }
     }
 }

@@ -7,6 +7,7 @@ mod files;
 mod format;
 mod include;
 mod layout;
+mod lenient;
 mod letters;
 mod lexer;
 pub mod limits;
@@ -14,17 +15,20 @@ mod macros;
 mod reader;
 mod sexp;
 mod span;
+mod unsaved;
 
-pub use decode::{decode, encode_like};
+pub use decode::{decode, encode_like, line_end};
 pub use diagnostic::{Diagnostic, Result};
 pub use files::{Files, read_bytes};
 pub use format::format;
 pub use include::{Forms, read_model};
 pub use layout::break_lines;
+pub use lenient::read_leniently;
 pub use letters::{is_blank, is_quote};
 pub use reader::read_text;
 pub use sexp::{Sexp, Value};
 pub use span::{Location, Position, Span};
+pub use unsaved::Unsaved;
 
 #[cfg(test)]
 mod tests;

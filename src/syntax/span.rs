@@ -78,15 +78,15 @@ impl Span {
     }
 
     /// The macro call that produced what is written here.
-    pub(super) fn call(&self) -> Option<&Span> {
+    pub fn call(&self) -> Option<&Span> {
         self.origin.call.as_ref()
     }
 
-    pub(super) fn range(&self) -> Range<usize> {
+    pub fn range(&self) -> Range<usize> {
         self.start as usize..self.end as usize
     }
 
-    pub(super) fn file_name(&self) -> &str {
+    pub fn file_name(&self) -> &str {
         &self.origin.file.name
     }
 
@@ -95,7 +95,7 @@ impl Span {
     }
 
     /// The number and the extent of the line on which this starts.
-    pub(super) fn line(&self) -> (usize, Range<usize>) {
+    pub fn line(&self) -> (usize, Range<usize>) {
         let text = self.file_text();
         let starts = self.origin.file.line_starts.get_or_init(|| {
             let later = text.match_indices('\n').map(|(at, _)| at as u32 + 1);
@@ -109,6 +109,21 @@ impl Span {
     /// What is written here.
     pub fn text(&self) -> &str {
         &self.file_text()[self.range()]
+    }
+
+    /// All that is written before this in its file.
+    pub fn before(&self) -> &str {
+        &self.file_text()[..self.range().start]
+    }
+
+    /// Whether `other` lies within this.
+    pub fn covers(&self, other: &Span) -> bool {
+        self.start <= other.start && other.end <= self.end && self.file_name() == other.file_name()
+    }
+
+    /// The outermost macro call that produced this, or else itself.
+    pub fn outer(&self) -> Span {
+        self.call().unwrap_or(self).clone()
     }
 
     /// Whether a word or a closing bracket comes earlier on this line.

@@ -11,6 +11,8 @@ mod files;
 mod format;
 mod goals;
 mod limits;
+#[cfg(unix)]
+mod lsp;
 mod manual;
 mod output;
 mod proofs;

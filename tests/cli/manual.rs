@@ -5,7 +5,7 @@ use std::fs;
 use super::{BINARY, Folder, Outcome, project};
 
 /// The contents of each block in `page` that is fenced as `language`.
-fn blocks<'a>(page: &'a str, language: &str) -> Vec<&'a str> {
+pub fn blocks<'a>(page: &'a str, language: &str) -> Vec<&'a str> {
     let fenced = page.split("```").skip(1).step_by(2);
     fenced.filter_map(|block| block.strip_prefix(language)?.strip_prefix('\n')).collect()
 }

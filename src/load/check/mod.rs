@@ -54,9 +54,14 @@ pub enum Fault {
 }
 
 impl Fault {
+    /// The first of its errors.
     pub fn error(&self) -> Diagnostic {
+        self.errors().swap_remove(0)
+    }
+
+    pub fn errors(&self) -> Vec<Diagnostic> {
         let (Fault::Model(error) | Fault::Question(error)) = self;
-        error.clone()
+        error.clone().apart()
     }
 }
 
@@ -154,6 +159,11 @@ impl<'a> Checked<'a> {
             Some(_) => error,
             None => error.with_help("define the protocol above this form"),
         }
+    }
+
+    /// Whether its faults, if any, cost only questions.
+    pub fn is_sound(&self) -> bool {
+        self.faults.iter().all(|fault| matches!(fault, Fault::Question(_)))
     }
 
     /// Whether there is a problem or a claim to analyze.

@@ -10,7 +10,7 @@ use super::{claims, divergence, role, role_rules, sentence};
 use crate::load::draft::{self, Branch};
 use crate::load::faults::{check_room, number_in};
 use crate::model::{Algebra, Protocol, Role, RoleId, Rule};
-use crate::syntax::Result;
+use crate::syntax::{Result, limits};
 
 /// Checks a protocol, of which the herald or the command line may expect an `algebra`.
 pub fn check(
@@ -35,9 +35,11 @@ pub fn check(
         location: draft.source.location(),
     };
     let mut names = FxHashSet::from_iter([Role::listener().name]);
-    for (count, written) in draft.roles.iter().enumerate() {
+    let roles = draft.roles.iter().enumerate().map(|(count, written)| {
         check_room(count, &written.at, "roles")?;
-        let role = role::check(written, &signature)?;
+        role::check(written, &signature)
+    });
+    for (role, written) in all(roles)?.into_iter().zip(&draft.roles) {
         if !names.insert(role.name) {
             let error = written.name.error(format!("a second role named `{}`", role.name));
             return Err(error.with_help("rename one of them"));
@@ -47,6 +49,16 @@ pub fn check(
     let uncompared = divergence::check(&protocol, &draft.roles)?;
     add_statements(&mut protocol, draft, &signature)?;
     Ok(Definition { protocol: Arc::new(protocol), draft, signature, uncompared })
+}
+
+/// Every outcome, or else the first error with some of the others.
+fn all<T>(outcomes: impl Iterator<Item = Result<T>>) -> Result<Vec<T>> {
+    let mut values = Vec::new();
+    let errors = outcomes.filter_map(|outcome| outcome.map(|value| values.push(value)).err());
+    match &errors.take(limits::ERRORS).collect::<Vec<_>>()[..] {
+        [] => Ok(values),
+        [first, others @ ..] => Err(first.clone().with_others(others)),
+    }
 }
 
 fn add_statements(
@@ -63,11 +75,14 @@ fn add_statements(
     let rules = rules.chain(statements).collect::<Result<_>>()?;
     let leaks = draft.leaks.iter().map(|leak| claims::leak(leak, context));
     (protocol.rules, protocol.leaks) = (rules, leaks.collect::<Result<_>>()?);
-    for (written, id) in draft.roles.iter().zip((1..).map(RoleId)) {
-        let context = Context { protocol, signature };
+    let (roles, context) =
+        (draft.roles.iter().zip((1..).map(RoleId)), Context { protocol, signature });
+    let claims = all(roles.clone().map(|(written, id)| {
         let claims = written.claims.as_ref().map_err(Clone::clone)?;
-        let claims = claims.iter().map(|claim| claims::claim(claim, id, context));
-        let claims = claims.collect::<Result<_>>()?;
+        all(claims.iter().map(|claim| claims::claim(claim, id, context)))
+    }))?;
+    for ((written, id), claims) in roles.zip(claims) {
+        let context = Context { protocol, signature };
         let clone_of = written.clone_of.as_ref().map(|it| branch(it, id, context)).transpose()?;
         protocol.roles[id.0].actor = claims::actor(written, id, context)?;
         (protocol.roles[id.0].claims, protocol.roles[id.0].clone_of) = (claims, clone_of);

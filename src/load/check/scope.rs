@@ -89,10 +89,7 @@ impl<'a> Scope<'a> {
             ),
         };
         let meant = closest(name, scopes().flat_map(|scope| scope.declared.keys().copied()));
-        written.error(message).with_help(match meant {
-            Some(meant) => format!("did you mean `{meant}`? If not, {help}"),
-            None => help,
-        })
+        written.error(message).with_help(help).perhaps_meaning(meant)
     }
 }
 

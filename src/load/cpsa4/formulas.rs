@@ -157,7 +157,7 @@ fn unknown_predicate(predicate: &str, form: &Sexp) -> Diagnostic {
                 "a sentence is `(forall (...) (implies (and ...) (or (exists (...) (and ...)) ...)))`",
             )
         }
-        (_, Some(meant)) => error.with_help(format!("in a formula, write `{meant}`")),
+        (_, Some(meant)) => error.with_help(format!("in a formula, write `{meant}`")).replacing(meant),
         _ if error.help().is_some_and(|help| help.ends_with('?')) => error,
         _ => error.with_help(format!("for a predicate of your own, write `(fact {predicate} ...)`")),
     }

@@ -99,7 +99,7 @@ fn warning(form: Form, key: &str, written: &Sexp) -> Option<Diagnostic> {
     let elsewhere = ["defskeleton", "defgoal"];
     let meant = meant.or_else(|| closest(key, form.keys().iter().copied().chain(elsewhere)))?;
     let message = format!("unknown key `{key}` is ignored");
-    Some(written.warning(message).with_help(format!("did you mean `{meant}`?")))
+    Some(written.warning(message).suggesting(meant))
 }
 
 /// Where a key that means nothing in `form` does belong.

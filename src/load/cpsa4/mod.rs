@@ -155,7 +155,8 @@ fn not_a_definition(form: &Sexp) -> Diagnostic {
             .with_help("an extra `)` above may have closed that form too early"),
         Some("defpreskeleton") => form.items()[0]
             .error("`defpreskeleton` is the old name of `defskeleton`")
-            .with_help("write `defskeleton`, or pass `--cpsa3`"),
+            .with_help("write `defskeleton`, or pass `--cpsa3`")
+            .replacing("defskeleton"),
         Some(_) => unknown("top-level form", &form.items()[0], TOP_LEVEL),
         None => form
             .error("expected a form such as `(defprotocol ...)` or `(defskeleton ...)`")

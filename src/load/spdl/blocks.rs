@@ -148,7 +148,7 @@ impl Blocks<'_, '_> {
         let error = match expected.unwrap_or(Expected::Statement) {
             Expected::Mark(';') if self.is_at_statement() => {
                 let last = self.input.previous_tokens().next().map_or(&at, |it| &it.at);
-                last.error("expected `;` after this")
+                last.error("expected `;` after this").replacing(format!("{};", last.text()))
             }
             Expected::Mark(mark) => at.error(format!("expected `{mark}`, found {found}")),
             Expected::Closing(mark) => at.error(format!("expected `,` or `{mark}`, found {found}")),
@@ -166,9 +166,7 @@ impl Blocks<'_, '_> {
             (Some(Expected::Thing("a name")), _, Some("secret")) => {
                 error.with_help("that is a keyword; the claim is `Secret`")
             }
-            (Some(Expected::Statement), _, Some(meant)) => {
-                error.with_help(format!("did you mean `{meant}`?"))
-            }
+            (Some(Expected::Statement), _, Some(meant)) => error.suggesting(meant),
             _ => error,
         });
     }

@@ -24,6 +24,7 @@ mod lower;
 use std::path::Path;
 
 pub use self::layout::format;
+pub use self::tokens::{Piece, pieces};
 use super::cpsa4;
 use super::draft::{Draft, Ignored};
 use crate::model::SpdlOptions;

@@ -80,7 +80,9 @@ impl<'a> RoleReader<'a> {
         }
         let own = self.role.name.text();
         let error = term.at().error(format!("the {what} must be the role itself, `{own}`"));
-        Err(error.with_help(format!("write `{own}` here, or move this to the other role")))
+        Err(error
+            .with_help(format!("write `{own}` here, or move this to the other role"))
+            .replacing(own))
     }
 
     fn claim(

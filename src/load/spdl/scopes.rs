@@ -188,10 +188,7 @@ fn undeclared<'k>(
     help: String,
 ) -> Diagnostic {
     let error = name.error(format!("the {what}name `{}` is not declared", name.text()));
-    error.with_help(match closest(name.text(), known) {
-        Some(meant) => format!("did you mean `{meant}`? If not, {help}"),
-        None => help,
-    })
+    error.with_help(help).perhaps_meaning(closest(name.text(), known))
 }
 
 pub fn too_deep(at: &Span) -> Diagnostic {

@@ -25,6 +25,12 @@ impl<'a> Figure<'a> {
         figure
     }
 
+    pub fn of_attack(question: &Question<'a>) -> Option<Self> {
+        let (attack, search) = (question.judgement.attack.as_ref()?, question.search);
+        let title = format!("{}, attack on {}", search.problem.protocol.name, question.subject);
+        Some(Figure { title, ..Figure::of_shape(search, attack.label) })
+    }
+
     pub fn of_skeleton(search: &'a Search, label: Label) -> Self {
         let diagram = Diagram::new(&search.problem.protocol, search.derivation.vertex(label));
         Figure { name: String::new(), title: String::new(), diagram, remarks: Vec::new() }
@@ -38,7 +44,7 @@ impl<'a> Figure<'a> {
     }
 }
 
-fn of_problem(number: usize, result: &ProblemResult) -> Vec<Figure<'_>> {
+pub fn of_problem(number: usize, result: &ProblemResult) -> Vec<Figure<'_>> {
     let (search, protocol) = (&result.search, result.search.problem.protocol.name);
     let total = search.derivation.shapes().count();
     let mut figures = Vec::new();
@@ -71,14 +77,8 @@ fn of_problem(number: usize, result: &ProblemResult) -> Vec<Figure<'_>> {
 
 /// Nothing, if the attack is a shape of a problem and so has a figure already.
 fn of_attack<'a>(name: String, question: &Question<'a>) -> Option<Figure<'a>> {
-    let attack = question.judgement.attack.as_ref().filter(|_| question.has_own_search)?;
-    let title =
-        format!("{}, attack on {}", question.search.problem.protocol.name, question.subject);
-    Some(Figure {
-        name: name + "-attack",
-        title,
-        ..Figure::of_shape(question.search, attack.label)
-    })
+    let figure = Figure::of_attack(question).filter(|_| question.has_own_search)?;
+    Some(Figure { name: name + "-attack", ..figure })
 }
 
 pub fn figures(analysis: &Analysis) -> Vec<Figure<'_>> {

@@ -12,6 +12,6 @@ mod parts;
 
 pub use diagram::Diagram;
 pub use drawing::{Drawing, FONT_SIZE, LINE_HEIGHT, PADDING, Plate, Point, Wire};
-pub use figure::Figure;
-pub use page::{files, whole};
+pub use figure::{Figure, of_problem};
+pub use page::{draw, files, whole};
 pub use parts::{Cell, Column, Flow, Look};

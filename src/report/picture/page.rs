@@ -10,7 +10,7 @@ use crate::verdict::Analysis;
 /// The most characters of a model's name that go into the name of a file.
 const STEM_LENGTH: usize = 60;
 
-fn draw(analysis: &Analysis, figures: &[Figure]) -> Drawing {
+pub fn draw(analysis: &Analysis, figures: &[Figure]) -> Drawing {
     let mut drawing = Drawing::default();
     figures.iter().for_each(|figure| drawing.add_figure(figure));
     for caveat in outcome::caveats(&analysis.settings) {
