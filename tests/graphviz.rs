@@ -56,7 +56,7 @@ fn lowes_attack_is_drawn_with_time_running_down() {
     assert!(depth("resp (point of view)") < depth("{na, a}pk(b)"));
     assert!(depth("{na, a}pk(b)") < depth("{na, nb}pk(a)"));
     assert!(depth("{na, nb}pk(a)") < depth("{nb}pk(b)"));
-    // Two in the shape and in each attack, one to the listener, and one in the key.
+    // Two in the shape and in each attack, and two in the key.
     assert_eq!(drawn.dashed_edges, 8);
 }
 

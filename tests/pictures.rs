@@ -9,7 +9,8 @@ use roxmltree::{Document, Node};
 use tempfile::tempdir;
 
 /// Between them: many strands, state, channels, exponents, leaks and long terms.
-const MODELS: [&str; 7] = [
+const MODELS: [&str; 8] = [
+    "tls-1.3",
     "needham-schroeder",
     "needham-schroeder-shared-key-leak",
     "ordered-sign-then-encrypt",
@@ -18,8 +19,20 @@ const MODELS: [&str; 7] = [
     "lynch-diffie-hellman",
     "otway-rees-nonce-in-clear",
 ];
-const CELLS: [&str; 7] = ["strand", "viewpoint", "listener", "send", "recv", "state", "unrealized"];
-const ARROWS: [&str; 4] = ["delivered", "changed", "stored", "ordered"];
+const CELLS: [&str; 11] = [
+    "strand",
+    "viewpoint",
+    "listener",
+    "send",
+    "recv",
+    "state",
+    "unrealized",
+    "adversary",
+    "doing",
+    "reveal",
+    "disclosure",
+];
+const ARROWS: [&str; 6] = ["delivered", "changed", "stored", "ordered", "taken", "supplied"];
 
 /// Left, top, right and bottom.
 type Bounds = [i64; 4];
@@ -94,6 +107,30 @@ fn lowes_attack_has_two_changed_messages_and_is_the_picture_in_the_docs() {
     let kept = Path::new(env!("CARGO_MANIFEST_DIR")).join("docs/needham-schroeder.svg");
     let is_current = std::fs::read_to_string(kept).is_ok_and(|kept| kept == source);
     assert!(is_current, "docs/needham-schroeder.svg is stale: docs/design.md says how to make it");
+}
+
+#[test]
+fn an_attack_shows_the_adversary_and_fits_a_page() {
+    let dir = tempdir().unwrap();
+    for name in ["needham-schroeder", "tls-1.3"] {
+        report(&protocol(name), &["--no-proofs", "--split", dir.path().to_str().unwrap()]);
+    }
+    let read = |name: &str| std::fs::read_to_string(dir.path().join(name)).unwrap();
+    let source = read("tls-1-3-claim-2-attack.svg");
+    let svg = Document::parse(&source).unwrap();
+    let says = |class| groups(&svg, &[class]).flat_map(texts).collect::<Vec<_>>().join(" ");
+    assert_eq!(says("reveal"), "2. is given sk(s), which is revealed");
+    assert!(says("doing").starts_with("1. takes nc, g^x - builds g^y from y"));
+    assert!(says("doing").contains("3. sends ns, g^y, server-flight"));
+    assert_eq!(says("disclosure"), "5. learns data");
+    // At this size, the type is 7 points on A4 with margins of 2 cm.
+    let size = ["width", "height"]
+        .map(|it| svg.root_element().attribute(it).unwrap().parse::<u32>().unwrap());
+    assert!(size[0] <= 890 && size[1] <= 1350, "{size:?}");
+    let kept = Path::new(env!("CARGO_MANIFEST_DIR")).join("docs/lowe.svg");
+    let is_current =
+        std::fs::read_to_string(kept).unwrap() == read("needham-schroeder-claim-3-attack.svg");
+    assert!(is_current, "docs/lowe.svg is stale: docs/design.md says how to make it");
 }
 
 #[test]

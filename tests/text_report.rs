@@ -23,14 +23,20 @@ const RELAYS: &str = "
 
 fn text(model: &str, options: &[&str]) -> String {
     let dir = tempdir().unwrap();
-    let path = dir.path().join("model.sexp");
+    let path = dir.path().join(if model.contains("(def") { "model.sexp" } else { "model.spdl" });
     std::fs::write(&path, model).unwrap();
     report(&path, options)
 }
 
+/// Joins each line that was broken to fit.
+fn unbroken(report: &str) -> String {
+    report.replace(&format!("\n{:14}", ""), " ")
+}
+
 #[track_caller]
 fn assert_says(report: &str, expected: &[&str]) {
-    let mut rest = report;
+    let unbroken = unbroken(report);
+    let mut rest = &unbroken[..];
     for phrase in expected {
         let found = rest.split_once(phrase);
         rest = found.unwrap_or_else(|| panic!("{phrase:?} is not where expected in\n{report}")).1;
@@ -46,10 +52,13 @@ fn lowes_attack_is_told_step_by_step() {
             "init(a, b=b-0, na, nb)",
             "resp.1 < init.1, init.0 < resp.0, init.2 < resp.2",
             "init meant to talk to someone else: it has b=b-0 where resp has b.",
-            "violated  resp: secret nb -- the adversary learns nb -- assuming non-orig sk(a), sk(b)",
+            "violated  resp: secret nb",
+            "\n            the adversary learns nb\n            assuming non-orig sk(a), sk(b)",
             "1. init -> adversary: {na, a}pk(b-0)",
-            "decrypts {na, a}pk(b-0) (step 1) with sk(b-0) (not assumed secret)",
-            "builds {na, a}pk(b) from na, a (decrypted from step 1) and pk(b) (public)",
+            "decrypts {na, a}pk(b-0) (step 1) with",
+            "sk(b-0) (not assumed secret)",
+            "builds {na, a}pk(b) from na, a (decrypted from step 1)",
+            "and pk(b) (public)",
             "2. adversary -> resp: {na, a}pk(b)",
             "3. resp -> init: {na, nb}pk(a)",
             "4. init -> adversary: {nb}pk(b-0)",
@@ -112,7 +121,10 @@ fn a_search_settled_by_its_goals_is_not_called_impossible() {
              (implies (and (p "init" z 2) (p "init" "b" z b) (non (privk b))) (p "init" z 1))))"#
     );
     let report = text(&model, &[]);
-    assert_says(&report, &["already satisfied the goals (--goals-sat)", "holds     goal 1"]);
+    assert_says(
+        &report,
+        &["already satisfied the goals (--goals-sat)", "holds     goal: for init"],
+    );
     assert!(!report.contains("cannot occur"));
 }
 
@@ -122,7 +134,14 @@ fn only_a_verdict_says_holds() {
         r#"{HANDSHAKE} (defgoal hello (forall ((z strd)) (implies (p "resp" z 2) (false))))"#
     );
     let report = text(&model, &[]);
-    assert_says(&report, &["violated  goal 1", "Attack on goal 1", "1 goal: 1 violated."]);
+    assert_says(
+        &report,
+        &[
+            "violated  goal: resp cannot occur as stated",
+            "Attack on goal: resp",
+            "1 goal: 1 violated.",
+        ],
+    );
     assert!(!report.contains("holds"));
 }
 
@@ -189,8 +208,10 @@ fn a_verdict_that_says_little_comes_with_the_reason() {
             (claims (secret n))))
         (defgoal deaf (forall ((z strd)) (implies (p "wait" z 1) (false))))"#;
     let expected = [
-        "holds     goal 1 -- warning: true only because",
-        "vacuous   wait: secret n -- wait can never finish",
+        "holds     goal: wait cannot occur",
+        "warning: true only because",
+        "vacuous   wait: secret n",
+        "wait can never finish",
     ];
     let report = text(model, &[]);
     assert_says(&report, &expected);
@@ -219,9 +240,10 @@ fn terms_are_written_as_in_papers() {
 #[test]
 fn a_long_repeated_subterm_is_named_once() {
     let model = r#"
-        (defmacro (key) (hash "a rather long label" a b))
         (defprotocol long basic
-          (defrole r (vars (a b name) (T1 text)) (trace (send (enc T1 (key))) (send (enc a (key))))))
+          (defrole r (vars (a b name) (T1 text))
+            (trace (send (enc T1 (hash "a rather long label" a b)))
+                   (send (enc a (hash "a rather long label" a b))))))
         (defskeleton long (vars) (defstrand r 2))"#;
     let report = text(model, &["--executions"]);
     assert_says(&report, &["{T1}T2", "{a}T2", "T2 = h(\"a rather long label\", a, b)"]);
@@ -229,8 +251,77 @@ fn a_long_repeated_subterm_is_named_once() {
 }
 
 #[test]
+fn a_large_term_goes_by_the_name_of_its_macro() {
+    let tls = report(&protocol("tls-1.3"), &[]);
+    let expected = [
+        "builds derive(\"server handshake\") from g^xy and hellos",
+        "adversary -> client: ns, g^y, server-flight",
+        "hellos = nc, g^x, ns, g^y",
+        "transcript = h(hellos, s, certificate-verify)",
+    ];
+    assert_says(&tls, &expected);
+    let model = r#"
+        (defmacro (key x) (hash (hash (hash x a) (hash a x)) (hash x x a a) (hash x a a) (hash x x a)))
+        (defprotocol p basic
+          (defrole r (vars (a name) (n key text))
+            (trace (send (enc a (key n))) (send (enc a (key key)))) (claims (secret (key n)))))"#;
+    let expected = ["the adversary learns key\n", "{a}key#1()", "{a}key#2()", "key#2() = h("];
+    assert_says(&text(model, &[]), &expected);
+    let spdl = "hashfunction h; macro proof = h(n, A, B, h(n, B, A), {n}pk(B));
+        protocol p(A, B) { role A { fresh n: Nonce; send_!1(A, B, n, proof); claim(A, Secret, n); } }";
+    assert_says(&text(spdl, &[]), &["A -> adversary: n, proof", "proof = h(n, A, B, h(n, B, A)"]);
+}
+
+#[test]
+fn a_goal_is_named_by_its_comment_or_by_what_it_says() {
+    let secrecy = r#"(forall ((z w strd) (n text))
+        (implies (and (p "init" z 1) (p "init" "n" z n) (listener w n)) (false)))"#;
+    let agreement = r#"(forall ((z strd) (a name) (n text))
+        (implies (strand resp z 2 (a a) (n n)) (exists ((w strd)) (strand init w 1 (a a) (n n)))))"#;
+    for (goals, expected) in [
+        (
+            format!("; Other.\n\n;; The nonce is\n;; safe. Is it?\n(defgoal hello {secrecy})"),
+            "goal \"The nonce is safe\"",
+        ),
+        (format!("(defgoal hello {secrecy} (comment \"Privacy\"))"), "goal \"Privacy\""),
+        (format!("(defgoal hello {secrecy}\n; Second\n{agreement})"), "goal \"Second\""),
+        (format!("; It holds.\n(defgoal hello {secrecy})"), "goal: for init, n is secret"),
+        (format!("(defgoal hello {secrecy})"), "\n            the adversary learns n\n"),
+        (
+            format!("(defgoal hello {agreement})"),
+            "goal: for resp, there is a run of init with a, n",
+        ),
+    ] {
+        let report = text(&format!("{HANDSHAKE}\n{goals}"), &[]);
+        assert_says(&report, &[expected]);
+        assert!(!report.contains("holds"));
+    }
+}
+
+#[test]
+fn lines_fit_the_terminal() {
+    for (columns, width) in [("", 80), ("60", 60), ("100", 100)] {
+        let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_shapes"));
+        command.current_dir(protocol("").parent().unwrap()).env("COLUMNS", columns);
+        let output = command.args(["tls-1.3.sexp", "sep.sexp", "--no-proofs"]).output().unwrap();
+        let widest = String::from_utf8(output.stdout).unwrap().lines().map(str::len).max().unwrap();
+        assert!((width - 5..=width).contains(&widest), "{widest} for {width}");
+    }
+}
+
+#[test]
+fn nothing_is_said_to_equal_itself() {
+    let model = r#"(defprotocol p basic
+        (defrole signer (vars (a b name) (n text)) (trace (send (cat b (enc n (privk a))))))
+        (defrole reader (vars (a b name) (n text)) (trace (recv (cat b (enc n (privk a)))))
+          (claims (agree signer a b))))
+      (defskeleton p (vars (a other name)) (defstrand reader 1 (a a) (b other)) (non-orig (privk a)))"#;
+    assert_says(&text(model, &[]), &["it has b where reader has b=other."]);
+}
+
+#[test]
 fn a_model_cannot_steer_the_terminal() {
     let report = report(&hostile_model(&tempdir().unwrap()), &["--executions"]);
-    assert!(report.starts_with(HOSTILE));
+    assert!(report.replace("\n  ", " ").starts_with(HOSTILE));
     assert!(!report.contains(|c: char| c.is_control() && c != '\n' || c == '\u{202e}'));
 }

@@ -33,6 +33,7 @@ pub enum Format {
 pub(crate) struct Presentation {
     pub colour: bool,
     pub executions: bool,
+    pub columns: Option<usize>,
     /// Draw the search trees, not the shapes.
     pub tree: bool,
 }
@@ -69,7 +70,7 @@ impl Format {
     pub(crate) fn write(
         self,
         analyses: &[Analysis],
-        Presentation { colour, executions, tree }: Presentation,
+        Presentation { colour, executions, columns, tree }: Presentation,
         out: &mut dyn Write,
     ) -> io::Result<()> {
         let mut each = analyses.iter();
@@ -79,7 +80,7 @@ impl Format {
                     let gap = if position > 0 { "\n" } else { "" };
                     writeln!(out, "{gap}==> {} <==", analysis.model.name)?;
                 }
-                text::write(analysis, &text::Style { colour, executions }, out)
+                text::write(analysis, &text::Style { colour, executions, columns }, out)
             }),
             Format::Cpsa => each.try_for_each(|analysis| cpsa::write(analysis, out)),
             Format::Json => json::write(analyses, executions, out),

@@ -106,8 +106,12 @@ fn split(
 fn write(analyses: &[Analysis], arguments: &AnalysisArguments, output: &Output) -> Outcome<()> {
     let format = arguments.chosen_format();
     let (executions, tree) = (arguments.executions, arguments.tree);
-    let presentation =
-        Presentation { colour: output.has_colour() && !arguments.plain, executions, tree };
+    let presentation = Presentation {
+        colour: output.has_colour() && !arguments.plain,
+        columns: output.columns(),
+        executions,
+        tree,
+    };
     output.write(|out| format.write(analyses, presentation, out))
 }
 

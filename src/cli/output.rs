@@ -88,6 +88,13 @@ impl Output {
         matches!(self, Output::Standard) && console::has_colour(&io::stdout())
     }
 
+    /// The width that `COLUMNS` gives, or else that of the terminal. A file has none.
+    pub fn columns(&self) -> Option<usize> {
+        let stated = std::env::var("COLUMNS").ok().and_then(|columns| columns.parse().ok());
+        let measured = || terminal_size::terminal_size_of(io::stdout()).map(|size| size.0.0.into());
+        stated.or_else(measured).filter(|_| matches!(self, Output::Standard))
+    }
+
     /// Writes what `render` gives. A reader that has gone away is no error.
     pub fn write(&self, render: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Outcome<()> {
         let (written, name) = match self {

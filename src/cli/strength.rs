@@ -66,7 +66,8 @@ pub fn run(arguments: &StrengthArguments) -> Outcome {
 }
 
 fn write(surveys: &[Survey], format: Format, output: &Output) -> Outcome<()> {
-    let style = text::Style { colour: output.has_colour(), executions: false };
+    let style =
+        text::Style { colour: output.has_colour(), columns: output.columns(), executions: false };
     output.write(|out| match format {
         Format::Json => report::json::write(surveys, out),
         Format::Html => surveys.iter().try_for_each(|survey| report::html::write(survey, out)),

@@ -40,7 +40,7 @@ pub use kinship::Likeness;
 pub use options::{Algebra, Options, Settings, SpdlOptions, Typing};
 pub use premises::{Claimant, is_bound};
 pub use problem::{Edge, Goal, Instance, Node, Problem, StrandId};
-pub use protocol::{DEFAULT_PRIORITY, Inherited, Protocol, Role, RoleKind, Wording};
+pub use protocol::{Abbreviation, DEFAULT_PRIORITY, Inherited, Protocol, Role, RoleKind, Wording};
 pub use reading::{Reading, Regime, Sabotage};
 pub use role_id::RoleId;
 pub use run::Run;

@@ -88,6 +88,14 @@ pub struct Role {
     pub clone_of: Option<(RoleId, usize)>,
     /// What the model calls its first events, and where it does.
     pub labels: Vec<(Symbol, Location)>,
+    pub abbreviations: Vec<Abbreviation>,
+}
+
+/// A term of a role's trace that a macro made. Only reports look at it.
+#[derive(Clone, Debug)]
+pub struct Abbreviation {
+    pub name: Box<str>,
+    pub term: Term,
 }
 
 impl Role {
@@ -106,6 +114,7 @@ impl Role {
             actor: None,
             clone_of: None,
             labels: Vec::new(),
+            abbreviations: Vec::new(),
         }
     }
 

@@ -61,6 +61,11 @@ fn node(id: usize, plate: &Plate, page_height: usize) -> String {
         Look::Send => "style=filled, fillcolor=\"#dcebfc\"",
         Look::Receive => "style=rounded",
         Look::State => "shape=note, style=filled, fillcolor=\"#fbf1d3\"",
+        Look::Adversary | Look::Deed => {
+            "style=\"filled,dashed\", color=\"#b3261e\", fillcolor=\"#fdeeed\""
+        }
+        Look::Reveal => "style=\"filled,bold\", color=\"#8a6100\", fillcolor=\"#fbf1d3\"",
+        Look::Disclosure => "style=\"filled,bold\", color=\"#b3261e\", fillcolor=\"#fdeeed\"",
         Look::Unrealized => "style=\"rounded,dashed,bold\", color=\"#b3261e\"",
     };
     let ((left, top), (width, height)) = (plate.corner, plate.size);
@@ -78,7 +83,8 @@ fn edge(wire: &Wire, page_height: usize) -> String {
     let style = match wire.flow {
         None => "arrowhead=none, penwidth=4, color=\"#c3cad4\", weight=100",
         Some(Flow::Delivered) => "style=solid",
-        Some(Flow::Changed) => "style=dashed, color=\"#b3261e\"",
+        Some(Flow::Taken) => "color=\"#b3261e\"",
+        Some(Flow::Changed | Flow::Supplied) => "style=dashed, color=\"#b3261e\"",
         Some(Flow::Stored) => "penwidth=3, color=\"#8a6100\"",
         Some(Flow::Ordered) => "style=dotted, color=\"#4d5663\"",
     };

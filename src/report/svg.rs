@@ -33,7 +33,7 @@ pub fn of_problem(analysis: &Analysis, number: usize, result: &ProblemResult) ->
 
 /// The attack on one goal or claim, if there is one.
 pub fn of_attack(analysis: &Analysis, question: &Question) -> Option<String> {
-    let figure = Figure::of_attack(question)?;
+    let figure = Figure::of_attack(question, &analysis.settings)?;
     Some(document(&figure.title, &picture::draw(analysis, std::slice::from_ref(&figure))))
 }
 
@@ -116,6 +116,7 @@ fn outline(group: &mut Markup, plate: &Plate) {
     match plate.look {
         Look::Title | Look::Note => {}
         Look::Strand | Look::Listener | Look::Send => rectangle(0, 0),
+        Look::Adversary | Look::Deed | Look::Reveal | Look::Disclosure => rectangle(0, 0),
         Look::Receive | Look::Unrealized => rectangle(0, 11),
         Look::PointOfView => [3, 0].into_iter().for_each(|outset| rectangle(outset, 0)),
         Look::State => {

@@ -11,15 +11,17 @@ use super::words::diagnosis::diagnose;
 use super::words::differences::differences;
 use super::words::narration::narrate;
 use super::words::questions::Question;
-use super::words::{outcome, printable, wrap};
-use crate::model::{Execution, Settings};
+use super::words::{fill, outcome, printable, width};
+use crate::model::{Execution, Settings, StrandId};
 use crate::search::Vertex;
 use crate::verdict::{Analysis, ProblemResult, Search, Verdict, execution};
 
-/// Lists are broken to fit this width. Verdicts and sentences never are, so that they can be found.
-const MARGIN: usize = 100;
-/// The widest that one term should be.
-const TERM_ROOM: usize = 64;
+/// The width of lines, unless a terminal has another.
+const USUAL_WIDTH: usize = 80;
+/// The narrowest and the widest that lines are made.
+const WIDTHS: [usize; 2] = [40, 120];
+/// The width of the labels that entries line up after.
+const LABEL: usize = 10;
 /// After this many shapes of one problem, each gets one line.
 const SHAPES_IN_FULL: usize = 20;
 
@@ -33,6 +35,19 @@ pub struct Style {
     pub colour: bool,
     /// Show every shape in full and with its execution, not only the attacks.
     pub executions: bool,
+    /// The columns of the terminal, if there is one.
+    pub columns: Option<usize>,
+}
+
+impl Style {
+    fn width(&self) -> usize {
+        self.columns.unwrap_or(USUAL_WIDTH).clamp(WIDTHS[0], WIDTHS[1])
+    }
+
+    /// The widest that one term should be.
+    fn term_room(&self) -> usize {
+        self.width() * 3 / 5
+    }
 }
 
 pub fn write(analysis: &Analysis, style: &Style, out: &mut dyn Write) -> io::Result<()> {
@@ -82,7 +97,25 @@ impl Page<'_> {
     }
 
     pub fn line(&mut self, indent: usize, style: anstyle::Style, text: &str) -> io::Result<()> {
-        writeln!(self.out, "{:indent$}{}", "", self.paint(style, text))
+        self.paragraph(&" ".repeat(indent), [indent, indent + 2], style, text)
+    }
+
+    /// Writes `lead`, which ends at the first of the `indents`, and then `text`, whose later lines
+    /// start at the second.
+    fn paragraph(
+        &mut self,
+        lead: &str,
+        indents: [usize; 2],
+        style: anstyle::Style,
+        text: &str,
+    ) -> io::Result<()> {
+        let rooms = indents.map(|indent| self.style.width() - indent);
+        let hang = " ".repeat(indents[1]);
+        for (position, line) in fill(text, rooms).iter().enumerate() {
+            let lead = if position == 0 { lead } else { &hang };
+            writeln!(self.out, "{lead}{}", self.paint(style, line))?;
+        }
+        Ok(())
     }
 
     pub fn heading(&mut self, indent: usize, text: &str) -> io::Result<()> {
@@ -91,7 +124,7 @@ impl Page<'_> {
     }
 
     /// Entries that line up after one label.
-    fn field(
+    pub fn field(
         &mut self,
         indent: usize,
         label: &str,
@@ -99,11 +132,9 @@ impl Page<'_> {
     ) -> io::Result<()> {
         let mut label = label;
         for entry in entries {
-            for (position, line) in wrap(&entry, MARGIN - indent - 12).iter().enumerate() {
-                let hang = if position > 0 { "  " } else { "" };
-                self.line(indent, PLAIN, &format!("{label:10}{hang}{line}"))?;
-                label = "";
-            }
+            let lead = format!("{:indent$}{label:LABEL$}", "");
+            self.paragraph(&lead, [lead.len(), lead.len() + 2], PLAIN, &entry)?;
+            label = "";
         }
         Ok(())
     }
@@ -113,7 +144,7 @@ impl Page<'_> {
         let (protocol, location) = (search.problem.protocol.name, &search.problem.location);
         self.heading(0, &format!("Problem {number}, of {protocol} ({location})"))?;
         self.field(2, "comment", outcome::comment(&search.problem))?;
-        let stated = outcome::stated(search, TERM_ROOM);
+        let stated = outcome::stated(search, self.style.term_room());
         self.field(2, "viewpoint", stated.ids().map(|id| stated.heading(id)))?;
         self.ordering(2, &stated)?;
         self.field(2, "assuming", stated.assumptions().or(Some("nothing".into())))?;
@@ -133,7 +164,10 @@ impl Page<'_> {
     fn ordering(&mut self, indent: usize, cast: &Cast) -> io::Result<()> {
         let mut lines: Vec<String> = Vec::new();
         for edge in cast.ordering() {
-            match lines.last_mut().filter(|line| line.len() + edge.len() < MARGIN - indent - 14) {
+            match lines
+                .last_mut()
+                .filter(|line| line.len() + edge.len() < self.style.width() - indent - LABEL - 2)
+            {
                 Some(line) => line.push_str(&format!(", {edge}")),
                 None => lines.push(edge),
             }
@@ -170,10 +204,10 @@ impl Page<'_> {
         let passive = self.settings.passive;
         let execution = is_explained.then(|| execution::explain(protocol, &run, passive)).flatten();
         let cast = match execution {
-            Some(_) => Cast::of_messages(protocol, run, TERM_ROOM),
-            None => Cast::of_bindings(protocol, run, TERM_ROOM),
+            Some(_) => Cast::of_messages(protocol, run, self.style.term_room()),
+            None => Cast::of_bindings(protocol, run, self.style.term_room()),
         };
-        self.strands(&cast)?;
+        self.strands(&cast, cast.ids())?;
         self.ordering(4, &cast)?;
         self.field(
             4,
@@ -191,8 +225,8 @@ impl Page<'_> {
         self.field(4, "where", cast.notation.legend())
     }
 
-    fn strands(&mut self, cast: &Cast) -> io::Result<()> {
-        cast.ids().try_for_each(|id| {
+    fn strands(&mut self, cast: &Cast, mut ids: impl Iterator<Item = StrandId>) -> io::Result<()> {
+        ids.try_for_each(|id| {
             let mark = if cast.is_point_of_view(id) { "*" } else { "" };
             self.field(4, &format!("strand {id}{mark}"), [cast.heading(id)])
         })
@@ -203,7 +237,7 @@ impl Page<'_> {
             for deed in &line.work {
                 self.line(10, ASIDE, &format!("the adversary {deed}"))?;
             }
-            self.line(4, PLAIN, &format!("{number:2}. {}", line.sentence(cast)))?;
+            self.paragraph(&format!("{number:6}. "), [8, 12], PLAIN, &line.sentence(cast))?;
         }
         Ok(())
     }
@@ -228,29 +262,36 @@ impl Page<'_> {
         Ok(())
     }
 
+    /// The verdict and its question, and under them a line for each thing that is said of it.
     pub fn verdict(&mut self, question: &Question) -> io::Result<()> {
-        let mut parts = vec![question.subject.clone()];
-        parts.extend(question.remarks());
-        parts.extend(question.assumptions.iter().map(|assumed| format!("assuming {assumed}")));
-        let place = self.paint(PLAIN.dimmed(), &format!("({})", question.location));
-        self.verdict_line(question.judgement.verdict, &parts.join(" -- "), &format!(" {place}"))
+        let (place, indent) = (format!("({})", question.location), 2 + LABEL);
+        let fits = indent + width(&question.subject) + width(&place) < self.style.width();
+        let beside = if fits { format!(" {place}") } else { String::new() };
+        self.verdict_line(question.judgement.verdict, &format!("{}{beside}", question.subject))?;
+        let assumed = question.assumptions.iter().map(|assumed| format!("assuming {assumed}"));
+        let details = question.remarks().into_iter().map(|remark| (PLAIN, remark));
+        let asides = assumed.chain((!fits).then_some(place)).map(|aside| (PLAIN.dimmed(), aside));
+        details.chain(asides).try_for_each(|(style, text)| self.line(indent, style, &text))
     }
 
-    /// `painted` follows the `text` as it is.
-    pub fn verdict_line(&mut self, verdict: Verdict, text: &str, painted: &str) -> io::Result<()> {
+    pub fn verdict_line(&mut self, verdict: Verdict, text: &str) -> io::Result<()> {
         let colour = match verdict {
             Verdict::Holds => AnsiColor::Green,
             Verdict::Violated => AnsiColor::Red,
             Verdict::Vacuous | Verdict::Unknown => AnsiColor::Yellow,
         };
         let word = self.paint(colour.on_default().bold(), verdict.name());
-        let gap = 10 - verdict.name().len();
-        writeln!(self.out, "  {word}{:gap$}{}{painted}", "", printable(text))
+        let lead = format!("  {word}{:gap$}", "", gap = LABEL - verdict.name().len());
+        self.paragraph(&lead, [2 + LABEL, 4 + LABEL], PLAIN, text)
     }
 
     pub fn attack(&mut self, search: &Search, execution: &Execution) -> io::Result<()> {
-        let cast = Cast::of_messages(&search.problem.protocol, execution.run.clone(), TERM_ROOM);
-        self.strands(&cast)?;
+        let cast = Cast::of_messages(
+            &search.problem.protocol,
+            execution.run.clone(),
+            self.style.term_room(),
+        );
+        self.strands(&cast, cast.ids().filter(|&id| cast.is_regular(id)))?;
         self.run(&cast, execution)?;
         self.field(4, "where", cast.notation.legend())
     }

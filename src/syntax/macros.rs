@@ -13,6 +13,9 @@ use rustc_hash::FxHashMap;
 use super::reader::too_deep;
 use super::{Diagnostic, Result, Sexp, Span, limits};
 
+/// The most of a word that goes into the name of a call.
+const NAME_BYTES: usize = 32;
+
 struct Macro {
     parameters: Vec<Box<str>>,
     body: Sexp,
@@ -39,6 +42,21 @@ struct Call {
 }
 
 impl Call {
+    /// The macro's name, with the tags that tell this call from others: `derive("finished")`.
+    fn name(&self) -> String {
+        let name = self.definition.pattern.head().unwrap_or_default();
+        let tags = self
+            .arguments
+            .iter()
+            .flatten()
+            .filter(|it| it.text().is_some_and(|it| (1..=NAME_BYTES).contains(&it.len())));
+        let name: String = name.chars().take(NAME_BYTES).collect();
+        match tags.take(2).map(Sexp::to_string).collect::<Vec<_>>() {
+            none if none.is_empty() => name,
+            tags => format!("{name}({})", tags.join(", ")),
+        }
+    }
+
     fn argument(&self, item: &Sexp) -> Option<&Result<Sexp>> {
         let name = item.symbol()?;
         let position = self.definition.parameters.iter().position(|other| **other == *name)?;
@@ -147,10 +165,14 @@ impl Macros {
         depth: usize,
     ) -> Result<Sexp> {
         let mut call = self.enter(form, definition, within, depth)?;
+        let name = call.name();
         for _ in 0..limits::MACRO_STEPS {
             match self.called(&call.definition.body, Some(&call)) {
                 Some(next) => call = self.enter(&call.definition.body, next, Some(&call), depth)?,
-                None => return self.expand(&call.definition.body, Some(&call), depth),
+                None => {
+                    let made = self.expand(&call.definition.body, Some(&call), depth)?;
+                    return Ok(Sexp::new(made.value().clone(), made.span().made_by(&name)));
+                }
             }
         }
         let message = format!("macro expansion passed the limit of {} steps", limits::MACRO_STEPS);

@@ -36,6 +36,8 @@ struct File {
 struct Origin {
     file: Arc<File>,
     call: Option<Span>,
+    /// What to call the stretch, if it is all that a macro made.
+    name: Option<Box<str>>,
 }
 
 /// Identifies where something starts, whichever macro calls led there. The file is told by its
@@ -57,24 +59,45 @@ impl Span {
         let (end, is_ascii) = (text.len() as u32, text.is_ascii());
         let file =
             Arc::new(File { name: name.to_owned(), text, is_ascii, line_starts: OnceLock::new() });
-        Span { origin: Arc::new(Origin { file, call: None }), start: 0, end }
+        Span { origin: Arc::new(Origin { file, call: None, name: None }), start: 0, end }
     }
 
     /// Another stretch of the same file, reached in the same way.
     pub fn at(&self, range: Range<usize>) -> Span {
-        Span { origin: self.origin.clone(), start: range.start as u32, end: range.end as u32 }
+        let origin = match self.origin.name {
+            None => self.origin.clone(),
+            Some(_) => self.renamed(None),
+        };
+        Span { origin, start: range.start as u32, end: range.end as u32 }
+    }
+
+    fn renamed(&self, name: Option<Box<str>>) -> Arc<Origin> {
+        Arc::new(Origin { file: self.origin.file.clone(), call: self.origin.call.clone(), name })
+    }
+
+    /// This stretch, as the whole of what a macro made.
+    pub fn made_by(&self, name: &str) -> Span {
+        Span { origin: self.renamed(Some(name.into())), ..*self }
+    }
+
+    /// What to call this, if a macro made it.
+    pub fn macro_name(&self) -> Option<&str> {
+        self.origin.name.as_deref()
     }
 
     /// From here to the end of `last`, if that is later in the same file and macro call.
     pub fn through(&self, last: &Span) -> Span {
         let is_later = Arc::ptr_eq(&self.origin, &last.origin) && last.end > self.end;
-        Span { end: if is_later { last.end } else { self.end }, ..self.clone() }
+        self.at(self.range().start..if is_later { last } else { self }.range().end)
     }
 
     /// This stretch of a macro's body, as reached from `call`. Only the outermost call is kept.
     pub fn called_from(&self, call: &Span) -> Span {
         let call = Some(call.call().unwrap_or(call).clone());
-        Span { origin: Arc::new(Origin { file: self.origin.file.clone(), call }), ..*self }
+        Span {
+            origin: Arc::new(Origin { file: self.origin.file.clone(), call, name: None }),
+            ..*self
+        }
     }
 
     /// The macro call that produced what is written here.

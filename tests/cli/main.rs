@@ -52,6 +52,12 @@ fn edited(text: &str, from: &str, to: &str) -> String {
     text.replace(from, to)
 }
 
+/// Reports break their lines to fit, which no phrase should depend on.
+fn squeezed(text: &str) -> String {
+    let words = text.split([' ', '\n']).filter(|word| !word.is_empty());
+    words.collect::<Vec<_>>().join(" ")
+}
+
 /// A directory in which commands are run.
 struct Folder(TempDir);
 
@@ -121,7 +127,7 @@ impl Outcome {
 
     #[track_caller]
     fn prints(self, text: &str) -> Self {
-        assert!(self.out.contains(text), "no `{text}` in:\n{}", self.out);
+        assert!(squeezed(&self.out).contains(&squeezed(text)), "no `{text}` in:\n{}", self.out);
         self
     }
 

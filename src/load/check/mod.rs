@@ -1,6 +1,7 @@
 //! From a draft to what it means: names are resolved, terms get sorts, and roles and problems must
 //! be well formed. Nothing here warns, or knows which language was read.
 
+mod abbreviations;
 mod assumptions;
 mod atoms;
 mod characteristic;

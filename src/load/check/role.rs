@@ -2,11 +2,11 @@
 
 use rustc_hash::FxHashSet;
 
-use super::assumptions;
 use super::scope::{Scope, parameters};
 use super::signature::Signature;
 use super::trace::Trace;
 use super::well_formed::check_assumption;
+use super::{abbreviations, assumptions};
 use crate::algebra::{Sort, Term};
 use crate::load::draft::{self, Number};
 use crate::load::faults::{number_in, show};
@@ -23,6 +23,7 @@ pub fn check(draft: &draft::Role, signature: &Signature) -> Result<Role> {
         reverse_search: draft.reverse_search,
         labels: draft.labels.iter().map(|(label, at)| (*label, at.outer_location())).collect(),
         wording: draft.wording.clone(),
+        abbreviations: abbreviations::of_role(draft, &scope, &trace),
         ..trace.role
     })
 }

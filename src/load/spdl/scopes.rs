@@ -158,7 +158,9 @@ impl<'a> Scopes<'a> {
         let versions = self.macros.get(name.text()).map_or(&[][..], Vec::as_slice);
         match versions[..versions.partition_point(|it| it.0 < site.macros)].last() {
             Some(&(macros, terms)) => {
-                self.tuple_at(terms, Site { macros, call: site.call.or(Some(name)), ..site })
+                let site = Site { macros, call: site.call.or(Some(name)), ..site };
+                let made = self.tuple_at(terms, site)?;
+                Ok(Term::new(made.form().clone(), &made.at().made_by(name.text())))
             }
             None => self.symbol(&site.place(name)),
         }

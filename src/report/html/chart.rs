@@ -7,7 +7,7 @@ use super::parts::list;
 use crate::model::{Execution, Protocol};
 use crate::report::markup::{Attributes, Markup};
 use crate::report::words::cast::Cast;
-use crate::report::words::narration::{Line, Party, narrate};
+use crate::report::words::narration::{Line, Party, lanes, narrate};
 
 const TERM_ROOM: usize = 52;
 
@@ -36,18 +36,6 @@ pub fn write(page: &mut Markup, protocol: &Protocol, execution: &Execution, pass
         });
     });
     list(page, "terms", &cast.notation.legend());
-}
-
-/// The runs in the order in which they first act, with the adversary amid them.
-fn lanes(lines: &[Line]) -> Vec<Party> {
-    let mut lanes = Vec::new();
-    for party in lines.iter().flat_map(|line| [Some(line.from), line.to]).flatten() {
-        if party != Party::Adversary && !lanes.contains(&party) {
-            lanes.push(party);
-        }
-    }
-    lanes.insert(lanes.len().div_ceil(2), Party::Adversary);
-    lanes
 }
 
 fn head(heads: &mut Markup, cast: &Cast, party: Party) {
@@ -93,7 +81,7 @@ fn step(steps: &mut Markup, cast: &Cast, lanes: &[Party], number: usize, line: &
         let class =
             format!("{class}{}", if line.from == Party::Adversary { " forged" } else { "" });
         step.element("div", &[("class", &class), ("style", &style)], |arrow| {
-            arrow.leaf("span", &[], &format!("{number}. {}", line.text));
+            arrow.leaf("span", &[], &format!("{number}. {}", line.says()));
         });
     });
 }

@@ -107,7 +107,7 @@ fn problem(page: &mut Markup, analysis: &Analysis, number: usize, result: &Probl
                 "section",
                 &[("id", &format!("goal-{number}-{position}"))],
                 |section| {
-                    section.leaf("h3", &[], &format!("Goal {position}"));
+                    section.leaf("h3", &[], &format!("Problem {number}, {}", goal.subject));
                     let source = problem.goals[position - 1].source.to_string();
                     section.leaf("p", &[("class", &"terms")], &source);
                     question(
@@ -137,8 +137,9 @@ pub(super) fn answer(section: &mut Markup, settings: &Settings, question: &Quest
     section.leaf("p", &[("class", &"place")], &question.location.to_string());
     section.element("p", &[], |paragraph| {
         verdict(paragraph, question.judgement.verdict);
-        paragraph.text(&format!(" {}", question.remarks().join("; ")));
+        question.remarks().iter().take(1).for_each(|first| paragraph.text(&format!(" {first}")));
     });
+    list(section, "remarks", question.remarks().get(1..).unwrap_or_default());
     if let Some(assumed) = &question.assumptions {
         section.leaf("p", &[("class", &"terms")], &format!("Assuming {assumed}."));
     }

@@ -51,7 +51,9 @@ fn question(table: &mut Markup, target: &str, name: &str, question: &Question) {
         subject(row, target, name, question.search);
         row.element("td", &[], |cell| verdict(cell, question.judgement.verdict));
         let assumed = question.assumptions.iter().map(|assumed| format!("assuming {assumed}"));
-        let details: Vec<String> = question.remarks().into_iter().chain(assumed).collect();
-        row.leaf("td", &[], &details.join("; "));
+        row.element("td", &[], |cell| {
+            question.remarks().iter().for_each(|remark| cell.leaf("div", &[], remark));
+            assumed.for_each(|assumed| cell.leaf("div", &[("class", &"place")], &assumed));
+        });
     });
 }

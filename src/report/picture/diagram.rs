@@ -48,7 +48,7 @@ impl<'a> Diagram<'a> {
     }
 }
 
-fn head(cast: &Cast, id: StrandId) -> Cell {
+pub(super) fn head(cast: &Cast, id: StrandId) -> Cell {
     let look = match (cast.is_regular(id), cast.is_point_of_view(id)) {
         (_, true) => Look::PointOfView,
         (true, false) => Look::Strand,

@@ -15,11 +15,16 @@ const MARGIN: usize = 16;
 const ROW_GAP: usize = 14;
 const GUTTER: usize = 44;
 const LANE: usize = 9;
+const KEYS_IN_A_ROW: usize = 3;
 /// The most characters on a line of a cell, and the fewest that a column has room for.
 const CELL_ROOM: usize = 32;
 const LEAST_CELL_ROOM: usize = 18;
+/// The adversary's cells have sentences in them.
+const ADVERSARY_ROOM: usize = 44;
 /// Notes run as wide as their diagram, within these numbers of characters.
-const NOTE_ROOM: [usize; 2] = [72, 130];
+const NOTE_ROOM: [usize; 2] = [84, 130];
+
+const TITLE_ROOM: usize = 90;
 
 /// Distances from the left and from the top.
 pub type Point = (usize, usize);
@@ -52,7 +57,16 @@ pub struct Wire {
 
 impl Plate {
     fn new(look: Look, caption: &str, text: &str, room: usize) -> Self {
-        let broken = |text: &str| if text.is_empty() { Vec::new() } else { wrap(text, room) };
+        let broken = |text: &str| -> Vec<String> {
+            // The paragraphs of the adversary's work hang, to show where each starts.
+            if look == Look::Deed && caption.is_empty() {
+                let lines = text.lines().flat_map(|it| wrap(it, room - 2).into_iter().zip(0..));
+                return lines
+                    .map(|(line, n)| format!("{} {line}", if n == 0 { '-' } else { ' ' }))
+                    .collect();
+            }
+            if text.is_empty() { Vec::new() } else { wrap(text, room) }
+        };
         let (caption, lines) = (broken(caption), broken(text));
         let widest = caption.iter().chain(&lines).map(|line| width(line)).max().unwrap_or(0);
         let height = (caption.len() + lines.len()).max(1) * LINE_HEIGHT;
@@ -85,7 +99,7 @@ impl Drawing {
 
     pub fn add_figure(&mut self, figure: &Figure) {
         self.depth += if self.depth > 0 { 2 * MARGIN } else { 0 };
-        self.add_note(Look::Title, &figure.title, NOTE_ROOM[1]);
+        self.add_note(Look::Title, &figure.title, TITLE_ROOM);
         self.depth += ROW_GAP;
         let room = self.add_diagram(&figure.diagram) / CHAR_WIDTH;
         for note in figure.notes() {
@@ -105,8 +119,11 @@ impl Drawing {
     pub fn add_key(&mut self) {
         let is_used = |flow: &Flow| self.wires.iter().any(|wire| wire.flow == Some(*flow));
         let used: Vec<Flow> = Flow::ALL.into_iter().filter(is_used).collect();
-        let (mut left, top) = (MARGIN, MARGIN + self.depth + ROW_GAP);
-        for flow in used {
+        let (mut left, mut top) = (MARGIN, MARGIN + self.depth + ROW_GAP);
+        for (position, flow) in used.into_iter().enumerate() {
+            if position == KEYS_IN_A_ROW {
+                (left, top) = (MARGIN, MARGIN + self.depth);
+            }
             let level = top + PADDING + LINE_HEIGHT / 2;
             let start = Plate::new(Look::Note, "", "", CELL_ROOM);
             let label = Plate::new(Look::Note, "", flow.meaning(), CELL_ROOM);
@@ -188,8 +205,8 @@ impl Drawing {
 
 /// The head of a column and then its cells. The bindings wrap to the width of the messages.
 fn plates(column: &Column) -> Vec<Plate> {
-    let cells: Vec<Plate> =
-        column.cells.iter().map(|cell| Plate::of_cell(cell, CELL_ROOM)).collect();
+    let room = if column.head.look == Look::Adversary { ADVERSARY_ROOM } else { CELL_ROOM };
+    let cells: Vec<Plate> = column.cells.iter().map(|cell| Plate::of_cell(cell, room)).collect();
     let needs = cells.iter().map(|plate| (plate.size.0 - 2 * PADDING) / CHAR_WIDTH);
     let squarish = width(&column.head.text) / 3;
     let room = needs.chain([width(&column.head.caption), squarish]).max().unwrap_or(0);

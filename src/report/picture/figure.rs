@@ -2,6 +2,7 @@
 //! no shape to show.
 
 use super::Diagram;
+use crate::model::Settings;
 use crate::report::words::differences::differences;
 use crate::report::words::outcome;
 use crate::report::words::questions::Question;
@@ -14,6 +15,8 @@ pub struct Figure<'a> {
     pub title: String,
     pub diagram: Diagram<'a>,
     pub remarks: Vec<String>,
+    /// What a claim assumes, which is said in place of the diagram's own assumptions.
+    pub assumed: Option<String>,
 }
 
 impl<'a> Figure<'a> {
@@ -25,21 +28,43 @@ impl<'a> Figure<'a> {
         figure
     }
 
-    pub fn of_attack(question: &Question<'a>) -> Option<Self> {
-        let (attack, search) = (question.judgement.attack.as_ref()?, question.search);
-        let title = format!("{}, attack on {}", search.problem.protocol.name, question.subject);
-        Some(Figure { title, ..Figure::of_shape(search, attack.label) })
+    /// An attack, with the adversary's part in it.
+    pub fn of_attack(question: &Question<'a>, settings: &Settings) -> Option<Self> {
+        let (attack, protocol) =
+            (question.judgement.attack.as_ref()?, &question.search.problem.protocol);
+        Some(Figure {
+            assumed: question.assumptions.clone(),
+            name: String::new(),
+            title: format!("{}, attack on {}", protocol.name, question.subject),
+            diagram: Diagram::of_attack(protocol, &attack.execution, settings.passive),
+            remarks: question
+                .remarks()
+                .iter()
+                .take(1)
+                .map(|reason| format!("Violated: {reason}."))
+                .collect(),
+        })
     }
 
     pub fn of_skeleton(search: &'a Search, label: Label) -> Self {
         let diagram = Diagram::new(&search.problem.protocol, search.derivation.vertex(label));
-        Figure { name: String::new(), title: String::new(), diagram, remarks: Vec::new() }
+        Figure {
+            name: String::new(),
+            title: String::new(),
+            diagram,
+            remarks: Vec::new(),
+            assumed: None,
+        }
     }
 
     /// What goes under the diagram.
     pub fn notes(&self) -> Vec<String> {
         let cast = &self.diagram.cast;
-        let assumed = cast.assumptions().map(|assumed| format!("Assuming {assumed}."));
+        let assumed = self
+            .assumed
+            .clone()
+            .or_else(|| cast.assumptions())
+            .map(|assumed| format!("Assuming {assumed}."));
         cast.notation.legend().into_iter().chain(self.remarks.clone()).chain(assumed).collect()
     }
 }
@@ -47,17 +72,19 @@ impl<'a> Figure<'a> {
 pub fn of_problem(number: usize, result: &ProblemResult) -> Vec<Figure<'_>> {
     let (search, protocol) = (&result.search, result.search.problem.protocol.name);
     let total = search.derivation.shapes().count();
-    let mut figures = Vec::new();
+    let (questions, mut figures) = (Question::of_goals(result), Vec::new());
     for ((label, _), shape) in search.derivation.shapes().zip(1..) {
         let mut figure = Figure {
             name: format!("problem-{number}-shape-{shape}"),
             title: format!("{protocol}, problem {number}: shape {shape} of {total}"),
             ..Figure::of_shape(search, label)
         };
-        let goals = result.goals.iter().zip(1..);
+        let goals = result.goals.iter().zip(&questions);
         let failed =
             goals.filter(|(goal, _)| goal.counterexamples.iter().flatten().any(|c| c.0 == label));
-        figure.remarks.extend(failed.map(|(_, goal)| format!("Goal {goal} fails here.")));
+        figure
+            .remarks
+            .extend(failed.map(|(_, goal)| format!("This violates the {}.", goal.subject)));
         figure.remarks.extend((!search.derivation.finished()).then(|| outcome::outcome(search)));
         figures.push(figure);
     }
@@ -69,22 +96,22 @@ pub fn of_problem(number: usize, result: &ProblemResult) -> Vec<Figure<'_>> {
             ..Figure::of_skeleton(search, 0)
         });
     }
-    let questions = Question::of_goals(result).into_iter().zip(1..);
-    let attacks = questions.map(|(goal, n)| of_attack(format!("problem-{number}-goal-{n}"), &goal));
-    figures.extend(attacks.flatten());
     figures
 }
 
-/// Nothing, if the attack is a shape of a problem and so has a figure already.
-fn of_attack<'a>(name: String, question: &Question<'a>) -> Option<Figure<'a>> {
-    let figure = Figure::of_attack(question).filter(|_| question.has_own_search)?;
-    Some(Figure { name: name + "-attack", ..figure })
-}
-
 pub fn figures(analysis: &Analysis) -> Vec<Figure<'_>> {
-    let problems = analysis.problems.iter().zip(1..).flat_map(|(result, n)| of_problem(n, result));
+    let attack = |name: String, question| {
+        Some(Figure { name: name + "-attack", ..Figure::of_attack(&question, &analysis.settings)? })
+    };
+    let mut figures = Vec::new();
+    for (result, number) in analysis.problems.iter().zip(1..) {
+        figures.extend(of_problem(number, result));
+        let goals = Question::of_goals(result).into_iter().zip(1..);
+        figures.extend(
+            goals.filter_map(|(goal, n)| attack(format!("problem-{number}-goal-{n}"), goal)),
+        );
+    }
     let claims = analysis.claims.iter().map(Question::of_claim).zip(1..);
-    problems
-        .chain(claims.filter_map(|(claim, n)| of_attack(format!("claim-{n}"), &claim)))
-        .collect()
+    figures.extend(claims.filter_map(|(claim, n)| attack(format!("claim-{n}"), claim)));
+    figures
 }

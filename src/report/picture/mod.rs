@@ -3,6 +3,7 @@
 //! A `Figure` says what to show. Its `Diagram` has the boxes and arrows, each in its place on a
 //! grid, and a `Drawing` gives them coordinates.
 
+mod attack;
 mod diagram;
 mod drawing;
 mod figure;

@@ -10,6 +10,7 @@ pub struct Column {
 pub struct Cell {
     pub look: Look,
     pub caption: String,
+    /// A line feed starts a paragraph.
     pub text: String,
 }
 
@@ -25,6 +26,11 @@ pub enum Look {
     Receive,
     State,
     Unrealized,
+    /// The head of the adversary's column, and what it does.
+    Adversary,
+    Deed,
+    Reveal,
+    Disclosure,
 }
 
 impl Look {
@@ -39,6 +45,10 @@ impl Look {
             Look::Receive => "recv",
             Look::State => "state",
             Look::Unrealized => "unrealized",
+            Look::Adversary => "adversary",
+            Look::Deed => "doing",
+            Look::Reveal => "reveal",
+            Look::Disclosure => "disclosure",
         }
     }
 }
@@ -67,10 +77,13 @@ pub enum Flow {
     Changed,
     Stored,
     Ordered,
+    Taken,
+    Supplied,
 }
 
 impl Flow {
-    pub const ALL: [Flow; 4] = [Flow::Delivered, Flow::Changed, Flow::Stored, Flow::Ordered];
+    pub const ALL: [Flow; 6] =
+        [Flow::Delivered, Flow::Changed, Flow::Stored, Flow::Ordered, Flow::Taken, Flow::Supplied];
 
     pub fn name(self) -> &'static str {
         match self {
@@ -78,6 +91,8 @@ impl Flow {
             Flow::Changed => "changed",
             Flow::Stored => "stored",
             Flow::Ordered => "ordered",
+            Flow::Taken => "taken",
+            Flow::Supplied => "supplied",
         }
     }
 
@@ -87,6 +102,8 @@ impl Flow {
             Flow::Changed => "changed by the adversary",
             Flow::Stored => "stored, then loaded",
             Flow::Ordered => "only comes before",
+            Flow::Taken => "taken by the adversary",
+            Flow::Supplied => "sent by the adversary",
         }
     }
 }

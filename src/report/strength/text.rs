@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use super::{NO_CLAIMS, Row, duration, rows};
 use crate::model::Settings;
-use crate::report::text::{CAUTION, HEADING, PLAIN, Page, Style};
+use crate::report::text::{CAUTION, HEADING, Page, Style};
 use crate::report::words::{outcome, series};
 use crate::verdict::Verdict;
 use crate::verdict::strength::{FindingId, Need, Strength, Survey};
@@ -39,7 +39,7 @@ fn summary(page: &mut Page, row: &Row) -> io::Result<()> {
     let cite =
         |id: FindingId| row.number(id).map_or(String::new(), |number| format!(" [{number}]"));
     let mut property = |id: FindingId, name: &str| {
-        page.verdict_line(strength.verdict(id), &format!("{name}{}", cite(id)), "")
+        page.verdict_line(strength.verdict(id), &format!("{name}{}", cite(id)))
     };
     property(Strength::UNCOMPROMISED, "with nothing revealed")?;
     strength.standards.iter().try_for_each(|&(standard, id)| property(id, standard.name()))?;
@@ -56,13 +56,12 @@ fn summary(page: &mut Page, row: &Row) -> io::Result<()> {
         } else {
             series(&set.iter().map(need).collect::<Vec<_>>())
         };
-        page.line(2, PLAIN, &format!("{:10}{needs}", if position == 0 { "needs" } else { "or" }))?;
+        page.field(2, if position == 0 { "needs" } else { "or" }, [needs])?;
     }
     for &id in &strength.open {
         page.verdict_line(
             strength.verdict(id),
             &format!("whether another set would do{}", cite(id)),
-            "",
         )?;
     }
     Ok(())

@@ -1,8 +1,10 @@
 //! The strands of one skeleton, each with a name, and its terms in one notation.
 
 use crate::algebra::{Sort, Term, Var};
-use crate::model::{Assumed, Assumption, Instance, Node, Protocol, Role, RoleKind, Run, StrandId};
-use crate::report::notation::{Notation, is_point};
+use crate::model::{
+    Abbreviation, Assumed, Assumption, Instance, Node, Protocol, Role, RoleKind, Run, StrandId,
+};
+use crate::report::notation::{Macros, Notation, is_point};
 
 /// Rules can conclude dozens of facts about nodes. Past this many they are only counted.
 const NODE_FACTS: usize = 4;
@@ -45,7 +47,15 @@ impl<'a> Cast<'a> {
                 _ => {}
             }
         }
-        let notation = Notation::abbreviating(run.names(), terms, room);
+        let mut macros = Macros::default();
+        for Instance { role, bindings, .. } in &run.strands {
+            for Abbreviation { name, term } in &protocol.role(*role).abbreviations {
+                if term.vars().all(|param| param.number() < bindings.len()) {
+                    macros.entry(term.instantiate(bindings)).or_insert(name);
+                }
+            }
+        }
+        let notation = Notation::new(run.names()).of(protocol).abbreviating(terms, &macros, room);
         Cast::new(protocol, run, notation)
     }
 

@@ -137,7 +137,10 @@ fn compare(shape: &Cast, id: StrandId) -> String {
     let (ours, theirs): (Vec<String>, Vec<String>) = found
         .unequal
         .iter()
-        .map(|&(param, ours, theirs)| (format!("{}={}", param.name(), show(ours)), show(theirs)))
+        .map(|&(param, ours, theirs)| match (shape.notation.variable(param), show(ours)) {
+            (name, ours) if name == ours => (ours, format!("{name}={}", show(theirs))),
+            (name, ours) => (format!("{name}={ours}"), show(theirs)),
+        })
         .unzip();
     let (ours, theirs) = (ours.join(", "), theirs.join(", "));
     format!("{name} {}: it has {ours} where {other} has {theirs}.", gist(shape, id, &found))

@@ -3,18 +3,26 @@
 //! A transmission and its immediate reception make one line. Before each message that the
 //! adversary supplies comes what it had to do, leaving out what it has done before.
 
-use indexmap::IndexMap;
-use rustc_hash::FxHashSet;
-
 use super::cast::Cast;
-use super::{printable, series};
-use crate::algebra::{Op, Sort, Term};
-use crate::model::{Action, Assumed, Execution, Move, RoleKind, Source, Step, StrandId, When};
+use super::deeds::{Deeds, Told};
+use super::printable;
+use crate::algebra::Symbol;
+use crate::model::{Action, Assumed, Execution, RoleKind, Source, Step, StrandId, When};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Party {
     Strand(StrandId),
     Adversary,
+}
+
+/// What a line is about.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Topic {
+    Run,
+    State,
+    Reveal,
+    /// The adversary has a secret.
+    Disclosure,
 }
 
 /// One numbered line of a run.
@@ -27,8 +35,11 @@ pub struct Line {
     pub to: Option<Party>,
     /// The message that passes, or else what the one party does.
     pub text: String,
+    pub topic: Topic,
+    /// Where the message comes from, if neither `from` nor `work` shows that.
+    pub source: Option<String>,
     /// The label and line of each event that it tells, where the model has labels.
-    pub events: Vec<String>,
+    pub events: Vec<(Symbol, usize)>,
 }
 
 impl Party {
@@ -41,11 +52,28 @@ impl Party {
 }
 
 impl Line {
+    fn new(from: Party, to: Option<Party>, text: String) -> Self {
+        Line {
+            work: Vec::new(),
+            from,
+            to,
+            text,
+            topic: Topic::Run,
+            source: None,
+            events: Vec::new(),
+        }
+    }
+
+    pub fn says(&self) -> String {
+        self.source.as_ref().map_or(self.text.clone(), |source| format!("{} ({source})", self.text))
+    }
+
     pub fn sentence(&self, cast: &Cast) -> String {
         let to = self.to.map_or(String::new(), |to| format!(" -> {}", to.name(cast)));
-        let events = self.events.join("; ");
+        let events = self.events.iter().map(|(label, line)| format!("{label}, line {line}"));
+        let events = events.collect::<Vec<_>>().join("; ");
         let events = if events.is_empty() { events } else { format!("  [{}]", printable(&events)) };
-        format!("{}{to}: {}{events}", self.from.name(cast), self.text)
+        format!("{}{to}: {}{events}", self.from.name(cast), self.says())
     }
 }
 
@@ -57,7 +85,7 @@ pub fn narrate(cast: &Cast, execution: &Execution, passive: bool) -> Vec<Line> {
         passive,
         lines: Vec::new(),
         numbers: Vec::new(),
-        done: FxHashSet::default(),
+        told: Told::default(),
     };
     for step in &execution.steps {
         if !narrator.is_silent(step) {
@@ -65,12 +93,24 @@ pub fn narrate(cast: &Cast, execution: &Execution, passive: bool) -> Vec<Line> {
             narrator.lines.extend(line);
             let label = cast.role(step.node.strand).labels.get(step.node.index());
             for (line, (label, at)) in narrator.lines.last_mut().into_iter().zip(label) {
-                line.events.push(format!("{label}, line {}", at.line));
+                line.events.push((*label, at.line));
             }
         }
         narrator.numbers.push(narrator.lines.len());
     }
     narrator.lines
+}
+
+/// The runs in the order in which they first act, with the adversary amid them.
+pub fn lanes(lines: &[Line]) -> Vec<Party> {
+    let mut lanes = Vec::new();
+    for party in lines.iter().flat_map(|line| [Some(line.from), line.to]).flatten() {
+        if party != Party::Adversary && !lanes.contains(&party) {
+            lanes.push(party);
+        }
+    }
+    lanes.insert(lanes.len().div_ceil(2), Party::Adversary);
+    lanes
 }
 
 struct Narrator<'a> {
@@ -80,8 +120,7 @@ struct Narrator<'a> {
     lines: Vec<Line>,
     /// The number of the line that tells each step so far.
     numbers: Vec<usize>,
-    /// The results of the moves that have been told.
-    done: FxHashSet<Term>,
+    told: Told,
 }
 
 impl Narrator<'_> {
@@ -95,7 +134,10 @@ impl Narrator<'_> {
         let moves = step.source.moves();
         let is_given =
             event.is_state() && !moves.iter().any(|m| matches!(m.action, Action::Heard(_)));
-        let work = if is_given { Vec::new() } else { self.work(moves) };
+        let moves = if is_given { &[] } else { moves };
+        let (cast, steps, numbers) = (self.cast, self.steps, &self.numbers);
+        let mut deeds = Deeds { cast, steps, numbers, moves, told: &mut self.told };
+        let (work, provenance) = (deeds.tell(), deeds.provenance());
         let shown = self.cast.notation.show(event.message.content());
         let place = event.message.channel().map(|place| self.cast.notation.show(place));
         let (from, to, text) = match (self.cast.role(step.node.strand).kind, &step.source) {
@@ -129,10 +171,17 @@ impl Narrator<'_> {
             }
             (_, source) => {
                 let on = place.map_or(String::new(), |channel| format!(" on {channel}"));
-                return self.exchange(step, source, shown + &on).map(|line| Line { work, ..line });
+                let line = self.exchange(step, source, shown + &on)?;
+                return Some(Line { work, source: line.source.or(provenance), ..line });
             }
         };
-        Some(Line { work, from, to, text, events: Vec::new() })
+        let topic = match self.cast.role(step.node.strand).kind {
+            RoleKind::Listener => Topic::Disclosure,
+            RoleKind::Leak | RoleKind::Reveal(_) => Topic::Reveal,
+            RoleKind::Regular if event.is_state() => Topic::State,
+            RoleKind::Regular => Topic::Run,
+        };
+        Some(Line { work, topic, source: provenance, ..Line::new(from, to, text) })
     }
 
     fn state(&self, source: &Source, location: &str, value: &str) -> String {
@@ -170,87 +219,11 @@ impl Narrator<'_> {
                     other.source == *source && self.cast.is_regular(other.node.strand)
                 });
                 let how = if is_replay { "replayed" } else { "unchanged" };
-                (from, Some(actor), format!("{text} ({how} from step {number})"))
+                let source = Some(format!("{how} from step {number}"));
+                return Some(Line { source, ..Line::new(from, Some(actor), text) });
             }
             _ => (Party::Adversary, Some(actor), text),
         };
-        Some(Line { work: Vec::new(), from, to, text, events: Vec::new() })
+        Some(Line::new(from, to, text))
     }
-
-    /// The moves worth telling, each as what the adversary does.
-    fn work(&mut self, moves: &[Move]) -> Vec<String> {
-        let mut told = Vec::new();
-        for (position, &Move { result, action }) in moves.iter().enumerate() {
-            let is_last = position + 1 == moves.len();
-            let show = |term| self.cast.notation.item(term);
-            let cite = |term| format!("{} ({})", show(term), self.origin(term, moves));
-            let sentence = match action {
-                Action::Decrypted { encryption, key } if !self.done.contains(&result) => {
-                    format!("decrypts {} with {}", cite(encryption), cite(key))
-                }
-                Action::Raised { base, exponent } if !self.done.contains(&result) => {
-                    format!("raises {} to {}, giving {}", cite(base), cite(exponent), show(result))
-                }
-                Action::Built if result.op() == Some(Op::Pair) && !is_last => continue,
-                Action::Built if !self.done.contains(&result) => self.building(result, moves),
-                Action::Heard(_) | Action::Split { .. } | Action::Guessed if is_last => {
-                    format!("has {}", cite(result))
-                }
-                _ => continue,
-            };
-            self.done.insert(result);
-            told.push(sentence);
-        }
-        told
-    }
-
-    fn building(&self, result: Term, moves: &[Move]) -> String {
-        let mut by_origin: IndexMap<String, Vec<String>> = IndexMap::new();
-        let mut pending: Vec<Term> = result.args().iter().rev().copied().collect();
-        while let Some(part) = pending.pop() {
-            match (part.op(), action_for(part, moves)) {
-                (Some(Op::Pair), Some(Action::Built)) => pending.extend(part.args().iter().rev()),
-                (_, Some(Action::Public)) => {}
-                _ => {
-                    let parts = by_origin.entry(self.origin(part, moves)).or_default();
-                    let shown = self.cast.notation.show(part);
-                    parts.extend((!parts.contains(&shown)).then_some(shown));
-                }
-            }
-        }
-        let cite =
-            |(origin, parts): (&String, &Vec<String>)| format!("{} ({origin})", parts.join(", "));
-        let sources: Vec<String> = by_origin.iter().map(cite).collect();
-        let what = match result.op() {
-            Some(Op::Pair) => "puts the message together".into(),
-            _ => format!("builds {}", self.cast.notation.item(result)),
-        };
-        if sources.is_empty() { what } else { format!("{what} from {}", series(&sources)) }
-    }
-
-    /// Where the adversary got `term`.
-    fn origin(&self, term: Term, moves: &[Move]) -> String {
-        let is_public = term.sort() == Sort::Name || matches!(term.op(), Some(Op::Pubk(_)));
-        match action_for(term, moves) {
-            Some(Action::Heard(sent)) if self.is_silent(&self.steps[sent]) => "public".into(),
-            Some(Action::Heard(sent)) if !self.cast.is_regular(self.steps[sent].node.strand) => {
-                format!("leaked in step {}", self.numbers[sent])
-            }
-            Some(Action::Heard(sent)) => format!("step {}", self.numbers[sent]),
-            Some(Action::Split { tuple }) => self.origin(tuple, moves),
-            Some(Action::Decrypted { encryption, .. }) => match self.origin(encryption, moves) {
-                outer if outer.starts_with("decrypted") => outer,
-                outer => format!("decrypted from {outer}"),
-            },
-            Some(Action::Built) if term.op() == Some(Op::Pair) => "put together".into(),
-            Some(Action::Built | Action::Raised { .. }) => "made above".into(),
-            Some(Action::Multiplied) => "a product of what it has".into(),
-            Some(Action::Guessed) if !is_public => "not assumed secret".into(),
-            _ => "public".into(),
-        }
-    }
-}
-
-fn action_for(term: Term, moves: &[Move]) -> Option<Action> {
-    moves.iter().find(|made| made.result == term).map(|made| made.action)
 }

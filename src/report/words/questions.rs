@@ -1,14 +1,17 @@
 //! Goals and claims, which the reports treat alike.
 
-use super::{cast, count, printable, series};
-use crate::algebra::Names;
+use super::{cast, count, goals, printable, series, width};
+use crate::algebra::{Names, Term};
 use crate::model::{Claim, Property, Secret, When};
 use crate::report::notation::Notation;
 use crate::syntax::Location;
 use crate::verdict::{ClaimResult, Judgement, ProblemResult, Search, other_premises};
 
+/// A secret that is wider than this goes by the name of its macro.
+const SECRET_WIDTH: usize = 26;
+
 pub struct Question<'a> {
-    /// `goal 2`, or `resp: (secret nb)`.
+    /// `goal "No replay"`, or `resp: secret nb`.
     pub subject: String,
     pub location: &'a Location,
     /// What a claim assumes. A goal's assumptions are those of its problem.
@@ -23,13 +26,21 @@ pub struct Question<'a> {
 
 impl<'a> Question<'a> {
     pub fn of_goals(result: &'a ProblemResult) -> Vec<Self> {
-        let goals = result.search.problem.goals.iter().zip(&result.goals).zip(1..);
-        let questions = goals.map(|((goal, answer), number)| Question {
-            subject: format!("goal {number}"),
+        let problem = &result.search.problem;
+        let names: Vec<String> =
+            problem.goals.iter().map(|goal| goals::name(problem, goal)).collect();
+        let all = problem.goals.iter().zip(&result.goals).zip(&names);
+        let questions = all.map(|((goal, answer), name)| Question {
+            subject: match names.iter().filter(|other| *other == name).count() {
+                1 => name.clone(),
+                _ => format!("{name}, at {}:{}", goal.location.line, goal.location.column),
+            },
             location: &goal.location,
             assumptions: None,
             judgement: &answer.judgement,
-            reason: answer.judgement.reason.clone(),
+            reason: (answer.judgement.attack.as_ref().and(goals::secrets(&problem.protocol, goal)))
+                .map(|secrets| format!("the adversary learns {secrets}"))
+                .or_else(|| answer.judgement.reason.clone()),
             search: answer.own_search.as_ref().unwrap_or(&result.search),
             has_own_search: answer.own_search.is_some(),
         });
@@ -40,7 +51,9 @@ impl<'a> Question<'a> {
         let role = result.protocol.role(result.role);
         let notation = Notation::new(Names::new(role.params.iter().copied())).of(&result.protocol);
         let property = match &result.claim.property {
-            Property::Secret(term) => format!("secret {}", notation.brief(*term)),
+            Property::Secret(term) => {
+                format!("secret {}", claimed(&result.claim, *term, &notation))
+            }
             Property::Agree { partner, on, injective } => {
                 let verb = if *injective { "injective-agree" } else { "agree" };
                 let vars: Vec<&str> = on.iter().map(|(var, _)| var.name().as_str()).collect();
@@ -101,7 +114,7 @@ impl<'a> Question<'a> {
                 assumptions.join("; ")
             }),
             judgement: &result.judgement,
-            reason: disclosure(result).or_else(|| result.judgement.reason.clone()),
+            reason: disclosure(result, &notation).or_else(|| result.judgement.reason.clone()),
             search: &result.search,
             has_own_search: true,
         }
@@ -146,13 +159,23 @@ pub fn secret(secret: Secret, notation: &Notation) -> String {
     }
 }
 
-/// The reason that a secrecy claim is violated, in the notation of the reports.
-fn disclosure(result: &ClaimResult) -> Option<String> {
-    let Property::Secret(_) = result.claim.property else { return None };
+/// The secret of a claim, by its author's name for it if it is long.
+fn claimed(claim: &Claim, term: Term, notation: &Notation) -> String {
+    let name = claim.source.args().first().and_then(|written| written.span().macro_name());
+    let brief = notation.brief(term);
+    name.filter(|_| width(&brief) > SECRET_WIDTH || brief.contains("..")).map_or(brief, Into::into)
+}
+
+/// The reason that a secrecy claim is violated: the secret, and its value if that is short and other.
+fn disclosure(result: &ClaimResult, notation: &Notation) -> Option<String> {
+    let Property::Secret(term) = result.claim.property else { return None };
     let run = &result.judgement.attack.as_ref()?.execution.run;
     let value = run.strands[run.point_of_view[1].number()].bindings[0];
-    Some(format!(
-        "the adversary learns {}",
-        Notation::new(run.names()).of(&result.protocol).brief(value)
-    ))
+    let value = Notation::new(run.names()).of(&result.protocol).brief(value);
+    let secret = claimed(&result.claim, term, notation);
+    Some(if value == secret || width(&value) > SECRET_WIDTH || value.contains("..") {
+        format!("the adversary learns {secret}")
+    } else {
+        format!("the adversary learns {secret}, which here is {value}")
+    })
 }

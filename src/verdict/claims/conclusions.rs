@@ -1,6 +1,7 @@
 //! `ensures`: some conclusions about the claimant. They say only that things exist, so what is
 //! true of a skeleton is true of all its instances.
 
+use super::contrast::contrast;
 use super::runs::Runs;
 use super::trial::{Outcome, Trial};
 use crate::algebra::{Names, Term, Var};
@@ -96,11 +97,10 @@ impl Ensured<'_> {
                 let (has, name) =
                     (format!("the nearest run of {} has", role.name), role.params[param].name());
                 match found.var().and(wanted.var()) {
-                    Some(_) => format!(
-                        "{has} {name} = {} in place of {}",
-                        names.show(*found),
-                        names.show(wanted)
-                    ),
+                    Some(_) => {
+                        let [found, wanted] = contrast(name, [*found, wanted], &names);
+                        format!("{has} {found} in place of {wanted}")
+                    }
                     None => format!("{has} another value for {name}"),
                 }
             }

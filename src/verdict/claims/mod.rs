@@ -3,6 +3,7 @@
 mod agreement;
 mod aliveness;
 mod conclusions;
+mod contrast;
 mod partners;
 mod runs;
 mod synchrony;

@@ -1,5 +1,6 @@
 //! The partners of a run, in the sense of `agree`.
 
+use super::contrast::contrast;
 use super::trial::Trial;
 use crate::algebra::{Symbol, Term, Var};
 use crate::model::{Claimant, Likeness, RoleId, Sabotage, StrandId};
@@ -98,12 +99,11 @@ impl Agreement {
         let differences = self.candidates(shape, runs[0]).map(|(_, values)| {
             let differs = |(ours, theirs): &(Var, Var)| match values.get(theirs.number()) {
                 Some(&value) if value == mine[ours.number()] => None,
-                Some(&value) => Some(format!(
-                    "{} = {} where {own} has {}",
-                    theirs.name(),
-                    names.show(value),
-                    names.show(mine[ours.number()])
-                )),
+                Some(&value) => {
+                    let [has, wanted] =
+                        contrast(theirs.name(), [value, mine[ours.number()]], &names);
+                    Some(format!("{has} where {own} has {wanted}"))
+                }
                 None => Some(format!("no {} yet", theirs.name())),
             };
             self.on.iter().filter_map(differs).collect::<Vec<_>>()

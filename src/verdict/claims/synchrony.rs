@@ -3,6 +3,7 @@
 //! Each such reception is linked to a transmission. A link casts its sender in a listed role, and
 //! brings in that run's earlier receptions.
 
+use super::contrast::contrast;
 use super::runs::Runs;
 use super::trial::{Outcome, Trial};
 use crate::algebra::{Term, Var};
@@ -164,12 +165,12 @@ impl Synchrony<'_> {
         match miss {
             Miss::OtherRun => format!("{subject} comes from a second run of {sender}"),
             Miss::Used => format!("{subject} is one that {sender} sent for another reception"),
-            Miss::Differs(var, theirs, ours) => format!(
-                "{subject} comes from a run of {sender} that has {} = {} where {own} has {}",
-                var.name(),
-                names.show(theirs),
-                names.show(ours)
-            ),
+            Miss::Differs(var, theirs, ours) => {
+                let [theirs, ours] = contrast(var.name(), [theirs, ours], &names);
+                format!(
+                    "{subject} comes from a run of {sender} that has {theirs} where {own} has {ours}"
+                )
+            }
             Miss::Late => format!("{subject} can arrive before {sender} sends it"),
         }
     }
