@@ -28,17 +28,19 @@ fn text(model: &str, options: &[&str]) -> String {
     report(&path, options)
 }
 
-/// Joins each line that was broken to fit.
-fn unbroken(report: &str) -> String {
-    report.replace(&format!("\n{:14}", ""), " ")
+/// With one space for each run of spaces and line breaks, since lines are broken to fit.
+fn unbroken(text: &str) -> String {
+    let mut letters: Vec<char> = text.replace('\n', " ").chars().collect();
+    letters.dedup_by(|next, last| (*next, *last) == (' ', ' '));
+    letters.into_iter().collect()
 }
 
 #[track_caller]
 fn assert_says(report: &str, expected: &[&str]) {
-    let unbroken = unbroken(report);
-    let mut rest = &unbroken[..];
+    let whole = unbroken(report);
+    let mut rest = &whole[..];
     for phrase in expected {
-        let found = rest.split_once(phrase);
+        let found = rest.split_once(&unbroken(phrase));
         rest = found.unwrap_or_else(|| panic!("{phrase:?} is not where expected in\n{report}")).1;
     }
 }
@@ -53,7 +55,6 @@ fn lowes_attack_is_told_step_by_step() {
             "resp.1 < init.1, init.0 < resp.0, init.2 < resp.2",
             "init meant to talk to someone else: it has b=b-0 where resp has b.",
             "violated  resp: secret nb",
-            "\n            the adversary learns nb\n            assuming non-orig sk(a), sk(b)",
             "1. init -> adversary: {na, a}pk(b-0)",
             "decrypts {na, a}pk(b-0) (step 1) with",
             "sk(b-0) (not assumed secret)",
@@ -66,6 +67,10 @@ fn lowes_attack_is_told_step_by_step() {
             "6. adversary: learns nb",
             "4 claims: 2 proved, 2 violated.",
         ],
+    );
+    assert!(
+        report
+            .contains("\n            the adversary learns nb\n            assuming non-orig sk(a)")
     );
     assert_eq!(report.matches("holds").count(), 2);
     assert!(!report.contains('\u{1b}'));
@@ -125,7 +130,7 @@ fn a_search_settled_by_its_goals_is_not_called_impossible() {
         &report,
         &["already satisfied the goals (--goals-sat)", "holds     goal: for init"],
     );
-    assert!(!report.contains("cannot occur"));
+    assert!(!unbroken(&report).contains("cannot occur"));
 }
 
 #[test]
@@ -161,7 +166,7 @@ fn a_search_that_does_not_end_is_diagnosed() {
         ],
     );
     for claim in ["no shapes", "stays secret", "cannot occur", "Finished"] {
-        assert!(!report.contains(claim), "{claim} in\n{report}");
+        assert!(!unbroken(&report).contains(claim), "{claim} in\n{report}");
     }
 }
 
@@ -286,7 +291,7 @@ fn a_goal_is_named_by_its_comment_or_by_what_it_says() {
         (format!("(defgoal hello {secrecy} (comment \"Privacy\"))"), "goal \"Privacy\""),
         (format!("(defgoal hello {secrecy}\n; Second\n{agreement})"), "goal \"Second\""),
         (format!("; It holds.\n(defgoal hello {secrecy})"), "goal: for init, n is secret"),
-        (format!("(defgoal hello {secrecy})"), "\n            the adversary learns n\n"),
+        (format!("(defgoal hello {secrecy})"), "the adversary learns n"),
         (
             format!("(defgoal hello {agreement})"),
             "goal: for resp, there is a run of init with a, n",

@@ -4,6 +4,7 @@
 use std::io;
 use std::path::PathBuf;
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 
 use super::Source;
 use crate::algebra::Store;
@@ -90,13 +91,15 @@ impl Subject {
         skeletons.chain(sources).map(Note::pending).collect()
     }
 
-    /// Analyzes on threads of its own. It fails only if those cannot be started.
+    /// Analyzes on threads of its own. It fails only if those cannot be started, and gives no
+    /// notes if it is interrupted.
     pub fn analyze(&self, options: &Options, monitor: &Monitor) -> io::Result<Vec<Note>> {
         let enter = self.store.entrance();
         let pool = workers(options.jobs).start_handler(move |_| enter()).build();
         Ok(pool.map_err(io::Error::other)?.install(|| {
             let settings = options.over(&self.model.options);
-            notes(&verdict::analyze(Arc::clone(&self.model), settings, monitor))
+            let analysis = verdict::analyze(Arc::clone(&self.model), settings, monitor);
+            if monitor.interruption().load(Relaxed) { Vec::new() } else { notes(&analysis) }
         }))
     }
 }

@@ -14,6 +14,8 @@ pub(super) const STYLE: &str = include_str!("diagram.css");
 
 /// The length of an arrowhead, and of the cut corners of a state node.
 const TIP: usize = 8;
+/// The most shapes in the picture of one problem, which an editor asks for at every edit.
+const SHAPES_DRAWN: usize = 20;
 
 /// Every shape and attack, one under another.
 pub fn write(analysis: &Analysis, out: &mut dyn Write) -> io::Result<()> {
@@ -25,9 +27,9 @@ pub fn files(analysis: &Analysis) -> Vec<(String, String)> {
     picture::files(analysis, "svg", document)
 }
 
-/// The shapes of one problem.
+/// The first shapes of one problem.
 pub fn of_problem(analysis: &Analysis, number: usize, result: &ProblemResult) -> String {
-    let figures = picture::of_problem(number, result);
+    let figures = picture::of_problem(number, result, SHAPES_DRAWN);
     document(&outcome::title(&analysis.model), &picture::draw(analysis, &figures))
 }
 

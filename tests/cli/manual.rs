@@ -10,18 +10,33 @@ pub fn blocks<'a>(page: &'a str, language: &str) -> Vec<&'a str> {
     fenced.filter_map(|block| block.strip_prefix(language)?.strip_prefix('\n')).collect()
 }
 
-/// In a `console` block, `$ ` starts a command and `...` stands for any lines of its output.
 #[test]
 #[cfg(unix)]
 fn the_tutorial_can_be_followed() {
     let page = fs::read_to_string(project().join("docs/tutorial.md")).unwrap();
-    let folder = Folder::with(&[("ns.sexp", &blocks(&page, "scheme").join("\n"))]);
+    assert!(
+        follow(&page, &Folder::with(&[("ns.sexp", &blocks(&page, "scheme").join("\n"))])) >= 10
+    );
+}
+
+#[test]
+#[cfg(unix)]
+fn the_readme_shows_what_is_printed() {
+    let page = fs::read_to_string(project().join("README.md")).unwrap();
+    assert!(
+        follow(&page, &Folder::with(&[("protocols/needham-schroeder.sexp", super::FLAWED)])) >= 1
+    );
+}
+
+/// Runs the commands of a page, and gives their number. In a `console` block, `$ ` starts a command
+/// and `...` stands for any lines of its output.
+#[cfg(unix)]
+fn follow(page: &str, folder: &Folder) -> usize {
     let directory = std::path::Path::new(BINARY).parent().unwrap().display();
     let path = format!("{directory}:{}", std::env::var("PATH").unwrap());
-    let (sessions, mut status) = (format!("\n{}", blocks(&page, "console").concat()), 0);
+    let (sessions, mut status) = (format!("\n{}", blocks(page, "console").concat()), 0);
     let steps: Vec<&str> = sessions.split("\n$ ").skip(1).collect();
-    assert!(steps.len() >= 10);
-    for step in steps {
+    for step in &steps {
         let (command, shown) = step.split_once('\n').unwrap_or((step, ""));
         let script = format!("exec 2>&1; (exit {status}); {command}");
         let output = folder.command("sh", "-c").arg(script).env("PATH", &path).output().unwrap();
@@ -36,6 +51,7 @@ fn the_tutorial_can_be_followed() {
             rest = found.unwrap_or_else(|| panic!("no `{passage}` in:\n{}", outcome.out)).1;
         }
     }
+    steps.len()
 }
 
 #[test]

@@ -69,11 +69,12 @@ impl<'a> Figure<'a> {
     }
 }
 
-pub fn of_problem(number: usize, result: &ProblemResult) -> Vec<Figure<'_>> {
+/// At `most` this many shapes.
+pub fn of_problem(number: usize, result: &ProblemResult, most: usize) -> Vec<Figure<'_>> {
     let (search, protocol) = (&result.search, result.search.problem.protocol.name);
     let total = search.derivation.shapes().count();
     let (questions, mut figures) = (Question::of_goals(result), Vec::new());
-    for ((label, _), shape) in search.derivation.shapes().zip(1..) {
+    for ((label, _), shape) in search.derivation.shapes().take(most).zip(1..) {
         let mut figure = Figure {
             name: format!("problem-{number}-shape-{shape}"),
             title: format!("{protocol}, problem {number}: shape {shape} of {total}"),
@@ -105,7 +106,7 @@ pub fn figures(analysis: &Analysis) -> Vec<Figure<'_>> {
     };
     let mut figures = Vec::new();
     for (result, number) in analysis.problems.iter().zip(1..) {
-        figures.extend(of_problem(number, result));
+        figures.extend(of_problem(number, result, usize::MAX));
         let goals = Question::of_goals(result).into_iter().zip(1..);
         figures.extend(
             goals.filter_map(|(goal, n)| attack(format!("problem-{number}-goal-{n}"), goal)),

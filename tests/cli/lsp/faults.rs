@@ -27,7 +27,7 @@ fn a_quick_fix_mends_the_text_whatever_its_letters_and_line_ends() {
         ("m.sexp", &sexp, "(non-orig", "(non|–orig"),
         ("m.sexp", &sexp, "(defstrand resp", "(defstrand re|ps"),
         ("m.sexp", &sexp, "(secret nb", "(secret n|bb"),
-        ("m.spdl", &spdl, "n: Nonce", "n: No|nec"),
+        ("m.spdl", &spdl, "var n: Nonce", "var n: No|nec"),
         ("m.spdl", &spdl, "send_1", "sn|ed_1"),
         ("m.spdl", &spdl, "fresh n: Nonce;", "fresh n: No|nce"),
     ];
