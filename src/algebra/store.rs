@@ -13,8 +13,8 @@ use super::Term;
 use super::owner::Owner;
 use super::spares::lock;
 
-const SHARDS: usize = 64;
-const CACHE: usize = 1 << 13;
+const SHARDS: usize = 16;
+const CACHE: usize = 1 << 12;
 
 /// Keeps terms alive. When its last clone is dropped their memory goes to other terms, so whatever
 /// holds a term must hold its store, and enter it to use the term.

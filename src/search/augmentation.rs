@@ -7,6 +7,7 @@
 use super::cost::cost;
 use super::placement::{Placement, Sender};
 use super::transforming::Transforming;
+use super::transmissions::Place;
 use super::twins::{Shelter, Twins};
 use super::{Limit, Searcher, Step, Test, TestKind};
 use crate::algebra::Unifier;
@@ -48,21 +49,26 @@ fn solve(
     let (context, targets) = (searcher.context, &test.escape_set().targets());
     let widened = twins.map(|twins| twins.with_copies(&test.escape));
     let shelter = Shelter::new(test, twins.zip(widened.as_deref()));
-    let mut steps = Vec::new();
+    let (mut steps, mut found) = (Vec::new(), Vec::new());
     for transmission in searcher.transmissions.all() {
-        if budget < usize::MAX && cost(skeleton, &steps) >= budget {
-            break;
+        let may_send = |place: &Place| place.term.may_unify(test.critical);
+        if test.kind != TestKind::Channel && !transmission.places.iter().any(may_send) {
+            continue;
         }
         let sender = Sender::new(context, transmission.role, transmission.height);
         if twins.is_some_and(|it| !it.may_both_feed(sender.past(), &test.escape, &mut unifier)) {
             continue;
         }
-        let placement = Placement::new(context, skeleton, test, sender, &mut steps);
+        let placement = Placement::new(context, skeleton, test, sender, &mut found);
         let mut node = Transforming { placement, shelter, targets };
         if test.kind == TestKind::Channel {
             node.send_whole(&mut unifier);
         } else {
             transmission.places.iter().for_each(|place| node.send_at(&mut unifier, place));
+        }
+        steps.extend(found.drain(..).filter(|step| !searcher.is_needless(step)));
+        if budget < usize::MAX && cost(skeleton, &steps) >= budget {
+            break;
         }
     }
     steps.extend(Step::missed_by(&unifier, skeleton));

@@ -5,7 +5,7 @@ use super::cost::cost;
 use super::{Operation, Phase, Searcher, Step, Test, TestKind};
 use crate::algebra::{Op, Sort, Term, Unifier};
 use crate::model::{Assumed, RoleId, Rule, Sabotage, StrandId};
-use crate::skeleton::{Context, Preskeleton, Rivals, Scene, Skeleton, Strand};
+use crate::skeleton::{Preskeleton, Rivals, Scene, Skeleton, Strand};
 
 /// The ways to solve `test`: every execution of the skeleton extends one of them. Once their `cost`
 /// reaches the `budget`, the rest may be left out.
@@ -38,7 +38,8 @@ pub(super) fn cohort(searcher: &Searcher, skeleton: &Skeleton, solutions: Vec<St
         };
         solutions.into_iter().take_while(|_| !context.halted()).filter_map(thin).collect()
     });
-    let mut members = searcher.phases.time(Phase::Homomorphisms, || most_general(context, thinned));
+    let mut members =
+        searcher.phases.time(Phase::Homomorphisms, || most_general(searcher, skeleton, thinned));
     if context.settings.has(Sabotage::LostMember) && members.len() > 1 {
         members.pop();
     }
@@ -53,15 +54,30 @@ pub(super) fn cohort(searcher: &Searcher, skeleton: &Skeleton, solutions: Vec<St
 }
 
 /// Drops each solution that is an instance of another. A thinned one may no longer solve the
-/// test, and so displaces none.
-fn most_general(context: &Context, mut members: Vec<(Step, bool)>) -> Vec<(Step, bool)> {
+/// test, and so displaces none. Where `novelty` counts, nor does one whose new transmission could be
+/// an earlier event of the other's strand.
+fn most_general(
+    searcher: &Searcher,
+    parent: &Skeleton,
+    mut members: Vec<(Step, bool)>,
+) -> Vec<(Step, bool)> {
+    let context = searcher.context;
+    let size =
+        |it: &Skeleton| (it.strands.len(), it.strands.iter().map(|it| it.height()).sum::<usize>());
+    let ends_alike = |general: &Step, special: &Skeleton| {
+        searcher.novelty.is_none()
+            || matches!(general.operation, Operation::AddedListener(_))
+            || [size(parent), size(special)].contains(&size(&general.skeleton))
+    };
     for position in (0..members.len()).rev().take_while(|_| !context.halted()) {
         let special = &members[position].0.skeleton;
-        let is_instance =
-            members.iter().enumerate().any(|(other, (Step { skeleton, .. }, whole))| {
-                let pins = skeleton.image.iter().copied().zip(special.image.iter().copied());
-                other != position && *whole && skeleton.maps_into_with(context, special, pins)
-            });
+        let is_instance = members.iter().enumerate().any(|(other, (step, whole))| {
+            let pins = step.skeleton.image.iter().copied().zip(special.image.iter().copied());
+            other != position
+                && *whole
+                && ends_alike(step, special)
+                && step.skeleton.maps_into_with(context, special, pins)
+        });
         if is_instance {
             members.remove(position);
         }
@@ -107,9 +123,11 @@ impl Solutions<'_> {
     }
 
     pub fn add(&mut self, candidate: Preskeleton, operation: Operation) {
-        let steps = &mut self.steps;
-        candidate.seal(self.searcher.context, Rivals::Reject, &mut |s| {
-            steps.push(Step::new(s, operation.clone()))
+        let (searcher, steps) = (self.searcher, &mut self.steps);
+        candidate.seal(searcher.context, Rivals::Reject, &mut |skeleton| {
+            steps.extend(
+                Some(Step::new(skeleton, operation.clone())).filter(|it| !searcher.is_needless(it)),
+            )
         });
     }
 

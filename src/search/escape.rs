@@ -31,6 +31,7 @@ impl EscapeSet<'_> {
             .then_some(wrappers)
     }
 
+    #[inline]
     fn is_exposed(
         &self,
         unifier: &Unifier,
@@ -38,13 +39,19 @@ impl EscapeSet<'_> {
         term: Term,
         wrappers: &mut Wrappers,
     ) -> bool {
-        if !term.mask().meets(unifier.touched()) && !term.mask().covers(critical.mask()) {
-            return false;
-        }
+        (term.mask().meets(unifier.touched()) || term.mask().covers(critical.mask()))
+            && self.is_exposed_within(unifier, critical, term, wrappers)
+    }
+
+    fn is_exposed_within(
+        &self,
+        unifier: &Unifier,
+        critical: Term,
+        term: Term,
+        wrappers: &mut Wrappers,
+    ) -> bool {
         let term = unifier.resolve(term);
-        if term == critical
-            || term.var().is_none() && term.op() == critical.op() && unifier.equates(term, critical)
-        {
+        if term == critical || term.var().is_none() && unifier.equates(term, critical) {
             return true;
         }
         let depth = wrappers.len();

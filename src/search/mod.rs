@@ -8,12 +8,14 @@ mod cohort;
 mod cost;
 mod degrees;
 mod derivation;
+mod ending;
 mod escape;
 mod expand;
 mod frontier;
 mod generalize;
 mod group;
 mod luck;
+mod novelty;
 mod phases;
 mod placement;
 mod relay;
@@ -45,6 +47,7 @@ pub fn search(context: &Context, aim: Aim) -> Derivation {
         context,
         aim,
         rules: Rules::new(context),
+        novelty: novelty::Novelty::of(context),
         transmissions: transmissions::Transmissions::new(context.protocol),
         phases: Phases::new(context.settings.stats),
     };

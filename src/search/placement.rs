@@ -92,7 +92,10 @@ impl<'a> Placement<'a> {
             unifier.domain().iter().copied().filter(|v| !v.is_parameter()).collect();
         changed.sort_unstable_by_key(|var| var.number());
         let images = self.sender.params.iter().chain(&changed).map(|var| unifier.apply(var.term()));
-        self.tried.insert((host, images.chain(changed.iter().map(|var| var.term())).collect()))
+        let mut key = Vec::with_capacity(self.sender.params.len() + 2 * changed.len());
+        key.extend(images);
+        key.extend(changed.iter().map(|var| var.term()));
+        self.tried.insert((host, key))
     }
 
     fn displace(&mut self, unifier: &mut Unifier, shelter: Shelter, host: StrandId) {

@@ -1,5 +1,6 @@
 //! What the steps of one search share, and what each of them yields.
 
+use super::novelty::Novelty;
 use super::transmissions::Transmissions;
 use super::{Limit, Operation, Phases};
 use crate::algebra::{Symbol, Unifier};
@@ -37,11 +38,18 @@ pub(super) struct Searcher<'a> {
     pub context: &'a Context<'a>,
     pub aim: Aim<'a>,
     pub rules: Rules,
+    pub novelty: Option<Novelty>,
     pub transmissions: Transmissions,
     pub phases: Phases,
 }
 
 impl Searcher<'_> {
+    /// Whether a solution is one that no execution needs.
+    pub fn is_needless(&self, step: &Step) -> bool {
+        step.skeleton.gap.is_none()
+            && self.novelty.is_some_and(|it| it.is_lacking(self.context, &step.skeleton))
+    }
+
     pub fn runs(&self, skeleton: &Skeleton) -> usize {
         let kinds = skeleton.strands.iter().map(|strand| self.context.role(strand.role).kind);
         kinds.filter(|&kind| kind == RoleKind::Regular).count()

@@ -112,7 +112,9 @@ impl Preskeleton {
         let (settings, reading) = (context.settings, context.reading);
         let bars_luck = !settings.deoriginate && !settings.has(Sabotage::LuckCounts);
         let is_claim = matches!(reading, Reading::Claim(_));
-        let ids = self.strand_ids().filter(|_| reading != Reading::Shapes);
+        let is_open =
+            |&id: &StrandId| reading != Reading::Shapes && !self.chooses_plainly(context, id);
+        let ids = self.strand_ids().filter(is_open);
         ids.flat_map(|id| self.choices_on(context, id)).find_map(|made| {
             let is_lucky = bars_luck && self.is_lucky(context, made);
             let is_taken = is_claim && (self.is_safe_key(made) || self.coincides(context, made));
@@ -125,6 +127,21 @@ impl Preskeleton {
             let is_tied = ties.iter().any(|tie| tie.holds_of(&self.strand(strand).trace, value));
             (!is_tied).then_some(OpenChoice { strand, value, ties, origin: None })
         })
+    }
+
+    /// Whether the strand alone shows that no choice of its is forbidden, whatever is assumed.
+    fn chooses_plainly(&self, context: &Context, id: StrandId) -> bool {
+        let strand = self.strand(id);
+        let is_plain = |Made { choice, fresh, .. }: Made| {
+            let value = fresh.term.uninverted();
+            let is_new = || strand.first_having(fresh).is_none_or(|first| first >= choice.index);
+            let is_alone =
+                || strand.bindings.iter().filter(|it| it.uninverted() == value).count() < 2;
+            !choice.is_notice
+                && (choice.is_declared || is_new())
+                && (choice.made_up.is_none() || !value.is_long_term() && is_alone())
+        };
+        *strand.chooses_plainly.get_or_init(|| self.choices_on(context, id).all(is_plain))
     }
 
     fn is_lucky(&self, context: &Context, Made { id, choice, fresh }: Made) -> bool {

@@ -171,7 +171,7 @@ impl Preskeleton {
     fn order_after_origins(&mut self) -> Result<(), Flaw> {
         let mut origins = Vec::with_capacity(self.origins.len());
         let mut edges: SmallVec<[_; 32]> = SmallVec::new();
-        for &fresh in &self.assumptions {
+        for &fresh in self.assumptions.iter().filter(|it| it.is_uniqueness()) {
             if fresh.kind == Assumed::UniqGen && fresh.term.is_static_exponent() {
                 return Err(Flaw::Fatal);
             }
@@ -189,14 +189,14 @@ impl Preskeleton {
                 self.check_known_only_to(origin.strand, fresh.term)?;
                 receptions.retain(|node| self.must_contain(*node, fresh.term));
             }
-            edges.extend(receptions.into_iter().map(|reception| (origin, reception)));
+            receptions.iter().for_each(|&reception| edges.push((origin, reception)));
             origins.push((fresh, origin));
         }
         if !self.origins.iter().all(|pinned| origins.contains(pinned)) {
             return Err(Flaw::Fatal);
         }
         self.origins = origins;
-        self.edges.extend(edges);
+        self.edges.extend_from_slice(&edges);
         Ok(())
     }
 

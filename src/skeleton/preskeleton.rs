@@ -101,9 +101,14 @@ impl Preskeleton {
     pub fn names_with(&self, extra: Option<Term>) -> Names {
         let bindings = self.strands.iter().flat_map(|strand| &strand.bindings);
         let assumed = self.assumptions.iter().map(|assumption| &assumption.term);
-        Names::new(
-            bindings.chain(assumed).chain(&self.values).chain(&extra).flat_map(|term| term.vars()),
-        )
+        let mut vars = Vec::with_capacity(256);
+        for &term in bindings.chain(assumed).chain(&self.values).chain(&extra) {
+            match term.var() {
+                Some(var) => vars.push(var),
+                None => vars.extend(term.vars()),
+            }
+        }
+        Names::new(vars)
     }
 
     /// The image here of a term of the problem.

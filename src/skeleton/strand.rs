@@ -23,6 +23,8 @@ pub struct Strand {
     /// Whether it only hands the adversary a value, which does not originate there.
     pub is_reveal: bool,
     pub is_oversized: bool,
+    /// What `Preskeleton::chooses_plainly` found.
+    pub(super) chooses_plainly: OnceLock<bool>,
     views: OnceLock<Result<Box<[Instance]>, Overflow>>,
 }
 
@@ -54,6 +56,7 @@ impl Strand {
             outline,
             is_reveal,
             is_oversized,
+            chooses_plainly: OnceLock::new(),
             views: OnceLock::new(),
         })
     }

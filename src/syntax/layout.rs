@@ -35,11 +35,15 @@ struct List {
     next: usize,
 }
 
-/// A bit for each parenthesis and quotation mark among up to 64 bytes.
-fn marks(chunk: &[u8]) -> u64 {
-    let mut flags = [0; 64];
-    for (flag, &byte) in flags.iter_mut().zip(chunk) {
-        *flag = u8::from((byte | 1 == b')') | (byte == b'"'));
+/// A bit for each parenthesis and quotation mark among the first 64 bytes.
+fn marks(text: &[u8]) -> u64 {
+    let mut flags = text.first_chunk().copied().unwrap_or_else(|| {
+        let mut padded = [0; 64];
+        padded[..text.len()].copy_from_slice(text);
+        padded
+    });
+    for byte in &mut flags {
+        *byte = u8::from((*byte | 1 == b')') | (*byte == b'"'));
     }
     // The product gathers the low bit of each byte in its top byte.
     let gather = |word: &[u8; 8]| u64::from_le_bytes(*word).wrapping_mul(0x0102_0408_1020_4080);
@@ -50,7 +54,7 @@ fn lists(flat: &[u8]) -> Vec<List> {
     let (mut lists, mut open) = (Vec::with_capacity(flat.len() / 8), Vec::with_capacity(32));
     let mut start = 0;
     while start < flat.len() {
-        let (base, mut marks) = (start, marks(&flat[start..flat.len().min(start + 64)]));
+        let (base, mut marks) = (start, marks(&flat[start..]));
         start += 64;
         while marks != 0 {
             let at = base + marks.trailing_zeros() as usize;
@@ -167,6 +171,7 @@ impl Layout<'_> {
     }
 
     /// Keeps the space before an item, or breaks the line there.
+    #[inline]
     fn separate(&mut self, start: usize, width: usize, is_list: bool) {
         let Some(parent) = self.open.last_mut() else { return };
         if self.flat.as_bytes()[start - 1] == b'(' {

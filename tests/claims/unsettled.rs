@@ -1,6 +1,6 @@
 //! Vacuous and unknown claims, and the exit status that the verdicts add up to.
 
-use super::{basic, basic_with};
+use super::{basic, basic_with, diffie_hellman};
 
 /// The secret passes through four relays, of which the last sends it on as `last_message`.
 fn relays(last_message: &str) -> String {
@@ -108,4 +108,66 @@ fn a_branch_that_never_grows_does_not_starve_the_search_for_a_run() {
                  (stor lo (cat (exp (gen) f) (enc n (hash (exp (gen) (mul e f)))))))
           (uniq-gen f))";
     assert_eq!(super::diffie_hellman(roles, &[]).verdicts(), ["violated"]);
+}
+
+#[test]
+fn an_open_claim_says_how_many_runs_have_no_attack() {
+    // The attack has five runs: the sender and the four relays.
+    let cut_short = basic_with(&relays("n"), &["--bound", "5"]);
+    cut_short.claims[0].answer.assert_reason_has("no attack with up to 4 runs");
+    assert_eq!(basic_with(&relays("n"), &["--bound", "6"]).verdicts(), ["violated"]);
+}
+
+#[test]
+fn a_replay_is_found_though_plain_agreement_is_left_open() {
+    let found = basic(
+        "(defrole v (vars (a b name) (n text)) (trace (send n) (recv (enc n a (ltk a b))))
+           (uniq-orig n) (claims (injective-agree p a b)))
+         (defrole p (vars (a b name) (x text)) (trace (recv x) (send (enc x a (ltk a b)))))
+         (defrole q (vars (a b name) (x y text))
+           (trace (recv (cat y (enc x a (ltk a b)))) (send (enc y a (ltk a b)))))",
+    );
+    assert_eq!(found.claims[0].answer.attack().roles(), ["p", "q", "v", "v"]);
+}
+
+#[test]
+fn partners_that_fall_short_only_for_four_runs_are_found() {
+    // A verifier needs three provers, and any number of verifiers can share those.
+    let found = basic(
+        r#"(defrole verifier (vars (a name) (s data))
+             (trace (recv (cat (enc "1" s (ltk a a)) (enc "2" s (ltk a a)) (enc "3" s (ltk a a)))))
+             (claims (injective-agree prover a s)))
+           (defrole prover (vars (a name) (s data) (slot mesg))
+             (trace (recv (cat slot s)) (send (enc slot s (ltk a a)))))"#,
+    );
+    assert_eq!(found.claims[0].answer.attack().runs_of("verifier").len(), 4);
+}
+
+#[test]
+fn an_eavesdropper_learns_nothing_from_shares_that_look_alike() {
+    let roles = "(defrole caller (vars (u rndx) (v expt) (note text))
+           (trace (send (exp (gen) u)) (recv (exp (gen) v))
+                  (send (enc note (hash (exp (gen) (mul u v))))))
+           (uniq-gen u) (uniq-orig note) (claims (secret note)))
+         (defrole callee (vars (v rndx) (u expt))
+           (trace (recv (exp (gen) u)) (send (exp (gen) v))) (uniq-gen v))";
+    assert_eq!(diffie_hellman(roles, &["--passive"]).verdicts(), ["holds"]);
+    assert_eq!(diffie_hellman(roles, &[]).verdicts(), ["violated"]);
+}
+
+/// MTI/C0, in which each party multiplies its own exponents into what it receives.
+#[test]
+fn a_key_made_from_a_received_product_is_settled() {
+    let found = diffie_hellman(
+        "(defrole init (vars (a b name) (x rndx) (z expt) (m text))
+           (trace (send (cat a b (exp (gen) (mul x (dhk b))))) (recv (exp (gen) z))
+                  (send (enc m (hash (exp (gen) (mul z x (rec (dhk a))))))))
+           (uniq-gen x) (uniq-orig m) (claims (secret m) (forward-secret m)))
+         (defrole resp (vars (a b name) (y rndx) (z expt) (m text))
+           (trace (recv (cat a b (exp (gen) z))) (send (exp (gen) (mul y (dhk a))))
+                  (recv (enc m (hash (exp (gen) (mul z y (rec (dhk b))))))))
+           (uniq-gen y) (claims (agree init m)))",
+        &[],
+    );
+    assert_eq!(found.verdicts(), ["holds", "violated", "holds"]);
 }

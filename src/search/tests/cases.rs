@@ -117,3 +117,55 @@ fn an_oracle_is_not_chained_without_end_for_an_element_out_of_reach() {
     assert_eq!(is_obtainable("(mul x x x x)", "(exp (gen) (mul x x x x z))"), Some(true));
     assert_eq!(is_obtainable("(rec x)", "(exp (gen) (mul (rec x) z))"), Some(true));
 }
+
+fn finishes_with(model: &str, count: usize) {
+    let found = shapes(&problem(model), &Settings::default());
+    assert_eq!(found.expect("the search is cut short").len(), count);
+}
+
+#[test]
+fn a_role_that_undoes_its_own_work_is_not_added_for_ever() {
+    finishes_with(
+        "(defprotocol swap basic
+           (defrole sender (vars (x y text) (k skey)) (trace (send (enc x y k))))
+           (defrole swapper (vars (x y text) (k skey))
+             (trace (recv (enc x y k)) (send (enc y x k))))
+           (defrole receiver (vars (x y text) (k skey)) (trace (recv (enc x y k)))))
+         (defskeleton swap (vars (k skey)) (defstrand receiver 1 (k k)) (non-orig k))",
+        2,
+    );
+}
+
+/// The first transmission of `relay` repeats what `source` sent, and its second is needed.
+#[test]
+fn a_run_that_repeats_a_message_may_go_on_to_a_new_one() {
+    finishes_with(
+        r#"(defprotocol echo basic
+           (defrole source (vars (n text) (k skey)) (trace (send (enc n n k))) (uniq-orig n))
+           (defrole relay (vars (x y text) (k skey))
+             (trace (recv (enc x y k)) (send (enc y x k)) (send x))))
+         (defskeleton echo (vars (n text) (k skey))
+           (defstrand source 1 (n n) (k k)) (deflistener n) (non-orig k))"#,
+        1,
+    );
+}
+
+/// The stated order raises the key by one `blinder` after another.
+#[test]
+fn a_test_with_no_solution_goes_ahead_of_an_endless_one() {
+    let problem = problem(
+        "(defprotocol relay diffie-hellman
+           (defrole client (vars (b name) (x rndx) (y expt) (m text))
+             (trace (recv (enc (exp (gen) y) (privk b)))
+                    (send (cat (exp (gen) x) (enc m (exp (gen) (mul x y))))))
+             (uniq-gen x) (uniq-orig m))
+           (defrole blinder (vars (b name) (y rndx) (h expt))
+             (trace (recv (exp (gen) h)) (send (enc (exp (gen) (mul h y)) (privk b))))
+             (uniq-gen y)))
+         (defskeleton relay (vars (b name) (m text))
+           (defstrand client 2 (b b) (m m)) (deflistener m) (non-orig (privk b)))",
+    );
+    let stated_only = Settings { depth: Some(1000), ..Settings::default() };
+    assert_eq!(shapes(&problem, &Settings::default()).map(|found| found.len()), Some(0));
+    assert!(shapes(&problem, &stated_only).is_none());
+}
