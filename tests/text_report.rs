@@ -283,7 +283,10 @@ fn a_goal_is_named_by_its_comment_or_by_what_it_says() {
         (implies (and (p "init" z 1) (p "init" "n" z n) (listener w n)) (false)))"#;
     let agreement = r#"(forall ((z strd) (a name) (n text))
         (implies (strand resp z 2 (a a) (n n)) (exists ((w strd)) (strand init w 1 (a a) (n n)))))"#;
+    let order = r#"(forall ((z w strd))
+        (implies (and (p "init" z 1) (p "resp" w 1)) (prec z 0 w 0)))"#;
     for (goals, expected) in [
+        (format!("(defgoal hello {order})"), "goal: for init and resp, z.0 comes before w.0"),
         (
             format!("; Other.\n\n;; The nonce is\n;; safe. Is it?\n(defgoal hello {secrecy})"),
             "goal \"The nonce is safe\"",

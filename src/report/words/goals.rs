@@ -145,6 +145,16 @@ impl<'a> Paraphrase<'a> {
             Atom::Equal(one, other) => {
                 format!("{} = {}", self.notation.brief(one), self.notation.brief(other))
             }
+            Atom::Prec(first, second) => {
+                let [first, second] = [first, second].map(|node| {
+                    format!(
+                        "{}.{}",
+                        self.notation.show(node.strand),
+                        self.notation.show(node.index)
+                    )
+                });
+                format!("{first} comes before {second}")
+            }
             _ => atom.show(self.protocol, &self.names),
         });
         runs.iter().map(run).chain(others).collect::<Vec<_>>().join(" and ")

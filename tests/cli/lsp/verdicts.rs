@@ -81,13 +81,28 @@ fn an_endless_search_holds_up_nothing_and_an_edit_ends_it() {
 
 #[test]
 fn a_search_is_stopped_by_time_and_by_memory() {
+    // Any relay can feed any other, so the search grows quickly.
+    let relay = |n| {
+        format!(
+            "(defrole r{n} (vars (x y text) (k skey)) (non-orig k)
+                   (trace (recv (cat \"{n}\" (enc x k))) (send (enc y k))))"
+        )
+    };
+    let relays: String = (0..6).map(relay).collect();
+    let wide = format!(
+        "(herald h (limit 100000000) (bound 100000)) (defprotocol p basic {relays})
+         (defskeleton p (vars) (defstrand r0 1))"
+    );
     let limits =
         [(json!({ "timeout": 0.05 }), "time"), (json!({ "memory": 1, "timeout": 1000 }), "memory")];
     for (options, cause) in limits {
         let mut client = Client::with_options(&[], options);
-        client.write("m.sexp", &endless());
+        client.write("m.sexp", &wide);
         let lines = client.settled("m.sexp");
-        assert!(lines[0].starts_with("4:0 Unfinished") && lines[0].contains(cause), "{lines:?}");
+        assert!(
+            lines.iter().any(|it| it.contains("Unfinished") && it.contains(cause)),
+            "{lines:?}"
+        );
     }
 }
 
