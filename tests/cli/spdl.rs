@@ -4,7 +4,7 @@
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
-use super::{Folder, edited, project};
+use super::{BINARY, Folder, Outcome, edited, project};
 
 const MANUAL: &str = include_str!("../../docs/spdl.md");
 
@@ -143,11 +143,15 @@ fn shared_models_of_scyther_keep_their_answers() {
     let root = env::var_os("SHAPES_SCYTHER").expect("SHAPES_SCYTHER names a folder");
     let models = models(&fs::canonicalize(root).unwrap());
     assert!(!models.is_empty());
+    // A release build does this many times faster.
+    let program = fs::canonicalize(env::var_os("SHAPES_PROGRAM").unwrap_or(BINARY.into())).unwrap();
     for path in models {
         let (folder, path) = (Folder::with(&[]), path.display());
-        folder.shapes(&format!("convert {path} -o m.sexp")).exits(0);
+        let run = |words: &str| Outcome::from(folder.command(&program, words).output().unwrap());
+        run(&format!("convert {path} -o m.sexp")).exits(0);
         // The few claims that this limit leaves open would take most of the time.
-        let verdicts = |model: &str| folder.shapes(&format!("{model} -f scyther --limit 200")).out;
+        let verdicts =
+            |model: &str| run(&format!("{model} -f scyther --no-proofs --limit 300")).out;
         let before = verdicts(&path.to_string());
         assert!(!before.is_empty(), "{path} asks nothing");
         assert_eq!(verdicts("m.sexp"), before, "{path}");
