@@ -273,7 +273,9 @@ impl<'a> Resolver<'a, '_> {
         if let Some((id, at)) = term.atoms().find(|&(id, _)| !system[id].is_global()) {
             let message =
                 format!("`{}` belongs to a run, and this needs a constant", system[id].name);
-            return Err(at.error(message).with_help("Scyther gives this no effect"));
+            return Err(at
+                .error(message)
+                .with_help("to give a value away, send it with a `!` label"));
         }
         Ok(term)
     }

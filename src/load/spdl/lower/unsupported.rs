@@ -32,11 +32,22 @@ pub fn refuse(algebra: &Algebra, scripts: &[Script], report: &mut Report) {
             );
         }
     }
+    let keys = terms.iter().flat_map(|term| term.subterms()).filter_map(|term| match term.form() {
+        Form::Encryption { body, key, .. } => Some((key.id()?, algebra.applied(body, key))),
+        _ => None,
+    });
+    let keys: Vec<(Id, Applied)> = keys.collect();
+    let has_open_key = keys.iter().any(|&(id, _)| system[id].is_open());
+    let operators = keys.iter().filter(|it| it.1 != Applied::Encryption);
+    let operators: FxHashSet<Id> = operators.map(|it| it.0).collect();
     for &(id, at, _) in uses.iter().filter(|(.., is_key)| !is_key) {
         let name = system[id].name;
         let is_typed = system[id].types.iter().any(|it| algebra.typed.contains(it));
         if makers.contains(&id) && system[id].kind == Kind::Secret {
             report.error(at.error(format!("the function `{name}` itself cannot be a message")));
+        } else if has_open_key && operators.contains(&id) {
+            let message = format!("no variable can stand for the function `{name}` as a key");
+            report.error(at.error(message).with_help("give each variable that is a key a type"));
         } else if is_typed && matches!(algebra.constant(id), Constant::Half { .. }) {
             let message = format!("no typed variable can receive `{name}`, which has an inverse");
             report.error(at.error(message).with_help("declare those variables as `Ticket`"));

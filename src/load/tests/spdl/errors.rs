@@ -5,7 +5,8 @@ use super::{model, try_load};
 use crate::load::spdl::read;
 
 #[rustfmt::skip]
-const FAULTS: [(&str, &str, &str, &str); 38] = [
+const FAULTS: [(&str, &str, &str, &str); 39] = [
+    ("hashfunction h;", "var f; send_!1(A, B, h(n), ‸h); recv_!2(B, A, f, {n}f);", "as a key", ""),
     ("", "send_!1(A, B, ‸[n]);", "unexpected character `[`", "`{m}k`"),
     ("", "fresh my‸_nonce;", "expected `;`", "cannot have `_`"),
     ("", "‸snd_1(A, B, n);", "expected a declaration or an event", "`send`"),
@@ -36,7 +37,7 @@ const FAULTS: [(&str, &str, &str, &str); 38] = [
     ("", "claim(A, ‸Nisync);", "unknown claim", "`Nisynch`"),
     ("", "‸claim(A, Secret, n, A);", "one term, and no tuple", ""),
     ("", "claim(A, Commit, ‸n, n);", "expected the name of a role", ""),
-    ("", "fresh m; inversekeys(‸n, m);", "belongs to a run", "no effect"),
+    ("", "fresh m; inversekeys(‸n, m);", "belongs to a run", "send it"),
     ("const f, g: Function; ‸inversekeyfunctions(f, g);", "", "must be secret", ""),
     ("", "var x; recv_!1(B, A, x); send_!2(A, B, {n}‸pk(x));", "only of atoms", "`Agent`"),
     ("", "var x; recv_!1(B, A, x); send_!2(A, B, {n}‸k(A, x));", "only of atoms", "`Agent`"),
