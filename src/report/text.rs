@@ -262,15 +262,24 @@ impl Page<'_> {
         Ok(())
     }
 
+    /// A question with its location, or else the two apart if they do not fit on a line.
+    pub fn placed(&self, indent: usize, question: &Question) -> (String, Option<String>) {
+        let (subject, place) = (question.subject.clone(), format!("({})", question.location));
+        if indent + width(&subject) + width(&place) < self.style.width() {
+            (format!("{subject} {place}"), None)
+        } else {
+            (subject, Some(place))
+        }
+    }
+
     /// The verdict and its question, and under them a line for each thing that is said of it.
     pub fn verdict(&mut self, question: &Question) -> io::Result<()> {
-        let (place, indent) = (format!("({})", question.location), 2 + LABEL);
-        let fits = indent + width(&question.subject) + width(&place) < self.style.width();
-        let beside = if fits { format!(" {place}") } else { String::new() };
-        self.verdict_line(question.judgement.verdict, &format!("{}{beside}", question.subject))?;
+        let indent = 2 + LABEL;
+        let (subject, place) = self.placed(indent, question);
+        self.verdict_line(question.judgement.verdict, &subject)?;
         let assumed = question.assumptions.iter().map(|assumed| format!("assuming {assumed}"));
         let details = question.remarks().into_iter().map(|remark| (PLAIN, remark));
-        let asides = assumed.chain((!fits).then_some(place)).map(|aside| (PLAIN.dimmed(), aside));
+        let asides = assumed.chain(place).map(|aside| (PLAIN.dimmed(), aside));
         details.chain(asides).try_for_each(|(style, text)| self.line(indent, style, &text))
     }
 

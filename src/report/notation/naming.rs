@@ -70,6 +70,15 @@ impl Notation {
                 self.abbreviate(term, macros);
             }
         }
+        // Terms of one macro are easier to compare when all are written alike.
+        let used: Vec<_> = self.abbreviations.keys().filter_map(|term| macros.get(term)).collect();
+        for &term in &bottom_up {
+            if macros.get(&term).is_some_and(|name| used.contains(&name))
+                && width(&self.show(term)) > MACRO_WIDTH
+            {
+                self.abbreviate(term, macros);
+            }
+        }
         bottom_up.retain(|term| self.abbreviations.contains_key(term));
         let is_free = |name: &str| self.names.vars().iter().all(|var| var.name().as_str() != name);
         let is_spare = |name: &String| is_free(name) && macros.values().all(|other| other != name);

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use super::{NO_CLAIMS, Row, duration, rows};
 use crate::model::Settings;
-use crate::report::text::{CAUTION, HEADING, Page, Style};
+use crate::report::text::{CAUTION, HEADING, PLAIN, Page, Style};
 use crate::report::words::{outcome, series};
 use crate::verdict::Verdict;
 use crate::verdict::strength::{FindingId, Need, Strength, Survey};
@@ -35,7 +35,9 @@ pub fn write(survey: &Survey, style: &Style, out: &mut dyn Write) -> io::Result<
 
 fn summary(page: &mut Page, row: &Row) -> io::Result<()> {
     let strength = row.strength;
-    page.heading(0, &format!("{} ({})", row.question.subject, row.question.location))?;
+    let (subject, place) = page.placed(0, &row.question);
+    page.heading(0, &subject)?;
+    place.iter().try_for_each(|place| page.line(2, PLAIN.dimmed(), place))?;
     let cite =
         |id: FindingId| row.number(id).map_or(String::new(), |number| format!(" [{number}]"));
     let mut property = |id: FindingId, name: &str| {

@@ -71,7 +71,7 @@ fn line_end(text: &str, room: usize) -> Option<usize> {
             ')' | '}' | ']' => depth -= 1,
             // A citation stays with its term.
             ' ' if position > 0 => {
-                let ties = depth + isize::from(text[position..].starts_with(" ("));
+                let ties = 2 * depth + isize::from(text[position..].starts_with(" ("));
                 spaces.push((used >= room / 2, -ties, position));
             }
             _ => {}
