@@ -15,7 +15,7 @@ use crate::report::words::{count, outcome, printable};
 use crate::saved::proofs::{self, Ruling};
 
 /// The largest file of proofs, in mebibytes.
-const MAX_MEBIBYTES: usize = 64;
+const MAX_MEBIBYTES: usize = 16;
 
 #[derive(Args)]
 #[command(
@@ -37,7 +37,7 @@ pub struct CheckArguments {
 
 pub fn run(arguments: &CheckArguments) -> Outcome {
     let written = Input::read(&arguments.model)?;
-    let saved = Input::read_text_within(&arguments.proof, MAX_MEBIBYTES << 20, "64 MiB")?;
+    let saved = Input::read_text_within(&arguments.proof, MAX_MEBIBYTES << 20, "16 MiB")?;
     let document = proofs::read(&saved.name, &saved.bytes)?;
     let reading = &document.options;
     let mut options = Options {

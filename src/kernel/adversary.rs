@@ -149,9 +149,7 @@ impl Constraints {
         }
         let mut cases = vec![self.clone().with([needs(exponent)])];
         let owner = self.supply.fresh(Sort::Name, Symbol::new("c")).term();
-        let labels =
-            theory.keys.iter().filter(|it| it.is_static_exponent()).filter_map(|it| it.op());
-        for public in labels.map(|op| Term::app(op, &[owner])) {
+        for public in self.static_labels(theory).into_iter().map(|op| Term::app(op, &[owner])) {
             match theory.keeps_products {
                 true => cases.extend(self.equate(vec![(exponent, public)])?),
                 false => cases.push(self.clone().with([needs(exponent.over(public).in_range()?)])),
@@ -164,6 +162,24 @@ impl Constraints {
             false => cases.extend(from(&self, base)?.extracted(theory, Term::exp(base))?),
         }
         Ok(cases)
+    }
+
+    /// The labels of the static exponents that a role uses or that can be assumed secret. The
+    /// adversary starts with any other.
+    fn static_labels(&self, theory: &Theory) -> Vec<Op> {
+        let inherited = theory.inherited.iter().flatten().map(|it| it.0.assumption);
+        let claimed = theory.premises.iter().flat_map(|it| it.assumed.iter().copied());
+        let assumed = inherited.chain(claimed).chain(self.assumptions()).map(|it| it.term);
+        let concluded =
+            theory.laws.iter().flat_map(|law| law.sentence.concluded()).flat_map(|it| it.terms());
+        let mut labels = Vec::new();
+        for term in theory.keys.iter().copied().chain(assumed).chain(concluded) {
+            term.each_long_term(&mut |key| {
+                labels
+                    .extend(key.op().filter(|op| matches!(op, Op::Dhk(_)) && !labels.contains(op)));
+            });
+        }
+        labels
     }
 
     /// Every way to take `target` out of a transmission for the first time.

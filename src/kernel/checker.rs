@@ -6,13 +6,15 @@ use super::case::{Case, Split};
 use super::proof::{Checked, Line, Proof, Refusal, Step};
 use super::question::Question;
 
-/// The most cases that may wait for their proofs at one time.
-const MAX_WAITING: usize = 20_000;
+/// The most steps on one branch, the most in all, and the most cases that may wait at one time.
+const MAX_DEPTH: usize = 500;
+const MAX_STEPS: usize = 200_000;
+const MAX_WAITING: usize = 5_000;
 
 pub struct Checker<'a> {
     question: &'a Question<'a>,
-    /// The next to be closed is last.
-    waiting: Vec<Case>,
+    /// Each with the number of steps that led to it. The next to be closed is last.
+    waiting: Vec<(Case, usize)>,
     lines: Vec<Line>,
     /// Stands for the present case, and is replaced at each step.
     turn: Rc<()>,
@@ -50,17 +52,17 @@ pub struct Rejection {
 
 impl<'a> Checker<'a> {
     pub fn new(question: &'a Question<'a>) -> Checked<Self> {
-        let waiting = question.cases()?.open.into_iter().rev().collect();
+        let waiting = question.cases()?.open.into_iter().rev().map(|case| (case, 0)).collect();
         Ok(Checker { question, waiting, lines: Vec::new(), turn: Rc::default() })
     }
 
-    /// The case that the next step is about, and how many wait in all.
+    /// The case that the next step is about, with its depth.
     pub fn current(&self) -> Option<(&Case, usize)> {
-        Some((self.waiting.last()?, self.waiting.len()))
+        self.waiting.last().map(|(case, depth)| (case, *depth))
     }
 
     pub fn attempt(&self, step: Step) -> Checked<Trial> {
-        let split = self.question.split(self.waiting.last().ok_or(Refusal::Surplus)?, &step)?;
+        let split = self.question.split(self.current().ok_or(Refusal::Surplus)?.0, &step)?;
         Ok(Trial { step, split, turn: Rc::clone(&self.turn) })
     }
 
@@ -68,10 +70,16 @@ impl<'a> Checker<'a> {
         if !Rc::ptr_eq(&turn, &std::mem::take(&mut self.turn)) {
             return Err(Refusal::Inapplicable);
         }
-        self.waiting.pop();
+        let (_, depth) = self.waiting.pop().ok_or(Refusal::Surplus)?;
         self.lines.push(Line(step, split.open.len()));
-        self.waiting.extend(split.open.into_iter().rev());
-        if self.waiting.len() > MAX_WAITING { Err(Refusal::TooLarge) } else { Ok(()) }
+        self.waiting.extend(split.open.into_iter().rev().map(|case| (case, depth + 1)));
+        match depth < MAX_DEPTH
+            && self.lines.len() <= MAX_STEPS
+            && self.waiting.len() <= MAX_WAITING
+        {
+            true => Ok(()),
+            false => Err(Refusal::TooLarge),
+        }
     }
 
     pub fn finish(self) -> Checked<Accepted> {
@@ -89,13 +97,16 @@ pub fn check(
     let at = |line| move |refusal| Rejection { line, refusal };
     question.tighten(&proof.also_agree).map_err(at(0))?;
     let mut checker = Checker::new(&question).map_err(at(0))?;
+    if proof.lines.len() > MAX_STEPS {
+        return Err(at(MAX_STEPS + 1)(Refusal::TooLarge));
+    }
     for (&Line(ref step, proved), line) in proof.lines.iter().zip(1..) {
         let trial = checker.attempt(step.clone()).map_err(at(line))?;
         let listed = trial.split.open.len();
         if listed != proved {
             return Err(at(line)(Refusal::Cases { listed, proved }));
         }
-        let watched = checker.waiting.last().map(|case| watch(&question, case, step, &trial.split));
+        let watched = checker.current().map(|(case, _)| watch(&question, case, step, &trial.split));
         watched.transpose().and_then(|_| checker.take(trial)).map_err(at(line))?;
     }
     checker.finish().map_err(at(proof.lines.len() + 1))

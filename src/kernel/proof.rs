@@ -51,7 +51,7 @@ pub enum Step {
 pub enum Refusal {
     #[error("the checker has no rule for {0}")]
     Unsupported(String),
-    #[error("a case is too large for the checker")]
+    #[error("the proof or one of its cases is too large for the checker")]
     TooLarge,
     #[error("the step does not apply to its case")]
     Inapplicable,

@@ -74,15 +74,13 @@ pub fn run(
     let mut attempt =
         Attempt { question, strategy, effort, is_stopped, has_wishes, sources, deeds };
     let mut checker = Checker::new(question)?;
-    // For each case that waits, its depth and the number of deeds that led to it.
-    let mut paths = Vec::new();
-    let mut path = (0, 0);
-    while let Some((case, waiting)) = checker.current() {
-        paths.resize(waiting, path);
-        let (depth, deeds) = paths.pop().unwrap_or(path);
-        attempt.deeds.truncate(deeds);
+    // For each depth of the present branch, the number of deeds that lead to a case there.
+    let mut marks = vec![0];
+    while let Some((case, depth)) = checker.current() {
+        marks.truncate(depth + 1);
+        attempt.deeds.truncate(marks[depth]);
         let trial = attempt.choose(&checker, case, depth)?;
-        path = (depth + 1, attempt.deeds.len());
+        marks.push(attempt.deeds.len());
         checker.take(trial)?;
     }
     Ok(checker.finish()?)

@@ -76,6 +76,26 @@ fn a_goal_has_a_proof_of_its_own_and_its_shapes_have_none() {
 }
 
 #[test]
+fn a_static_public_key_is_known_though_no_role_uses_its_label() {
+    let model = |term: &str| {
+        format!(
+            r#"(defprotocol p diffie-hellman
+                 (defrole r (vars (a name)) (trace (send a))
+                   (claims (secret {term} (non-orig (dhk "spare" a))))))"#
+        )
+    };
+    let folder = proved(&model(r#"(dhk "spare" a)"#));
+    folder.write("n.sexp", &model(r#"(exp (gen) (dhk "spare" a))"#));
+    folder.shapes("n.sexp --proof n.proof").exits(1);
+    let [honest, mut forged]: [Value; 2] =
+        ["m.proof", "n.proof"].map(|name| serde_json::from_str(&folder.read(name)).unwrap());
+    forged["proofs"] = honest["proofs"].clone();
+    *lines(&mut forged) = vec![json!([{"learn": 0}, 0])];
+    folder.write("n.proof", &forged.to_string());
+    folder.shapes("check n.sexp n.proof").exits(1).prints("and the proof has 0");
+}
+
+#[test]
 fn saved_proofs_are_accepted_whatever_the_layout_of_the_model() {
     let folder = proved(FIXED);
     folder.shapes("check m.sexp m.proof --require-checked").exits(0).prints(", 0 refused.");
@@ -120,7 +140,7 @@ fn a_proof_that_was_changed_is_refused() {
     check(tampered(|it| it["proofs"][0]["of"]["shapes"]["shapes"] = json!([])));
     check(tampered(|it| it["proofs"][0]["vacuous"] = json!(true)));
     // It goes round and round, and never closes its case.
-    check(tampered(|it| *lines(it) = vec![json!([{"focus": 0}, 1]); 2_000]));
+    check(tampered(|it| *lines(it) = vec![json!([{"focus": 0}, 1]); 2_000])).prints("at step 501");
 }
 
 #[test]
@@ -140,7 +160,7 @@ fn a_damaged_file_is_bad_input() {
     }
     folder.write("bad.proof", &edited(&whole, "\"version\":1", "\"version\":2"));
     folder.shapes("check m.sexp bad.proof").exits(2).complains("has version 2");
-    std::fs::File::create(folder.path("bad.proof")).unwrap().set_len(65 << 20).unwrap();
+    std::fs::File::create(folder.path("bad.proof")).unwrap().set_len(17 << 20).unwrap();
     folder.shapes("check m.sexp bad.proof").exits(2).complains("larger than the limit");
 }
 
