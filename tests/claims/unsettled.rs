@@ -63,9 +63,16 @@ fn a_limit_that_cuts_a_search_short_gives_unknown_and_is_named() {
         assert_eq!(basic_with(&roles, &["--bound", "30"]).verdicts(), [verdict]);
         for (option, name) in [("--limit", "step"), ("--bound", "strand"), ("--depth", "depth")] {
             for size in ["1", "2", "3"] {
-                let found = basic_with(&roles, &[option, size]);
+                let found = basic_with(&roles, &[option, size, "--no-proofs"]);
                 assert_eq!((found.verdicts(), found.exit), (vec!["unknown"], Some(3)), "{option}");
                 found.claims[0].answer.assert_reason_has(name);
+                // A proof needs no search, so it may settle what is true and nothing else.
+                let proved = basic_with(&roles, &[option, size, "--require-checked"]).verdicts()[0]
+                    .to_owned();
+                assert!(
+                    proved == "unknown" || (&*proved, verdict) == ("holds", "holds"),
+                    "{option}"
+                );
             }
         }
     }
