@@ -236,7 +236,13 @@ impl AnalysisArguments {
     pub fn check(&self) -> Outcome<()> {
         check_extension(self.output.as_deref(), self.format, &Format::ALL)?;
         let (format, is_split) = (self.chosen_format(), self.split.is_some());
+        let is_spdl =
+            |file: &PathBuf| crate::load::reads_spdl(&file.to_string_lossy(), &self.options());
         let misfits = [
+            (
+                self.margin.is_some_and(|it| it <= 2) && self.files.iter().any(is_spdl),
+                "-m is the margin here; for Scyther's -m, write --match",
+            ),
             (self.tree && format != Format::Dot, "--tree needs --format dot"),
             (
                 is_split && !matches!(format, Format::Dot | Format::Svg),

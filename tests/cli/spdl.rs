@@ -115,6 +115,11 @@ fn the_flag_for_types_overrides_the_file() {
 }
 
 #[test]
+fn scythers_short_flag_for_types_is_not_taken_for_a_margin() {
+    Folder::with(&[("m.spdl", example())]).shapes("m.spdl -m1").exits(2).complains("--match");
+}
+
+#[test]
 fn every_command_reads_it() {
     let folder = folder();
     folder.shapes("lint --deny-warnings m.spdl").exits(0);
