@@ -34,6 +34,9 @@ pub struct Strategy {
     pub looks_ahead: bool,
     /// Whether a term that repeats a later one gives way to the first of their kind.
     pub inducts: bool,
+    /// Whether a secret atom is asked about as soon as it is needed, however many cases it has. If
+    /// it is truly secret, each of them soon closes.
+    pub secrets_first: bool,
     /// Unless this is 0, each form of topic gets an arbitrary handicap that depends on it. Nothing
     /// tells which splits are beside the point, and some order may put those last.
     pub shuffle: u64,
@@ -179,7 +182,10 @@ impl Attempt<'_> {
             + (mix(next.topic.outline(), self.strategy.shuffle) >> 32) as usize % (4 * NEW_RUN)
                 * usize::from(self.strategy.shuffle > 0);
         let mut forecast = Forecast { question: self.question, case, sources: &mut self.sources };
-        let cost = forecast.cost(&next.step, next.topic);
+        let mut cost = forecast.cost(&next.step, next.topic);
+        if self.strategy.secrets_first && next.topic.is_atom() {
+            cost = cost.min(CASE - 1);
+        }
         if !self.strategy.looks_ahead || cost == 0 && matches!(next.step, Step::Learn(_)) {
             return Ok(Bid {
                 cost: ranked(cost, credit),

@@ -19,11 +19,18 @@ use crate::algebra::Var;
 use crate::kernel::{Accepted, Conclusion, Question, Refusal};
 use crate::model::Property;
 
-const QUICK: Strategy =
-    Strategy { most_runs: 10, patience: 8, looks_ahead: false, inducts: false, shuffle: 0 };
+const QUICK: Strategy = Strategy {
+    most_runs: 10,
+    patience: 8,
+    looks_ahead: false,
+    inducts: false,
+    secrets_first: false,
+    shuffle: 0,
+};
 const CAREFUL: Strategy = Strategy { most_runs: 14, looks_ahead: true, inducts: true, ..QUICK };
-const STRATEGIES: [Strategy; 6] = [
+const STRATEGIES: [Strategy; 7] = [
     QUICK,
+    Strategy { most_runs: 14, inducts: true, secrets_first: true, ..QUICK },
     CAREFUL,
     Strategy { most_runs: 14, patience: 1, inducts: true, ..QUICK },
     Strategy { most_runs: 24, patience: 1_000, inducts: false, ..CAREFUL },

@@ -11,7 +11,7 @@ use crate::prover::{self, Failure};
 use crate::search::Fate;
 
 /// The prover's effort for a verdict, for each skeleton that `--limit` allows.
-const EFFORT_PER_STEP: usize = 100;
+const EFFORT_PER_STEP: usize = 25;
 const EFFORT_WHEN_OPEN: usize = 20;
 /// For the shapes of a problem, the effort for each skeleton that the search made, within a range.
 const EFFORT_PER_SKELETON: usize = 40;
