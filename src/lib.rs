@@ -31,6 +31,8 @@ mod algebra;
 
 mod model;
 
+mod notation;
+
 mod load;
 
 mod skeleton;

@@ -80,7 +80,7 @@ impl<'a> Knowledge<'a> {
     pub fn derives(&self, term: Term) -> bool {
         match term.kind() {
             Kind::App(Op::Pair | Op::Tuple(_), parts) => parts.iter().all(|&p| self.derives(p)),
-            Kind::App(Op::Enc(_) | Op::Hash(_), parts) => {
+            Kind::App(Op::Enc(..) | Op::Hash(_), parts) => {
                 self.holds(term) || parts.iter().rev().all(|&part| self.derives(part))
             }
             Kind::App(Op::Exp, exponent) => {

@@ -29,7 +29,7 @@ pub use names::{Names, write_number, write_quoted};
 pub use node::allocated;
 pub use node::{Args, Kind, Term, Var};
 pub use overflow::Overflow;
-pub use signature::{Op, Sort};
+pub use signature::{Op, Opening, Sort};
 pub use store::Store;
 pub use symbol::Symbol;
 pub use unify::Unifier;

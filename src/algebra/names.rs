@@ -113,7 +113,7 @@ impl Names {
             Op::Exp if args[0] == Term::one() => return out.push_str("(gen)"),
             Op::Invk if args[0].var().is_none() => "privk",
             Op::Pair => "cat",
-            Op::Tuple(name) | Op::Enc(name) | Op::Hash(name) | Op::Fact(name) => name.as_str(),
+            Op::Tuple(name) | Op::Enc(name, _) | Op::Hash(name) | Op::Fact(name) => name.as_str(),
             Op::Pubk(_) => "pubk",
             Op::Invk => "invk",
             Op::Dhk(_) => "dhk",
@@ -129,7 +129,7 @@ impl Names {
         match op {
             Op::Index(number) => write_number(out, number as usize),
             Op::Pair => self.write_spread(out, term),
-            Op::Enc(_) | Op::Hash(_) => {
+            Op::Enc(..) | Op::Hash(_) => {
                 self.write_spread(out, args[0]);
                 self.write_each(out, args.slice(1..));
             }

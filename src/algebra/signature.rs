@@ -54,6 +54,14 @@ impl Sort {
     }
 }
 
+/// Which key opens an encryption.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Opening {
+    Inverse,
+    /// As for a `senc` operator, even if a `mesg` variable brings it one half of a key pair.
+    SameKey,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Op {
     Tag(Symbol),
@@ -62,7 +70,7 @@ pub enum Op {
     /// A tuple operator declared with `lang`.
     Tuple(Symbol),
     /// Plaintext and key, under `enc` or an operator like it.
-    Enc(Symbol),
+    Enc(Symbol, Opening),
     Hash(Symbol),
     /// The public key of a name, with its label if any.
     Pubk(Option<Symbol>),

@@ -6,7 +6,7 @@
 
 use std::sync::LazyLock;
 
-use super::{Args, Kind, Op, Sort, Symbol, Term, Var, VarMask, intern};
+use super::{Args, Kind, Op, Opening, Sort, Symbol, Term, Var, VarMask, intern};
 
 impl Term {
     /// Applies `op`, which must be given arguments of the right number and sorts.
@@ -119,10 +119,12 @@ impl Term {
         matches!(self.kind(), Kind::App(Op::Dhk(_), _))
     }
 
-    /// The key that opens this term, if it is an encryption.
+    /// The key that opens this term, if it is an encryption. Under a `mesg` variable, that is true
+    /// only of the instances in which the variable is no asymmetric key.
     pub fn decryption_key(self) -> Option<Term> {
         match self.kind() {
-            Kind::App(Op::Enc(_), args) => Some(args[1].inverse()),
+            Kind::App(Op::Enc(_, Opening::Inverse), args) => Some(args[1].inverse()),
+            Kind::App(Op::Enc(_, Opening::SameKey), args) => Some(args[1]),
             _ => None,
         }
     }
@@ -130,7 +132,7 @@ impl Term {
     /// What is needed beside the plaintext to make this term: its key, or all that it hashes.
     pub fn encryption_key(self) -> Option<Term> {
         match self.kind() {
-            Kind::App(Op::Enc(_) | Op::Hash(_), args) => args.last().copied(),
+            Kind::App(Op::Enc(..) | Op::Hash(_), args) => args.last().copied(),
             _ => None,
         }
     }

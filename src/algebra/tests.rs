@@ -11,7 +11,7 @@ fn var(number: usize, sort: Sort) -> Term {
 }
 
 fn enc(plaintext: Term, key: Term) -> Term {
-    Term::app(Op::Enc(Symbol::new("enc")), &[plaintext, key])
+    Term::app(Op::Enc(Symbol::new("enc"), super::Opening::Inverse), &[plaintext, key])
 }
 
 fn pubk(name: Term) -> Term {

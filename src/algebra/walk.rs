@@ -11,7 +11,7 @@ impl Term {
     pub fn carried_args(self) -> Args {
         match self.kind() {
             Kind::App(Op::Pair | Op::Tuple(_), args) => args,
-            Kind::App(Op::Enc(_), args) => args.slice(..1),
+            Kind::App(Op::Enc(..), args) => args.slice(..1),
             Kind::App(Op::Channel, args) => args.slice(1..),
             _ => Args::default(),
         }

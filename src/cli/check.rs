@@ -4,18 +4,23 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
 
-use super::arguments::IdleJobs;
+use super::arguments::{IdleJobs, LanguageArguments};
 use super::input::Input;
 use super::outcome::{Exit, Outcome, refuse};
 use super::output::Output;
 use super::session;
 use crate::load;
 use crate::model::{Options, Typing};
-use crate::report::words::{count, outcome, printable};
+use crate::report::json::proofs::Reading;
+use crate::report::json::schema::MEANING;
+use crate::report::words::{count, outcome, printable, series};
 use crate::saved::proofs::{self, Ruling};
 
 /// The largest file of proofs, in mebibytes.
 const MAX_MEBIBYTES: usize = 16;
+
+const OUTDATED: &str = "These proofs were made before the meaning of some claims was corrected \
+    (docs/proofs.md lists them). Analyze the model again.";
 
 #[derive(Args)]
 #[command(
@@ -28,11 +33,45 @@ pub struct CheckArguments {
     /// What `--proof` wrote; `-` reads standard input
     #[arg(value_hint = ValueHint::FilePath)]
     proof: PathBuf,
-    /// Fail unless every goal and claim has a proof
+    /// Fail unless every goal and claim has a proof, with the model read as these options say
     #[arg(long)]
     require_checked: bool,
+    /// Accept proofs against an adversary that only listens
+    #[arg(long)]
+    passive: bool,
+    /// Expect proofs that count lucky choices too
+    #[arg(long)]
+    deoriginate: bool,
+    /// Expect proofs of the automatic claims too
+    #[arg(long)]
+    auto_claims: bool,
+    #[command(flatten)]
+    language: LanguageArguments,
     #[command(flatten)]
     jobs: IdleJobs,
+}
+
+impl CheckArguments {
+    fn reading(&self) -> Reading {
+        let (passive, deoriginate) = (self.passive, self.deoriginate);
+        Reading::of(&Options { passive, deoriginate, ..self.language.options() }, self.auto_claims)
+    }
+}
+
+/// The flags that ask for this reading.
+fn flags(reading: &Reading) -> Vec<String> {
+    let widening = [(reading.deoriginate, "--deoriginate"), (reading.auto_claims, "--auto-claims")];
+    let widening = widening.into_iter().filter(|(is_set, _)| *is_set).map(|(_, flag)| flag.into());
+    reading.narrowing_flags().into_iter().chain(widening).collect()
+}
+
+/// Where the proofs answer less than was `asked`.
+fn misreadings(used: &Reading, asked: &Reading) -> Vec<String> {
+    let (has, wanted) = (flags(used), flags(asked));
+    let unasked = used.narrowing_flags().into_iter().filter(|flag| !wanted.contains(flag));
+    let unmet = wanted.iter().filter(|&flag| !has.contains(flag) && flag != "--passive");
+    let unasked = unasked.map(|flag| format!("the proofs need {flag}, which was not asked for"));
+    unasked.chain(unmet.map(|flag| format!("the proofs were made without {flag}"))).collect()
 }
 
 pub fn run(arguments: &CheckArguments) -> Outcome {
@@ -65,6 +104,16 @@ pub fn run(arguments: &CheckArguments) -> Outcome {
     session::on_workers(&options, || {
         let mut lines: Vec<String> =
             outcome::caveats(&settings).into_iter().map(String::from).collect();
+        let mut asked = arguments.reading();
+        asked.passive |= model.options.passive;
+        let (used, misread) = (flags(reading), misreadings(reading, &asked));
+        lines.extend(
+            (!used.is_empty())
+                .then(|| format!("The proofs read the model with {}.", series(&used))),
+        );
+        if arguments.require_checked {
+            lines.extend(misread.iter().map(|fault| format!("FAILED  {fault}")));
+        }
         let mut refused = 0;
         for entry in &document.proofs {
             let Ruling { statement, outcome } = proofs::rule(entry, &model, settings.regime());
@@ -75,6 +124,9 @@ pub fn run(arguments: &CheckArguments) -> Outcome {
             ));
         }
         let unproved = proofs::unproved(&document, &model);
+        if refused > 0 && document.meaning < MEANING {
+            lines.push(OUTDATED.into());
+        }
         lines.extend(unproved.iter().map(|place| format!("none    {place}: there is no proof")));
         lines.push(format!(
             "{} accepted, {refused} refused.",
@@ -83,7 +135,7 @@ pub fn run(arguments: &CheckArguments) -> Outcome {
         Output::Standard.print(
             &lines.iter().map(|line| format!("{}\n", printable(line))).collect::<String>(),
         )?;
-        let is_short = arguments.require_checked && !unproved.is_empty();
+        let is_short = arguments.require_checked && !(unproved.is_empty() && misread.is_empty());
         Ok(if refused > 0 || is_short { Exit::Failure } else { Exit::Success })
     })
 }

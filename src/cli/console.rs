@@ -5,6 +5,8 @@ use std::io::{self, IsTerminal, Write};
 use crate::syntax::Diagnostic;
 use crate::verdict::Analysis;
 
+const BUG: &str = "this is a bug in shapes, not in the model; please report it with the model";
+
 /// Whether a person is watching `stream`, on a terminal that understands escape sequences.
 pub fn is_interactive(stream: &impl IsTerminal) -> bool {
     stream.is_terminal() && std::env::var_os("TERM").is_none_or(|kind| kind != "dumb")
@@ -34,9 +36,14 @@ pub fn remarks(analysis: &Analysis) -> Vec<Diagnostic> {
         let warning = judgement.warning.as_ref();
         remarks.extend(warning.map(|warning| source.warning(format!("this {noun} is {warning}"))));
         if let Some(reason) = judgement.reason.as_ref().filter(|_| judgement.internal_error) {
-            let help = "this is a bug in shapes, not in the model; please report it with the model";
-            remarks.push(source.error(reason).with_help(help));
+            remarks.push(source.error(reason).with_help(BUG));
         }
+    }
+    for result in &analysis.problems {
+        let (location, fault) = (&result.search.problem.location, result.internal_error.iter());
+        remarks.extend(
+            fault.map(|it| Diagnostic::unplaced(format!("{location}: {it}")).with_help(BUG)),
+        );
     }
     remarks
 }

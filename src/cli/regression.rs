@@ -174,7 +174,7 @@ impl<'a> Trial<'a> {
             return graded(Grade::Skipped, "nothing to analyze");
         }
         self.diagnostics = [model.warnings(), &console::remarks(&analysis)].concat();
-        if analysis.judgements().any(|judgement| judgement.internal_error) {
+        if analysis.has_internal_error() {
             return graded(Grade::Failed, "internal error: an attack does not replay");
         }
         input::deny_warnings(self.arguments.deny_warnings, self.diagnostics.len())?;

@@ -52,6 +52,7 @@ const ROLE: &str = "\
 (claims CLAIM...) | Claims to decide.
 (assume CONCLUSION...) | True of each strand that has used the variables.
 (gen-st TERM...) | Only a role can have stored these values.
+(long-term TERM...) | These values outlive the run, so `forward-secret` gives them up.
 (actor NAME) | The party that runs the role.";
 
 const ASSUMPTIONS: &str = "\

@@ -114,7 +114,7 @@ impl Cast {
         let forged = targets.iter().filter(|&&node| network.may_forge(node)).map(payload);
         let mut held: Vec<Term> = adversary.analyzed().filter(|&term| is_unit(term)).collect();
         held.extend(self.static_public_keys().into_iter().chain(stage.named_secrets(self)));
-        let keys = held.iter().filter(|term| is_encryption(**term)).map(|e| e.args()[1].inverse());
+        let keys = held.iter().filter_map(|term| term.decryption_key());
         let mut wanted = Vec::new();
         forged.chain(keys).for_each(|target| lacking(target, judge, &mut wanted));
         // A role may open for the adversary whatever it is willing to take for a ticket.
@@ -174,7 +174,7 @@ impl Cast {
 }
 
 fn is_encryption(term: Term) -> bool {
-    matches!(term.op(), Some(Op::Enc(_)))
+    matches!(term.op(), Some(Op::Enc(..)))
 }
 
 /// A tuple is as good as its parts, and a ticket that is still open came from the adversary.

@@ -6,8 +6,8 @@ use super::cast::{Cast, Stage};
 use super::{forward, orders};
 use crate::algebra::VarSupply;
 use crate::model::{
-    Assumed, Atom, Claim, Claimant, Instance, Model, Problem, Property, Reading, Regime, RoleId,
-    Run, When,
+    Assumed, Atom, Claim, Claimant, Instance, Model, Problem, Property, Protocol, Reading, Regime,
+    RoleId, Run, When,
 };
 use crate::replay::terms::bind;
 use crate::replay::{self, Fault, Question};
@@ -62,14 +62,53 @@ impl<'a> Asked<'a> {
         finding
     }
 
+    /// Some executions that are what is `sought`, each with its protocol and all that is assumed of
+    /// it. A goal occurs where its whole antecedent is true.
+    pub fn samples(self, sought: Sought, regime: Regime, most: usize) -> Vec<(Arc<Protocol>, Run)> {
+        let mut samples = Vec::new();
+        for mut problem in self.points_of_view() {
+            let sought = match (self, sought) {
+                (_, Sought::Violation) => sought,
+                (Asked::Claim(..), Sought::Occurrence) => {
+                    free_listeners(&mut problem);
+                    sought
+                }
+                (Asked::Goal(_), Sought::Occurrence) => {
+                    problem.goals[0].sentence.conclusions.clear();
+                    Sought::Violation
+                }
+            };
+            let (reading, question) = self.question(&problem);
+            let stage = Stage::new(&problem, reading, regime);
+            let mut judge = Judge { stage: &stage, question, sought, budget: BUDGET / 2 };
+            for cast in stage.casts() {
+                if judge.budget == 0 || samples.len() >= most {
+                    break;
+                }
+                let explored = forward::explore(&stage, cast, judge.budget.min(CAST_BUDGET));
+                judge.budget -= explored.tried;
+                // The last are those in which the most values are equal.
+                for cast in explored.executions.iter().rev().take(2) {
+                    let found = judge.loosest_order(cast);
+                    samples.extend(found.map(|run| (Arc::clone(&problem.protocol), run)));
+                }
+            }
+        }
+        samples
+    }
+
+    fn question(self, problem: &'a Problem) -> (Reading, Question<'a>) {
+        match self {
+            Asked::Goal(_) => (Reading::Goal, Question::Goal(problem, &problem.goals[0])),
+            Asked::Claim(_, role, claim) => (Reading::Claim(role), Question::Claim(role, claim)),
+        }
+    }
+
     fn seek_from(self, mut problem: Problem, sought: Sought, regime: Regime) -> Finding {
         if sought == Sought::Occurrence {
             free_listeners(&mut problem);
         }
-        let (reading, question) = match self {
-            Asked::Goal(_) => (Reading::Goal, Question::Goal(&problem, &problem.goals[0])),
-            Asked::Claim(_, role, claim) => (Reading::Claim(role), Question::Claim(role, claim)),
-        };
+        let (reading, question) = self.question(&problem);
         let stage = Stage::new(&problem, reading, regime);
         let mut judge = Judge { stage: &stage, question, sought, budget: BUDGET };
         let mut finding = Finding::Exhausted;
@@ -95,10 +134,10 @@ impl<'a> Asked<'a> {
             Asked::Goal(problem) => return vec![problem.clone()],
             Asked::Claim(model, role, claim) => (&model.protocols[0], role, claim),
         };
-        let protocol = Arc::new(claim.protocol(written));
-        let mut safe = written.long_term_keys(role);
+        let protocol = Arc::new(claim.protocol(written, role));
+        let mut safe = claim.safe_keys(written, role);
         safe.retain(|&key| claim.gives_up(key) != Some(When::AnyTime));
-        let is_revealed = |atom| claim.live_reveals().any(|reveal| reveal.secret.covers(atom));
+        let is_revealed = |atom| claim.guard(written, role, atom).is_some_and(|it| claim.heeds(it));
         let added = claim.added.iter().map(|&it| match it.kind {
             Assumed::NonOrig if is_revealed(it.term) => Assumed::PenNonOrig.of(it.term),
             _ => it,
@@ -160,6 +199,18 @@ impl Judge<'_> {
             }
         }
         None
+    }
+
+    /// As `accepted_order`, with no more order than it needs, and with what the question assumes.
+    fn loosest_order(&mut self, cast: &Cast) -> Option<Run> {
+        let (total, closed) = (self.accepted_order(cast)?, cast.closed());
+        let schedule = orders::schedules(&closed).next()?;
+        let partial = Run { precedes: orders::as_needed(&closed, &schedule), ..total.clone() };
+        let mut run = if self.fault(&partial).is_none() { partial } else { total };
+        let Stage { problem, regime, .. } = self.stage;
+        let execution = explain(&problem.protocol, &run, regime.passive)?;
+        run.assumptions.extend(replay::assumed(&problem.protocol, self.question, &execution));
+        Some(run)
     }
 
     fn fault(&mut self, run: &Run) -> Option<Fault> {

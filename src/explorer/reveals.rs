@@ -5,7 +5,10 @@
 
 use super::cast::{Cast, Stage};
 use crate::algebra::{Sort, Term};
-use crate::model::{Assumed, Assumption, Event, Instance, Node, Reveal, Secret, StrandId, When};
+use crate::model::{
+    Assumed, Assumption, Event, Instance, Node, Reveal, Secret, StrandId, When, is_bound,
+};
+use crate::replay::terms::bind;
 
 impl Stage<'_> {
     /// `cast` with a strand for each atom that may be revealed.
@@ -44,6 +47,18 @@ impl Cast {
         let mut atoms = match secret {
             Secret::Term(term) if term.sort() == Sort::Expt => term.factors().collect(),
             Secret::Term(term) => vec![term],
+            Secret::Kept(kept) => {
+                let runs = self
+                    .run
+                    .strands
+                    .iter()
+                    .filter(|run| run.role == kept.role && is_bound(kept.atom, &run.bindings));
+                let is_given = |atom: &Term| {
+                    kept.may_be_fresh
+                        || !self.run.assumptions.contains(&Assumed::UniqOrig.of(*atom))
+                };
+                runs.map(|run| bind(kept.atom, &run.bindings)).filter(is_given).collect()
+            }
             Secret::AllExponents => {
                 self.unguessable().into_iter().filter(|atom| atom.sort() == Sort::Rndx).collect()
             }

@@ -121,7 +121,7 @@ impl Constraints {
         match term.op() {
             _ if !is_rigid(term) => Err(Refusal::Inapplicable),
             Some(Op::Private) => Ok(Vec::new()),
-            Some(Op::Enc(_) | Op::Hash(_)) => {
+            Some(Op::Enc(..) | Op::Hash(_)) => {
                 Ok(vec![case.with(term.args().iter().map(|&it| needs(it)))])
             }
             Some(Op::Exp) => case.raised(theory, term),
@@ -257,8 +257,7 @@ fn descent(mut chain: Chain, part: &Part) -> Vec<Fact> {
     let (mut facts, opened) = (Vec::new(), part.within.last().copied().or(chain.opened));
     for &next in part.within.iter().chain([&chain.target.clone()]) {
         facts.push(Fact::Earlier(chain.start(), Knows(next)));
-        let key = chain.opened.and_then(Term::decryption_key);
-        facts.extend(key.map(|key| Fact::Earlier(Knows(key), Knows(next))));
+        facts.extend(chain.opened.map(|encryption| Fact::opens(encryption, next)));
         facts.push(Fact::Learned(next, Some(chain.source)));
         chain.opened = Some(next);
     }

@@ -6,7 +6,7 @@ use super::premises::Premises;
 use super::proof::Checked;
 use super::theory::Theory;
 use crate::algebra::{Sort, Term, Var};
-use crate::model::{Reveal, Secret, When};
+use crate::model::{Assumed, Kept, Reveal, Secret, When, is_bound};
 
 impl Constraints {
     pub fn claimants(&self) -> impl DoubleEndedIterator<Item = Term> {
@@ -87,7 +87,10 @@ impl Constraints {
             return Ok(cases);
         };
         for &reveal in &premises.reveals {
-            let sort = reveal.secret.term().map_or(Sort::Expt, Term::sort);
+            let sort = match reveal.secret {
+                Secret::Term(term) | Secret::Kept(Kept { atom: term, .. }) => term.sort(),
+                Secret::AllExponents => Sort::Expt,
+            };
             if !sort.admits(atom) {
                 continue;
             }
@@ -122,7 +125,18 @@ impl Constraints {
             let end = Node { run: run.id, index: premises.length - 1 };
             self.add(Fact::Earlier(Moment::Event(end), Moment::Knows(atom)));
         }
-        let Secret::Term(secret) = secret else { return Ok(vec![self]) };
+        let secret = match secret {
+            Secret::Term(secret) => secret,
+            Secret::AllExponents => return Ok(vec![self]),
+            Secret::Kept(kept) => {
+                // The case in which the claimant gives up this very atom as soon covers this one.
+                let values = self.claimed_values(theory, premises, run.id);
+                let own = premises.reveals.iter().filter(|reveal| reveal.when == when);
+                let mut own = own.filter_map(|reveal| reveal.secret.term());
+                let is_own = own.any(|it| is_bound(it, &values) && it.instantiate(&values) == atom);
+                return if is_own { Ok(Vec::new()) } else { self.kept(theory, kept, atom) };
+            }
+        };
         // The secret may be the key of a name that the claimant uses only later.
         let height = theory.protocol.role(premises.role).height_of(secret);
         if premises.likeness(run.role).is_none_or(|likeness| likeness.height < height) {
@@ -130,16 +144,29 @@ impl Constraints {
         }
         self.reach(theory, (run.id, run.role, height), Vec::new());
         let values = self.claimed_values(theory, premises, run.id);
-        match secret
-            .vars()
-            .all(|var| var.number() < values.len())
-            .then(|| secret.instantiate(&values))
-        {
+        match is_bound(secret, &values).then(|| secret.instantiate(&values)) {
             None => Ok(Vec::new()),
             Some(exponent) if exponent.sort() == Sort::Expt => {
                 Ok(vec![self.with([Fact::Factor(atom, exponent)])])
             }
             Some(secret) => self.equate(vec![(atom, secret)]),
         }
+    }
+
+    /// Every way for `atom` to be that secret of some run.
+    fn kept(mut self, theory: &Theory, kept: Kept, atom: Term) -> Checked<Vec<Constraints>> {
+        if !kept.may_be_fresh {
+            self.add(Fact::Lacks(Assumed::UniqOrig.of(atom)));
+        }
+        let mut runs = self.runs.iter().filter(|run| run.role == kept.role);
+        if runs.any(|run| {
+            is_bound(kept.atom, &run.values) && kept.atom.instantiate(&run.values) == atom
+        }) {
+            return Ok(vec![self]);
+        }
+        let (keeper, height) =
+            (self.fresh_id(), theory.protocol.role(kept.role).height_of(kept.atom));
+        let values = self.reach(theory, (keeper, kept.role, height), Vec::new());
+        self.equate(vec![(atom, kept.atom.instantiate(&values))])
     }
 }

@@ -4,7 +4,7 @@
 //! the adversary's deductions between them. Each term that it can derive is deduced once, as early
 //! as can be, from terms that come before it.
 
-use crate::algebra::{Matcher, Term};
+use crate::algebra::{Matcher, Op, Opening, Term};
 use crate::model::{Assumption, When};
 
 /// An event. A run is named by a variable, so two runs are made one by unification.
@@ -85,6 +85,9 @@ pub enum Fact {
     /// The adversary takes the term out of this transmission, or else makes it.
     Learned(Term, Option<Node>),
     Chain(Chain),
+    /// The adversary has the key that opens the encryption before it has the second term. Which key
+    /// that is stays open while the encryption's is a `mesg` variable.
+    Opens(Term, Term),
     /// No earlier event carries the term.
     First(Term, Node),
     /// The adversary learns no term of the kind before this one.
@@ -92,12 +95,24 @@ pub enum Fact {
 }
 
 impl Fact {
+    /// The adversary opens `encryption`, and so gets `content`.
+    pub fn opens(encryption: Term, content: Term) -> Fact {
+        let is_inverted = matches!(encryption.op(), Some(Op::Enc(_, Opening::Inverse)));
+        match encryption.decryption_key() {
+            Some(key) if !(is_inverted && key.is_indeterminate()) => {
+                Fact::Earlier(Moment::Knows(key), Moment::Knows(content))
+            }
+            _ => Fact::Opens(encryption, content),
+        }
+    }
+
     pub fn is_of_schedule(self) -> bool {
         matches!(
             self,
             Fact::Earlier(..)
                 | Fact::Learned(..)
                 | Fact::Chain(_)
+                | Fact::Opens(..)
                 | Fact::First(..)
                 | Fact::Least(..)
         )
@@ -130,6 +145,7 @@ impl Fact {
                 within: image(it.within),
                 target: image(it.target),
             }),
+            Fact::Opens(encryption, content) => Fact::opens(image(encryption), image(content)),
             Fact::First(term, at) => Fact::First(image(term), node(at)),
             Fact::Least(kind, first) => {
                 Fact::Least(Kind { pattern: image(kind.pattern), ..kind }, image(first))

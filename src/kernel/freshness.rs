@@ -1,12 +1,54 @@
 //! Where unique values start, and what follows from that (docs/semantics.md, "Assumptions" and
 //! "Luck").
 
-use super::constraints::Constraints;
+use super::constraints::{Constraints, Run, Way};
 use super::facts::{Fact, Node};
-use super::terms::surely_has;
+use super::proof::{Checked, Refusal};
+use super::terms::{parts, surely_has};
 use super::theory::Theory;
 use crate::algebra::Term;
 use crate::model::{Assumed, Assumption, Event};
+
+impl Constraints {
+    /// A unique atom that a run sends originates there, or else an earlier event of the run carries
+    /// it. That is one of the parts written there, as long as none is a `mesg` variable.
+    pub fn start(&self, run: &Run, index: usize, atom: Term) -> Checked<Vec<Constraints>> {
+        let fresh = Assumed::UniqOrig.of(atom);
+        let earlier = run.trace[..index].iter().flat_map(|event| parts(event.message));
+        let earlier: Vec<Term> = earlier.map(|part| part.term).collect();
+        if !run.trace[index].is_send()
+            || !self.facts.contains(&Fact::Has(fresh))
+            || earlier.iter().any(|part| part.is_indeterminate())
+        {
+            return Err(Refusal::Inapplicable);
+        }
+        let mut cases = vec![self.by(Way::Numbered(0)).with([Fact::Starts(fresh, run.at(index))])];
+        for (number, part) in earlier.into_iter().enumerate() {
+            cases.extend(self.by(Way::Numbered(number + 1)).equate(vec![(atom, part)])?);
+        }
+        Ok(cases)
+    }
+
+    /// In a claim, a run that makes up one half of a key pair, and a second run on which the other
+    /// half starts. A fresh pair is new to all other runs, so the two must be one.
+    pub fn makers_of_one_pair(&self, theory: &Theory) -> Option<(Term, Term)> {
+        theory.premises.as_ref()?;
+        let freshness = Freshness::new(theory, self);
+        let has = |assumption| self.facts.contains(&Fact::Has(assumption));
+        self.runs.iter().find_map(|run| {
+            let choices = theory.free_choices(run.role, run.trace.len());
+            choices.filter(|choice| choice.is_half_of_pair()).find_map(|choice| {
+                let key = choice.fresh.term.instantiate(&run.values);
+                let is_new = has(Assumed::UniqOrig.of(key))
+                    || choice.fresh.term.var().is_some() && has(Assumed::PenNonOrig.of(key));
+                let other_half = Assumed::UniqOrig.of(key.inverse());
+                let mut starts = freshness.starts.iter().filter(|start| start.fresh == other_half);
+                let maker = starts.find(|start| start.from.run != run.id)?.from.run;
+                (is_new && has(other_half)).then_some((run.id, maker))
+            })
+        })
+    }
+}
 
 /// A run on which a unique value originates or, if `fresh` is `uniq-gen`, is generated.
 #[derive(Clone, Copy)]

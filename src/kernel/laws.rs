@@ -38,7 +38,7 @@ pub fn laws(protocol: &Protocol, read: &dyn Fn(Assumption) -> Assumption) -> Vec
         });
     }
     if protocol.roles.iter().flat_map(|role| &role.trace).any(|event| event.is_state()) {
-        laws.extend(one_history());
+        laws.extend(one_history(protocol));
         protocol.role_ids().for_each(|role| critical_sections(protocol, role, &mut laws));
     }
     laws
@@ -66,28 +66,29 @@ fn axiom(name: &str, scope: Scope, antecedent: Vec<Atom>, cases: Vec<Vec<Atom>>)
     }
 }
 
-fn one_history() -> [Law; 3] {
+fn one_history(protocol: &Protocol) -> [Law; 3] {
     let (store, load, other) = (node(0), node(1), node(2));
     let same = |a: NodeTerm, b: NodeTerm| vec![Equal(a.strand, b.strand), Equal(a.index, b.index)];
     let (read, rival) = (LeadsTo(store, load), SameLocn(store, other));
+    let or_together = |cases: Vec<_>| [cases, protocol.loaded_together(load, other)].concat();
     [
         axiom(
             "a value is consumed once",
             Scope::All,
             vec![read, Trans(load), LeadsTo(store, other), Trans(other)],
-            vec![same(load, other)],
+            or_together(vec![same(load, other)]),
         ),
         axiom(
             "a load finds the last store",
             Scope::All,
             vec![read, rival, Trans(other), Prec(other, load)],
-            vec![same(store, other), vec![Prec(other, store)]],
+            or_together(vec![same(store, other), vec![Prec(other, store)]]),
         ),
         axiom(
             "the consumer of a value comes next",
             Scope::All,
             vec![read, Trans(load), rival, Trans(other), Prec(store, other)],
-            vec![same(load, other), vec![Prec(load, other)]],
+            or_together(vec![same(load, other), vec![Prec(load, other)]]),
         ),
     ]
 }

@@ -3,7 +3,7 @@
 use super::facts::Fact;
 use crate::algebra::{Op, Sort, Term, Var};
 use crate::model::{
-    Assumed, Assumption, Claim, Likeness, Property, Protocol, Reveal, RoleId, Secret, When,
+    Assumed, Assumption, Claim, Kept, Likeness, Property, Protocol, Reveal, RoleId, Secret, When,
 };
 
 /// Its terms are over the parameters of the claiming role.
@@ -33,9 +33,15 @@ impl Premises {
         let given_up = |atom: Term| {
             claim.reveals.iter().filter(|it| gives(it.secret, atom)).map(|it| it.when).min()
         };
+        let guard = |atom: Term| {
+            let aliases =
+                claim.reveals.iter().filter(|it| it.secret.is_alias(protocol, role, atom));
+            aliases.map(|it| it.when).chain(given_up(atom)).min()
+        };
 
         let names = claim.trusted.as_ref().unwrap_or(&claiming.params);
-        let keys = keys_of_names(protocol, names, claim.trusted.is_some());
+        let forms = key_forms(protocol.messages().chain(claim.secret()));
+        let keys = keys_of_names(forms, names, claim.trusted.is_some());
         let safe = keys.iter().filter(|&&key| given_up(key) != Some(When::AnyTime));
         let safe = safe.map(|&key| match sent.iter().any(|&atom| may_be(atom, key)) {
             true => Assumed::PenNonOrig.of(key),
@@ -43,17 +49,18 @@ impl Premises {
         });
         let mut assumed: Vec<Assumption> = safe.chain(claim.added.iter().copied()).collect();
         for it in assumed.iter_mut().filter(|it| it.kind == Assumed::NonOrig) {
-            if reveals.iter().any(|reveal| gives(reveal.secret, it.term)) {
+            if guard(it.term).is_some_and(|when| looks_ahead || when == When::AnyTime) {
                 it.kind = Assumed::PenNonOrig;
             }
         }
 
         let own = claiming.assumptions.iter().filter(|it| it.height <= length);
-        let secrets = own.map(|it| it.assumption).chain(claim.added.iter().copied()).filter(|it| {
-            it.is_uniqueness() || matches!(it.kind, Assumed::NonOrig | Assumed::PenNonOrig)
-        });
+        let secrets = own
+            .map(|it| it.assumption)
+            .chain(claim.added.iter().copied())
+            .filter(|it| it.is_uniqueness() || it.is_secrecy());
         let secrets = secrets.map(|it| it.term).chain(keys).filter(|_| !reveals.is_empty());
-        let guarded = secrets.map(|atom| (atom, given_up(atom))).collect();
+        let guarded = secrets.map(|atom| (atom, guard(atom))).collect();
 
         let kin = |other| Some((other, protocol.as_kin(other, role, length)?));
         let kinds = protocol.role_ids().filter_map(kin).collect();
@@ -98,10 +105,12 @@ impl Premises {
 
     /// How a role's or a rule's assumption is read: a reveal overrides `non-orig`. `stated` has
     /// what the roles and the claim assume.
-    pub fn weaken(&self, it: Assumption, stated: &[Assumption]) -> Assumption {
+    pub fn weaken(&self, protocol: &Protocol, it: Assumption, stated: &[Assumption]) -> Assumption {
         let may_give = |reveal: &Reveal| match reveal.secret {
-            Secret::Term(term) => {
-                let may_be_key = term.is_long_term() || stated.contains(&Assumed::NonOrig.of(term));
+            Secret::Term(term) | Secret::Kept(Kept { atom: term, .. }) => {
+                let may_be_key = term.is_long_term()
+                    || stated.contains(&Assumed::NonOrig.of(term))
+                    || reveal.secret.is_alias(protocol, self.role, it.term);
                 let is_alike = match term.sort() {
                     Sort::Expt => it.term.sort() == Sort::Rndx,
                     _ => may_be(it.term, term),
@@ -123,6 +132,7 @@ fn gives(secret: Secret, atom: Term) -> bool {
     match secret {
         Secret::Term(term) => term == atom || term.power_of(atom) != 0,
         Secret::AllExponents => atom.sort() == Sort::Rndx,
+        Secret::Kept(_) => false,
     }
 }
 
@@ -132,12 +142,12 @@ fn may_be(a: Term, b: Term) -> bool {
     a.sort() == b.sort() && (!a.is_long_term() || !b.is_long_term() || form(a) == form(b))
 }
 
-/// One long-term key of each form that the protocol uses. To share a key with oneself is a form.
-pub fn key_forms(protocol: &Protocol) -> Vec<Term> {
+/// One long-term key of each form that is `used`. To share a key with oneself is a form.
+pub fn key_forms(used: impl Iterator<Item = Term>) -> Vec<Term> {
     let form = |key: &Term| (key.op(), key.args()[0].sort(), is_own(*key));
     let mut keys: Vec<Term> = Vec::new();
-    for event in protocol.roles.iter().flat_map(|role| &role.trace) {
-        event.message.each_long_term(&mut |key| {
+    for term in used {
+        term.each_long_term(&mut |key| {
             let key = key.uninverted();
             keys.extend(keys.iter().all(|it| form(it) != form(&key)).then_some(key));
         });
@@ -150,10 +160,10 @@ fn is_own(key: Term) -> bool {
 }
 
 /// The secret keys of the names among `params`: of each form in use, or for `all_pairs` of them.
-fn keys_of_names(protocol: &Protocol, params: &[Var], all_pairs: bool) -> Vec<Term> {
+fn keys_of_names(forms: Vec<Term>, params: &[Var], all_pairs: bool) -> Vec<Term> {
     let names = || params.iter().filter(|var| var.sort() == Sort::Name).map(|var| var.term());
     let mut keys = Vec::new();
-    for (form, a) in key_forms(protocol).into_iter().flat_map(|it| names().map(move |a| (it, a))) {
+    for (form, a) in forms.into_iter().flat_map(|it| names().map(move |a| (it, a))) {
         match form.op() {
             Some(op @ (Op::Ltk | Op::Bltk)) => {
                 let others = names().filter(|&b| all_pairs || (a == b) == is_own(form));

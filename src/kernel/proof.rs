@@ -45,6 +45,10 @@ pub enum Step {
     Compare(usize, usize),
     /// Starts a new schedule, which puts this run's past first.
     Focus(usize),
+    /// Whether a unique atom that an event sends starts there, or was carried earlier on that run.
+    Start { run: usize, event: usize, part: usize },
+    /// A run makes up the other half of a key pair that starts on another, so the two are one.
+    Halves,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

@@ -35,21 +35,13 @@ impl<'a> Hearing<'a> {
     pub fn upholds(&self, property: &Property, hints: &mut Hints) -> bool {
         match property {
             Property::Secret(_) => self.runs().any(|run| self.leaks_late(run)),
-            Property::Agree { partner, on, .. } => self.runs().any(|run| {
-                self.case.are_apart(run, self.claimant.run) && self.has_agreed(run, *partner, on)
+            Property::Agree { partner, on, .. } => self.has_partner(*partner, on),
+            Property::Alive { partner, on } if on.is_empty() => self.has_partner(*partner, on),
+            Property::Alive { partner, on } => on.iter().all(|&(name, theirs)| {
+                self.has_acted(name)
+                    || self.theory.protocol.role(*partner).may_be_played_by(theirs)
+                        && self.has_partner(*partner, on)
             }),
-            Property::Alive { partner, on } => {
-                let acts = |&(name, _): &(Var, Var)| {
-                    self.theory.protocol.role_ids().any(|role| {
-                        let actor = self.theory.protocol.role(role).actor;
-                        actor.is_some_and(|actor| {
-                            self.runs().any(|run| self.has_agreed(run, role, &[(name, actor)]))
-                        })
-                    })
-                };
-                self.runs().any(|run| self.has_agreed(run, *partner, on))
-                    || !on.is_empty() && on.iter().all(acts)
-            }
             Property::Synchronized(roles) => self.synchronize(roles, hints).is_some(),
             Property::Ensures { claimant, conclusions } => conclusions.iter().all(|it| {
                 self.case.bears_out(self.theory, &it.cases, self.assignment(*claimant), hints)
@@ -78,12 +70,33 @@ impl<'a> Hearing<'a> {
             })
     }
 
+    /// The values of `role` in a run that has `height` events of it, as that role or a branch of it.
+    fn as_partner(&self, run: &Run, role: RoleId, height: usize) -> Option<Vec<Term>> {
+        let likeness = self.theory.branch(run.role, role, height)?;
+        (height <= run.trace.len()).then(|| likeness.bindings(&run.values))
+    }
+
+    fn has_partner(&self, role: RoleId, on: &[(Var, Var)]) -> bool {
+        let mut others = self.runs().filter(|run| self.case.are_apart(run, self.claimant.run));
+        others.any(|run| self.has_agreed(run, role, on))
+    }
+
+    /// Whether the claimant's value for `name` is the actor of a run by its end.
+    fn has_acted(&self, name: Var) -> bool {
+        self.theory.protocol.role_ids().any(|role| {
+            let actor = self.theory.protocol.role(role).actor;
+            actor.is_some_and(|actor| {
+                self.runs().any(|run| self.has_agreed(run, role, &[(name, actor)]))
+            })
+        })
+    }
+
     /// Whether, by the claimant's end, `run` is one of `role` that has used the same values.
     fn has_agreed(&self, run: &Run, role: RoleId, on: &[(Var, Var)]) -> bool {
         let written = self.theory.protocol.role(role);
         let height = on.iter().map(|it| written.height_of(it.1.term())).max().unwrap_or(1);
         let last = run.at(height - 1);
-        self.case.as_run_of(self.theory, run, role, height).is_some_and(|theirs| {
+        self.as_partner(run, role, height).is_some_and(|theirs| {
             on.iter().all(|(mine, its)| {
                 let mine = self.claimant.values.get(mine.number());
                 mine.is_some() && mine == theirs.get(its.number())
@@ -99,12 +112,7 @@ impl<'a> Hearing<'a> {
             let free = self.runs().filter(|run| cast().all(|it| self.case.are_apart(it.run, run)));
             let players = free.filter_map(|run| {
                 (1..=run.trace.len()).rev().find_map(|height| {
-                    Some(Player {
-                        run,
-                        role,
-                        height,
-                        values: self.case.as_run_of(self.theory, run, role, height)?,
-                    })
+                    Some(Player { run, role, height, values: self.as_partner(run, role, height)? })
                 })
             });
             let picked = hints.pick(players.map(Some).chain([None]))?;

@@ -76,6 +76,11 @@ impl Question<'_> {
                 same.map(|same| same.into_iter().chain([apart]).collect())
             }
             Step::Focus(run) => Ok(vec![refocus(case, given.runs.get(run)?.id)]),
+            Step::Start { run, event, part } => {
+                let run = given.runs.get(run)?;
+                given.start(run, event, parts(run.trace.get(event)?.message).get(part)?.term)
+            }
+            Step::Halves => given.equate(vec![given.makers_of_one_pair(theory)?]),
         })
     }
 

@@ -29,7 +29,7 @@ pub fn parts(message: Term) -> Vec<Part> {
     fn gather(term: Term, within: &mut Vec<Term>, found: &mut Vec<Part>) {
         each_component(term, &mut |term| {
             found.push(Part { term, within: within.clone() });
-            if let Some(Op::Enc(_)) = term.op() {
+            if let Some(Op::Enc(..)) = term.op() {
                 within.push(term);
                 gather(term.args()[0], within, found);
                 within.pop();

@@ -42,6 +42,7 @@ pub struct Theory<'a> {
     /// For each role, its assumptions. One of uniqueness comes with the position of its start.
     pub inherited: Vec<Vec<(Inherited, Option<usize>)>>,
     kin: Vec<Vec<Likeness>>,
+    programs: Vec<Vec<Likeness>>,
 }
 
 impl<'a> Theory<'a> {
@@ -69,9 +70,12 @@ impl<'a> Theory<'a> {
         let premises = Premises::new(&protocol, role, claim, &keys_sent(&protocol, &free));
         let of_roles = protocol.roles.iter().flat_map(|role| &role.assumptions);
         let stated: Vec<_> = of_roles.map(|it| it.assumption).chain(claim.added.clone()).collect();
-        let theory = Theory::new(protocol, regime, free, &|it| premises.weaken(it, &stated))?;
+        let read = |it| premises.weaken(written, it, &stated);
+        let theory = Theory::new(protocol, regime, free, &read)?;
         let kin = theory.protocol.role_ids().map(|id| theory.protocol.roles_of(id)).collect();
-        Ok(Theory { premises: Some(premises), kin, ..theory })
+        let programs =
+            theory.protocol.role_ids().map(|id| theory.protocol.programs_of(id)).collect();
+        Ok(Theory { premises: Some(premises), kin, programs, ..theory })
     }
 
     fn new(
@@ -91,8 +95,9 @@ impl<'a> Theory<'a> {
             (inherited.collect(), sites(&protocol)?, laws(&protocol, read));
         let mut firsts = sites.iter().filter(|site| !site.is_relayed).map(|site| site.part.term);
         let keeps_products = firsts.all(|it| it.op() != Some(Op::Exp) || it.args()[0].is_atom());
+        let keys = key_forms(protocol.messages());
         Ok(Theory {
-            keys: key_forms(&protocol),
+            keys,
             protocol,
             regime,
             premises: None,
@@ -102,6 +107,7 @@ impl<'a> Theory<'a> {
             free_choices,
             inherited,
             kin: Vec::new(),
+            programs: Vec::new(),
         })
     }
 
@@ -116,6 +122,11 @@ impl<'a> Theory<'a> {
     /// In a claim, how a run of `own` is one of `role` up to `height`.
     pub fn kin(&self, own: RoleId, role: RoleId, height: usize) -> Option<&Likeness> {
         self.kin.get(own.0)?.iter().find(|it| it.role == role && height <= it.height)
+    }
+
+    /// The same, if it can be a partner as one.
+    pub fn branch(&self, own: RoleId, role: RoleId, height: usize) -> Option<&Likeness> {
+        self.programs.get(own.0)?.iter().find(|it| it.role == role && height <= it.height)
     }
 
     /// In a goal, whether a run of `own` could fit another `role` up to `height`.

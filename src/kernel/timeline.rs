@@ -83,6 +83,14 @@ impl Places {
     }
 }
 
+/// Whether a `mesg` variable is sure to be no asymmetric key, since it carries something else.
+fn is_own_inverse(case: &Constraints, variable: Term) -> bool {
+    case.facts.iter().any(|fact| {
+        matches!(fact, Fact::Chain(chain)
+            if chain.within == variable && !chain.target.sort().is_asymmetric())
+    })
+}
+
 #[derive(Clone)]
 pub struct Timeline {
     places: Places,
@@ -128,6 +136,17 @@ impl Timeline {
             match fact {
                 Fact::Exposed(term) => places.each(Moment::Knows(term), &mut |_| {}),
                 Fact::Earlier(from, to) => places.link(from, to, &mut edges),
+                Fact::Opens(encryption, content) => {
+                    let (key, content) = (encryption.args()[1], Moment::Knows(content));
+                    if is_own_inverse(of, key) {
+                        places.link(Moment::Knows(key), content, &mut edges);
+                    } else {
+                        // Saved proofs number the known terms with the variable among them. It has
+                        // no edge, and no step applies to it.
+                        places.each(content, &mut |_| {});
+                        places.each(Moment::Knows(key), &mut |_| {});
+                    }
+                }
                 Fact::First(term, first) => {
                     for run in &of.runs {
                         let index = run.trace.iter().position(|event| event.message.carries(term));
@@ -157,7 +176,8 @@ impl Timeline {
         Some(Timeline { places, schedule, own_edges, focus: of.focus, own: OnceCell::new() })
     }
 
-    /// The terms that the adversary is known to get. None is a tuple or a tag.
+    /// The terms that the adversary is known to get, or of a `mesg` variable perhaps the inverse.
+    /// None is a tuple or a tag.
     pub fn known(&self) -> &IndexSet<Term, FxBuildHasher> {
         &self.places.known
     }

@@ -15,7 +15,7 @@ pub type Matches = SmallVec<[(Term, Term); 4]>;
 
 impl Case {
     /// The values of `role` in a run that counts as one of it up to `height`.
-    pub fn as_run_of(
+    fn as_run_of(
         &self,
         theory: &Theory,
         run: &Run,
@@ -50,7 +50,21 @@ impl Case {
         hints: &mut Hints,
     ) -> bool {
         hints.pick(cases).is_some_and(|it| {
-            self.witness(theory, &it.atoms, &mut known, hints) && known.finish(&mut |_| true)
+            self.witness(theory, &it.atoms, &mut known, hints)
+                && known.finish(&mut |found| self.has_fit_partners(theory, it, found))
+        })
+    }
+
+    /// Whether the runs that a claim's conclusion has found are branches of the roles that it names.
+    pub fn has_fit_partners(
+        &self,
+        theory: &Theory,
+        conclusion: &Disjunct,
+        found: &Matcher,
+    ) -> bool {
+        let Some(claimant) = self.given.claimants().next() else { return true };
+        theory.protocol.names_only_branches(&conclusion.atoms, |run| {
+            self.given.run(found.apply(run)).filter(|run| run.id != claimant).map(|run| run.role)
         })
     }
 

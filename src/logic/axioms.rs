@@ -7,12 +7,13 @@ use crate::model::Atom::{Equal, LeadsTo, Length, Prec, SameLocn, Trans};
 use crate::model::{Assumed, Atom, Disjunct, NodeTerm, Protocol, RoleId, Rule, Sentence};
 
 /// Where only transmissions are ordered before receptions, and not `any_events`, fewer are needed.
-pub fn axioms(protocol: &Protocol, any_events: bool) -> Vec<Rule> {
+/// In shapes, which are CPSA's, no transition loads one location twice.
+pub fn axioms(protocol: &Protocol, any_events: bool, is_for_verdict: bool) -> Vec<Rule> {
     let x = Var::parameter(0, Sort::Mesg, Symbol::new("x")).term();
     let unequal = Assumed::Fact.of(Term::app(Op::Fact(Symbol::new("neq")), &[x, x]));
     let mut rules = vec![rule("neq", vec![Atom::Assumes(unequal)], vec![])];
     if protocol.roles.iter().flat_map(|role| &role.trace).any(|event| event.is_state()) {
-        rules.extend(one_history());
+        rules.extend(one_history(is_for_verdict.then_some(protocol)));
         for id in protocol.role_ids() {
             for (loads, stores) in protocol.role(id).critical_sections() {
                 let section = loads.start..stores.end;
@@ -44,13 +45,16 @@ fn rule(name: &str, antecedent: Vec<Atom>, conclusions: Vec<Vec<Atom>>) -> Rule 
     Rule { name: Symbol::new(name), sentence, owner: None }
 }
 
-/// A stored value lasts until the next transition on its location, and no longer.
-fn one_history() -> [Rule; 5] {
+/// A stored value lasts until the next transition on its location, and no longer. The loads of one
+/// critical section of `protocol` are no rivals.
+fn one_history(protocol: Option<&Protocol>) -> [Rule; 5] {
     let (store, load, other) = (node(0), node(1), node(2));
     let same = |a: NodeTerm, b: NodeTerm| vec![Equal(a.index, b.index), Equal(a.strand, b.strand)];
     let read = LeadsTo(store, load);
     let rival = [Trans(other), SameLocn(store, other)];
     let with_rival = |atoms: &[Atom]| [atoms, &rival].concat();
+    let together = protocol.map_or(Vec::new(), |protocol| protocol.loaded_together(load, other));
+    let rule = |name, antecedent, cases| rule(name, antecedent, [cases, together.clone()].concat());
     [
         rule(
             "consumed-once",

@@ -67,7 +67,7 @@ impl Rules {
         let has_facts = assumed.any(|a| a.kind == Assumed::Fact) || !problem.constraints.is_empty();
         let orders_freely = context.reading != Reading::Shapes
             || problem.constraints.iter().any(|atom| matches!(atom, Atom::Prec(..)));
-        let mut given = axioms(protocol, orders_freely);
+        let mut given = axioms(protocol, orders_freely, context.reading != Reading::Shapes);
         if given.len() == 1 && protocol.rules.is_empty() && !has_facts {
             given.clear();
         }

@@ -116,7 +116,8 @@ impl<'a> World<'a> {
         self.witness(plan, given, &[]).is_some()
     }
 
-    /// The values of the `wanted` terms in some way in which it is.
+    /// The values of the `wanted` terms in some way in which it is. The runs that it finds are the
+    /// partners of a claimant, so they must be branches of the roles that they are named as.
     pub fn witness(
         &self,
         plan: &Plan,
@@ -127,8 +128,14 @@ impl<'a> World<'a> {
         given.iter().for_each(|&(var, value)| matcher.bind(var, value));
         plan.sentence.conclusions.iter().any(|disjunct| {
             self.join(&disjunct.atoms, &mut matcher, &mut |matcher| {
-                found = Some(wanted.iter().map(|&term| matcher.apply(term)).collect());
-                true
+                let role_of = |run: Term| {
+                    let id = StrandId::new(number(run, matcher)?);
+                    (id != self.skeleton.point_of_view[0]).then(|| self.skeleton.strand(id).role)
+                };
+                if self.context.protocol.names_only_branches(&disjunct.atoms, role_of) {
+                    found = Some(wanted.iter().map(|&term| matcher.apply(term)).collect());
+                }
+                found.is_some()
             })
         });
         found.filter(|_| self.check(&matcher).is_ok())

@@ -14,9 +14,40 @@ enum Clue {
     Among(Vec<Term>),
 }
 
+impl Clue {
+    fn admits(&self, actor: Term) -> bool {
+        match self {
+            Clue::Owner(name) => *name == actor,
+            Clue::Among(names) => names.contains(&actor),
+        }
+    }
+}
+
 impl Role {
     /// The one name whose private key this role uses, if its other keys can be that name's too.
     pub fn evident_actor(&self) -> Option<Var> {
+        let clues = self.clues();
+        let actor = clues.iter().find_map(|clue| match clue {
+            Clue::Owner(name) => Some(*name),
+            Clue::Among(_) => None,
+        })?;
+        actor.var().filter(|_| clues.iter().all(|clue| clue.admits(actor)))
+    }
+
+    /// Whether the actor is unknown, and the role's keys allow it to be `name`. Of the names in its
+    /// keys, one that has a share in them all rules out the others.
+    pub fn may_be_played_by(&self, name: Var) -> bool {
+        let mut clues = self.clues();
+        clues.retain(|clue| !matches!(clue, Clue::Among(names) if names.is_empty()));
+        let fits_all = |name: Var| clues.iter().all(|clue| clue.admits(name.term()));
+        let fits_best = match self.names_at(self.trace.len()).any(fits_all) {
+            true => fits_all(name),
+            false => clues.iter().any(|clue| clue.admits(name.term())),
+        };
+        self.actor.is_none() && fits_best
+    }
+
+    fn clues(&self) -> Vec<Clue> {
         let mut clues = Vec::new();
         for (index, event) in self.trace.iter().enumerate() {
             event.message.each_subterm(&mut |term| {
@@ -25,15 +56,7 @@ impl Role {
                 }
             });
         }
-        let actor = clues.iter().find_map(|clue| match clue {
-            Clue::Owner(name) => Some(*name),
-            Clue::Among(_) => None,
-        })?;
-        let fits = |clue: &Clue| match clue {
-            Clue::Owner(name) => *name == actor,
-            Clue::Among(names) => names.contains(&actor),
-        };
-        actor.var().filter(|_| clues.iter().all(fits))
+        clues
     }
 
     /// What it shows that the role first has `term` in the event at `index`.
@@ -42,8 +65,8 @@ impl Role {
         let arrives = event.is_recv() && event.message.carries(term);
         let is_sent = || self.trace.iter().any(|it| it.is_send() && it.message.contains(term));
         let key = match term.op()? {
-            Op::Enc(_) if event.is_send() => term.encryption_key()?,
-            Op::Enc(_) if arrives && !is_sent() => term.decryption_key()?,
+            Op::Enc(..) if event.is_send() => term.encryption_key()?,
+            Op::Enc(..) if arrives && !is_sent() => term.decryption_key()?,
             Op::Exp if !arrives => return self.clue_of_exponent(term.args()[0]),
             _ => return None,
         };

@@ -82,6 +82,11 @@ pub struct Assumption {
 }
 
 impl Assumption {
+    /// Whether it keeps an atom from the adversary without saying that the atom is fresh.
+    pub fn is_secrecy(self) -> bool {
+        matches!(self.kind, Assumed::NonOrig | Assumed::PenNonOrig)
+    }
+
     pub fn map(self, change: impl FnOnce(Term) -> Term) -> Self {
         self.kind.of(change(self.term))
     }

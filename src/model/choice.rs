@@ -18,6 +18,16 @@ pub struct Choice {
     pub is_notice: bool,
 }
 
+impl Choice {
+    /// Whether the role sends one half of a key pair that it makes up.
+    pub fn is_half_of_pair(self) -> bool {
+        self.fresh.kind == Assumed::UniqOrig
+            && self.fresh.term.sort().is_asymmetric()
+            && self.made_up.is_some()
+            && !self.is_notice
+    }
+}
+
 impl Role {
     pub fn choices(&self) -> Vec<Choice> {
         let mut choices: Vec<Choice> = Vec::new();

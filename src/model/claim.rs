@@ -16,6 +16,8 @@ pub struct Claim {
     pub trusted: Option<Vec<Var>>,
     /// What the adversary may be given: `(drop ...)`, `(leak-after ...)` and `forward-secret`.
     pub reveals: Vec<Reveal>,
+    /// Whether it is written as `forward-secret`.
+    pub is_forward: bool,
     /// The keys that it drops only to assume them in its own way, and so does not give up.
     pub restated: Vec<Term>,
     /// What it assumes besides: `(non-orig ...)`, `(uniq-orig ...)`, `(auth ...)` and the like.
@@ -60,10 +62,18 @@ impl Claim {
         self.reveals.iter().filter(|it| it.secret.covers(atom)).map(|it| it.when).min()
     }
 
-    /// The reveals that can matter. Only secrecy speaks of what comes after the claimant's end.
+    /// The term that it claims secret.
+    pub fn secret(&self) -> Option<Term> {
+        if let Property::Secret(term) = self.property { Some(term) } else { None }
+    }
+
+    /// Whether a reveal at this time can matter. Only secrecy speaks of what comes after the end.
+    pub fn heeds(&self, when: When) -> bool {
+        self.secret().is_some() || when == When::AnyTime
+    }
+
     pub fn live_reveals(&self) -> impl Iterator<Item = Reveal> {
-        let looks_ahead = matches!(self.property, Property::Secret(_));
-        self.reveals.iter().copied().filter(move |it| looks_ahead || it.when == When::AnyTime)
+        self.reveals.iter().copied().filter(|reveal| self.heeds(reveal.when))
     }
 }
 
@@ -79,7 +89,7 @@ pub enum Property {
         /// Whether different runs must have different partners.
         injective: bool,
     },
-    /// By the run's end, a run of `partner` has had these names, or each is the actor of some run.
+    /// By the run's end each of these names has acted, or with none, another run of `partner` has.
     Alive {
         partner: RoleId,
         on: Vec<(Var, Var)>,

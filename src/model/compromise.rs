@@ -1,5 +1,6 @@
 //! What the adversary may be given, and when: `drop` and `leak-after` (docs/semantics.md).
 
+use super::RoleId;
 use crate::algebra::{Sort, Term};
 
 /// In the order of time.
@@ -15,29 +16,44 @@ pub enum Secret {
     /// A long-term key, or a variable of the run or its inverse.
     Term(Term),
     AllExponents,
+    /// An atom of a role, as any run of that role has it.
+    Kept(Kept),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Kept {
+    pub role: RoleId,
+    /// Over the parameters of that role.
+    pub atom: Term,
+    /// Whether the role draws it fresh or is sent it. If not, nothing but chance could make it a
+    /// `uniq-orig` value, and such a value is not given up.
+    pub may_be_fresh: bool,
 }
 
 impl Secret {
+    /// It, if it is a term of the claimant.
     pub fn term(self) -> Option<Term> {
         match self {
             Secret::Term(term) => Some(term),
-            Secret::AllExponents => None,
+            Secret::AllExponents | Secret::Kept(_) => None,
         }
     }
 
     pub fn map(self, change: impl FnOnce(Term) -> Term) -> Secret {
         match self {
             Secret::Term(term) => Secret::Term(change(term)),
-            Secret::AllExponents => self,
+            Secret::AllExponents | Secret::Kept(_) => self,
         }
     }
 
-    /// Whether giving up this secret gives up `atom`. An exponent gives up its factors.
+    /// Whether giving up this secret gives up `atom`, whatever other runs there are. An exponent
+    /// gives up its factors.
     pub fn covers(self, atom: Term) -> bool {
         match self {
             Secret::Term(term) if term.sort() == Sort::Expt => term.power_of(atom) != 0,
             Secret::Term(term) => term == atom,
             Secret::AllExponents => atom.sort() == Sort::Rndx,
+            Secret::Kept(_) => false,
         }
     }
 
@@ -45,6 +61,7 @@ impl Secret {
     pub fn may_cover(self, atom: Term) -> bool {
         match self {
             Secret::Term(term) if term.sort() != Sort::Expt => may_be(atom, term),
+            Secret::Kept(kept) => may_be(atom, kept.atom),
             _ => atom.sort() == Sort::Rndx,
         }
     }
@@ -78,8 +95,18 @@ pub struct Compromise {
 
 impl Compromise {
     /// Whether `atom` may be revealed at this time, where each term has the value that `image` gives.
-    pub fn permits(&self, atom: Term, when: When, image: impl Fn(Term) -> Term) -> bool {
-        let gives = |it: &Reveal| it.when == when && it.secret.map(&image).covers(atom);
+    /// `is_kept` tells whether a run keeps the atom as that secret.
+    pub fn permits(
+        &self,
+        (atom, when): (Term, When),
+        image: impl Fn(Term) -> Term,
+        is_kept: impl Fn(Kept) -> bool,
+    ) -> bool {
+        let gives = |reveal: &Reveal| match reveal.secret {
+            _ if reveal.when != when => false,
+            Secret::Kept(kept) => is_kept(kept),
+            secret => secret.map(&image).covers(atom),
+        };
         let forbids = |&(term, from): &(Term, Option<When>)| {
             from.is_none_or(|from| when < from) && image(term) == atom
         };
@@ -91,6 +118,7 @@ impl Compromise {
         self.reveals.iter().any(|reveal| match reveal.secret {
             Secret::Term(term) => term.sort().is_exponent() && !term.is_static_exponent(),
             Secret::AllExponents => true,
+            Secret::Kept(Kept { atom, .. }) => atom.sort() == Sort::Rndx && atom.var().is_some(),
         })
     }
 }

@@ -22,7 +22,11 @@ impl Role {
                     used.filter(|key| is_new && part.decryption_key().is_some() && is_private(key)),
                 );
             });
-            event.message.each_subterm(&mut |part| {
+        }
+        // A key that the role works out and never uses is written only in its claims.
+        let computed = self.claims.iter().filter_map(|claim| claim.secret());
+        for term in self.trace.iter().map(|event| event.message).chain(computed) {
+            term.each_subterm(&mut |part| {
                 exponents.extend((part.op() == Some(Op::Exp)).then(|| part.args()[0]));
             });
         }

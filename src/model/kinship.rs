@@ -1,8 +1,10 @@
 //! When a run of one role is a run of another too, as claims see it (docs/semantics.md).
 //!
 //! It is if the other's whole trace begins its own, or up to the point where `clone` parted them.
+//! That makes it a claimant, and has rules bind it. To be a partner it must also be a *branch* of
+//! the same program, or a role that only begins alike could answer for the one that is asked about.
 
-use super::{Protocol, Role, RoleId, RoleKind};
+use super::{Atom, Protocol, Role, RoleId, RoleKind};
 use crate::algebra::{Matcher, Term, Var};
 
 /// Some first events of a role, read as those of another.
@@ -44,6 +46,12 @@ impl Role {
     /// How many events the model gives it, which leaves out the notices of `leak-old`.
     pub fn length(&self) -> usize {
         self.trace.iter().take_while(|event| !event.is_notice()).count()
+    }
+
+    /// As `resp-commit` is named for `resp`.
+    fn is_named_for(&self, other: &Role) -> bool {
+        let suffix = self.name.as_str().strip_prefix(other.name.as_str());
+        suffix.is_some_and(|suffix| suffix.starts_with(['-', '_', '+', '.', '/']))
     }
 }
 
@@ -91,6 +99,37 @@ impl Protocol {
         [self.identity(role)].into_iter().chain(kin).collect()
     }
 
+    /// Each role as which a run of `role` can be a partner, its own first.
+    pub fn programs_of(&self, role: RoleId) -> Vec<Likeness> {
+        let branches = self.closure(role, |own| {
+            let mut kin = self.clones_of(own);
+            kin.extend(self.beginnings_of(own).filter(|shorter| self.goes_on_from(own, shorter)));
+            kin
+        });
+        [self.identity(role)].into_iter().chain(branches).collect()
+    }
+
+    /// A run of `role` as a partner that has `height` events of `other`.
+    pub fn as_branch(&self, role: RoleId, other: RoleId, height: usize) -> Option<Likeness> {
+        if role == other {
+            return Some(self.identity(role));
+        }
+        self.likeness(role, other, height)?;
+        self.programs_of(role).into_iter().find(|it| it.role == other && it.height >= height)
+    }
+
+    /// Whether each run that `atoms` name as one of some role is of that role or of a branch of it.
+    /// `role_of` gives the role of a run, and nothing for the claimant.
+    pub fn names_only_branches(
+        &self,
+        atoms: &[Atom],
+        role_of: impl Fn(Term) -> Option<RoleId>,
+    ) -> bool {
+        atoms.iter().filter_map(|&atom| self.reach(atom)).all(|(named, run, height)| {
+            role_of(run).is_none_or(|own| self.as_branch(own, named, height).is_some())
+        })
+    }
+
     /// A run of `role` as one of `other`, if it may be meant as one up to `height`.
     pub fn as_kin(&self, role: RoleId, other: RoleId, height: usize) -> Option<Likeness> {
         if role == other {
@@ -102,8 +141,17 @@ impl Protocol {
 
     /// Each other role of which a run of `role` is a run, or may be meant as one, and how far.
     pub fn kin_of(&self, role: RoleId) -> Vec<Likeness> {
+        self.closure(role, |own| self.beginnings_of(own).chain(self.clones_of(own)).collect())
+    }
+
+    /// The other roles that some chain of `next_of_kin` leads to, each by its best chain.
+    fn closure(
+        &self,
+        role: RoleId,
+        next_of_kin: impl Fn(RoleId) -> Vec<Likeness>,
+    ) -> Vec<Likeness> {
         let mut kin: Vec<Likeness> = Vec::new();
-        let mut open = self.next_of_kin(role);
+        let mut open = next_of_kin(role);
         let rank = |it: &Likeness| (!it.swaps_names, it.height);
         while let Some(next) = open.pop() {
             if next.role == role
@@ -111,26 +159,38 @@ impl Protocol {
             {
                 continue;
             }
-            open.extend(self.next_of_kin(next.role).iter().map(|further| next.then(further)));
+            open.extend(next_of_kin(next.role).iter().map(|further| next.then(further)));
             kin.retain(|it| it.role != next.role);
             kin.push(next);
         }
         kin
     }
 
-    fn next_of_kin(&self, role: RoleId) -> Vec<Likeness> {
+    /// The shorter roles with whose whole trace `role` begins.
+    fn beginnings_of(&self, role: RoleId) -> impl Iterator<Item = Likeness> {
+        let length = self.role(role).length();
+        let shorter = self.role_ids().filter(move |&other| self.role(other).length() < length);
+        shorter.filter_map(move |other| self.likeness(role, other, self.role(other).length()))
+    }
+
+    /// Whether a longer role is evidently the same program: it is named for the shorter, and calls
+    /// each variable what that does.
+    fn goes_on_from(&self, role: RoleId, shorter: &Likeness) -> bool {
+        let (own, other) = (self.role(role), self.role(shorter.role));
+        let mut pairs = other.params.iter().zip(&shorter.params);
+        own.is_named_for(other)
+            && pairs.all(|(theirs, &mine)| theirs.name() == own.params[mine].name())
+    }
+
+    fn clones_of(&self, role: RoleId) -> Vec<Likeness> {
         let cloned = |from: RoleId, to: RoleId| {
             self.role(to).clone_of.filter(|&(original, _)| original == from).map(|it| it.1)
         };
         let likeness = |other: RoleId| {
-            let length = self.role(other).length();
-            let whole = (length < self.role(role).length()).then_some(length);
-            let shared = cloned(other, role).or(cloned(role, other));
-            let declared = shared.and_then(|height| self.likeness(role, other, height));
-            let found = whole.and_then(|height| self.likeness(role, other, height));
-            found.into_iter().chain(declared.map(|it| Likeness { swaps_names: false, ..it }))
+            let height = cloned(other, role).or(cloned(role, other))?;
+            Some(Likeness { swaps_names: false, ..self.likeness(role, other, height)? })
         };
-        self.role_ids().filter(|&other| other != role).flat_map(likeness).collect()
+        self.role_ids().filter(|&other| other != role).filter_map(likeness).collect()
     }
 }
 

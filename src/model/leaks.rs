@@ -1,7 +1,7 @@
 //! `leak-old`, as roles that the protocol gains when its claims are judged.
 
 use super::{Atom, Disjunct, Event, Protocol, Role, RoleId, RoleKind, Rule, Sentence};
-use crate::algebra::{Op, Sort, Symbol, Term, Var};
+use crate::algebra::{Op, Opening, Sort, Symbol, Term, Var};
 
 impl Protocol {
     /// The protocol in which claims are judged. A role named by `leak-old` ends by sending a
@@ -15,7 +15,7 @@ impl Protocol {
                 let parts =
                     [Term::pair(Term::tag(label), value.term()), Term::app(Op::Private, &[])];
                 // No model can spell this operator, so no role takes a notice for its own message.
-                Term::app(Op::Enc(Symbol::new("leak notice")), &parts)
+                Term::app(Op::Enc(Symbol::new("leak notice"), Opening::Inverse), &parts)
             };
             let Some(&(_, held)) = leak.holders.first() else { continue };
             let value = Var::parameter(0, held.sort(), held.name());

@@ -26,10 +26,15 @@ impl Claim {
 
     /// The long-term keys that it takes to be safe before it gives any up.
     pub fn safe_keys(&self, protocol: &Protocol, role: RoleId) -> Vec<Term> {
-        match &self.trusted {
-            Some(names) => protocol.keys_of(names, true),
-            None => protocol.long_term_keys(role),
-        }
+        let names = self.trusted.as_ref().unwrap_or(&protocol.role(role).params);
+        keys_of(protocol.messages().chain(self.secret()), names, self.trusted.is_some())
+    }
+
+    /// The earliest time at which one of the claimant's own secrets may be revealed. That is when
+    /// the claim gives it up, or gives up what is only another name for it.
+    pub fn guard(&self, protocol: &Protocol, role: RoleId, atom: Term) -> Option<When> {
+        let aliases = self.reveals.iter().filter(|it| it.secret.is_alias(protocol, role, atom));
+        aliases.map(|it| it.when).chain(self.gives_up(atom)).min()
     }
 
     /// What this claim assumes of a run of `role`, over the role's parameters. A safe key that no
@@ -42,10 +47,9 @@ impl Claim {
             true => Assumed::PenNonOrig.of(key),
             false => Assumed::NonOrig.of(key),
         });
+        let is_revealed = |atom| self.guard(protocol, role, atom).is_some_and(|it| self.heeds(it));
         let weaken = |it: Assumption| match it.kind {
-            Assumed::NonOrig if self.live_reveals().any(|reveal| reveal.secret.covers(it.term)) => {
-                Assumed::PenNonOrig.of(it.term)
-            }
+            Assumed::NonOrig if is_revealed(it.term) => Assumed::PenNonOrig.of(it.term),
             _ => it,
         };
         safe.chain(self.added.iter().copied()).map(weaken).collect()
@@ -85,10 +89,10 @@ impl Claim {
             stated.iter().any(|it| it.is_uniqueness() && it.term.uninverted() == term.uninverted())
         };
         let mut secrets: Vec<(Term, bool)> = Vec::new();
-        for it in stated.iter().filter(|it| {
-            it.is_uniqueness() || matches!(it.kind, Assumed::NonOrig | Assumed::PenNonOrig)
-        }) {
-            let lasts = it.term.is_long_term() || !is_fresh(it.term);
+        for it in stated.iter().filter(|it| it.is_uniqueness() || it.is_secrecy()) {
+            let lasts = it.term.is_long_term()
+                || !is_fresh(it.term)
+                || claiming.long_term.contains(&it.term);
             secrets.extend((!secrets.contains(&(it.term, lasts))).then_some((it.term, lasts)));
         }
         secrets
@@ -100,7 +104,8 @@ impl Claim {
         let is_bound = |term: &Term| is_bound(*term, values);
 
         let guarded = self.secrets(protocol, role).into_iter().map(|(term, _)| term);
-        to.guarded.extend(guarded.filter(is_bound).map(|term| (image(term), self.gives_up(term))));
+        let guard = |term: Term| (image(term), self.guard(protocol, role, term));
+        to.guarded.extend(guarded.filter(is_bound).map(guard));
         let live = self.live_reveals().filter(|it| it.secret.term().as_ref().is_none_or(is_bound));
         to.reveals.extend(live.map(|it| Reveal { secret: it.secret.map(image), ..it }));
         to.ends.push(self.length(protocol.role(role)) - 1);
@@ -170,39 +175,11 @@ impl Protocol {
 
     /// Each kind of long-term key that the protocol uses, for all the names in a run of `role`.
     pub fn long_term_keys(&self, role: RoleId) -> Vec<Term> {
-        self.keys_of(&self.role(role).params, false)
+        keys_of(self.messages(), &self.role(role).params, false)
     }
 
-    /// Those of the names among `vars`. Unless `all_pairs` are wanted, a name shares a key with
-    /// itself only if the protocol writes such a key, and likewise with another.
-    fn keys_of(&self, vars: &[Var], all_pairs: bool) -> Vec<Term> {
-        let names = vars.iter().filter(|var| var.sort() == Sort::Name).map(|var| var.term());
-        let mut keys = Vec::new();
-        let mut note = |key: Term| {
-            if !keys.contains(&key) {
-                keys.push(key);
-            }
-        };
-        for event in self.roles.iter().flat_map(|other| &other.trace) {
-            event.message.each_long_term(&mut |key| match (
-                key.uninverted().op(),
-                &key.args().gather()[..],
-            ) {
-                (Some(op @ (Op::Pubk(_) | Op::Dhk(_))), _) => {
-                    names.clone().for_each(|name| note(Term::app(op, &[name]).inverse()));
-                }
-                (Some(op @ (Op::Ltk | Op::Bltk)), &[first, second]) => {
-                    for a in names.clone() {
-                        let is_wanted = |&b: &Term| all_pairs || (a == b) == (first == second);
-                        for b in names.clone().filter(is_wanted) {
-                            note(Term::app(op, &[a, b]));
-                        }
-                    }
-                }
-                _ => {}
-            });
-        }
-        keys
+    pub fn messages(&self) -> impl Iterator<Item = Term> {
+        self.roles.iter().flat_map(|role| &role.trace).map(|event| event.message)
     }
 
     /// The keys that roles are the first to send, other than those that they make up.
@@ -218,4 +195,33 @@ impl Protocol {
         };
         self.role_ids().flat_map(of_role).collect()
     }
+}
+
+/// The keys of the names among `vars`, of each kind in `used`. Unless `all_pairs` are wanted, a name shares a key with
+/// itself only if the protocol writes such a key, and likewise with another.
+fn keys_of(used: impl Iterator<Item = Term>, vars: &[Var], all_pairs: bool) -> Vec<Term> {
+    let names = vars.iter().filter(|var| var.sort() == Sort::Name).map(|var| var.term());
+    let mut keys = Vec::new();
+    let mut note = |key: Term| {
+        if !keys.contains(&key) {
+            keys.push(key);
+        }
+    };
+    for term in used {
+        term.each_long_term(&mut |key| match (key.uninverted().op(), &key.args().gather()[..]) {
+            (Some(op @ (Op::Pubk(_) | Op::Dhk(_))), _) => {
+                names.clone().for_each(|name| note(Term::app(op, &[name]).inverse()));
+            }
+            (Some(op @ (Op::Ltk | Op::Bltk)), &[first, second]) => {
+                for a in names.clone() {
+                    let is_wanted = |&b: &Term| all_pairs || (a == b) == (first == second);
+                    for b in names.clone().filter(is_wanted) {
+                        note(Term::app(op, &[a, b]));
+                    }
+                }
+            }
+            _ => {}
+        });
+    }
+    keys
 }

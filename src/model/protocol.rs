@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Assumption, Atom, Claim, Direction, Event, LeakOld, RoleId, Rule, When};
+use super::{Assumption, Atom, Claim, Direction, Event, LeakOld, NodeTerm, RoleId, Rule, When};
 use crate::algebra::{Kind, Op, Sort, Symbol, Term, Var};
 use crate::syntax::{Location, Sexp};
 
@@ -50,6 +50,21 @@ impl Protocol {
         }
     }
 
+    /// The ways for two events to be loads of one critical section, each as a conjunction.
+    pub fn loaded_together(&self, first: NodeTerm, second: NodeTerm) -> Vec<Vec<Atom>> {
+        let of_role = |role: RoleId| {
+            self.role(role).simultaneous_loads().into_iter().map(move |(i, j)| {
+                vec![
+                    Atom::Equal(first.strand, second.strand),
+                    Atom::Equal(first.index, Term::index(i)),
+                    Atom::Equal(second.index, Term::index(j)),
+                    Atom::Length { role, strand: first.strand, height: Term::index(i.max(j) + 1) },
+                ]
+            })
+        };
+        self.role_ids().flat_map(of_role).collect()
+    }
+
     pub fn role_named(&self, name: &str) -> Option<RoleId> {
         self.role_ids().find(|&id| self.role(id).name.as_str() == name)
     }
@@ -84,6 +99,8 @@ pub struct Role {
     pub claims: Vec<Claim>,
     /// The name that acts in its runs, if that is declared or evident.
     pub actor: Option<Var>,
+    /// The atoms that it declares to outlive its runs: `(long-term TERM...)`.
+    pub long_term: Vec<Term>,
     /// The role that this one branches from, and how many events they share.
     pub clone_of: Option<(RoleId, usize)>,
     /// What the model calls its first events, and where it does.
@@ -112,6 +129,7 @@ impl Role {
             wording: None,
             claims: Vec::new(),
             actor: None,
+            long_term: Vec::new(),
             clone_of: None,
             labels: Vec::new(),
             abbreviations: Vec::new(),
@@ -191,6 +209,17 @@ impl Role {
             next = stores.end.max(next + 1);
         }
         sections
+    }
+
+    /// Each two loads of one critical section, by position. If their locations turn out to be one,
+    /// they find the same value, and neither comes between the other and its store.
+    pub fn simultaneous_loads(&self) -> Vec<(usize, usize)> {
+        let sections =
+            self.critical_sections().into_iter().filter(|(_, stores)| !stores.is_empty());
+        let pairs = sections.flat_map(|(loads, _)| {
+            loads.clone().flat_map(move |first| loads.clone().map(move |second| (first, second)))
+        });
+        pairs.filter(|(first, second)| first != second).collect()
     }
 
     /// The height from which the event at `position` is part of a transition: it is a store, or

@@ -1,7 +1,8 @@
 //! The protocol in which a claim is judged, which has roles for the claim's reveals.
 
 use super::{
-    Assumed, Assumption, Atom, Claim, Event, Protocol, Reveal, Role, RoleId, RoleKind, When,
+    Assumed, Assumption, Atom, Claim, Event, Kept, Protocol, Reveal, Role, RoleId, RoleKind,
+    Secret, When,
 };
 use crate::algebra::{Sort, Symbol, Term, Var};
 
@@ -9,7 +10,7 @@ impl Claim {
     /// `written` with the roles of `leak-old`, and after them those that reveal a value. What may
     /// be revealed is no longer `non-orig` in any role or rule, since that would forbid the reveal
     /// and let the claim hold for no reason.
-    pub fn protocol(&self, written: &Protocol) -> Protocol {
+    pub fn protocol(&self, written: &Protocol, role: RoleId) -> Protocol {
         let mut protocol = written.with_leaks();
         if self.reveals.is_empty() {
             return protocol;
@@ -18,12 +19,18 @@ impl Claim {
             written.roles.iter().flat_map(|role| &role.assumptions).map(|it| it.assumption);
         let stated: Vec<Assumption> = of_roles.chain(self.added.iter().copied()).collect();
         // A variable that nothing assumes to be a lasting secret is not meant for a name's key.
-        let may_be_key =
-            |term: Term| term.is_long_term() || stated.contains(&Assumed::NonOrig.of(term));
+        let may_be_key = |secret: Secret, key: Term| match secret {
+            Secret::Term(term) | Secret::Kept(Kept { atom: term, .. }) => {
+                term.is_long_term()
+                    || stated.contains(&Assumed::NonOrig.of(term))
+                    || secret.is_alias(written, role, key)
+            }
+            Secret::AllExponents => true,
+        };
         let weaken = |it: &mut Assumption| {
             let is_given = self.live_reveals().any(|Reveal { secret, .. }| {
                 secret.may_cover(it.term)
-                    && (!it.term.is_long_term() || secret.term().is_none_or(may_be_key))
+                    && (!it.term.is_long_term() || may_be_key(secret, it.term))
             });
             if it.kind == Assumed::NonOrig && is_given {
                 it.kind = Assumed::PenNonOrig;

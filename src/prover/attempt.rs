@@ -118,12 +118,14 @@ impl Attempt<'_> {
             return Err(Failure::Deep);
         }
         let induction = || self.strategy.inducts.then(|| repeats::induction(case)).flatten();
-        if let Some(step) = forced(case).or_else(induction).or_else(|| self.wish(case)) {
+        if let Some(step) =
+            forced(self.question, case).or_else(induction).or_else(|| self.wish(case))
+        {
             return self.attempt(checker, step);
         }
         let mut best = self.best_law(checker, case)?;
         let all = moves(self.question, case);
-        for rank in [Rank::Pressing, Rank::Idle] {
+        for rank in [Rank::Pressing, Rank::Idle, Rank::Last] {
             for next in all.iter().filter(|it| it.rank == rank) {
                 if best.as_ref().is_some_and(|best| best.cost <= self.enough()) {
                     break;

@@ -45,12 +45,12 @@ impl Forecast<'_> {
     fn learning(&mut self, term: Term, is_early: bool) -> usize {
         let made = match term.op() {
             Some(Op::Private) => 0,
-            Some(Op::Enc(_) | Op::Hash(_))
+            Some(Op::Enc(..) | Op::Hash(_))
                 if term.args().iter().any(|&it| self.comes_after(it, term)) =>
             {
                 0
             }
-            Some(Op::Enc(_) | Op::Hash(_)) => self.all_of(term.args().iter().copied(), is_early),
+            Some(Op::Enc(..) | Op::Hash(_)) => self.all_of(term.args().iter().copied(), is_early),
             Some(Op::Exp) => {
                 let exponent = term.args()[0];
                 if !self.question.theory.keeps_products || !is_product_of_atoms(exponent) {
@@ -108,6 +108,7 @@ impl Forecast<'_> {
         reveals.filter(|it| is_in_time(it.when)).any(|reveal| match (guard, reveal.secret) {
             (Some(from), _) => from.is_some_and(is_in_time),
             (None, Secret::AllExponents) => atom.sort() == Sort::Rndx,
+            (None, secret @ Secret::Kept(_)) => secret.may_cover(atom),
             (None, Secret::Term(term)) => !term.is_long_term() && term.sort().admits(atom),
         })
     }

@@ -6,8 +6,10 @@ use crate::kernel::{Case, Fact, Moment, Question, Step, is_rigid, parts, survive
 use crate::model::{Assumed, RoleKind};
 
 /// A step that is sure to be needed.
-pub fn forced(case: &Case) -> Option<Step> {
-    case.chains().position(|chain| !chain.within.is_indeterminate()).map(Step::Unfold)
+pub fn forced(question: &Question, case: &Case) -> Option<Step> {
+    let unfolding = case.chains().position(|chain| !chain.within.is_indeterminate());
+    let halves = || case.given.makers_of_one_pair(&question.theory).map(|_| Step::Halves);
+    unfolding.map(Step::Unfold).or_else(halves)
 }
 
 /// How likely a step is to matter. Those of a later rank are tried only when no others are left.
@@ -15,6 +17,7 @@ pub fn forced(case: &Case) -> Option<Step> {
 pub enum Rank {
     Pressing,
     Idle,
+    Last,
 }
 
 impl Rank {
@@ -42,10 +45,12 @@ pub fn moves(question: &Question, case: &Case) -> Vec<Move> {
     supplies(question, &view, &mut moves);
     deductions(&view, &mut moves);
     cancellations(case, &mut moves);
+    starts(case, &mut moves);
     moves
 }
 
-/// A chain that is stuck in a variable is freed by asking how the variable got its value.
+/// A chain that is stuck in a variable, or at a key that is one, is freed by asking how the variable
+/// got its value.
 fn origins(case: &Case, moves: &mut Vec<Move>) {
     let is_traced = |term: Term| {
         case.given
@@ -53,17 +58,15 @@ fn origins(case: &Case, moves: &mut Vec<Move>) {
             .iter()
             .any(|fact| matches!(*fact, Fact::First(it, _) | Fact::Learned(it, None) if it == term))
     };
-    for chain in case.chains() {
+    for variable in awaited(case) {
         for (run, strand) in case.given.runs.iter().enumerate() {
             for (event, at) in strand.trace.iter().enumerate() {
-                if at.is_send() || !at.message.carries(chain.within) {
+                if at.is_send() || !at.message.carries(variable) {
                     continue;
                 }
                 let all = parts(at.message);
-                let holders = all
-                    .iter()
-                    .filter(|it| it.term == chain.within)
-                    .filter_map(|it| it.within.last());
+                let holders =
+                    all.iter().filter(|it| it.term == variable).filter_map(|it| it.within.last());
                 for &topic in holders.filter(|&&it| !is_traced(it)) {
                     let part = all.iter().position(|it| it.term == topic).unwrap_or(0);
                     moves.push(Move {
@@ -75,6 +78,15 @@ fn origins(case: &Case, moves: &mut Vec<Move>) {
             }
         }
     }
+}
+
+/// The `mesg` variables that the adversary takes something out of, or opens something with.
+fn awaited(case: &Case) -> impl Iterator<Item = Term> {
+    case.given.facts.iter().filter_map(|fact| match *fact {
+        Fact::Chain(chain) => Some(chain.within),
+        Fact::Opens(encryption, _) => Some(encryption.args()[1]),
+        _ => None,
+    })
 }
 
 fn supplies(question: &Question, view: &View, moves: &mut Vec<Move>) {
@@ -92,7 +104,7 @@ fn supplies(question: &Question, view: &View, moves: &mut Vec<Move>) {
                     || channel.is_some_and(|it| has(Assumed::Authentic, it))
                     || at.is_state() && has(Assumed::GenState, topic.content())
                     || view.has_secret(topic.payload(), Some(topic))
-                    || view.case.chains().any(|chain| topic.carries(chain.within));
+                    || awaited(view.case).any(|variable| topic.carries(variable));
                 moves.push(Move {
                     step: Step::Supply { run, event },
                     rank: Rank::of(is_pressing),
@@ -133,6 +145,26 @@ fn cancellations(case: &Case, moves: &mut Vec<Move>) {
         let (atom, exponent) = (it.term.args()[0], it.term.args()[1]);
         if atom.sort() == Sort::Rndx && exponent.power_of(atom) != 0 {
             moves.push(Move { step: Step::Cancel(number), rank: Rank::Pressing, topic: it.term });
+        }
+    }
+}
+
+/// A run that sends a unique value, with no sign of where it got it, may be a second origin.
+fn starts(case: &Case, moves: &mut Vec<Move>) {
+    let facts = &case.given.facts;
+    for fresh in case.given.assumptions().filter(|it| it.kind == Assumed::UniqOrig) {
+        for (run, strand) in case.given.runs.iter().enumerate() {
+            let Some(event) = fresh.start_in(&strand.trace) else { continue };
+            let mut earlier = strand.trace[..event].iter().flat_map(|it| parts(it.message));
+            if facts.contains(&Fact::Starts(fresh, strand.at(event)))
+                || earlier.any(|part| part.term.is_indeterminate())
+            {
+                continue;
+            }
+            let sent = parts(strand.trace[event].message);
+            let part = sent.iter().position(|part| part.term == fresh.term).unwrap_or(0);
+            let step = Step::Start { run, event, part };
+            moves.push(Move { step, rank: Rank::Last, topic: fresh.term });
         }
     }
 }

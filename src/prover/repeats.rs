@@ -23,7 +23,7 @@ pub fn induction(case: &Case) -> Option<Step> {
         case.given.facts.iter().any(|fact| matches!(*fact, Fact::Least(_, it) if it == term))
     };
     let mut open = case.timeline.known().iter().copied().enumerate().filter(|&(_, term)| {
-        matches!(term.op(), Some(Op::Enc(_) | Op::Hash(_))) && learned().all(|it| it != term)
+        matches!(term.op(), Some(Op::Enc(..) | Op::Hash(_))) && learned().all(|it| it != term)
     });
     open.find_map(|(known, term)| {
         let mut later = learned().filter(|&it| {

@@ -12,13 +12,14 @@ pub fn can_arise(question: &Question) -> bool {
             sentence.concluded().any(|it| matches!(it, Atom::Prec(..)))
         }
         Conclusion::Property(Property::Secret(_)) => !question.theory.protocol.leaks.is_empty(),
-        Conclusion::Property(Property::Agree { partner, .. }) => question
-            .theory
-            .premises
-            .iter()
-            .flat_map(|it| &it.kinds)
-            .any(|(kind, _)| question.theory.kin(*kind, *partner, 1).is_some()),
-        Conclusion::Property(Property::Alive { .. }) => false,
+        Conclusion::Property(Property::Agree { partner, .. } | Property::Alive { partner, .. }) => {
+            question
+                .theory
+                .premises
+                .iter()
+                .flat_map(|it| &it.kinds)
+                .any(|(kind, _)| question.theory.branch(*kind, *partner, 1).is_some())
+        }
         Conclusion::Property(Property::Ensures { conclusions, .. }) => {
             let cases = conclusions.iter().flat_map(|it| &it.cases);
             cases.flat_map(|it| &it.atoms).any(|it| matches!(it, Atom::Prec(..)))

@@ -40,10 +40,14 @@ impl<'a> Finder<'a> {
         })
     }
 
-    fn satisfies(&mut self, cases: &[Disjunct], known: &mut Matcher) -> bool {
+    /// The conclusion of a law may name any kin of a role, and that of the question only branches.
+    fn satisfies(&mut self, cases: &[Disjunct], known: &mut Matcher, is_law: bool) -> bool {
+        let (theory, of) = (&self.question.theory, self.case);
         cases.iter().enumerate().any(|(number, case)| {
             self.hints.push(number);
-            let is_found = self.matches(&case.atoms, known, &mut |it, _| it.finish(&mut |_| true));
+            let is_found = self.matches(&case.atoms, known, &mut |it, _| {
+                it.finish(&mut |found| is_law || of.has_fit_partners(theory, case, found))
+            });
             if !is_found {
                 self.hints.pop();
             }
@@ -56,7 +60,7 @@ impl<'a> Finder<'a> {
             _ if self.case.given.must_be_impossible => None,
             Conclusion::Sentence(sentence) => {
                 let mut known = Question::assignment(sentence, self.case);
-                self.satisfies(&sentence.conclusions, &mut known).then_some(self.hints)
+                self.satisfies(&sentence.conclusions, &mut known, false).then_some(self.hints)
             }
             Conclusion::Property(Property::Ensures { claimant, conclusions }) => {
                 let theory = &self.question.theory;
@@ -64,7 +68,7 @@ impl<'a> Finder<'a> {
                     .assignment(*claimant);
                 conclusions
                     .iter()
-                    .all(|it| self.satisfies(&it.cases, &mut known))
+                    .all(|it| self.satisfies(&it.cases, &mut known, false))
                     .then_some(self.hints)
             }
             Conclusion::Property(_) => self.by_counting(),
@@ -102,7 +106,7 @@ impl<'a> Finder<'a> {
                     .iter()
                     .zip(values)
                     .for_each(|(&var, &it)| known.bind(var, it));
-                !Finder::new(question, case).satisfies(&law.sentence.conclusions, &mut known)
+                !Finder::new(question, case).satisfies(&law.sentence.conclusions, &mut known, true)
                     && !spent(values)
             });
             found = values.map(|values| (hints.to_vec(), values));

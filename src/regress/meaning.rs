@@ -66,11 +66,13 @@ pub fn of_claim(protocol: &Protocol, role: RoleId, claim: &Claim) -> String {
         parts.extend(names.iter().map(|name| show("trust", name.term())));
     }
     parts.extend(claim.at.map(|position| format!("at {position}")));
-    parts.extend(claim.reveals.iter().map(|reveal| {
+    parts.extend(claim.reveals.iter().filter_map(|reveal| {
         let key = if reveal.when == When::AnyTime { "drop" } else { "leak-after" };
         match reveal.secret {
-            Secret::Term(term) => show(key, term),
-            Secret::AllExponents => format!("{key} (all-exponents)"),
+            Secret::Term(term) => Some(show(key, term)),
+            Secret::AllExponents => Some(format!("{key} (all-exponents)")),
+            // This is said by the other roles, and not by the claim.
+            Secret::Kept(_) => None,
         }
     }));
     parts.extend(claim.restated.iter().map(|&key| show("drop", key)));

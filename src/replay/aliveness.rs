@@ -5,13 +5,13 @@ use super::terms::bind;
 use crate::algebra::{Term, Var};
 use crate::model::{Node, RoleId};
 
-/// Whether, by `end`, a run of `partner` has given its variables these names, or each of the names
-/// is the actor of a run.
+/// Whether each of the names is the actor of a run by `end`. Where the actor of `partner` is unknown,
+/// another run of it that has all the names counts for each that could be its actor.
 pub fn is_alive(bundle: &Bundle, end: Node, partner: RoleId, names: &[(Var, Term)]) -> bool {
-    let has_run = |role: RoleId, wanted: &[(Var, Term)]| {
-        let mut past = bundle.nodes().filter(|&node| node == end || bundle.precedes(node, end));
-        past.any(|node| {
-            bundle.as_run_of(node.strand, role, node.index() + 1).is_some_and(|values| {
+    let has_run = |role: RoleId, wanted: &[(Var, Term)], may_be_claimant: bool| {
+        let past = bundle.nodes().filter(|&node| node == end || bundle.precedes(node, end));
+        past.filter(|node| may_be_claimant || node.strand != end.strand).any(|node| {
+            bundle.as_partner(node.strand, role, node.index() + 1).is_some_and(|values| {
                 let used = bundle.protocol.role(role).params_at(node.index() + 1);
                 let has = |&(var, name): &(Var, Term)| {
                     used.contains(&var) && bind(var.term(), &values) == name
@@ -20,10 +20,12 @@ pub fn is_alive(bundle: &Bundle, end: Node, partner: RoleId, names: &[(Var, Term
             })
         })
     };
-    let acts = |&(_, name): &(Var, Term)| {
+    let has_partner = has_run(partner, names, false);
+    let acts = |&(var, name): &(Var, Term)| {
         let actor = |role: RoleId| bundle.protocol.role(role).actor;
         let mut roles = bundle.protocol.role_ids();
-        roles.any(|role| actor(role).is_some_and(|actor| has_run(role, &[(actor, name)])))
+        roles.any(|role| actor(role).is_some_and(|actor| has_run(role, &[(actor, name)], true)))
+            || has_partner && bundle.protocol.role(partner).may_be_played_by(var)
     };
-    has_run(partner, names) || !names.is_empty() && names.iter().all(acts)
+    if names.is_empty() { has_partner } else { names.iter().all(acts) }
 }

@@ -98,6 +98,13 @@ impl<'a> Bundle<'a> {
             .then(|| likeness.bindings(&instance.bindings))
     }
 
+    /// The same, if it can be a partner as one.
+    pub fn as_partner(&self, strand: StrandId, role: RoleId, height: usize) -> Option<Vec<Term>> {
+        let instance = self.instance(strand);
+        let likeness = self.protocol.as_branch(instance.role, role, height)?;
+        (height <= instance.height).then(|| likeness.bindings(&instance.bindings))
+    }
+
     /// No events if there is no such strand.
     pub fn trace(&self, strand: StrandId) -> &[Event] {
         self.traces.get(strand.number()).map_or(&[], Vec::as_slice)

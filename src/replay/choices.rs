@@ -1,6 +1,6 @@
 //! The values that runs choose: no luck, and in a claim no coincidence (docs/semantics.md).
 
-use super::assumptions::Assumptions;
+use super::assumptions::{Assumptions, origins};
 use super::bundle::Bundle;
 use super::equations::Assignment;
 use super::terms::{self, bind, first_having, origin};
@@ -130,7 +130,16 @@ impl<'a> Choosers<'a> {
                     && !other.is_notice
                     && other.made_up.is_some_and(|var| Some(var) != choice.made_up)
             });
-            let is_taken = is_safe_key || is_drawn && (fresh.term.is_long_term() || is_repeated);
+            let other_half = fresh.map(Term::inverse);
+            let is_anothers = choice.is_half_of_pair()
+                && (assumptions.starts(fresh)
+                    || choice.fresh.term.var().is_some()
+                        && assumptions.contains(Assumed::PenNonOrig, fresh.term))
+                && assumptions.starts(other_half)
+                && origins(other_half, self.bundle).any(|start| start.strand != strand);
+            let is_taken = is_safe_key
+                || is_anothers
+                || is_drawn && (fresh.term.is_long_term() || is_repeated);
             let run = (self.bundle.instance(strand).role, choice);
             Fault::Coincidence.unless(
                 !is_taken || self.is_tied(strand, run, fresh.term, false),

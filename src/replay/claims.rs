@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::aliveness::is_alive;
+use super::assumptions::Assumptions;
 use super::bundle::Bundle;
 use super::formula::Structure;
 use super::point_of_view::{View, assumed_by};
@@ -11,7 +12,8 @@ use super::terms::{bind, replace};
 use super::{Checked, Fault};
 use crate::algebra::{Sort, Term, Var};
 use crate::model::{
-    Claim, Claimant, Node, Problem, Property, RoleId, RoleKind, Secret, StrandId, When,
+    Assumed, Claim, Claimant, Node, Problem, Property, RoleId, RoleKind, Secret, StrandId, When,
+    is_bound,
 };
 
 /// The runs of which a claim speaks: the distinct claimants in the point of view. Only injectivity
@@ -77,7 +79,7 @@ impl<'a> Claimants<'a> {
     }
 
     /// Each reveal is of a secret that the claim gives up, and comes no sooner than it may.
-    pub fn check_reveals(&self, problem: &Problem) -> Checked {
+    pub fn check_reveals(&self, problem: &Problem, assumptions: &Assumptions) -> Checked {
         let (bundle, allowed) = (self.bundle, &problem.compromise);
         for strand in bundle.strands() {
             let RoleKind::Reveal(when) = bundle.role(strand).kind else { continue };
@@ -85,6 +87,14 @@ impl<'a> Claimants<'a> {
             let is_given = |secret: Secret| match secret.map(|term| self.image(problem, term)) {
                 Secret::Term(term) => term == atom || term.factors().any(|factor| factor == atom),
                 Secret::AllExponents => atom.sort() == Sort::Rndx,
+                Secret::Kept(kept) => {
+                    let mut runs =
+                        bundle.run.strands.iter().filter(|run| {
+                            run.role == kept.role && is_bound(kept.atom, &run.bindings)
+                        });
+                    runs.any(|run| bind(kept.atom, &run.bindings) == atom)
+                        && (kept.may_be_fresh || !assumptions.contains(Assumed::UniqOrig, atom))
+                }
             };
             let mut guards = allowed.guarded.iter().filter(|it| self.image(problem, it.0) == atom);
             let is_allowed = atom.is_atom()
@@ -169,7 +179,7 @@ impl<'a> Claimants<'a> {
         let agrees = |&other: &StrandId| {
             other != end.strand
                 && bundle.precedes(other.at(height - 1), end)
-                && bundle.as_run_of(other, partner, height).is_some_and(|values| {
+                && bundle.as_partner(other, partner, height).is_some_and(|values| {
                     on.iter().all(|&(ours, theirs)| {
                         self.value(run, ours.term()) == bind(theirs.term(), &values)
                     })

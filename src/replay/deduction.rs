@@ -35,7 +35,7 @@ impl<'a> Adversary<'a> {
         }
         match term.op() {
             Some(Op::Pair | Op::Tuple(_)) => term.args().iter().for_each(|&part| self.split(part)),
-            Some(Op::Enc(_)) => self.closed.push((term, term.args()[1].inverse())),
+            Some(Op::Enc(..)) => self.closed.extend(term.decryption_key().map(|key| (term, key))),
             _ => {}
         }
     }
@@ -53,7 +53,7 @@ impl<'a> Adversary<'a> {
             Kind::App(Op::Private, _) => false,
             Kind::App(Op::Tag(_), _) => true,
             _ if self.guesses(term) || self.analyzed.contains(&term) => true,
-            Kind::App(Op::Pair | Op::Tuple(_) | Op::Enc(_) | Op::Hash(_), args) => {
+            Kind::App(Op::Pair | Op::Tuple(_) | Op::Enc(..) | Op::Hash(_), args) => {
                 args.iter().all(|&arg| self.synthesizes(arg))
             }
             Kind::App(Op::Exp, exponent) => {

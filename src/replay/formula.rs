@@ -47,12 +47,20 @@ impl<'a> Structure<'a> {
         self.any_solution(atoms, &Assignment::default(), &|_| true)
     }
 
-    /// Whether one of the `cases` is true when these variables have these values.
+    /// Whether one of the `cases` is true when these variables have these values, with no run but
+    /// the claimant named as a role of which it is no branch.
     pub fn concludes(&self, cases: &[Disjunct], values: &[(Term, Term)]) -> bool {
         let given = Assignment::default().equate_all(values.iter().copied());
-        given
-            .iter()
-            .any(|given| cases.iter().any(|it| self.any_solution(&it.atoms, given, &|_| true)))
+        let Bundle { protocol, run, .. } = self.bundle;
+        let is_true = |case: &Disjunct, given| {
+            self.any_solution(&case.atoms, given, &|found| {
+                protocol.names_only_branches(&case.atoms, |strand| {
+                    let id = StrandId::new(found.apply(strand).numeral()?);
+                    (id != run.point_of_view[0]).then(|| self.bundle.instance(id).role)
+                })
+            })
+        };
+        given.iter().any(|given| cases.iter().any(|case| is_true(case, given)))
     }
 
     /// Whether a goal fails of strands that have the assumptions of the roles they are named as.

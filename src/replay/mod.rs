@@ -56,7 +56,7 @@ pub fn check(
 ) -> Result<(), Rejection> {
     let is_written = protocol.roles[1..].iter().all(|role| role.kind == RoleKind::Regular);
     let changed = match question {
-        Question::Claim(_, claim) if is_written => Some(claim.protocol(protocol)),
+        Question::Claim(role, claim) if is_written => Some(claim.protocol(protocol, role)),
         _ => None,
     };
     let bundle = Bundle::new(changed.as_ref().unwrap_or(protocol), execution)?;
@@ -73,7 +73,7 @@ pub fn check(
             let claimants = Claimants::new(role, claim, &bundle)?;
             let (problem, view) = claimants.view(role);
             let assumptions = check_instance(&bundle, (&problem, &view), question, regime)?;
-            claimants.check_reveals(&problem)?;
+            claimants.check_reveals(&problem, &assumptions)?;
             let runs = Some((role, &view.strands[..]));
             claimants.check_fails(&Structure::new(&bundle, &assumptions, runs, true))
         }

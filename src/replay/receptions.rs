@@ -132,13 +132,13 @@ impl Reception<'_> {
                     && tuple.args().contains(&result)
             }
             Action::Decrypted { encryption, key } => {
-                matches!(encryption.op(), Some(Op::Enc(_)))
+                encryption.decryption_key() == Some(key)
                     && has(encryption)
                     && has(key)
-                    && encryption.args().are(&[result, key.inverse()])
+                    && encryption.args()[0] == result
             }
             Action::Built => {
-                matches!(result.op(), Some(Op::Pair | Op::Tuple(_) | Op::Enc(_) | Op::Hash(_)))
+                matches!(result.op(), Some(Op::Pair | Op::Tuple(_) | Op::Enc(..) | Op::Hash(_)))
                     && result.args().iter().all(|&arg| has(arg))
             }
             Action::Raised { base, exponent } => {

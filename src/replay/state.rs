@@ -26,8 +26,11 @@ pub fn check(bundle: &Bundle) -> Checked {
         accesses.iter().copied().filter(|&node| bundle.is_transition(node)).collect();
     for &store in &accesses {
         for &load in accesses.iter().filter(|&&load| bundle.leads_to(store, load)) {
+            let together = bundle.role(load.strand).simultaneous_loads();
             let rivals = transitions.iter().copied().filter(|&other| {
-                other != store && other != load && bundle.same_location(store, other)
+                let is_beside_load = other.strand == load.strand
+                    && (other == load || together.contains(&(load.index(), other.index())));
+                other != store && !is_beside_load && bundle.same_location(store, other)
             });
             let consumes = transitions.contains(&load);
             for other in rivals {

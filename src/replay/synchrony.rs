@@ -25,7 +25,7 @@ pub fn is_synchronized(bundle: &Bundle, cast: &[Player], roles: &[RoleId]) -> bo
     let free = bundle.strands().filter(|&strand| cast.iter().all(|it| it.strand != strand));
     let mut players = free.filter_map(|strand| {
         (1..=bundle.trace(strand).len()).rev().find_map(|height| {
-            Some(Player { strand, role, height, values: bundle.as_run_of(strand, role, height)? })
+            Some(Player { strand, role, height, values: bundle.as_partner(strand, role, height)? })
         })
     });
     players.any(|player| is_synchronized(bundle, &[cast, &[player]].concat(), rest))

@@ -52,7 +52,7 @@ pub fn trace(role: &Role, height: usize, bindings: &[Term]) -> Vec<Event> {
 pub fn extractable(term: Term) -> Args {
     match term.op() {
         Some(Op::Pair | Op::Tuple(_)) => term.args(),
-        Some(Op::Enc(_)) => term.args().slice(..1),
+        Some(Op::Enc(..)) => term.args().slice(..1),
         _ => Args::default(),
     }
 }

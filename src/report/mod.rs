@@ -5,7 +5,6 @@ pub mod dot;
 pub mod html;
 pub mod json;
 mod markup;
-mod notation;
 mod picture;
 pub mod sas;
 pub mod scyther;

@@ -2,10 +2,10 @@
 
 use std::io::{self, Write};
 
-use super::notation::Notation;
 use super::words::printable;
 use crate::algebra::{Names, Var};
 use crate::model::{Property, RoleId};
+use crate::notation::Notation;
 use crate::verdict::{Analysis, ClaimResult, Verdict};
 
 pub fn write(analysis: &Analysis, out: &mut dyn Write) -> io::Result<()> {

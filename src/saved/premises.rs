@@ -4,7 +4,7 @@
 //! erased. A reader of that result would be misled all the same.
 
 use super::execution::ensure;
-use crate::algebra::{Matcher, Names};
+use crate::algebra::{Matcher, Names, Term};
 use crate::model::{Assumed, Assumption, Claim, Problem, Protocol, RoleId, Run};
 use crate::report::json::{self, schema};
 use crate::syntax::Result;
@@ -13,18 +13,28 @@ use crate::verdict::{claimant_assumptions, is_explicit};
 /// Compares the lists of a result with its model.
 #[derive(Clone, Copy)]
 pub struct Premises {
-    /// A result of the first meaning lists less, and has every safe key as `non-orig`.
-    pub is_first_meaning: bool,
+    pub meaning: u64,
 }
 
 impl Premises {
+    /// A result of the first meaning lists less, and has every safe key as `non-orig`.
+    pub fn is_first_meaning(self) -> bool {
+        self.meaning < 2
+    }
+
+    /// Earlier meanings give up less, so they have as `non-orig` some of what is now `pen-non-orig`.
+    /// And a key that only a claim's term has is not safe in them.
+    pub fn is_outdated(self) -> bool {
+        self.meaning < schema::MEANING
+    }
+
     pub fn of_goal(self, answer: &schema::Answer, problem: &Problem) -> Result<()> {
         let names = Names::new(problem.vars.iter().copied());
         let all = json::of_goal(problem);
         let declared = json::assumptions(&problem.assumptions, &names);
         self.within(
             &answer.assumptions,
-            if self.is_first_meaning { &declared } else { &all },
+            if self.is_first_meaning() { &declared } else { &all },
             &all,
         )?;
         self.also(answer, &problem.protocol, None)
@@ -37,11 +47,11 @@ impl Premises {
         role: RoleId,
         claim: &Claim,
     ) -> Result<()> {
-        let own = claimant_assumptions(&claim.protocol(protocol), role, claim);
+        let own = claimant_assumptions(&claim.protocol(protocol, role), role, claim);
         let mut all = claim.assumptions(protocol, role);
         let mut due = all.clone();
         due.retain(|&it| is_explicit(protocol, role, claim, it));
-        if self.is_first_meaning {
+        if self.is_first_meaning() {
             due.retain(|it| it.kind != Assumed::PenNonOrig || claim.added.contains(it));
             all.extend(
                 protocol.long_term_keys(role).into_iter().map(|key| Assumed::NonOrig.of(key)),
@@ -50,6 +60,11 @@ impl Premises {
             due.extend(&own);
         }
         all.extend(own);
+        if self.is_outdated() {
+            due.retain(|it| it.kind != Assumed::PenNonOrig || claim.reveals.is_empty());
+            let weakened = all.iter().filter(|it| it.kind == Assumed::PenNonOrig);
+            all.extend(weakened.map(|it| Assumed::NonOrig.of(it.term)).collect::<Vec<_>>());
+        }
         let [due, all] =
             [due, all].map(|it| json::assumptions(&it, &json::parameters(protocol.role(role))));
         self.within(&answer.assumptions, &due, &all)?;
@@ -58,7 +73,7 @@ impl Premises {
 
     fn also(self, answer: &schema::Answer, protocol: &Protocol, own: Option<RoleId>) -> Result<()> {
         let is_listed =
-            self.is_first_meaning || answer.also_assumes == json::also_assumes(protocol, own);
+            self.is_first_meaning() || answer.also_assumes == json::also_assumes(protocol, own);
         ensure(is_listed, || "it does not name the roles and rules that the model has".into())
     }
 
@@ -83,7 +98,12 @@ impl Premises {
         let inherited =
             run.strands.iter().flat_map(|it| role(it.role).inherited(it.height, &it.bindings));
         let is_excused = |it: &Assumption| {
-            self.is_first_meaning && it.kind == Assumed::PenNonOrig && it.term.is_long_term()
+            let is_unused = |key| !protocol.messages().any(|message| has_form_of(key, message));
+            self.is_first_meaning() && it.kind == Assumed::PenNonOrig && it.term.is_long_term()
+                || self.is_outdated()
+                    && it.is_secrecy()
+                    && (run.assumptions.contains(&Assumed::NonOrig.of(it.term))
+                        || it.term.is_long_term() && is_unused(it.term))
         };
         let mut due = inherited.chain(asked).filter(|it| !is_excused(it));
         due.find(|it| !run.assumptions.contains(it)).map_or(Ok(()), |it| {
@@ -105,6 +125,12 @@ impl Premises {
             ensure(is_listed, || erased(due.kind.key(), &names.show(due.term)))
         })
     }
+}
+
+fn has_form_of(key: Term, message: Term) -> bool {
+    let mut has = false;
+    message.each_long_term(&mut |used| has |= used.uninverted().op() == key.uninverted().op());
+    has
 }
 
 fn first_missing<'a>(

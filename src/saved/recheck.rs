@@ -27,7 +27,7 @@ pub enum Standing {
 
 pub fn recheck(Saved { result, model }: &Saved) -> Vec<Finding> {
     let schema::Options { passive, deoriginate, .. } = result.options;
-    let premises = Premises { is_first_meaning: result.meaning < schema::MEANING };
+    let premises = Premises { meaning: result.meaning };
     let mut audit =
         Audit { regime: Regime { passive, deoriginate }, premises, findings: Vec::new() };
     audit.require("the result", lists_all(result.problems.len(), model.problems.len(), "problems"));
@@ -45,11 +45,11 @@ pub fn recheck(Saved { result, model }: &Saved) -> Vec<Finding> {
         audit.answer(
             &subject,
             &saved.answer,
-            &claim.protocol(protocol),
+            &claim.protocol(protocol, role),
             Question::Claim(role, claim),
         );
     }
-    let is_open = model.leaves_questions_open() && !premises.is_first_meaning;
+    let is_open = model.leaves_questions_open() && !premises.is_first_meaning();
     let due =
         json::status(status(result).max(if is_open { Status::Unsettled } else { Status::Clean }));
     let fits = ensure(result.status == due, || format!("its verdicts make the status `{due}`"));
@@ -198,7 +198,7 @@ impl Audit {
         };
         replay::check(protocol, question, &execution, self.regime).map_err(|rejection| {
             let is_outdated =
-                self.premises.is_first_meaning && !matches!(question, Question::Problem(_));
+                self.premises.is_outdated() && !matches!(question, Question::Problem(_));
             let hint = "; if an earlier release found it, analyze the model again";
             Diagnostic::unplaced(rejection.reason + if is_outdated { hint } else { "" })
         })?;

@@ -3,7 +3,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::algebra::{Op, Sort, Symbol, Term, Var};
+use crate::algebra::{Op, Opening, Sort, Symbol, Term, Var};
 use crate::load::{Operator, Signature};
 use crate::model::Protocol;
 use crate::syntax::{Diagnostic, Result, Sexp, Value, read_text};
@@ -86,7 +86,7 @@ impl Vocabulary {
                 // The operator of a notice is several words, so that no model can spell it.
                 let words: Vec<&str> = form.items().iter().map_while(Sexp::symbol).collect();
                 let args = self.terms(&form.items()[words.len()..], depth)?;
-                encryption(Symbol::new(&words.join(" ")), &args)
+                encryption(Op::Enc(Symbol::new(&words.join(" ")), Opening::Inverse), &args)
             }
             args => self.apply(form, head, &self.terms(args, depth)?)?,
         };
@@ -102,7 +102,9 @@ impl Vocabulary {
                 group_term(head, args).filter(|term| !term.is_oversized())
             }
             _ => match self.signature.operator(&form.items()[0]) {
-                Ok((name, Operator::Enc(_))) => encryption(name, args),
+                Ok((name, Operator::Enc(keyed))) => {
+                    encryption(Op::Enc(name, keyed.opening()), args)
+                }
                 Ok((name, Operator::Hash)) => {
                     Term::cat(args).map(|all| Term::app(Op::Hash(name), &[all]))
                 }
@@ -134,9 +136,9 @@ fn numeral(written: &Sexp) -> Result<usize> {
     number.map(usize::from).ok_or_else(|| malformed(written))
 }
 
-fn encryption(name: Symbol, args: &[Term]) -> Option<Term> {
+fn encryption(op: Op, args: &[Term]) -> Option<Term> {
     let (&key, parts) = args.split_last()?;
-    Some(Term::app(Op::Enc(name), &[Term::cat(parts)?, key]))
+    Some(Term::app(op, &[Term::cat(parts)?, key]))
 }
 
 fn key(head: &str, args: &[Term]) -> Option<Term> {

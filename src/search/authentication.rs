@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use super::escape::EscapeSet;
 use super::tactic::Tactic;
-use crate::algebra::{Knowledge, Op, Term, Unifier};
+use crate::algebra::{Knowledge, Op, Sort, Term, Unifier, Var};
 use crate::model::{Assumed, DEFAULT_PRIORITY, Node};
 use crate::skeleton::{Context, Scene, Skeleton};
 
@@ -67,6 +67,10 @@ pub(super) struct Tests<'a> {
     /// The nodes still to come, last first.
     nodes: Vec<Node>,
     site: Option<Site>,
+    /// The first test that has waited for the others, until there is one that need not.
+    waiting: Option<Test>,
+    has_given: bool,
+    unrealized: &'a [Node],
 }
 
 /// A reception, with the terms in it that the adversary cannot make, last first.
@@ -80,7 +84,7 @@ impl<'a> Tests<'a> {
     pub fn new(
         context: &'a Context<'a>,
         scene: &'a Scene<'a>,
-        unrealized: &[Node],
+        unrealized: &'a [Node],
         tactic: Tactic,
     ) -> Self {
         let skeleton = scene.skeleton();
@@ -96,7 +100,33 @@ impl<'a> Tests<'a> {
             let strand = signed(node.strand.number(), !tactic.oldest_strand_first);
             Reverse((strand, signed(node.index(), backward)))
         });
-        Tests { context, scene, nonces_first: tactic.nonces_first, nodes, site: None }
+        let (nonces_first, site, waiting) = (tactic.nonces_first, None, None);
+        Tests { context, scene, nonces_first, nodes, site, waiting, has_given: false, unrealized }
+    }
+
+    /// Whether the critical atom could be a factor of a dropped exponent to which another reception
+    /// has yet to give its value. Until then it could be one to any power.
+    pub fn must_wait(&self, test: &Test) -> bool {
+        let skeleton = self.scene.skeleton();
+        let is_awaited = |var: Var| {
+            let mut others = self.unrealized.iter().filter(|&&node| node != test.node);
+            var.sort() == Sort::Expt
+                && others.any(|&node| skeleton.event(node).message.mentions(var))
+        };
+        let dropped =
+            self.context.problem.compromise.reveals.iter().filter_map(|it| it.secret.term());
+        let mut values = dropped.map(|term| skeleton.value_of(self.context, term));
+        test.critical.sort() == Sort::Rndx && values.any(|value| value.vars().any(is_awaited))
+    }
+
+    fn next_in_order(&mut self) -> Option<Test> {
+        let (context, skeleton) = (self.context, self.scene.skeleton());
+        self.site.as_mut().and_then(|site| site.next_test(context, skeleton)).or_else(|| {
+            let node = self.nodes.pop()?;
+            let site = self.site(node);
+            let test = self.site.insert(site).next_test(context, skeleton);
+            Some(test.expect("an unrealized node has a test"))
+        })
     }
 
     fn site(&self, node: Node) -> Site {
@@ -133,13 +163,14 @@ impl Iterator for Tests<'_> {
     type Item = Test;
 
     fn next(&mut self) -> Option<Test> {
-        let (context, skeleton) = (self.context, self.scene.skeleton());
-        self.site.as_mut().and_then(|site| site.next_test(context, skeleton)).or_else(|| {
-            let node = self.nodes.pop()?;
-            let site = self.site(node);
-            let test = self.site.insert(site).next_test(context, skeleton);
-            Some(test.expect("an unrealized node has a test"))
-        })
+        while let Some(test) = self.next_in_order() {
+            if !self.must_wait(&test) {
+                self.has_given = true;
+                return Some(test);
+            }
+            self.waiting.get_or_insert(test);
+        }
+        if self.has_given { None } else { self.waiting.take() }
     }
 }
 

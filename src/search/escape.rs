@@ -10,7 +10,7 @@ use crate::algebra::{Op, Term, Unifier};
 pub type Wrappers = SmallVec<[Term; 4]>;
 
 pub fn is_wrapper(term: Term) -> bool {
-    matches!(term.op(), Some(Op::Enc(_) | Op::Channel))
+    matches!(term.op(), Some(Op::Enc(..) | Op::Channel))
 }
 
 #[derive(Clone, Copy)]

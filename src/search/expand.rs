@@ -46,7 +46,7 @@ impl Searcher<'_> {
         let mut test = self.phases.time(Phase::Tests, || {
             let urgent = (!self.transmissions.have_exponents)
                 .then(|| on_precursor(skeleton, &scene, &unrealized));
-            urgent.flatten().or_else(|| tests.next())
+            urgent.flatten().filter(|test| !tests.must_wait(test)).or_else(|| tests.next())
         });
         // Where all shapes are wanted, a realized skeleton leads to one whatever it has.
         let is_settled = (test.is_some() || self.aim.enough.is_some())

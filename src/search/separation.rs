@@ -57,14 +57,30 @@ fn subsets(classes: &[usize]) -> Vec<Vec<usize>> {
 }
 
 /// The owners of the static exponents that are factors. A product has no fixed places by which
-/// their occurrences could be told apart.
-fn names_in_products(skeleton: &Skeleton) -> Vec<Var> {
+/// their occurrences could be told apart. The roles and the problem are asked too, since a quotient of two static
+/// exponents is gone from a strand on which their owners are one.
+fn names_in_products(context: &Context, skeleton: &Skeleton) -> Vec<Var> {
     let mut names = Vec::new();
-    for (_, event) in skeleton.events() {
-        event.message.each_subterm(&mut |term| {
+    let mut note = |message: Term, values: &[Term]| {
+        message.each_subterm(&mut |term| {
             if term.sort() == Sort::Expt {
-                names.extend(term.vars().filter(|var| var.sort() == Sort::Name));
+                let vars = term.vars().flat_map(|var| var.term().instantiate(values).vars());
+                names.extend(vars.filter(|var| var.sort() == Sort::Name));
             }
+        });
+    };
+    for strand in &skeleton.strands {
+        for (written, event) in context.role(strand.role).trace.iter().zip(strand.trace.iter()) {
+            note(written.message, &strand.bindings);
+            note(event.message, &[]);
+        }
+    }
+    let stated = context.problem.strands.iter().flat_map(|strand| strand.bindings.iter().copied());
+    for term in stated.chain(context.problem.assumptions.iter().map(|it| it.term)) {
+        term.each_subterm(&mut |part| {
+            let vars =
+                part.vars().filter(|var| part.sort() == Sort::Expt && var.sort() == Sort::Name);
+            names.extend(vars.flat_map(|var| skeleton.value_of(context, var.term()).vars()));
         });
     }
     names
@@ -94,7 +110,7 @@ type Leaves = SmallVec<[usize; 16]>;
 
 impl<'a> Split<'a> {
     fn new(context: &'a Context<'a>, skeleton: &'a Skeleton) -> Self {
-        let (mut originals, fixed) = (Vec::new(), names_in_products(skeleton));
+        let (mut originals, fixed) = (Vec::new(), names_in_products(context, skeleton));
         let mut split = |term: &Term| {
             term.substitute(VarMask::ALL, &mut |var| {
                 if var.sort().is_exponent()

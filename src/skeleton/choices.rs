@@ -117,7 +117,10 @@ impl Preskeleton {
         let ids = self.strand_ids().filter(is_open);
         ids.flat_map(|id| self.choices_on(context, id)).find_map(|made| {
             let is_lucky = bars_luck && self.is_lucky(context, made);
-            let is_taken = is_claim && (self.is_safe_key(made) || self.coincides(context, made));
+            let is_taken = is_claim
+                && (self.is_safe_key(made)
+                    || self.coincides(context, made)
+                    || self.is_half_of_anothers(made));
             if !is_lucky && !is_taken {
                 return None;
             }
@@ -138,6 +141,7 @@ impl Preskeleton {
             let is_alone =
                 || strand.bindings.iter().filter(|it| it.uninverted() == value).count() < 2;
             !choice.is_notice
+                && !choice.is_half_of_pair()
                 && (choice.is_declared || is_new())
                 && (choice.made_up.is_none() || !value.is_long_term() && is_alone())
         };
@@ -180,6 +184,22 @@ impl Preskeleton {
             && (choice.made_up.is_some() || choice.is_notice)
             && fresh.term.is_long_term()
             && self.assumes(Assumed::PenNonOrig.of(fresh.term))
+    }
+
+    /// Whether the strand makes up one half of a key pair whose other half is fresh on another.
+    fn is_half_of_anothers(&self, Made { id, choice, fresh }: Made) -> bool {
+        if !choice.is_half_of_pair() {
+            return false;
+        }
+        let other_half = fresh.map(Term::inverse);
+        let is_maker = |other: StrandId| {
+            let strand = self.strand(other);
+            other != id && !strand.is_reveal && other_half.start_in(&strand.trace).is_some()
+        };
+        let is_secret = || self.assumes(Assumed::PenNonOrig.of(fresh.term));
+        (self.assumes(fresh) || choice.fresh.term.var().is_some() && is_secret())
+            && self.assumes(other_half)
+            && self.strand_ids().any(is_maker)
     }
 
     /// Whether a value that the strand draws fresh is a long-term key, or is made up twice.

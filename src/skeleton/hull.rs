@@ -280,7 +280,7 @@ impl Preskeleton {
         let mut wrappings = vec![fresh.term];
         for (_, event) in self.events().filter(|(_, event)| event.is_send()) {
             event.message.payload().each_carried(&mut |part| {
-                if matches!(part.op(), Some(Op::Enc(_)))
+                if matches!(part.op(), Some(Op::Enc(..)))
                     && part.carries(fresh.term)
                     && !wrappings.contains(&part)
                 {

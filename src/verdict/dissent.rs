@@ -1,23 +1,22 @@
 //! A case that the prover could not close, as an execution. If the replay checker takes it for an
 //! attack, then the search has missed one.
 
-use super::execution::explain;
+use super::judgement::replayed;
 use crate::algebra::{Matcher, Op, Term};
 use crate::kernel::{Case, Fact, Moment, Subject};
 use crate::model::{
     Goal, Instance, Problem, Property, Protocol, Regime, RoleId, Run, StrandId, When,
 };
-use crate::replay::{self, Question};
+use crate::replay::Question;
 
 pub fn is_attack(subject: Subject, case: &Case, regime: Regime) -> bool {
     let mut run = run_of(case);
     let replays = |protocol: &Protocol, question, run: &Run| {
-        explain(protocol, run, regime.passive)
-            .is_some_and(|it| replay::check(protocol, question, &it, regime).is_ok())
+        replayed(protocol, question, run, regime).is_ok()
     };
     match subject {
         Subject::Claim(written, role, claim) => {
-            let protocol = claim.protocol(written);
+            let protocol = claim.protocol(written, role);
             run.point_of_view = case.given.claimants().filter_map(|id| strand(case, id)).collect();
             add_reveals(&protocol, case, &mut run);
             let exposed = case

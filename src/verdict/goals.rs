@@ -6,7 +6,7 @@
 use std::cell::OnceCell;
 
 use super::inquiry::Inquiry;
-use super::judgement::{Assurance, Judgement, Search, Verdict};
+use super::judgement::{Assurance, Judgement, Search, Verdict, replayed};
 use super::look_alikes;
 use super::mirrors::{Mirror, mirrors};
 use super::vacuity::{Occurrence, is_one_run};
@@ -14,6 +14,7 @@ use crate::algebra::{Names, Sort};
 use crate::kernel::Subject;
 use crate::logic::{Counterexample, Plan, World};
 use crate::model::{Goal, Problem, Reading, Regime, Sabotage};
+use crate::notation::Notation;
 use crate::replay::Question;
 use crate::search::{Aim, Label, Limit, search};
 use crate::skeleton::{Context, Skeleton};
@@ -25,6 +26,8 @@ pub struct ProblemResult {
     pub mirrors: Vec<Mirror>,
     /// For a finished `defskeleton`: whether every execution is shown to contain one of its shapes.
     pub coverage: Option<Assurance>,
+    /// Why the shapes cannot be relied on, if a checker refused one of them or their proof.
+    pub internal_error: Option<String>,
 }
 
 pub struct GoalResult {
@@ -41,8 +44,34 @@ pub(super) fn answer(inquiry: &Inquiry, problem: &Problem) -> ProblemResult {
     for (goal, found) in problem.goals.iter().zip(&mut result.goals) {
         inquiry.confirm(Subject::Goal(problem, goal), &mut found.judgement);
     }
-    result.coverage = inquiry.cover(&result.search);
+    let cover = |()| inquiry.cover(&result.search).map_err(|fault| fault.to_string());
+    match replay_shapes(inquiry, &result.search).and_then(cover) {
+        Ok(coverage) => result.coverage = coverage,
+        Err(fault) => result.internal_error = Some(format!("internal error: {fault}")),
+    }
     result
+}
+
+/// Has the checker confirm that each shape is an execution of the problem.
+fn replay_shapes(
+    inquiry: &Inquiry,
+    Search { problem, derivation, .. }: &Search,
+) -> Result<(), String> {
+    let (regime, watch) = (inquiry.settings.regime(), inquiry.watch.with_grace());
+    let realized = derivation.shapes().filter(|(_, vertex)| vertex.unrealized.is_empty());
+    // A search that ran out of time says so already.
+    realized.take_while(|_| watch.halt().is_none() || derivation.finished()).try_for_each(
+        |(label, vertex)| {
+            replayed(
+                &problem.protocol,
+                Question::Problem(problem),
+                &vertex.skeleton.to_run(),
+                regime,
+            )
+            .map(drop)
+            .map_err(|why| format!("the shape with label {label} does not replay: {why}"))
+        },
+    )
 }
 
 fn solve(inquiry: &Inquiry, problem: &Problem) -> ProblemResult {
@@ -84,7 +113,7 @@ fn solve(inquiry: &Inquiry, problem: &Problem) -> ProblemResult {
     {
         search.obstacle = Some(cause);
     }
-    ProblemResult { search, goals, mirrors, coverage: None }
+    ProblemResult { search, goals, mirrors, coverage: None, internal_error: None }
 }
 
 /// The goals of one problem, whose shapes have been sought.
@@ -230,8 +259,8 @@ fn judge<'a>(
 
 /// Says which part of the conclusion fails in a shape, and for which values.
 fn failure(search: &Search, goal: &Goal, label: Label, found: &Counterexample) -> String {
-    let (of_goal, of_shape) =
-        (Names::new(goal.sentence.vars()), search.derivation.vertex(label).skeleton.names());
+    let of_goal = Names::new(goal.sentence.vars());
+    let of_shape = Notation::new(search.derivation.vertex(label).skeleton.names());
     let atoms: Vec<String> =
         found.failures.iter().map(|atom| atom.show(&search.problem.protocol, &of_goal)).collect();
     let values = found.values.iter().filter(|(var, _)| {
@@ -240,7 +269,7 @@ fn failure(search: &Search, goal: &Goal, label: Label, found: &Counterexample) -
     let values: Vec<String> = values
         .map(|&(var, value)| {
             let kind = if var.sort() == Sort::Strd { "strand " } else { "" };
-            (of_goal.show(var.term()), format!("{kind}{}", of_shape.show(value)))
+            (of_goal.show(var.term()), format!("{kind}{}", of_shape.item(value)))
         })
         .filter(|(var, value)| var != value)
         .map(|(var, value)| format!("{var} is {value}"))

@@ -1,9 +1,11 @@
 //! The answer to one question, and how a search gives it.
 
+use std::fmt::Display;
+
 use super::execution::{explain, with_reveals};
 use super::notes::notes;
-use crate::kernel::Accepted;
-use crate::model::{Execution, Problem, Regime, Run};
+use crate::kernel::{Accepted, Proof};
+use crate::model::{Execution, Problem, Protocol, Regime, Run};
 use crate::replay::{self, Question};
 use crate::search::{Derivation, Label};
 
@@ -46,11 +48,11 @@ pub struct Judgement {
     /// For every verdict but `Holds`: what fails, what nothing can supply, or which limit was hit.
     pub reason: Option<String>,
     pub attack: Option<Attack>,
-    /// What the attack turns on that the analyst may not have meant, and how to rule it out.
+    /// What the verdict turns on that the analyst may not have meant, and how to rule it out.
     pub notes: Vec<String>,
     /// Why the verdict may mean less than it seems to.
     pub warning: Option<String>,
-    /// The search proposed an attack that the checker refused. This is a bug in `shapes`.
+    /// A checker refused what the search or the prover proposed. This is a bug in `shapes`.
     pub internal_error: bool,
     /// For `Holds` and `Vacuous`, unless no proof was sought.
     pub assurance: Option<Assurance>,
@@ -89,6 +91,17 @@ impl Judgement {
         Judgement::new(Verdict::Unknown, Some(reason.to_string()))
     }
 
+    pub(super) fn internal_error(fault: impl Display) -> Self {
+        Judgement { internal_error: true, ..Judgement::unknown(format!("internal error: {fault}")) }
+    }
+
+    pub fn proof(&self) -> Option<&Proof> {
+        match self.assurance.as_ref()? {
+            Assurance::Checked(accepted) => Some(accepted.proof()),
+            Assurance::Unchecked(_) => None,
+        }
+    }
+
     pub(super) fn vacuous(cause: String) -> Self {
         Judgement::new(Verdict::Vacuous, Some(cause))
     }
@@ -117,12 +130,7 @@ impl Judgement {
             ));
         }
         let protocol = &problem.protocol;
-        let check = |run: &Run| match explain(protocol, run, regime.passive) {
-            Some(execution) => replay::check(protocol, question, &execution, regime)
-                .map(|()| execution)
-                .map_err(|rejection| rejection.reason),
-            None => Err("a reception cannot be derived".into()),
-        };
+        let check = |run: &Run| replayed(protocol, question, run, regime);
         let with_dropped = |execution: Execution| {
             let keys = replay::dropped_keys(protocol, question, &execution);
             let shown = with_reveals(protocol, &execution, &keys).and_then(|run| check(&run).ok());
@@ -134,12 +142,22 @@ impl Judgement {
                 attack: Some(Attack { label, execution }),
                 ..Judgement::new(Verdict::Violated, Some(failure))
             },
-            Err(why) => Judgement {
-                internal_error: true,
-                ..Judgement::unknown(format!(
-                    "internal error: the search found an attack that does not replay: {why}"
-                ))
-            },
+            Err(why) => Judgement::internal_error(format_args!(
+                "the search found an attack that does not replay: {why}"
+            )),
         }
     }
+}
+
+/// `run` as an execution, if the checker takes it for an answer to the question.
+pub(super) fn replayed(
+    protocol: &Protocol,
+    question: Question,
+    run: &Run,
+    regime: Regime,
+) -> Result<Execution, String> {
+    let execution =
+        explain(protocol, run, regime.passive).ok_or("a reception cannot be derived")?;
+    replay::check(protocol, question, &execution, regime).map_err(|rejection| rejection.reason)?;
+    Ok(execution)
 }

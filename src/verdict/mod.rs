@@ -76,6 +76,11 @@ impl Analysis {
         goals.chain(self.claims.iter().map(|claim| &claim.judgement))
     }
 
+    pub(crate) fn has_internal_error(&self) -> bool {
+        self.judgements().any(|judgement| judgement.internal_error)
+            || self.problems.iter().any(|problem| problem.internal_error.is_some())
+    }
+
     /// The search of each problem, and each other search that a verdict rests on.
     pub(crate) fn derivations(&self) -> impl Iterator<Item = &Derivation> {
         let of_problems = self.problems.iter().flat_map(|problem| {
@@ -89,7 +94,9 @@ impl Analysis {
     /// The worst news in this analysis.
     pub fn status(&self) -> Status {
         let unfinished = self.model.leaves_questions_open()
-            || self.problems.iter().any(|problem| !problem.search.derivation.finished());
+            || self.problems.iter().any(|problem| {
+                !problem.search.derivation.finished() || problem.internal_error.is_some()
+            });
         let of_verdicts = self.judgements().map(|judgement| match judgement.verdict {
             Verdict::Holds => Status::Clean,
             Verdict::Vacuous | Verdict::Unknown => Status::Unsettled,

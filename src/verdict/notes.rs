@@ -4,9 +4,10 @@ use indexmap::IndexSet;
 
 use crate::algebra::{Names, Sort, Term, Var};
 use crate::model::{
-    Assumed, Assumption, Choice, Claim, Execution, Instance, Property, Protocol, Role, RoleId,
-    RoleKind, Run, Source,
+    Action, Assumed, Assumption, Choice, Claim, Execution, Instance, Property, Protocol, Role,
+    RoleId, RoleKind, Run, Source,
 };
+use crate::notation::Notation;
 use crate::replay::Question;
 
 pub fn notes(protocol: &Protocol, question: Question, execution: &Execution) -> Vec<String> {
@@ -21,12 +22,43 @@ pub fn notes(protocol: &Protocol, question: Question, execution: &Execution) -> 
         .concat(),
         _ => run.strands.iter().flat_map(|strand| coincidences(protocol, run, strand)).collect(),
     };
+    notes.extend(guessed_early(protocol, execution));
     notes.extend(initial_values(protocol, execution));
     IndexSet::<String>::from_iter(notes).into_iter().collect()
 }
 
 fn show(role: &Role, term: Term) -> String {
     Names::new(role.params.iter().copied()).show(term)
+}
+
+fn in_run(protocol: &Protocol, run: &Run, term: Term) -> String {
+    Notation::new(run.names()).of(protocol).brief(term)
+}
+
+/// The `uniq-orig` values that the adversary guesses, since a run has used them but not sent them.
+fn guessed_early(protocol: &Protocol, execution: &Execution) -> Vec<String> {
+    let moves = execution.steps.iter().flat_map(|step| step.source.moves());
+    let guessed: Vec<Term> =
+        moves.filter(|it| it.action == Action::Guessed).map(|it| it.result).collect();
+    let mut notes = Vec::new();
+    for strand in &execution.run.strands {
+        let role = protocol.role(strand.role);
+        let declared = role.assumptions.iter().filter(|it| it.height > strand.height);
+        let unsent = declared.map(|it| it.assumption).filter(|it| it.kind == Assumed::UniqOrig);
+        for atom in unsent.map(|it| it.term) {
+            let is_used =
+                Assumed::UniqGen.of(atom).start_in(&role.trace[..strand.height]).is_some();
+            if is_used && guessed.contains(&atom.instantiate(&strand.bindings)) {
+                notes.push(format!(
+                    "it needs the adversary to guess the {0} of {1}, since uniq-orig counts only once \
+                     a value is sent; (uniq-gen {0}) makes it fresh from its first use",
+                    show(role, atom),
+                    role.name
+                ));
+            }
+        }
+    }
+    notes
 }
 
 /// The fresh values of one run that are not new, which a goal allows.
@@ -70,15 +102,14 @@ fn unknown_actors(protocol: &Protocol, run: &Run, role: RoleId, claim: &Claim) -
     let likeness = protocol.as_kin(claimant.role, role, claim.length(protocol.role(role)));
     let values = likeness.map_or(Vec::new(), |it| it.bindings(&claimant.bindings));
     let is_listed = |name: Term| on.iter().any(|(var, _)| values.get(var.number()) == Some(&name));
-    let others = run
-        .strands
-        .iter()
-        .enumerate()
-        .filter(|(number, _)| *number != run.point_of_view[0].number());
-    let notes = others.filter_map(|(_, strand)| {
+    let notes = run.strands.iter().filter_map(|strand| {
         let other = protocol.role(strand.role);
-        let var =
-            other.names_at(strand.height).find(|var| is_listed(strand.bindings[var.number()]))?;
+        let mut names = other.names_at(strand.height);
+        let var = names.find(|var| is_listed(strand.bindings[var.number()]))?;
+        // A claimant is no witness of the one party that it asks about.
+        if std::ptr::eq(strand, claimant) && on.len() < 2 {
+            return None;
+        }
         (other.kind == RoleKind::Regular && other.actor.is_none()).then(|| {
             format!(
                 "the run of {0} counts for no one, since its keys do not show who acts in it; if \
@@ -103,7 +134,7 @@ fn keys_sent(protocol: &Protocol, run: &Run) -> Vec<String> {
         let sender = protocol.role(run.strands.iter().find(sends)?.role).name;
         Some(format!(
             "{sender} sends the long-term key {}; with non-orig a claim can assume that no role does",
-            run.names().show(key.term)
+            in_run(protocol, run, key.term)
         ))
     });
     notes.collect()
@@ -165,12 +196,11 @@ fn kinship(protocol: &Protocol, run: &Run, role: RoleId, claim: &Claim) -> Vec<S
     }
     for (number, strand) in run.strands.iter().enumerate() {
         let own = name(strand.role);
-        if let Property::Agree { partner, on, .. } = &claim.property
+        if let Property::Agree { partner, on, .. } | Property::Alive { partner, on } =
+            &claim.property
             && number != claimant
-            && protocol.roles_of(strand.role).iter().all(|it| {
-                it.role != *partner || it.height < protocol.agreement_height(*partner, on)
-            })
             && let height = protocol.agreement_height(*partner, on)
+            && protocol.as_branch(strand.role, *partner, height).is_none()
             && height <= strand.height
             && protocol.likeness(strand.role, *partner, height).is_some()
         {

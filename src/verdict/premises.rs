@@ -8,15 +8,19 @@ use crate::skeleton::Skeleton;
 pub(super) struct Ledger {
     /// Over the claiming role's parameters, each with whether it counts.
     entries: Vec<(Assumption, bool)>,
+    /// Those that count in any case.
+    explicit: Vec<Assumption>,
 }
 
 impl Ledger {
     pub fn new(protocol: &Protocol, role: RoleId, claim: &Claim) -> Self {
-        let is_about_keys = |atom: &Atom| matches!(atom, Atom::Assumes(it) if matches!(it.kind, Assumed::NonOrig | Assumed::PenNonOrig));
+        let is_about_keys = |atom: &Atom| matches!(atom, Atom::Assumes(it) if it.is_secrecy());
         let are_read =
             protocol.rules.iter().any(|rule| rule.sentence.antecedent.iter().any(is_about_keys));
         let entry = |it: Assumption| (it, are_read || is_explicit(protocol, role, claim, it));
-        Ledger { entries: claim.assumptions(protocol, role).into_iter().map(entry).collect() }
+        let entries: Vec<_> = claim.assumptions(protocol, role).into_iter().map(entry).collect();
+        let explicit = entries.iter().filter(|entry| entry.1).map(|entry| entry.0).collect();
+        Ledger { entries, explicit }
     }
 
     pub fn assumed(&self) -> Vec<Assumption> {
@@ -40,8 +44,14 @@ impl Ledger {
         }
     }
 
-    pub fn count_all(&mut self) {
-        self.entries.iter_mut().for_each(|entry| entry.1 = true);
+    /// Forgets what the searches met, and counts those of the other keys that a proof `needs`.
+    pub fn rest_on_proof(&mut self, needs: impl FnOnce(Vec<Term>) -> Vec<Term>) {
+        let is_optional = |it: &Assumption| !self.explicit.contains(it);
+        let needed =
+            needs(self.assumed().into_iter().filter(is_optional).map(|it| it.term).collect());
+        for (assumed, counts) in &mut self.entries {
+            *counts = self.explicit.contains(assumed) || needed.contains(&assumed.term);
+        }
     }
 
     /// The assumptions that count, and then the role's own.

@@ -5,7 +5,8 @@ use std::ops::RangeInclusive;
 use super::dissent::is_attack;
 use super::inquiry::Inquiry;
 use super::judgement::{Assurance, Judgement, Search, Verdict};
-use crate::kernel::{Question, Refusal, Subject};
+use crate::algebra::Term;
+use crate::kernel::{self, Proof, Question, Refusal, Subject};
 use crate::model::{Property, Run};
 use crate::prover::{self, Failure};
 use crate::search::Fate;
@@ -16,6 +17,16 @@ const EFFORT_WHEN_OPEN: usize = 20;
 /// For the shapes of a problem, the effort for each skeleton that the search made, within a range.
 const EFFORT_PER_SKELETON: usize = 40;
 const SHAPES_EFFORT: RangeInclusive<usize> = 2_000..=20_000;
+
+/// A fault of ours, which an attempt at a proof has brought to light.
+#[derive(Debug, thiserror::Error)]
+pub enum Fault {
+    /// It is no fault if the search was cut short.
+    #[error("the search found no attack, but a case of its proof is one")]
+    Attack,
+    #[error("the checker refused its proof: {0}")]
+    Refused(Refusal),
+}
 
 impl Inquiry<'_> {
     /// Gives a verdict of `holds` or `vacuous` its proof, or the reason that it has none.
@@ -33,11 +44,7 @@ impl Inquiry<'_> {
                 "it says that a run can occur, which is no matter for a proof".into(),
             ),
             Ok(assurance) => assurance,
-            Err(why) => {
-                let reason = format!("internal error: {why}");
-                return *judgement =
-                    Judgement { internal_error: true, ..Judgement::unknown(reason) };
-            }
+            Err(why) => return *judgement = Judgement::internal_error(why),
         };
         match assurance {
             Assurance::Unchecked(why) if self.settings.require_checked && !is_vacuous => {
@@ -49,47 +56,69 @@ impl Inquiry<'_> {
         }
     }
 
-    /// `holds`, if the search left a question `open` that has a proof. Its runs must be able to occur.
+    /// `holds`, if the search left a question `open` that has a proof, or else any internal error.
+    /// Its runs must be able to occur.
     pub fn settle(&self, subject: Subject, open: &Judgement) -> Option<Judgement> {
         if open.verdict != Verdict::Unknown || open.internal_error || self.settings.no_proofs {
             return None;
         }
         let effort = self.settings.limit.saturating_mul(EFFORT_WHEN_OPEN);
-        let assurance =
-            self.prove(subject, false, effort).ok().filter(|it| it.shortfall().is_none());
-        Some(Judgement { assurance: Some(assurance?), ..Judgement::new(Verdict::Holds, None) })
+        match self.prove(subject, false, effort) {
+            Ok(Assurance::Unchecked(_)) | Err(Fault::Attack) => None,
+            Ok(checked) => {
+                Some(Judgement { assurance: Some(checked), ..Judgement::new(Verdict::Holds, None) })
+            }
+            Err(fault) => Some(Judgement::internal_error(fault)),
+        }
     }
 
     /// Whether every execution of a `defskeleton` contains one of the shapes that were found.
-    pub fn cover(&self, Search { problem, derivation, .. }: &Search) -> Option<Assurance> {
+    pub fn cover(
+        &self,
+        Search { problem, derivation, .. }: &Search,
+    ) -> Result<Option<Assurance>, Fault> {
         let is_whole =
             derivation.finished() && derivation.vertices().all(|it| it.1.fate != Fate::Settled);
         if self.settings.no_proofs || problem.is_of_goal() || !is_whole {
-            return None;
+            return Ok(None);
         }
         let shapes: Vec<Run> = derivation.shapes().map(|(_, it)| it.skeleton.to_run()).collect();
         let effort = (EFFORT_PER_SKELETON * derivation.effort())
             .clamp(*SHAPES_EFFORT.start(), *SHAPES_EFFORT.end());
-        Some(
-            self.prove(Subject::Shapes(problem, &shapes), false, effort)
-                .unwrap_or_else(Assurance::Unchecked),
-        )
+        self.prove(Subject::Shapes(problem, &shapes), false, effort).map(Some)
     }
 
-    /// An error is a fault of ours.
-    fn prove(
-        &self,
-        subject: Subject,
-        is_vacuous: bool,
-        effort: usize,
-    ) -> Result<Assurance, String> {
+    /// Those of a claim's `keys` without which the kernel refuses its proof.
+    pub fn needed(&self, subject: Subject, proof: &Proof, keys: Vec<Term>) -> Vec<Term> {
+        let stands_without = |keys: &[Term]| {
+            Question::new(subject, false, self.settings.regime()).is_ok_and(|mut question| {
+                if let Some(premises) = &mut question.theory.premises {
+                    premises.assumed.retain(|assumed| !keys.contains(&assumed.term));
+                }
+                kernel::check(question, proof, &mut |_, _, _, _| Ok(())).is_ok()
+            })
+        };
+        if keys.is_empty() || stands_without(&keys) {
+            return Vec::new();
+        }
+        let (mut spared, mut needed) = (Vec::new(), Vec::new());
+        for key in keys {
+            spared.push(key);
+            if !stands_without(&spared) {
+                needed.extend(spared.pop());
+            }
+        }
+        needed
+    }
+
+    fn prove(&self, subject: Subject, is_vacuous: bool, effort: usize) -> Result<Assurance, Fault> {
         let regime = self.settings.regime();
         let pose = || Question::new(subject, is_vacuous, regime);
         let outcome = prover::prove(&pose, effort, &|| self.watch.halt().is_some());
         let why = match outcome {
             Ok(proof) => return Ok(Assurance::Checked(proof)),
             Err(Failure::Open(case)) if is_attack(subject, &case, regime) => {
-                return Err("the search found no attack, but a case of its proof is one".into());
+                return Err(Fault::Attack);
             }
             Err(Failure::Open(_)) => "a case was left that no step of a proof closes".into(),
             Err(Failure::Deep) => "the cases of its proof called for ever more runs".into(),
@@ -98,9 +127,7 @@ impl Inquiry<'_> {
             Err(Failure::Refused(it @ (Refusal::Unsupported(_) | Refusal::TooLarge))) => {
                 it.to_string()
             }
-            Err(Failure::Refused(it)) => {
-                return Err(format!("the checker refused its proof: {it}"));
-            }
+            Err(Failure::Refused(refusal)) => return Err(Fault::Refused(refusal)),
         };
         Ok(Assurance::Unchecked(why))
     }

@@ -170,10 +170,10 @@ fn what_a_partner_received_counts_too() {
 }
 
 #[test]
-fn a_run_of_a_longer_role_is_a_claimant_and_a_partner() {
+fn a_run_of_a_branch_is_a_claimant_and_a_partner() {
     let longer = "(defrole chatty (vars (x y name) (p q r text))
         (trace (recv (enc p x (pubk y))) (send (enc p q y (pubk x))) (recv (enc q (pubk y)))
-               (send r)) (uniq-orig q))";
+               (send r)) (uniq-orig q) (clone-of resp 3))";
     let claims = ["(alive resp b) (synchronized resp)", "(alive init a) (synchronized init)"];
     let found = basic(&(needham_schroeder("b", claims[0], claims[1]) + longer));
     assert_eq!(found.verdicts(), ["holds"; 4]);

@@ -11,6 +11,7 @@ mod fresh;
 mod goals;
 mod hierarchy;
 mod leaks;
+mod meaning;
 mod roles;
 mod secrecy;
 mod unsettled;

@@ -34,12 +34,26 @@ fn a_listener_is_no_witness_of_a_run() {
 }
 
 #[test]
-fn a_run_of_a_longer_role_is_a_partner() {
-    let prover =
-        "(defrole prover (vars (a name) (n text)) (trace (recv n) (send (enc n (privk a)))))";
-    let longer = r#"(defrole chatty (vars (who name) (m text))
-        (trace (recv m) (send (enc m (privk who))) (send "more")))"#;
-    assert_eq!(basic(&format!("{VERIFIER} {prover} {longer}")).verdicts(), ["holds"]);
+fn a_longer_role_is_a_partner_only_if_it_is_a_branch() {
+    let with = |name: &str, value: &str, clause: &str| {
+        basic(&format!(
+            r#"(defrole verifier (vars (a name) (n text)) (trace (send n) (recv (enc n (privk a))))
+                 (uniq-orig n)
+                 (claims (agree prover a n) (synchronized prover) (alive prover)
+                   (ensures z (exists ((w strd)) (strand prover w 2 (n n))))))
+               (defrole prover (vars (a name) (n text)) (trace (recv n) (send (enc n (privk a)))))
+               (defrole {name} (vars (a name) ({value} text))
+                 (trace (recv {value}) (send (enc {value} (privk a))) (send "more")) {clause})"#
+        ))
+    };
+    for stranger in [with("notary", "n", ""), with("notary", "m", ""), with("prover-2", "m", "")] {
+        assert_eq!(stranger.verdicts(), ["violated"; 4]);
+        stranger.claims[0].answer.assert_notes("(clone-of prover 2)");
+    }
+    for branch in [with("prover-2", "n", ""), with("notary", "m", "(clone-of prover 2)")] {
+        assert_eq!(branch.verdicts(), ["holds"; 4]);
+        branch.claims.iter().for_each(|it| it.answer.assert_notes("counts as one of prover"));
+    }
 }
 
 #[test]

@@ -99,7 +99,7 @@ fn a_role_that_names_its_actor_gives_up_that_names_keys() {
                (trace (send (enc b m (pubk a)))) (uniq-orig m) {clause} (claims (secret m))))"
         )
     };
-    assert!(!strength(&model(""), "").exits(0).out.contains("impersonation"));
+    strength(&model(""), "").exits(0).prints("give it the clause (actor NAME)");
     strength(&model("(actor a)"), "").prints("violated  resistance to key-compromise");
     strength(&model("(actor b)"), "").prints("holds     resistance to key-compromise");
 }

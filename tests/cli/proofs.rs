@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::{FIXED, FLAWED, Folder, analyze, edited};
+use super::{FIXED, FLAWED, Folder, analyze, edited, project};
 
 /// The checker has no rule for a value that leaks although no message carries it.
 const UNPROVABLE: &str = r#"
@@ -183,4 +183,46 @@ fn a_page_tells_a_proof_and_only_the_assumptions_that_it_uses() {
     analyze(model, "-f html")
         .prints("How did the adversary first get m?")
         .prints("It uses non-orig sk(b) and uniq-orig m in r.");
+}
+
+#[test]
+fn a_reading_that_was_not_asked_for_is_shown_and_does_not_pass() {
+    let spdl = "protocol p(A,B) {
+        role A { fresh n,m: Nonce; send_!1(A,B,{n}k(A,B),m); claim_a(A,Secret,n); claim_b(A,Secret,m); }
+        role B { } }";
+    let forged = "(defprotocol p basic
+        (defrole a (vars (n text)) (trace (send n)))
+        (defrole b (vars (n text)) (trace (recv n)) (claims (agree a n))))";
+    let cases = [
+        ("m.spdl", spdl, "--filter p,a"),
+        ("m.spdl", &spdl.replace("),m)", "))"), "--match 1"),
+        ("m.sexp", forged, "--passive"),
+        ("m.sexp", FIXED, "--cpsa3"),
+    ];
+    for (name, model, flag) in cases {
+        let folder = Folder::with(&[(name, model)]);
+        folder.shapes(&format!("{name} {flag} --proof m.proof"));
+        let check = |options: &str| folder.shapes(&format!("check {name} m.proof {options}"));
+        check("").exits(0).prints(flag);
+        check("--require-checked").exits(1).prints(&format!("need {flag}, which was not asked"));
+        check(&format!("--require-checked {flag}")).exits(0);
+    }
+}
+
+/// These files were written by the first release that had proofs.
+#[test]
+fn a_released_proof_is_accepted_if_it_is_sound_and_of_the_same_question() {
+    let check = |model: &str, proof: &str| {
+        let read = |name: &str| std::fs::read_to_string(project().join(name)).unwrap();
+        let proof = read(&format!("tests/released/{proof}-1.proof"));
+        Folder::with(&[("m.sexp", &read(model)), ("m.proof", &proof)])
+            .shapes("check m.sexp m.proof")
+    };
+    check("tests/released/model.sexp", "model").exits(0).prints(" 0 refused");
+    check("tests/released/relayed-key.sexp", "relayed-key").exits(0).prints("1 proof accepted");
+    for name in ["message-key-under-small-bound", "longer-role-is-a-reflection"] {
+        check(&format!("tests/meaning/{name}.sexp"), name)
+            .exits(1)
+            .prints("Analyze the model again");
+    }
 }

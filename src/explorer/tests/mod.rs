@@ -4,6 +4,7 @@ mod faults;
 mod proofs;
 mod shapes;
 mod small;
+mod steps;
 mod verdicts;
 
 /// How many disagreements of one sweep are cut down and shown.

@@ -10,9 +10,9 @@ use rayon::prelude::*;
 use crate::explorer::form::Form;
 use crate::explorer::generate::case::{Case, case};
 use crate::explorer::verdicts::{analyze, compare, load, settings};
-use crate::kernel::{self, Line, Proof, Question, Step, Subject};
+use crate::kernel::{self, Line, Proof, Question, Refusal, Step, Subject};
 use crate::model::{Model, Sabotage, Settings};
-use crate::prover;
+use crate::prover::{self, Failure};
 use crate::samples;
 use crate::skeleton::Monitor;
 use crate::verdict::{self, Assurance, Verdict};
@@ -23,7 +23,7 @@ const EFFORT: usize = 1_500;
 const MUTANTS: usize = 4;
 
 /// The first goal of a model, or else its first claim.
-fn subject(model: &Model) -> Option<Subject<'_>> {
+pub fn subject(model: &Model) -> Option<Subject<'_>> {
     if let Some(problem) = model.problems.first() {
         return Some(Subject::Goal(problem, problem.goals.first()?));
     }
@@ -33,11 +33,16 @@ fn subject(model: &Model) -> Option<Subject<'_>> {
         .find_map(|id| Some(Subject::Claim(protocol, id, protocol.role(id).claims.first()?)))
 }
 
-fn prove(model: &Form, is_vacuous: bool, settings: &Settings) -> Option<Proof> {
-    let model = load(model)?;
+fn prove(written: &Form, is_vacuous: bool, settings: &Settings) -> Option<Proof> {
+    let model = load(written)?;
     let subject = subject(&model)?;
     let pose = || Question::new(subject, is_vacuous, settings.regime());
-    Some(prover::prove(&pose, EFFORT, &|| false).ok()?.proof().clone())
+    match prover::prove(&pose, EFFORT, &|| false) {
+        Ok(accepted) => Some(accepted.proof().clone()),
+        Err(Failure::Refused(Refusal::TooLarge | Refusal::Unsupported(_))) => None,
+        Err(Failure::Refused(refusal)) => panic!("{refusal}:\n{}", written.text()),
+        Err(Failure::Open(_) | Failure::Deep | Failure::Spent) => None,
+    }
 }
 
 fn accepts(model: &Model, is_vacuous: bool, settings: &Settings, proof: &Proof) -> bool {
@@ -61,6 +66,7 @@ fn mutated(proof: &Proof, rng: &mut Rng) -> Proof {
         7 => Step::Apply { law: small(), hints: vec![small()] },
         8 => Step::Compare(small(), small()),
         9 => Step::Focus(small()),
+        10 => Step::Start { run: small(), event: small(), part: small() },
         _ => Step::Learn(small() + small()),
     };
     match (edit, proof.lines.get_mut(place)) {
@@ -89,7 +95,8 @@ struct Tally {
 fn examine(case: &Case, tally: &mut Tally) {
     let (model, mut rng) = (&case.model, Rng::with_seed(case.seed));
     let settings = &Settings { deoriginate: case.seed % 8 == 7, ..settings(case, None) };
-    let (Some(loaded), Ok(verdict)) = (load(model), analyze(model, settings)) else { return };
+    let Some(loaded) = load(model) else { return };
+    let verdict = analyze(model, settings).unwrap_or_else(|fault| panic!("{}", fault.evidence));
     let context = || format!("seed {}, {:?}:\n{}", case.seed, settings.regime(), model.text());
     let proof = prove(model, verdict == Verdict::Vacuous, settings);
     match verdict {

@@ -32,6 +32,7 @@ pub fn claims(protocol: &Protocol, id: RoleId, added: &[Assumption]) -> Result<V
             trusted,
             label,
             reveals,
+            is_forward: false,
             restated,
             added,
             ladder,

@@ -24,6 +24,7 @@ pub fn claim(written: &draft::Claim, id: RoleId, context: Context) -> Result<Cla
         at,
         trusted: None,
         reveals: Vec::new(),
+        is_forward: matches!(written.property, draft::Property::ForwardSecret(_)),
         restated: Vec::new(),
         added: Vec::new(),
         ladder: None,

@@ -82,11 +82,13 @@ pub fn reveals(
             }
         }
     }
-    if matches!(written.property, draft::Property::ForwardSecret(_)) {
+    if claim.is_forward {
         let lasting = assumed.iter().filter(|(_, lasts)| *lasts).map(|&(key, _)| key);
         let kept = lasting.filter(|&key| reveals.iter().all(|it| !it.secret.covers(key)));
         let late = kept.map(|key| Reveal { secret: Secret::Term(key), when: When::AfterRun });
         reveals.extend(late.collect::<Vec<_>>());
+        let others = context.protocol.lasting_secrets((role, &claim.added)).into_iter();
+        reveals.extend(others.map(|it| Reveal { secret: Secret::Kept(it), when: When::AfterRun }));
     }
     Ok(reveals)
 }

@@ -4,6 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::scope::{Scope, parameters};
 use super::signature::Signature;
+use super::terms::{Place, wrong_sort};
 use super::trace::Trace;
 use super::well_formed::check_assumption;
 use super::{abbreviations, assumptions};
@@ -20,6 +21,7 @@ pub fn check(draft: &draft::Role, signature: &Signature) -> Result<Role> {
     Ok(Role {
         assumptions: inherited(&draft.assumptions, &scope, &trace)?,
         priorities: priorities(&draft.priorities, &trace.role)?,
+        long_term: long_term(&draft.long_term, &scope, &trace)?,
         reverse_search: draft.reverse_search,
         labels: draft.labels.iter().map(|(label, at)| (*label, at.outer_location())).collect(),
         wording: draft.wording.clone(),
@@ -68,6 +70,27 @@ fn declared(
         (_, None) => earliest,
     };
     Ok(Some(Inherited { assumption, height }))
+}
+
+/// The atoms that outlive a run. A key variable stands for both halves.
+fn long_term(stated: &[draft::Term], scope: &Scope, trace: &Trace) -> Result<Vec<Term>> {
+    let mut atoms = Vec::new();
+    for written in stated {
+        let term = scope.term(written, Place::Message)?;
+        if !term.is_atom() {
+            return Err(wrong_sort(written, term, "declared `long-term`")
+                .with_help("name the keys, exponents or other atoms that it is made from"));
+        }
+        if !trace.binds(term) {
+            return Err(written
+                .error(format!("no event of role `{}` uses `{}`", trace.role.name, show(term)))
+                .with_help("declare it in the role that has it"));
+        }
+        let atom = trace.renumber(term);
+        atoms.push(atom);
+        atoms.extend(atom.var().map(|_| atom.inverse()).filter(|&half| half != atom));
+    }
+    Ok(atoms)
 }
 
 fn fresh_height(fresh: Assumption, role: &Role, written: &Span) -> Result<usize> {

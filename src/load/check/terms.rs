@@ -85,7 +85,7 @@ impl Scope<'_> {
                 let plaintext = self.cat(form, parts, place, depth + 1)?;
                 let key_term = self.term_at(key, place.uncarried(), depth + 1)?;
                 check_key(key, key_term, name, keyed)?;
-                Ok(Term::app(Op::Enc(name), &[plaintext, key_term]))
+                Ok(Term::app(Op::Enc(name, keyed.opening()), &[plaintext, key_term]))
             }
             (Operator::Enc(_), _) => Err(usage(form, "TERM... KEY")),
             (Operator::Hash, parts) => {

@@ -25,6 +25,7 @@ pub fn options(herald: &Sexp) -> Result<Options> {
             "try-old-strands" => options.try_old_strands = flag(clause)?,
             "reverse-nodes" => options.reverse_nodes = flag(clause)?,
             "goals-sat" => options.goals_sat = flag(clause)?,
+            "passive" => options.passive = flag(clause)?,
             key @ ("output" | "help" | "version" | "show-algebras") => {
                 let error = clause.error(format!("a herald cannot set `{key}`"));
                 return Err(error.with_help("give it on the command line"));

@@ -63,13 +63,14 @@ impl Form {
             Form::Herald => &[
                 "algebra", "lang", "limit", "bound", "depth", "margin", "expand", "noisochk",
                 "check-nonces", "try-old-strands", "reverse-nodes", "goals-sat", "max-runs",
+                "passive",
             ],
             Form::Protocol => &["defrole", "defrule", "lang", "leak-old"],
             Form::Role => &[
                 "vars", "trace", "non-orig", "pen-non-orig", "uniq-orig", "uniq-gen", "absent",
                 "conf", "auth", "facts", "own-facts", "assume", "gen-st", "priority",
                 "reverse-search", "claims",
-                "actor", "clone-of", "labels",
+                "actor", "long-term", "clone-of", "labels",
             ],
             Form::Rule => &[],
             Form::Skeleton => &[

@@ -34,6 +34,7 @@ pub fn read(form: &Sexp) -> Result<Role> {
         wording: None,
         claims: clauses.values("claims").map(claims::claim).collect(),
         actor: actor(clauses)?,
+        long_term: clauses.values("long-term").cloned().collect(),
         clone_of: clone_of(clauses)?,
         labels: clauses.values("labels").map_while(label).collect(),
         at: form.span().clone(),

@@ -2,7 +2,7 @@
 
 use super::formula::{Conjunction, Sentence};
 use super::term::{Assumption, Name, Number, Term, Variable};
-use crate::algebra::Symbol;
+use crate::algebra::{Opening, Symbol};
 use crate::model::{Algebra, Assumed, Direction, Label, When, Wording};
 use crate::syntax::{Result, Sexp, Span};
 
@@ -37,6 +37,12 @@ pub enum Keyed {
     Private,
 }
 
+impl Keyed {
+    pub fn opening(self) -> Opening {
+        if self == Keyed::Symmetric { Opening::SameKey } else { Opening::Inverse }
+    }
+}
+
 pub struct Protocol {
     pub name: Symbol,
     pub algebra: (Algebra, Span),
@@ -61,6 +67,7 @@ pub struct Role {
     /// A fault in these is reported only after those of the roles that they speak of.
     pub claims: Result<Vec<Claim>>,
     pub actor: Option<Name>,
+    pub long_term: Vec<Term>,
     pub clone_of: Option<Branch>,
     /// What its events are called, in order.
     pub labels: Vec<(Symbol, Span)>,

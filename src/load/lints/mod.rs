@@ -5,6 +5,7 @@ mod conjunctions;
 mod dropped;
 mod formulas;
 mod operators;
+mod programs;
 mod receptions;
 mod unused;
 mod whole;
@@ -15,7 +16,7 @@ use rustc_hash::FxHashSet;
 use super::check::Checked;
 use crate::syntax::Diagnostic;
 
-const LINTS: [fn(&Checked) -> Vec<Diagnostic>; 12] = [
+const LINTS: [fn(&Checked) -> Vec<Diagnostic>; 14] = [
     whole::ignored,
     operators::exclusive_or,
     whole::uncompared_stores,
@@ -24,6 +25,8 @@ const LINTS: [fn(&Checked) -> Vec<Diagnostic>; 12] = [
     formulas::short_strands,
     formulas::late_bindings,
     receptions::unsupplied,
+    programs::uncomputable,
+    programs::second_origins,
     whole::nothing_to_analyze,
     dropped::assumptions,
     dropped::bindings,

@@ -18,7 +18,10 @@ pub fn write(
     assurance: Option<&Assurance>,
 ) {
     let Some(Assurance::Checked(accepted)) = assurance else { return };
-    let told = tell(subject, is_vacuous, settings.regime(), accepted.proof());
+    let told = match tell(subject, is_vacuous, settings.regime(), accepted.proof()) {
+        Ok(told) => told,
+        Err(refusal) => return page.leaf("p", &[], &format!("Internal error: {refusal}.")),
+    };
     page.element("details", &[("class", &"proof")], |details| {
         details.leaf(
             "summary",

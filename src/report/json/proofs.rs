@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use serde::{Deserialize, Serialize};
 
 use super::describe::{shape, source};
-use super::schema::Shape;
+use super::schema::{MEANING, Shape};
 use crate::kernel::Proof;
 use crate::model::{Claim, Options, Typing};
 use crate::verdict::{Analysis, Assurance, Judgement, Verdict};
@@ -19,10 +19,17 @@ pub const VERSION: u64 = 1;
 pub struct Document {
     pub format: String,
     pub version: u64,
+    /// As in a result. A file that has none is of the second.
+    #[serde(default = "second_meaning")]
+    pub meaning: u64,
     pub options: Reading,
     /// The top-level forms of the model, with includes and macros expanded.
     pub source: Vec<String>,
     pub proofs: Vec<Entry>,
+}
+
+fn second_meaning() -> u64 {
+    2
 }
 
 /// The options that change what a model means.
@@ -36,6 +43,30 @@ pub struct Reading {
     #[serde(rename = "match")]
     pub typing: Option<u8>,
     pub filter: Option<String>,
+}
+
+impl Reading {
+    pub fn of(options: &Options, auto_claims: bool) -> Self {
+        Reading {
+            passive: options.passive,
+            deoriginate: options.deoriginate,
+            auto_claims,
+            cpsa3: options.cpsa3,
+            typing: (0..3).find(|&it| Typing::numbered(it) == options.spdl.typing),
+            filter: options.spdl.filter.clone(),
+        }
+    }
+
+    /// The flags that can keep an attack from counting, or a claim from being asked.
+    pub fn narrowing_flags(&self) -> Vec<String> {
+        let flags = [
+            self.passive.then(|| "--passive".into()),
+            self.cpsa3.then(|| "--cpsa3".into()),
+            self.typing.map(|number| format!("--match {number}")),
+            self.filter.as_ref().map(|filter| format!("--filter {filter}")),
+        ];
+        flags.into_iter().flatten().collect()
+    }
 }
 
 #[derive(Serialize, Deserialize)]
@@ -101,17 +132,12 @@ pub fn write(
             &result.judgement,
         )
     }));
-    let options = Reading {
-        passive: analysis.settings.passive,
-        deoriginate: analysis.settings.deoriginate,
-        auto_claims,
-        cpsa3: options.cpsa3,
-        typing: (0..3).find(|&it| Typing::numbered(it) == options.spdl.typing),
-        filter: options.spdl.filter.clone(),
-    };
+    let options =
+        Reading { passive: analysis.settings.passive, ..Reading::of(options, auto_claims) };
     let document = Document {
         format: FORMAT.into(),
         version: VERSION,
+        meaning: MEANING,
         options,
         source: source(model),
         proofs,

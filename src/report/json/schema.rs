@@ -9,7 +9,7 @@ pub const VERSION: u64 = 1;
 
 /// The edition of docs/semantics.md that verdicts follow. A result that names none has the first,
 /// in which claims took each long-term key for one that is never sent.
-pub const MEANING: u64 = 2;
+pub const MEANING: u64 = 3;
 
 fn first_meaning() -> u64 {
     1

@@ -93,4 +93,5 @@ fn needs(cell: &mut Markup, row: &Row) {
             line.text(" whether another set would do");
         });
     }
+    row.strength.notes.iter().for_each(|note| cell.leaf("div", &[("class", &"place")], note));
 }

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use serde::Serialize;
 
 use super::{Row, duration, rows};
-use crate::model::When;
+use crate::model::{Secret, When};
 use crate::report::json::{self, schema};
 use crate::verdict::strength::{self, FindingId, Strength, Survey};
 
@@ -38,6 +38,7 @@ struct Claim {
     sets: Vec<Vec<Need>>,
     open: Vec<Outcome>,
     properties: Vec<Property>,
+    notes: Vec<String>,
     findings: Vec<Finding>,
 }
 
@@ -90,10 +91,18 @@ fn claim(row: &Row) -> Claim {
     let result = &strength.finding(Strength::UNCOMPROMISED).result;
     let role = result.protocol.role(result.role);
     let names = json::parameters(role);
+    let show = |secret: Secret| match secret {
+        Secret::Term(term) => names.show(term),
+        Secret::AllExponents => "(all-exponents)".into(),
+        Secret::Kept(kept) => {
+            let role = result.protocol.role(kept.role);
+            format!("(of {} {})", role.name, json::parameters(role).show(kept.atom))
+        }
+    };
     let outcome =
         |id: FindingId| Outcome { verdict: strength.verdict(id).name(), finding: row.number(id) };
     let need = |need: &strength::Need| Need {
-        secret: names.show(need.secret),
+        secret: show(need.secret),
         safe: duration(need.safe),
         otherwise: outcome(need.otherwise),
     };
@@ -102,9 +111,7 @@ fn claim(row: &Row) -> Claim {
         let given = |when: When| {
             let secrets =
                 result.claim.reveals.iter().filter(|it| it.when == when).map(|it| it.secret);
-            secrets
-                .map(|it| it.term().map_or("(all-exponents)".into(), |term| names.show(term)))
-                .collect()
+            secrets.map(show).collect()
         };
         let (drop, leak_after) = (given(When::AnyTime), given(When::AfterRun));
         Finding { number, drop, leak_after, passive: *passive, answer: json::claim(result).answer }
@@ -119,10 +126,11 @@ fn claim(row: &Row) -> Claim {
         subject: row.question.subject.clone(),
         locations: strength.locations.iter().map(ToString::to_string).collect(),
         uncompromised: outcome(Strength::UNCOMPROMISED),
-        secrets: strength.secrets.iter().map(|&term| names.show(term)).collect(),
+        secrets: strength.secrets.iter().copied().map(show).collect(),
         sets: strength.sets.iter().map(|set| set.iter().map(need).collect()).collect(),
         open: strength.open.iter().copied().map(outcome).collect(),
         properties: strength.standards.iter().map(property).collect(),
+        notes: strength.notes.clone(),
         findings: row.cited.iter().map(finding).collect(),
     }
 }

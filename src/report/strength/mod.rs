@@ -4,9 +4,10 @@ pub mod html;
 pub mod json;
 pub mod text;
 
-use super::notation::Notation;
 use super::words::questions::Question;
-use crate::algebra::{Names, Term};
+use crate::algebra::Names;
+use crate::model::Secret;
+use crate::notation::Notation;
 use crate::verdict::strength::{FindingId, Safe, Strength, Survey};
 
 const NO_CLAIMS: &str = "This model has no claims. Write some, or ask for --auto-claims.";
@@ -49,8 +50,9 @@ impl<'a> Row<'a> {
         self.cited.iter().find(|(cited, _)| *cited == id).map(|&(_, number)| number)
     }
 
-    fn show(&self, secret: Term) -> String {
-        self.notation.brief(secret)
+    fn show(&self, secret: Secret) -> String {
+        let result = &self.strength.finding(Strength::UNCOMPROMISED).result;
+        self.notation.secret(&result.protocol, secret)
     }
 
     /// The claim as it was asked for one finding.

@@ -66,5 +66,5 @@ fn summary(page: &mut Page, row: &Row) -> io::Result<()> {
             &format!("whether another set would do{}", cite(id)),
         )?;
     }
-    Ok(())
+    strength.notes.iter().try_for_each(|note| page.field(2, "note", [note.clone()]))
 }

@@ -4,8 +4,8 @@ use crate::algebra::{Sort, Term, Var};
 use crate::model::{
     Abbreviation, Assumed, Assumption, Instance, Node, Protocol, Role, RoleKind, Run, StrandId,
 };
-use crate::report::notation::naming::Macros;
-use crate::report::notation::{Notation, is_point};
+use crate::notation::naming::Macros;
+use crate::notation::{Notation, is_point};
 
 /// Rules can conclude dozens of facts about nodes. Past this many they are only counted.
 const NODE_FACTS: usize = 4;

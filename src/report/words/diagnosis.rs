@@ -9,7 +9,7 @@ use super::cast::title;
 use super::series;
 use crate::algebra::{Sort, Var};
 use crate::model::{Assumed, Role, RoleId, RoleKind};
-use crate::report::notation::{Notation, is_point};
+use crate::notation::{Notation, is_point};
 use crate::search::{Derivation, Fate, Label, Limit, Operation, TestKind};
 use crate::verdict::Search;
 

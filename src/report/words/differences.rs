@@ -6,7 +6,7 @@ use super::cast::Cast;
 use super::series;
 use crate::algebra::{Names, Op, Sort, Term, Var};
 use crate::model::{Problem, Role, RoleKind, StrandId};
-use crate::report::notation::Notation;
+use crate::notation::Notation;
 
 /// One sentence for each way in which `shape` differs from the problem as `stated`.
 pub fn differences(problem: &Problem, stated: &Cast, shape: &Cast) -> Vec<String> {

@@ -5,7 +5,7 @@ use indexmap::IndexMap;
 use super::{outcome, series};
 use crate::algebra::{Names, Sort, Term};
 use crate::model::{Atom, Disjunct, Goal, Problem, Protocol, RoleId};
-use crate::report::notation::Notation;
+use crate::notation::Notation;
 
 /// The most characters of a name.
 const LONGEST: usize = 120;

@@ -4,10 +4,10 @@
 use super::cast::Cast;
 use super::{count, series};
 use crate::model::{Model, Problem, RoleId, Settings, StrandId};
-use crate::report::notation::Notation;
+use crate::notation::Notation;
 use crate::search::Fate;
 use crate::syntax::Sexp;
-use crate::verdict::{Analysis, ProblemResult, Search, Verdict};
+use crate::verdict::{Analysis, Judgement, ProblemResult, Search, Verdict};
 
 /// The herald's title, or else the name of the file.
 pub fn title(model: &Model) -> String {
@@ -68,6 +68,9 @@ pub fn outcome(search: &Search) -> String {
 
 /// Whether it is proved that a problem has no other shapes.
 pub fn coverage(result: &ProblemResult) -> Option<String> {
+    if let Some(fault) = &result.internal_error {
+        return Some(format!("Do not rely on these shapes: {fault}."));
+    }
     Some(match result.coverage.as_ref()?.shortfall() {
         None => "Checked: no shape is missing.".into(),
         Some(reason) => format!("That no shape is missing is not checked: {reason}."),
@@ -115,8 +118,8 @@ pub fn summary(analysis: &Analysis) -> String {
         });
     }
     let goals = analysis.problems.iter().flat_map(|problem| &problem.goals);
-    parts.extend(tally("goal", goals.map(|goal| goal.judgement.verdict).collect()));
-    parts.extend(tally("claim", analysis.claims.iter().map(|c| c.judgement.verdict).collect()));
+    parts.extend(tally("goal", goals.map(|goal| &goal.judgement).collect()));
+    parts.extend(tally("claim", analysis.claims.iter().map(|claim| &claim.judgement).collect()));
     let assurances = analysis.judgements().filter_map(|it| it.assurance.as_ref());
     let unchecked = assurances.filter(|it| it.shortfall().is_some()).count();
     parts.extend((unchecked > 0).then(|| format!("{} not checked.", count(unchecked, "verdict"))));
@@ -125,13 +128,19 @@ pub fn summary(analysis: &Analysis) -> String {
     if parts.is_empty() { "Nothing to analyze.".into() } else { parts.join(" ") }
 }
 
-fn tally(noun: &str, verdicts: Vec<Verdict>) -> Option<String> {
-    let share = |verdict: Verdict| {
-        let number = verdicts.iter().filter(|&&other| other == verdict).count();
-        let word = if verdict == Verdict::Holds { "proved" } else { verdict.name() };
-        (number > 0).then(|| format!("{number} {word}"))
+/// Only what the kernel has checked is called proved.
+fn tally(noun: &str, judgements: Vec<&Judgement>) -> Option<String> {
+    let word = |judgement: &Judgement| match (judgement.verdict, judgement.proof()) {
+        (Verdict::Holds, Some(_)) => "proved",
+        (Verdict::Holds, None) => "with no attack",
+        (verdict, _) => verdict.name(),
     };
-    let all = [Verdict::Holds, Verdict::Violated, Verdict::Vacuous, Verdict::Unknown];
+    let share = |wanted: &str| {
+        let number = judgements.iter().filter(|judgement| word(judgement) == wanted).count();
+        (number > 0).then(|| format!("{number} {wanted}"))
+    };
+    let all = ["proved", "with no attack", "violated", "vacuous", "unknown"];
     let shares: Vec<String> = all.into_iter().filter_map(share).collect();
-    (!shares.is_empty()).then(|| format!("{}: {}.", count(verdicts.len(), noun), shares.join(", ")))
+    (!shares.is_empty())
+        .then(|| format!("{}: {}.", count(judgements.len(), noun), shares.join(", ")))
 }

@@ -4,10 +4,11 @@ use super::cast::title;
 use super::series;
 use crate::algebra::{Names, Term};
 use crate::kernel::{
-    self, Case, Conclusion, Contradiction, Proof, Question, Split, Step, Subject, Way, parts,
+    self, Case, Conclusion, Contradiction, Proof, Question, Refusal, Split, Step, Subject, Way,
+    parts,
 };
 use crate::model::{Assumed, Assumption, Atom, Regime, When};
-use crate::report::notation::Notation;
+use crate::notation::Notation;
 
 /// A longer proof is told only this far, and its assumptions are not sought.
 const MAX_STEPS: usize = 600;
@@ -31,24 +32,31 @@ pub struct Telling {
     pub uses: Option<Vec<String>>,
 }
 
-pub fn tell(subject: Subject, is_vacuous: bool, regime: Regime, proof: &Proof) -> Telling {
-    let pose = || Question::new(subject, is_vacuous, regime).ok();
+/// The proof is one that the kernel has accepted, so a refusal is a fault of ours.
+pub fn tell(
+    subject: Subject,
+    is_vacuous: bool,
+    regime: Regime,
+    proof: &Proof,
+) -> Result<Telling, Refusal> {
+    let pose = || Question::new(subject, is_vacuous, regime);
     let (mut passages, mut rules, mut depths) = (Vec::new(), Vec::new(), Vec::new());
-    let _ = pose().map(|question| {
-        kernel::check(question, proof, &mut |question, case, step, split| {
-            let depth = depths.pop().unwrap_or(0);
-            depths.extend(split.open.iter().map(|_| depth + 1));
-            if let Step::Apply { law, .. } = *step {
-                let name = format!("the rule “{}”", question.theory.laws[law].name);
-                rules.extend((!rules.contains(&name)).then_some(name));
-            }
-            passages.push(Teller::new(question, case).passage(depth, step, split));
-            if passages.len() < MAX_STEPS { Ok(()) } else { Err(kernel::Refusal::TooLarge) }
-        })
+    let outcome = kernel::check(pose()?, proof, &mut |question, case, step, split| {
+        let depth = depths.pop().unwrap_or(0);
+        depths.extend(split.open.iter().map(|_| depth + 1));
+        if let Step::Apply { law, .. } = *step {
+            let name = format!("the rule “{}”", question.theory.laws[law].name);
+            rules.extend((!rules.contains(&name)).then_some(name));
+        }
+        passages.push(Teller::new(question, case).passage(depth, step, split));
+        if passages.len() < MAX_STEPS { Ok(()) } else { Err(Refusal::TooLarge) }
     });
+    if let (Err(rejection), ..MAX_STEPS) = (outcome, passages.len()) {
+        return Err(rejection.refusal);
+    }
     let omitted = proof.lines.len() - passages.len();
     let needed = (0..).map_while(|number| {
-        let mut question = pose()?;
+        let mut question = pose().ok()?;
         let words = withhold(&mut question, number)?;
         Some(
             kernel::check(question, proof, &mut |_, _, _, _| Ok(()))
@@ -58,7 +66,7 @@ pub fn tell(subject: Subject, is_vacuous: bool, regime: Regime, proof: &Proof) -
         )
     });
     let uses = (omitted == 0).then(|| needed.flatten().chain(rules).collect());
-    Telling { passages, omitted, uses }
+    Ok(Telling { passages, omitted, uses })
 }
 
 /// Takes the assumption with this number out of the question, and gives it in words if it has any.
@@ -201,6 +209,12 @@ impl<'a> Teller<'a> {
                 format!("Either {} is {}, or it is not.", self.run(a), self.run(b))
             }
             Step::Focus(run) => format!("Now look only at what precedes {}.", self.run(run)),
+            Step::Start { run, event, part } => format!(
+                "Either {} starts in {}, or that run carried it before.",
+                self.show(parts(given.runs[run].trace[event].message)[part].term),
+                self.event(run, event)
+            ),
+            Step::Halves => "Both halves of a fresh key pair are made by one run.".into(),
         }
     }
 

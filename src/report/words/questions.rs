@@ -1,14 +1,12 @@
 //! Goals and claims, which the reports treat alike.
 
-use super::{cast, count, goals, printable, series, width};
-use crate::algebra::{Names, Term};
-use crate::model::{Claim, Property, Secret, When};
-use crate::report::notation::Notation;
+use super::titles::{SECRET_WIDTH, claimed, title};
+use super::{cast, goals, series, width};
+use crate::algebra::Names;
+use crate::model::Property;
+use crate::notation::Notation;
 use crate::syntax::Location;
 use crate::verdict::{ClaimResult, Judgement, ProblemResult, Search, other_premises};
-
-/// A secret that is wider than this goes by the name of its macro.
-const SECRET_WIDTH: usize = 26;
 
 pub struct Question<'a> {
     /// `goal "No replay"`, or `resp: secret nb`.
@@ -50,40 +48,6 @@ impl<'a> Question<'a> {
     pub fn of_claim(result: &'a ClaimResult) -> Self {
         let role = result.protocol.role(result.role);
         let notation = Notation::new(Names::new(role.params.iter().copied())).of(&result.protocol);
-        let property = match &result.claim.property {
-            Property::Secret(term) => {
-                format!("secret {}", claimed(&result.claim, *term, &notation))
-            }
-            Property::Agree { partner, on, injective } => {
-                let verb = if *injective { "injective-agree" } else { "agree" };
-                let vars: Vec<&str> = on.iter().map(|(var, _)| var.name().as_str()).collect();
-                let on = if vars.is_empty() { "" } else { " on " };
-                format!(
-                    "{verb} with {}{on}{}",
-                    result.protocol.role(*partner).name,
-                    vars.join(", ")
-                )
-            }
-            Property::Alive { partner, on } => {
-                let vars: Vec<&str> = on.iter().map(|(var, _)| var.name().as_str()).collect();
-                let partner = result.protocol.role(*partner).name;
-                match &vars[..] {
-                    [] => format!("alive {partner}"),
-                    _ => format!("alive {} of {partner}", vars.join(", ")),
-                }
-            }
-            Property::Synchronized(partners) => {
-                let roles = partners.iter().map(|&role| result.protocol.role(role).name.as_str());
-                let with = if partners.is_empty() { "" } else { " with " };
-                format!("synchronized{with}{}", roles.collect::<Vec<_>>().join(", "))
-            }
-            Property::Ensures { conclusions, .. } => match conclusions.len() {
-                0 => "reachable".into(),
-                number => format!("ensures {}", count(number, "conclusion")),
-            },
-        };
-        let at = result.claim.at.map_or(String::new(), |position| format!(" at {position}"));
-        let said = result.claim.label.map_or(property + &at, |label| label.to_string());
         let (roles, rules) = other_premises(&result.protocol, Some(result.role));
         let listed = |head: &str, names: &[&str]| {
             let names: Vec<String> = names.iter().map(|&name| name.into()).collect();
@@ -101,12 +65,7 @@ impl<'a> Question<'a> {
         .flatten()
         .collect();
         Question {
-            subject: format!(
-                "{}: {}{}",
-                role.name,
-                printable(&said),
-                compromise(&result.claim, &notation)
-            ),
+            subject: title(&result.protocol, role, &result.claim, &notation),
             location: &result.claim.location,
             assumptions: Some(if assumptions.is_empty() {
                 "nothing".into()
@@ -135,35 +94,6 @@ impl<'a> Question<'a> {
             .chain(assurance)
             .collect()
     }
-}
-
-/// What a claim gives up, as in `, with sk(a) revealed`.
-fn compromise(claim: &Claim, notation: &Notation) -> String {
-    let given = |when: When| {
-        let reveals = claim.reveals.iter().filter(|reveal| reveal.when == when);
-        let names: Vec<String> = reveals.map(|reveal| secret(reveal.secret, notation)).collect();
-        (!names.is_empty()).then(|| series(&names))
-    };
-    match (given(When::AnyTime), given(When::AfterRun)) {
-        (None, None) => String::new(),
-        (Some(early), None) => format!(", with {early} revealed"),
-        (None, Some(late)) => format!(", with {late} revealed after the run"),
-        (Some(early), Some(late)) => format!(", with {early} revealed, and {late} after the run"),
-    }
-}
-
-pub fn secret(secret: Secret, notation: &Notation) -> String {
-    match secret {
-        Secret::Term(term) => notation.brief(term),
-        Secret::AllExponents => "all exponents".into(),
-    }
-}
-
-/// The secret of a claim, by its author's name for it if it is long.
-fn claimed(claim: &Claim, term: Term, notation: &Notation) -> String {
-    let name = claim.source.args().first().and_then(|written| written.span().macro_name());
-    let brief = notation.brief(term);
-    name.filter(|_| width(&brief) > SECRET_WIDTH || brief.contains("..")).map_or(brief, Into::into)
 }
 
 /// The reason that a secrecy claim is violated: the secret, and its value if that is short and other.

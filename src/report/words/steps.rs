@@ -4,7 +4,7 @@ use super::cast::{Cast, title};
 use super::{count, series};
 use crate::algebra::Term;
 use crate::model::Assumed;
-use crate::report::notation::{Notation, is_point};
+use crate::notation::{Notation, is_point};
 use crate::search::{Fate, Generalization, Label, Operation, Test, TestKind, Vertex};
 use crate::verdict::Search;
 

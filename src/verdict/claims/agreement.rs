@@ -63,8 +63,8 @@ fn injectivity(trial: &mut Trial, agreement: &Agreement, mut outcome: Outcome) -
 fn correspondence(trial: &mut Trial, agreement: &Agreement, count: usize) -> Outcome {
     let safe = |skeleton: &Skeleton| runs(skeleton).len() < count || agreement.is_met(skeleton);
     trial.of_every(count, |trial, kinds| {
-        let problem = trial.problem(kinds, &agreement.shared());
-        trial.refute(problem, &safe, |shape| agreement.failure(shape))
+        let (problem, protocol) = (trial.problem(kinds, &agreement.shared()), trial.protocol);
+        trial.refute(problem, &safe, |shape| agreement.failure(protocol, shape))
     })
 }
 

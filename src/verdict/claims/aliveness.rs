@@ -1,9 +1,10 @@
-//! `alive`: the partner's role has run with these names, or each of them has acted in some role.
+//! `alive`: each of these names has acted, in the partner's role or in another.
 
 use super::runs::Runs;
 use super::trial::{Outcome, Trial};
 use crate::algebra::{Term, Var};
-use crate::model::{Protocol, RoleId};
+use crate::model::{Protocol, RoleId, StrandId};
+use crate::notation::Notation;
 use crate::skeleton::Skeleton;
 
 struct Aliveness<'a> {
@@ -11,12 +12,16 @@ struct Aliveness<'a> {
     role: RoleId,
     partner: RoleId,
     on: &'a [(Var, Var)],
+    /// The partner's variables that could name its actor, if that is unknown.
+    presumed: Vec<Var>,
     runs: Runs,
 }
 
 pub fn decide(trial: &mut Trial, partner: RoleId, on: &[(Var, Var)]) -> Outcome {
     let (protocol, role, runs) = (trial.protocol, trial.role, Runs::new(trial));
-    let alive = Aliveness { protocol, role, partner, on, runs };
+    let presumed = on.iter().map(|&(_, theirs)| theirs);
+    let presumed = presumed.filter(|&name| protocol.role(partner).may_be_played_by(name)).collect();
+    let alive = Aliveness { protocol, role, partner, on, presumed, runs };
     let is_met = |skeleton: &Skeleton| alive.is_met(skeleton);
     trial.of_every(1, |trial, kinds| {
         trial.refute(trial.problem(kinds, &[]), &is_met, |shape| alive.failure(shape))
@@ -25,13 +30,19 @@ pub fn decide(trial: &mut Trial, partner: RoleId, on: &[(Var, Var)]) -> Outcome 
 
 impl Aliveness<'_> {
     fn is_met(&self, skeleton: &Skeleton) -> bool {
+        if self.on.is_empty() { self.has_partner(skeleton) } else { self.idle(skeleton).is_none() }
+    }
+
+    /// Whether another run, of the partner's role, has all the names.
+    fn has_partner(&self, skeleton: &Skeleton) -> bool {
         let height = self.protocol.agreement_height(self.partner, self.on);
-        let agrees = |values: Vec<Term>| {
-            let mut on = self.on.iter();
-            on.all(|&(mine, theirs)| self.name(skeleton, mine) == Some(values[theirs.number()]))
+        let agrees = |(run, values): (StrandId, Vec<Term>)| {
+            run != skeleton.point_of_view[0]
+                && self.on.iter().all(|&(mine, theirs)| {
+                    self.name(skeleton, mine) == Some(values[theirs.number()])
+                })
         };
         self.earlier(skeleton, self.partner, height).any(agrees)
-            || !self.on.is_empty() && self.idle(skeleton).is_none()
     }
 
     /// The claimant's value for a variable, if it has used it by its end.
@@ -40,18 +51,18 @@ impl Aliveness<'_> {
         self.runs.claimed(skeleton)?.get(var.number()).copied().filter(|_| used.contains(&var))
     }
 
-    /// The values of each run of `role` that is this high when the claimant ends.
+    /// Each run of `role` that is this high when the claimant ends, with its values.
     fn earlier(
         &self,
         skeleton: &Skeleton,
         role: RoleId,
         height: usize,
-    ) -> impl Iterator<Item = Vec<Term>> {
+    ) -> impl Iterator<Item = (StrandId, Vec<Term>)> {
         let end = self.runs.end(skeleton);
         skeleton.strand_ids().filter_map(move |id| {
             let last = id.at(height - 1);
             let values = self.runs.values(skeleton, last, role)?;
-            (last == end || skeleton.precedes(last, end)).then_some(values)
+            (last == end || skeleton.precedes(last, end)).then_some((id, values))
         })
     }
 
@@ -61,22 +72,26 @@ impl Aliveness<'_> {
             let role = self.protocol.role(id);
             role.actor.is_some_and(|actor| {
                 let mut runs = self.earlier(skeleton, id, role.height_of(actor.term()));
-                runs.any(|values| values[actor.number()] == name)
+                runs.any(|(_, values)| values[actor.number()] == name)
             })
         };
         let acts = |name: Term| self.protocol.role_ids().any(|role| acts_in(name, role));
-        let mut listed = self.on.iter().map(|&(mine, _)| mine);
-        listed.find(|&var| !self.name(skeleton, var).is_some_and(acts))
+        let is_alive = |&(mine, theirs): &(Var, Var)| {
+            self.name(skeleton, mine).is_some_and(acts)
+                || self.presumed.contains(&theirs) && self.has_partner(skeleton)
+        };
+        self.on.iter().find(|pair| !is_alive(pair)).map(|&(mine, _)| mine)
     }
 
     fn failure(&self, shape: &Skeleton) -> String {
         let [own, partner] = [self.role, self.partner].map(|role| self.protocol.role(role).name);
         let Some(idle) = self.idle(shape) else {
-            return format!("{own} can finish before any run of {partner} begins");
+            let other = if own == partner { "other " } else { "" };
+            return format!("{own} can finish before any {other}run of {partner} begins");
         };
         match self.name(shape, idle) {
             Some(name) => {
-                let name = shape.names().show(name);
+                let name = Notation::new(shape.names()).of(self.protocol).brief(name);
                 format!("{own} can finish before {name} has acted, as {partner} or in another role")
             }
             None => format!("none of the events of {own} so far has {}", idle.name()),

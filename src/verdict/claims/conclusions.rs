@@ -7,6 +7,7 @@ use super::trial::{Outcome, Trial};
 use crate::algebra::{Names, Term, Var};
 use crate::logic::{Plan, World};
 use crate::model::{Atom, Conclusion, Disjunct, NodeTerm, Reading, Role, Sentence};
+use crate::notation::Notation;
 use crate::skeleton::{Context, Skeleton};
 
 struct Ensured<'a> {
@@ -71,7 +72,8 @@ impl Ensured<'_> {
     }
 
     fn in_words(&self, shape: &Skeleton, met: &[Atom], unmet: Atom) -> Option<String> {
-        let (protocol, names) = (self.context.protocol, shape.names());
+        let protocol = self.context.protocol;
+        let notation = Notation::new(shape.names()).of(protocol);
         let values = |terms: &[Term]| {
             let found = self.witness(shape, met, terms)?;
             found.iter().all(|term| term.vars().all(|var| !var.is_parameter())).then_some(found)
@@ -98,7 +100,7 @@ impl Ensured<'_> {
                     (format!("the nearest run of {} has", role.name), role.params[param].name());
                 match found.var().and(wanted.var()) {
                     Some(_) => {
-                        let [found, wanted] = contrast(name, [*found, wanted], &names);
+                        let [found, wanted] = contrast(name, [*found, wanted], &notation);
                         format!("{has} {found} in place of {wanted}")
                     }
                     None => format!("{has} another value for {name}"),

@@ -5,12 +5,16 @@ mod aliveness;
 mod conclusions;
 mod contrast;
 mod partners;
+mod provisos;
 mod runs;
+mod subject;
 mod synchrony;
 mod trial;
 
 use std::sync::Arc;
 
+pub(super) use self::provisos::erasures;
+pub(super) use self::subject::Subject;
 use self::trial::{Outcome, Trial};
 use super::inquiry::Inquiry;
 use super::judgement::{Judgement, Search, Verdict};
@@ -34,13 +38,6 @@ pub struct ClaimResult {
     pub judgement: Judgement,
     /// The search that the judgement rests on. It has the attack, if there is one.
     pub search: Search,
-}
-
-#[derive(Clone, Copy)]
-pub(super) struct Subject<'a> {
-    pub written: &'a Arc<Protocol>,
-    pub role: RoleId,
-    pub claim: &'a Claim,
 }
 
 /// Each claim of the model alone, but for the rungs of a ladder, which are together.
@@ -71,6 +68,10 @@ pub(super) fn descend(
             kernel::Subject::Claim(rung.written, rung.role, rung.claim),
             &mut result.judgement,
         );
+        if result.judgement.verdict == Verdict::Holds {
+            result.judgement.notes = provisos::notes(&inquiry, rung);
+            result.judgement.warning = provisos::idle_reveal(&inquiry, rung);
+        }
 
         let verdict = result.judgement.verdict;
         kept.retain(|stronger| match verdict {
@@ -105,7 +106,7 @@ pub(super) fn judge(inquiry: &Inquiry, subject: Subject) -> ClaimResult {
     let Subject { written, role, claim } = subject;
     let is_as_written = claim.reveals.is_empty() && written.leaks.is_empty();
     let protocol =
-        if is_as_written { Arc::clone(written) } else { Arc::new(claim.protocol(written)) };
+        if is_as_written { Arc::clone(written) } else { Arc::new(claim.protocol(written, role)) };
     let mut ledger = Ledger::new(written, role, claim);
     let mut trial = Trial::new(inquiry, &protocol, (role, claim), &mut ledger);
     let asked = kernel::Subject::Claim(written, role, claim);
@@ -175,13 +176,15 @@ fn in_brief(trial: &mut Trial, subject: kernel::Subject) -> Option<Outcome> {
     let mut brief = trial.under(inquiry);
     let outcome = decide(&mut brief);
     let outcome = or_by_proof(&mut brief, subject, outcome);
-    (outcome.0.verdict != Verdict::Unknown).then_some(outcome)
+    (outcome.0.verdict != Verdict::Unknown || outcome.0.internal_error).then_some(outcome)
 }
 
-/// A proof can settle what a search left open. It may use any of the safe keys.
+/// A proof can settle what a search left open.
 fn or_by_proof(trial: &mut Trial, subject: kernel::Subject, searched: Outcome) -> Outcome {
     let Some(judgement) = trial.inquiry.settle(subject, &searched.0) else { return searched };
-    trial.ledger.count_all();
+    if let Some(proof) = judgement.proof() {
+        trial.ledger.rest_on_proof(|keys| trial.inquiry.needed(subject, proof, keys));
+    }
     (judgement, searched.1)
 }
 

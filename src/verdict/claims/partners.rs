@@ -3,7 +3,8 @@
 use super::contrast::contrast;
 use super::trial::Trial;
 use crate::algebra::{Symbol, Term, Var};
-use crate::model::{Claimant, Likeness, RoleId, Sabotage, StrandId};
+use crate::model::{Claimant, Likeness, Protocol, RoleId, Sabotage, StrandId};
+use crate::notation::Notation;
 use crate::skeleton::Skeleton;
 
 /// What makes one strand the partner of another.
@@ -28,9 +29,7 @@ impl Agreement {
         let protocol = trial.protocol;
         let height = protocol.agreement_height(partner, &on);
         let has_kin = !trial.inquiry.settings.has(Sabotage::NoKin);
-        let stand_in = |role: RoleId| {
-            Some((role, protocol.as_kin(role, partner, height).filter(|it| !it.swaps_names)?))
-        };
+        let stand_in = |role: RoleId| Some((role, protocol.as_branch(role, partner, height)?));
         Agreement {
             partner,
             on,
@@ -86,13 +85,14 @@ impl Agreement {
     }
 
     /// Says how a shape falls short of this agreement.
-    pub fn failure(&self, shape: &Skeleton) -> String {
+    pub fn failure(&self, protocol: &Protocol, shape: &Skeleton) -> String {
         let ((own, partner), runs) = (self.names, runs(shape));
         if runs.len() > 1 {
             let too_few = if runs.len() == 2 { "the same run" } else { "fewer runs" };
             return format!("{} runs of {own} finish on {too_few} of {partner}", runs.len());
         }
-        let (names, mine) = (shape.names(), self.claimed(shape, runs[0]));
+        let notation = Notation::new(shape.names()).of(protocol);
+        let mine = self.claimed(shape, runs[0]);
         if let Some((name, _)) = self.on.iter().find(|(ours, _)| ours.number() >= self.used) {
             return format!("none of the events of {own} so far has {}", name.name());
         }
@@ -101,7 +101,7 @@ impl Agreement {
                 Some(&value) if value == mine[ours.number()] => None,
                 Some(&value) => {
                     let [has, wanted] =
-                        contrast(theirs.name(), [value, mine[ours.number()]], &names);
+                        contrast(theirs.name(), [value, mine[ours.number()]], &notation);
                     Some(format!("{has} where {own} has {wanted}"))
                 }
                 None => Some(format!("no {} yet", theirs.name())),

@@ -11,7 +11,7 @@ pub struct Runs {
     end: usize,
     /// For each role, how its runs are claimants, if they can be.
     claiming: Vec<Option<Likeness>>,
-    /// For each role, those of which its runs are runs.
+    /// For each role, those as which its runs can be partners.
     kin: Vec<Vec<Likeness>>,
 }
 
@@ -19,7 +19,7 @@ impl Runs {
     pub fn new(trial: &Trial) -> Self {
         let (protocol, end) = (trial.protocol, trial.end());
         let claiming = protocol.role_ids().map(|role| protocol.as_kin(role, trial.role, end + 1));
-        let kin = protocol.role_ids().map(|role| protocol.roles_of(role));
+        let kin = protocol.role_ids().map(|role| protocol.programs_of(role));
         Runs { end, claiming: claiming.collect(), kin: kin.collect() }
     }
 

@@ -8,6 +8,7 @@ use super::runs::Runs;
 use super::trial::{Outcome, Trial};
 use crate::algebra::{Term, Var};
 use crate::model::{Event, Node, Protocol, Role, RoleId};
+use crate::notation::Notation;
 use crate::skeleton::Skeleton;
 
 struct Synchrony<'a> {
@@ -155,7 +156,8 @@ impl Synchrony<'_> {
             Miss::Differs(..) => 2,
             Miss::Late => 3,
         };
-        let (own, names) = (self.role(reception).name, shape.names());
+        let own = self.role(reception).name;
+        let notation = Notation::new(shape.names()).of(self.protocol);
         let subject =
             format!("the message that {own} receives at position {}", reception.node.index());
         let Some((from, miss)) = misses.max_by_key(nearness) else {
@@ -166,7 +168,7 @@ impl Synchrony<'_> {
             Miss::OtherRun => format!("{subject} comes from a second run of {sender}"),
             Miss::Used => format!("{subject} is one that {sender} sent for another reception"),
             Miss::Differs(var, theirs, ours) => {
-                let [theirs, ours] = contrast(var.name(), [theirs, ours], &names);
+                let [theirs, ours] = contrast(var.name(), [theirs, ours], &notation);
                 format!(
                     "{subject} comes from a run of {sender} that has {theirs} where {own} has {ours}"
                 )

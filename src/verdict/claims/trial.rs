@@ -9,6 +9,7 @@ use crate::algebra::{Term, Var};
 use crate::model::{
     Assumed, Claim, Claimant, Instance, Problem, Protocol, Reading, RoleId, RoleKind, Sabotage,
 };
+use crate::notation::Notation;
 use crate::replay::Question;
 use crate::search::{Aim, Limit, Predicate};
 use crate::skeleton::Skeleton;
@@ -183,7 +184,10 @@ impl<'a> Trial<'a> {
         };
         self.refute(problem, &is_excused, |shape| {
             let heard = shape.strand(shape.point_of_view[1]).bindings[0];
-            format!("the adversary learns {}", shape.names().show(heard))
+            format!(
+                "the adversary learns {}",
+                Notation::new(shape.names()).of(protocol).brief(heard)
+            )
         })
     }
 }

@@ -86,7 +86,9 @@ impl<'a> Web<'a> {
             Kind::App(Op::Exp, exponent) if exponent[0].is_static_exponent() => {
                 from(Action::Public)
             }
-            Kind::App(Op::Pair | Op::Tuple(_) | Op::Enc(_) | Op::Hash(_), _) => from(Action::Built),
+            Kind::App(Op::Pair | Op::Tuple(_) | Op::Enc(..) | Op::Hash(_), _) => {
+                from(Action::Built)
+            }
             Kind::App(Op::Exp, target) => {
                 let held = self.extracted.iter().filter(|(held, _)| held.op() == Some(Op::Exp));
                 let bases = held.map(|(&base, &way)| (base, Some(way)));

@@ -2,7 +2,7 @@
 
 use super::frontier::Safe;
 use super::standard::Standard;
-use crate::algebra::Term;
+use crate::model::Secret;
 use crate::syntax::Location;
 use crate::verdict::Verdict;
 use crate::verdict::claims::ClaimResult;
@@ -19,7 +19,7 @@ pub struct Finding {
 
 /// A secret that must stay safe, with the finding when it is safe for less long.
 pub struct Need {
-    pub secret: Term,
+    pub secret: Secret,
     pub safe: Safe,
     pub otherwise: FindingId,
 }
@@ -27,13 +27,15 @@ pub struct Need {
 pub struct Strength {
     /// Of the claims that ask this, apart from what they give up.
     pub locations: Vec<Location>,
-    /// The secrets that were tried, over the parameters of the claiming role.
-    pub secrets: Vec<Term>,
+    /// The secrets that were tried.
+    pub secrets: Vec<Secret>,
     /// Any one of these is enough. There is none unless the claim holds with nothing given up.
     pub sets: Vec<Vec<Need>>,
     /// The findings that are `unknown`, and might hide a further set.
     pub open: Vec<FindingId>,
     pub standards: Vec<(Standard, FindingId)>,
+    /// What the answers rest on, what is not checked, and what was not asked.
+    pub notes: Vec<String>,
     /// The first is that with nothing given up.
     pub(super) findings: Vec<Finding>,
 }

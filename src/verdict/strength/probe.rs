@@ -1,9 +1,10 @@
 //! Asking one claim under one compromise after another, with a search only where monotonicity
 //! does not already give the answer.
 
-use super::frontier::{Point, Safe, frontier, is_below, with};
-use super::secrets::{Asset, assets};
+use super::frontier::{Frontier, Point, Safe, frontier, is_below, with};
+use super::secrets::{Asset, assets, is_private};
 use super::{Finding, FindingId, Need, Standard, Strength};
+use crate::kernel;
 use crate::model::{Claim, Property, Reveal, Secret, Settings, When, is_bound};
 use crate::skeleton::Monitor;
 use crate::syntax::Location;
@@ -31,22 +32,78 @@ impl<'a> Probe<'a> {
 
     pub fn strength(mut self, locations: Vec<Location>) -> Strength {
         let (mut sets, mut open, mut standards) = (Vec::new(), Vec::new(), Vec::new());
-        let top = self.top.clone();
-        if self.is_shown(&top) {
-            let found = frontier(top, &mut |point| self.is_shown(point));
+        if let Some(found) = self.checked_frontier() {
             sets.extend(found.least.iter().map(|point| self.needs(point)));
             open.extend(found.greatest.iter().map(|point| self.ask(point)));
             open.retain(|&id| self.verdict(id) != Verdict::Violated);
             standards.extend(Standard::ALL.iter().filter_map(|&it| Some((it, self.standard(it)?))));
         }
-        let secrets = self.assets.iter().map(|asset| asset.term).collect();
-        Strength { locations, secrets, sets, open, standards, findings: self.findings }
+        standards.iter().for_each(|&(_, id)| _ = self.confirm(id));
+        let notes = self.notes(&standards);
+        let secrets = self.assets.iter().map(|asset| asset.secret).collect();
+        Strength { locations, secrets, sets, open, standards, notes, findings: self.findings }
+    }
+
+    /// The frontier, if the claim holds with nothing given up. Whatever holds follows from one of
+    /// its least points, so those are proved. If that shows the search wrong, it is sought again.
+    fn checked_frontier(&mut self) -> Option<Frontier> {
+        let top = self.top.clone();
+        while self.is_shown(&top) {
+            let found = frontier(top.clone(), &mut |point| self.is_shown(point));
+            let least: Vec<FindingId> = found.least.iter().map(|point| self.ask(point)).collect();
+            if least.into_iter().all(|id| self.confirm(id)) {
+                return Some(found);
+            }
+        }
+        None
+    }
+
+    /// Has a finding proved, and says whether it still holds.
+    fn confirm(&mut self, id: FindingId) -> bool {
+        let Finding { result, passive } = &mut self.findings[id.0];
+        let settings = &Settings { passive: *passive, ..self.settings.clone() };
+        let subject = kernel::Subject::Claim(&result.protocol, result.role, &result.claim);
+        Inquiry::start(settings, self.monitor).confirm(subject, &mut result.judgement);
+        result.judgement.verdict == Verdict::Holds
+    }
+
+    fn notes(&self, standards: &[(Standard, FindingId)]) -> Vec<String> {
+        let mut notes = Vec::new();
+        let forward = standards.iter().find(|&&(standard, id)| {
+            matches!(standard, Standard::ForwardSecrecy | Standard::WeakForwardSecrecy)
+                && self.verdict(id) == Verdict::Holds
+        });
+        if let Some((standard, point, id)) =
+            forward.and_then(|&(it, id)| Some((it, it.point(&self.assets, &self.top)?, id)))
+        {
+            let settings =
+                &Settings { passive: self.findings[id.0].passive, ..self.settings.clone() };
+            let claim = &Claim { reveals: self.reveals(&point), ..self.subject.claim.clone() };
+            let inquiry = Inquiry::start(settings, self.monitor);
+            let erasures = claims::erasures(&inquiry, Subject { claim, ..self.subject });
+            notes.extend(erasures.iter().map(|note| format!("for {}, {note}", standard.name())));
+        }
+        let role = self.subject.written.role(self.subject.role);
+        let has_private_keys = self.assets.iter().filter_map(|it| it.secret.term()).any(is_private);
+        let is_asked = standards.iter().any(|&(standard, _)| standard == Standard::KeyCompromise);
+        if !standards.is_empty() && !is_asked && has_private_keys && role.actor.is_none() {
+            notes.push(format!(
+                "key-compromise impersonation is not asked, since the keys of {} do not show who acts \
+                 in it; give it the clause (actor NAME)",
+                role.name
+            ));
+        }
+        let assurances =
+            self.findings.iter().filter_map(|it| it.result.judgement.assurance.as_ref());
+        let shortfall = assurances.filter_map(|assurance| assurance.shortfall()).next();
+        notes.extend(shortfall.map(|reason| format!("not all of this is checked: {reason}")));
+        notes
     }
 
     fn needs(&mut self, point: &[Safe]) -> Vec<Need> {
         let need = |(place, &safe): (usize, &Safe)| {
             let otherwise = self.ask(&with(point, place, safe.lower()?));
-            Some(Need { secret: self.assets[place].term, safe, otherwise })
+            Some(Need { secret: self.assets[place].secret, safe, otherwise })
         };
         point.iter().enumerate().filter_map(need).collect()
     }
@@ -107,12 +164,14 @@ impl<'a> Probe<'a> {
         let claimant = Some(&run.strands[run.point_of_view[0].number()])
             .filter(|it| it.role == result.role)?;
         let revealed = run.strands.iter().filter(|strand| protocol.role(strand.role).is_reveal());
+        let gives = |secret: Secret, atom| match secret.term() {
+            Some(term) if !is_bound(term, &claimant.bindings) => false,
+            Some(_) => secret.map(|term| term.instantiate(&claimant.bindings)).covers(atom),
+            None => secret.may_cover(atom),
+        };
         let is_used = |asset: &Asset| {
-            is_bound(asset.term, &claimant.bindings)
-                && asset.reveals(When::AnyTime).any(|reveal| {
-                    let secret = reveal.secret.map(|term| term.instantiate(&claimant.bindings));
-                    revealed.clone().any(|strand| secret.covers(strand.bindings[0]))
-                })
+            let mut secrets = asset.reveals(When::AnyTime).map(|reveal| reveal.secret);
+            secrets.any(|secret| revealed.clone().any(|strand| gives(secret, strand.bindings[0])))
         };
         let places = self.assets.iter().zip(point).zip(&self.top);
         Some(places.map(|((asset, &safe), &top)| if is_used(asset) { safe } else { top }).collect())

@@ -15,17 +15,30 @@ pub enum Kind {
 
 #[derive(Clone, Copy, Debug)]
 pub struct Asset {
-    /// Over the parameters of the claiming role.
-    pub term: Term,
+    pub secret: Secret,
     pub kind: Kind,
 }
 
 impl Asset {
-    pub fn reveals(self, when: When) -> impl Iterator<Item = Reveal> {
-        let is_pair = self.kind == Kind::Ephemeral && self.term.sort().is_asymmetric();
-        let halves = [self.term].into_iter().chain(is_pair.then(|| self.term.inverse()));
-        halves.map(move |term| Reveal { secret: Secret::Term(term), when })
+    /// It, over the parameters of its role.
+    pub fn term(self) -> Option<Term> {
+        match self.secret {
+            Secret::Kept(kept) => Some(kept.atom),
+            secret => secret.term(),
+        }
     }
+
+    pub fn reveals(self, when: When) -> impl Iterator<Item = Reveal> {
+        let other_half = self.secret.map(Term::inverse);
+        let is_pair = self.kind == Kind::Ephemeral && other_half != self.secret;
+        let halves = [self.secret].into_iter().chain(is_pair.then_some(other_half));
+        halves.map(move |secret| Reveal { secret, when })
+    }
+}
+
+/// Whether it is the key of one name alone.
+pub fn is_private(key: Term) -> bool {
+    key.is_static_exponent() || key.op() == Some(Op::Invk) && key.is_long_term()
 }
 
 /// The lasting secrets first. What the claim itself keeps secret is not among them.
@@ -33,15 +46,16 @@ pub fn assets(protocol: &Protocol, role: RoleId, claim: &Claim) -> Vec<Asset> {
     let (claiming, assumed) = (protocol.role(role), claim.secrets(protocol, role));
     let used = claiming.private_keys();
     let is_own = |key: Term| {
-        let is_private =
-            key.is_static_exponent() || key.op() == Some(Op::Invk) && key.is_long_term();
-        used.contains(&key) || is_private && claiming.actor.is_some_and(|actor| key.mentions(actor))
+        used.contains(&key)
+            || is_private(key) && claiming.actor.is_some_and(|actor| key.mentions(actor))
     };
     let lasting = assumed.iter().filter(|(_, lasts)| *lasts).map(|&(term, _)| Asset {
-        term,
+        secret: Secret::Term(term),
         kind: if is_own(term) { Kind::OwnKey } else { Kind::OtherKey },
     });
     let mut assets: Vec<Asset> = lasting.collect();
+    let kept = protocol.lasting_secrets((role, &claim.added)).into_iter();
+    assets.extend(kept.map(|kept| Asset { secret: Secret::Kept(kept), kind: Kind::OtherKey }));
     let others = protocol.roles.iter().flat_map(|role| &role.assumptions).map(|it| it.assumption);
     let fresh = others.filter(|it| it.is_uniqueness()).filter_map(|it| it.term.uninverted().var());
     let fresh: Vec<_> = fresh.map(|var| var.name()).collect();
@@ -52,8 +66,11 @@ pub fn assets(protocol: &Protocol, role: RoleId, claim: &Claim) -> Vec<Asset> {
     let made = assumed.iter().filter(|(_, lasts)| !lasts).map(|(term, _)| term.uninverted());
     for term in made.chain(received.map(|var| var.term())) {
         let is_claimed = matches!(claim.property, Property::Secret(it) if it.uninverted() == term);
-        if !is_claimed && assets.iter().all(|asset| asset.term.uninverted() != term) {
-            assets.push(Asset { term: term.inverse(), kind: Kind::Ephemeral });
+        let mut listed = assets.iter().filter_map(|asset| asset.secret.term());
+        // A variable that names a long-term key is no ephemeral, and the key is listed already.
+        let is_key = || term.var().is_some_and(|var| !protocol.keys_named_by(role, var).is_empty());
+        if !is_claimed && listed.all(|other| other.uninverted() != term) && !is_key() {
+            assets.push(Asset { secret: Secret::Term(term.inverse()), kind: Kind::Ephemeral });
         }
     }
     assets

@@ -39,7 +39,11 @@ impl Standard {
     /// How long it keeps each asset safe, unless it takes nothing from `top` and so asks nothing.
     pub(super) fn point(self, assets: &[Asset], top: &[Safe]) -> Option<Point> {
         let ceiling = |asset: &Asset| match (self, asset.kind) {
-            (Standard::BrokenGroup, _) if asset.term.sort().is_exponent() => Safe::UntilTheEnd,
+            (Standard::BrokenGroup, _)
+                if asset.term().is_some_and(|it| it.sort().is_exponent()) =>
+            {
+                Safe::UntilTheEnd
+            }
             (
                 Standard::ForwardSecrecy | Standard::WeakForwardSecrecy,
                 Kind::OwnKey | Kind::OtherKey,

@@ -25,6 +25,7 @@ features! {
     LongerRole, Clone, AlikeRole, ListenerLookAlike, Oracle, Luck, Tie, LeakedKey, LeakOld,
     SeveralFresh, DiffieHellman, StaticKeys, TrustedShare, Passive,
     At, GivenKey, GivenValue, AllExponents, LeakAfter, ForwardSecret,
+    MessageKey, Quotient, KeptKey, KeyPair, TwoLocations, Opener,
 }
 
 pub struct Draft {

@@ -7,6 +7,7 @@ mod compromise;
 mod conversation;
 mod draft;
 mod handshake;
+mod keys;
 mod questions;
 mod roles;
 mod rules;
@@ -44,6 +45,15 @@ const TWISTS: [(u32, Twist); 12] = [
     (6, Draft::leak_old),
 ];
 
+const KEYINGS: [Twist; 6] = [
+    Draft::message_key,
+    Draft::quotient,
+    Draft::kept_key,
+    Draft::key_pair,
+    Draft::two_locations,
+    Draft::opener,
+];
+
 pub fn case(seed: u64) -> Case {
     let (roles, clauses, features) = Default::default();
     let mut draft = Draft { author: Author::new(seed), roles, clauses, features };
@@ -56,6 +66,8 @@ pub fn case(seed: u64) -> Case {
     if draft.mentions("gen") && !draft.mentions("dhk") && draft.author.chance(35) {
         draft.leak_key();
     }
+    // Each of these changes how the whole conversation is protected, so a case has one at most.
+    KEYINGS.get(seed as usize % 16).and_then(|twist| twist(&mut draft));
     for (percent, twist) in TWISTS {
         if draft.author.chance(percent) {
             twist(&mut draft);

@@ -3,9 +3,8 @@
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::{Notation, spread};
+use super::{Notation, spread, width};
 use crate::algebra::{Op, Term};
-use crate::report::words::width;
 
 /// A subterm that occurs twice is named if it is wider than this.
 const REPEATED_WIDTH: usize = 26;
@@ -116,7 +115,7 @@ impl Notation {
 }
 
 fn is_compound(term: Term) -> bool {
-    matches!(term.op(), Some(Op::Pair | Op::Tuple(_) | Op::Enc(_) | Op::Hash(_) | Op::Exp))
+    matches!(term.op(), Some(Op::Pair | Op::Tuple(_) | Op::Enc(..) | Op::Hash(_) | Op::Exp))
 }
 
 /// The subterms that are written directly within this one.
@@ -124,7 +123,7 @@ fn parts(term: Term, macros: &Macros) -> Vec<Term> {
     let is_named = |term| macros.contains_key(&term);
     match (term.op(), &term.args().gather()[..]) {
         (Some(Op::Pair), _) => spread(term, is_named),
-        (Some(Op::Enc(_) | Op::Hash(_)), [body, key @ ..]) if !is_named(*body) => {
+        (Some(Op::Enc(..) | Op::Hash(_)), [body, key @ ..]) if !is_named(*body) => {
             [&spread(*body, is_named), key].concat()
         }
         (_, args) => args.to_vec(),

@@ -3,13 +3,14 @@
 //! The point of a stored value is never shown.
 
 pub mod naming;
+mod text;
 
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-use super::words::{printable, width};
+pub use self::text::{count, printable, series, width};
 use crate::algebra::{Kind, Names, Op, Sort, Term, Var, write_quoted};
-use crate::model::Protocol;
+use crate::model::{Kept, Protocol, Secret};
 
 /// What `brief` aims at.
 const BRIEF_WIDTH: usize = 60;
@@ -79,6 +80,19 @@ impl Notation {
             best = writer.text;
         }
         printable(&best).into_owned()
+    }
+
+    /// What a claim gives up. What another run keeps is named with its role: `y of server`.
+    pub fn secret(&self, protocol: &Protocol, secret: Secret) -> String {
+        match secret {
+            Secret::Term(term) => self.brief(term),
+            Secret::AllExponents => "all exponents".into(),
+            Secret::Kept(Kept { role, atom, .. }) => {
+                let role = protocol.role(role);
+                let notation = Notation::new(Names::new(role.params.iter().copied())).of(protocol);
+                format!("{} of {}", notation.brief(atom), printable(role.name.as_str()))
+            }
+        }
     }
 
     fn writer(&self, depth: usize) -> Writer<'_> {
@@ -185,7 +199,7 @@ impl Writer<'_> {
             Op::Ltk if is_spdl => self.call("k", args),
             Op::Tag(text) => write_quoted(&mut self.text, text.as_str()),
             Op::Pair => self.items(&spread(term, |tail| self.notation.has_name(tail))),
-            Op::Enc(name) => self.encryption(name.as_str(), args[0], args[1]),
+            Op::Enc(name, _) => self.encryption(name.as_str(), args[0], args[1]),
             Op::Hash(name) if name.as_str() == "hash" => self.nested("h", ['(', ')'], args[0]),
             Op::Hash(name) => self.nested(name.as_str(), ['(', ')'], args[0]),
             Op::Tuple(name) | Op::Fact(name) => self.call(name.as_str(), args),
@@ -209,7 +223,7 @@ impl Writer<'_> {
 
     fn encryption(&mut self, operator: &str, plaintext: Term, key: Term) {
         self.nested(if operator == "enc" { "" } else { operator }, ['{', '}'], plaintext);
-        let runs_on = matches!(key.op(), Some(Op::Pair | Op::Enc(_) | Op::Exp));
+        let runs_on = matches!(key.op(), Some(Op::Pair | Op::Enc(..) | Op::Exp));
         let depth = self.depth;
         self.depth = depth.saturating_sub(1);
         self.group_if(runs_on || matches!(key.kind(), Kind::Product(_)), key);

@@ -1,0 +1,233 @@
+//! Each step of the kernel by itself: an execution that meets a case meets one that the step leaves.
+//!
+//! The explorer makes executions, and each is followed down a random branch. At every case on the
+//! way, every step that applies is tried. A case that the kernel closes by itself is not among those
+//! left, so this tests the consequences that need no step as well.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use fastrand::Rng;
+use rayon::prelude::*;
+
+use super::SHOWN;
+use super::proofs::subject;
+use crate::algebra::Term;
+use crate::explorer::generate::case::case;
+use crate::explorer::meets::Witness;
+use crate::explorer::question::{Asked, Sought};
+use crate::explorer::schedule::World;
+use crate::explorer::show;
+use crate::explorer::verdicts::load;
+use crate::kernel::{Case, Fact, Moment, Question, Refusal, Split, Step, parts};
+use crate::model::{Model, Property, Regime};
+use crate::samples;
+
+const SEEDS: Range<u64> = 0..640;
+/// The executions of one question that are followed, and how far.
+const SAMPLES: usize = 4;
+const DEPTH: usize = 8;
+const MOST_RUNS: usize = 6;
+
+/// A change to each case that the kernel leaves, by which a test can put a fault into it.
+type Fault = fn(&mut Case);
+/// How often each step was tried.
+type Tally = BTreeMap<String, usize>;
+
+struct Walk<'a> {
+    question: &'a Question<'a>,
+    witness: &'a Witness<'a>,
+    fault: Fault,
+    rng: &'a mut Rng,
+    tally: &'a mut Tally,
+}
+
+impl Walk<'_> {
+    fn descend(&mut self, sought: Sought) -> Result<(), String> {
+        let mut starts: Vec<(Case, Vec<Term>)> = Vec::new();
+        for case in self.question.cases().map_err(|refusal| refusal.to_string())?.open {
+            self.witness.meets(&case, &[], &mut |meeting| {
+                let values: Vec<Term> =
+                    case.given.values.iter().map(|&it| meeting.value(it)).collect();
+                if starts.iter().all(|start| start.1 != values) {
+                    starts.push((case.clone(), values));
+                }
+                false
+            });
+        }
+        // With several starts, the answer may be false of only one.
+        let is_false = sought == Sought::Violation && starts.len() == 1;
+        let (mut case, values) = self.rng.choice(starts).ok_or("no first case is met")?;
+        for _ in 0..DEPTH {
+            let mut next = Vec::new();
+            for step in steps(self.question, &case, self.rng) {
+                if is_false || !matches!(step, Step::Conclude(_)) {
+                    next.extend(
+                        self.take(&case, &step, &values)?.map(|child| (weight(&step), child)),
+                    );
+                }
+            }
+            next.retain(|(_, child)| {
+                child.given.facts != case.given.facts && child.given.runs.len() <= MOST_RUNS
+            });
+            let scores = next.into_iter().map(|(weight, child)| (self.rng.usize(..weight), child));
+            let Some((_, child)) = scores.max_by_key(|(score, _)| *score) else { break };
+            case = child;
+        }
+        Ok(())
+    }
+
+    /// A case of `step` that the execution meets, if the step applies.
+    fn take(&mut self, case: &Case, step: &Step, values: &[Term]) -> Result<Option<Case>, String> {
+        let blame = |fault: &str| {
+            let runs =
+                case.given.runs.iter().map(|it| format!("\n  {:?}", (it.id, it.role, &it.values)));
+            let facts = case.given.facts.iter().map(|fact| format!("\n  {fact:?}"));
+            format!("{step:?}: {fault}{}", runs.chain(facts).collect::<String>())
+        };
+        let Split { mut open, closed } = match self.question.split(case, step) {
+            Ok(split) => split,
+            Err(Refusal::Inapplicable | Refusal::TooLarge) => return Ok(None),
+            Err(refusal) => return Err(blame(&refusal.to_string())),
+        };
+        let name = format!("{step:?}").split(['(', ' ']).next().map(String::from);
+        *self.tally.entry(name.unwrap_or_default()).or_default() += 1;
+        self.rng.shuffle(&mut open);
+        open.iter_mut().for_each(self.fault);
+        for child in open {
+            let mut wrong = None;
+            let is_met = self.witness.meets(&child, values, &mut |meeting| {
+                wrong = meeting.false_consequence(&child);
+                true
+            });
+            if is_met {
+                return wrong.map_or(Ok(Some(child)), |wrong| Err(blame(&wrong)));
+            }
+        }
+        Err(blame(&format!("no case is met, and these are closed: {closed:?}")))
+    }
+}
+
+/// Proofs are mostly made of the steps that ask where a term came from.
+fn weight(step: &Step) -> usize {
+    match step {
+        Step::Learn(_) | Step::Unfold(_) | Step::Apply { .. } | Step::Factor { .. } => 1_000,
+        _ => 850,
+    }
+}
+
+/// Every step that might apply, but with only some of the hints that a step can have.
+fn steps(question: &Question, case: &Case, rng: &mut Rng) -> Vec<Step> {
+    let mut steps = vec![Step::Halves, Step::Conclude(Vec::new())];
+    let mut hints = || (0..8).map(|_| rng.usize(..5).saturating_sub(2)).collect::<Vec<_>>();
+    steps.extend((0..4).map(|_| Step::Conclude(hints())));
+    for law in 0..question.theory.laws.len() {
+        steps.extend(
+            [Vec::new(), hints(), hints(), hints()].map(|hints| Step::Apply { law, hints }),
+        );
+    }
+    for (known, term) in case.timeline.known().iter().enumerate() {
+        let free = (0..term.vars().count()).filter(|_| rng.bool()).collect();
+        steps.extend([Step::Learn(known), Step::Least { known, free }]);
+        steps.extend((0..term.factors().count()).map(|factor| Step::Factor { known, factor }));
+    }
+    steps.extend((0..case.chains().count()).map(Step::Unfold));
+    steps.extend((0..case.given.assumptions().count()).map(Step::Cancel));
+    for (run, strand) in case.given.runs.iter().enumerate() {
+        steps.extend((0..run).map(|other| Step::Compare(other, run)).chain([Step::Focus(run)]));
+        for (event, at) in strand.trace.iter().enumerate() {
+            steps.push(Step::Supply { run, event });
+            for part in 0..parts(at.message).len() {
+                steps.extend([Step::Origin { run, event, part }, Step::Start { run, event, part }]);
+            }
+        }
+    }
+    steps
+}
+
+/// Follows executions of the first question of `model`, and gives the first that is lost.
+fn examine(model: &Model, regime: Regime, fault: Fault, rng: &mut Rng) -> Result<Tally, String> {
+    let mut tally = Tally::new();
+    let Some((asked, subject)) = Asked::of(model).zip(subject(model)) else { return Ok(tally) };
+    // The explorer lets the reveals of two claimants count together, whatever their values.
+    if let Asked::Claim(_, _, claim) = asked
+        && matches!(claim.property, Property::Agree { injective: true, .. })
+        && !claim.reveals.is_empty()
+    {
+        return Ok(tally);
+    }
+    for sought in [Sought::Violation, Sought::Occurrence] {
+        let question = match Question::new(subject, sought == Sought::Occurrence, regime) {
+            Ok(question) => question,
+            Err(Refusal::Unsupported(_)) => break,
+            Err(refusal) => return Err(refusal.to_string()),
+        };
+        let mut executions = asked.samples(sought, regime, 4 * SAMPLES);
+        rng.shuffle(&mut executions);
+        for (protocol, run) in executions.iter().take(SAMPLES) {
+            let world = World::new(protocol, run);
+            let (question, witness) = (&question, &Witness::new(&world));
+            let outcome =
+                Walk { question, witness, fault, rng, tally: &mut tally }.descend(sought);
+            if witness.has_given_up() {
+                *tally.entry("given up".into()).or_default() += 1;
+                continue;
+            }
+            *tally.entry("executions".into()).or_default() += 1;
+            outcome.map_err(|fault| format!("{sought:?}\n{}{fault}", show(protocol, run)))?;
+        }
+    }
+    Ok(tally)
+}
+
+fn of_seed(seed: u64, fault: Fault) -> Result<Tally, String> {
+    let made = case(seed);
+    let Some(model) = load(&made.model) else { return Ok(Tally::new()) };
+    let regime = Regime { passive: made.passive, deoriginate: seed % 7 == 6 };
+    examine(&model, regime, fault, &mut Rng::with_seed(seed))
+        .map_err(|fault| format!("seed {seed}, {regime:?}:\n{}{fault}", made.model.text()))
+}
+
+fn sweep(seeds: Range<u64>) -> Tally {
+    let outcomes: Vec<_> = seeds.into_par_iter().map(|seed| of_seed(seed, |_| {})).collect();
+    let mut faults: Vec<String> = outcomes.iter().filter_map(|it| it.clone().err()).collect();
+    faults.sort_by_key(|fault| fault.len());
+    let shown = faults[..faults.len().min(SHOWN)].join("\n\n");
+    assert!(faults.is_empty(), "{} executions are lost, as in\n{shown}", faults.len());
+    let mut tally = Tally::new();
+    for (step, count) in outcomes.into_iter().flatten().flatten() {
+        *tally.entry(step).or_default() += count;
+    }
+    println!("{tally:?}");
+    tally
+}
+
+#[test]
+fn no_step_loses_an_execution() {
+    let tally = sweep(SEEDS);
+    assert!(tally.get("given up").unwrap_or(&0) * 20 < tally["executions"]);
+    // `conclude` applies only where it would be wrong.
+    for step in
+        "Learn Unfold Origin Supply Factor Cancel Least Apply Compare Focus Start".split(' ')
+    {
+        assert!(tally.get(step).is_some_and(|&count| count >= 50), "{step} is seldom tried");
+    }
+}
+
+#[test]
+#[ignore = "takes minutes"]
+fn any_seeds_of_steps() {
+    sweep(samples::any_seeds());
+}
+
+#[test]
+fn a_key_that_is_inverted_before_it_has_a_value_loses_one() {
+    let too_soon: Fault = |case| {
+        for fact in &mut case.given.facts {
+            if let Fact::Opens(encryption, content) = *fact {
+                *fact = Fact::Earlier(Moment::Knows(encryption.args()[1]), Moment::Knows(content));
+            }
+        }
+    };
+    assert!(SEEDS.into_par_iter().any(|seed| of_seed(seed, too_soon).is_err()));
+}

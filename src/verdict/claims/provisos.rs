@@ -1,0 +1,200 @@
+//! What a claim that holds rests on, beside its assumptions, and that its author may not expect.
+
+use std::sync::Arc;
+
+use super::subject::Subject;
+use super::trial::Trial;
+use crate::algebra::{Names, Sort, Term};
+use crate::model::{
+    Atom, Claim, Kept, Property, Protocol, Reading, Reveal, Role, RoleId, Secret, Settings, When,
+    is_bound,
+};
+use crate::notation::{Notation, series};
+use crate::search::Aim;
+use crate::skeleton::Skeleton;
+use crate::verdict::inquiry::Inquiry;
+use crate::verdict::judgement::Verdict;
+use crate::verdict::premises::Ledger;
+
+/// The most skeletons in a search for a proviso. One that is left open is stated as a possibility.
+const LIMIT: usize = 200;
+
+pub fn notes(inquiry: &Inquiry, subject: Subject) -> Vec<String> {
+    let mut notes = branches(subject);
+    notes.extend(presumed_actors(subject));
+    notes.extend(timing(subject));
+    if subject.claim.is_forward {
+        notes.extend(erasures(inquiry, subject));
+    }
+    notes
+}
+
+/// The roles whose runs count as those of a role that the claim asks for.
+fn branches(Subject { written, claim, .. }: Subject) -> Vec<String> {
+    let asked: Vec<(RoleId, usize)> = match &claim.property {
+        Property::Secret(_) => Vec::new(),
+        Property::Agree { partner, on, .. } | Property::Alive { partner, on } => {
+            vec![(*partner, written.agreement_height(*partner, on))]
+        }
+        Property::Synchronized(roles) => roles.iter().map(|&role| (role, 1)).collect(),
+        Property::Ensures { conclusions, .. } => {
+            let atoms = conclusions.iter().flat_map(|it| &it.cases).flat_map(|case| &case.atoms);
+            let reach = |atom: &Atom| written.reach(*atom).map(|(role, _, height)| (role, height));
+            atoms.filter_map(reach).collect()
+        }
+    };
+    let mut notes = Vec::new();
+    for (role, height) in asked {
+        let is_branch =
+            |&other: &RoleId| other != role && written.as_branch(other, role, height).is_some();
+        for branch in written.role_ids().filter(is_branch) {
+            let [role, branch] = [role, branch].map(|id| written.role(id).name);
+            let note =
+                format!("a run of {branch} counts as one of {role}, as a branch of that program");
+            notes.extend((!notes.contains(&note)).then_some(note));
+        }
+    }
+    notes
+}
+
+/// The names that `alive` takes to act in a role whose actor is unknown.
+fn presumed_actors(Subject { written, claim, .. }: Subject) -> Vec<String> {
+    let Property::Alive { partner, on } = &claim.property else { return Vec::new() };
+    let partner = written.role(*partner);
+    let presumed = on.iter().filter(|&&(_, name)| partner.may_be_played_by(name));
+    let note = |name| {
+        let role = partner.name;
+        format!(
+            "{name} is taken to act in {role}, whose keys do not show who does; (actor NAME) says who"
+        )
+    };
+    presumed.map(|(_, name)| note(name.name())).collect()
+}
+
+/// The orders of events that the claim does not speak of.
+fn timing(Subject { written, claim, .. }: Subject) -> Vec<String> {
+    let has_transition = |role: &&Role| {
+        role.critical_sections()
+            .iter()
+            .any(|(loads, stores)| !loads.is_empty() && !stores.is_empty())
+    };
+    let atomic: Vec<String> =
+        written.roles.iter().filter(has_transition).map(|it| it.name.to_string()).collect();
+    let state = (!atomic.is_empty()).then(|| {
+        format!("no other run comes between adjacent loads and stores of {}", series(&atomic))
+    });
+    let leaks = (claim.secret().is_some() && !written.leaks.is_empty())
+        .then(|| "only what leaks before the run ends counts against it".to_owned());
+    state.into_iter().chain(leaks).collect()
+}
+
+/// The fresh values of other runs that would give the claim's secret away, if they leaked after
+/// the run together with all that the claim gives up.
+pub fn erasures(inquiry: &Inquiry, subject: Subject) -> Vec<String> {
+    let protocol = subject.written;
+    let survives = |leaked: &[Kept]| survives(inquiry, subject, leaked);
+    let mut fresh = protocol.ephemeral_secrets();
+    let mut notes = Vec::new();
+    if !fresh.is_empty() && survives(&fresh) != Some(true) {
+        let (mut spared, mut is_sure) = (Vec::new(), true);
+        // What can leak along with all that could before it is not needed.
+        fresh.retain(|&kept| {
+            let outcome = survives(&[&spared[..], &[kept]].concat());
+            spared.extend((outcome == Some(true)).then_some(kept));
+            is_sure &= outcome.is_some();
+            outcome != Some(true)
+        });
+        let names: Vec<String> = fresh.iter().map(|&kept| kept_name(protocol, kept)).collect();
+        let must = if is_sure { "must be" } else { "may have to be" };
+        notes.extend((!names.is_empty()).then(|| {
+            format!(
+                "{} {must} erased when its run ends; what is kept belongs in (long-term ...)",
+                series(&names)
+            )
+        }));
+    }
+    let rules = protocol.rules_with_secrets_of_their_own((subject.role, &subject.claim.added));
+    notes.extend(
+        rules
+            .iter()
+            .map(|rule| format!("what the rule {} keeps secret is not given up", rule.name)),
+    );
+    notes
+}
+
+fn kept_name(protocol: &Protocol, kept: Kept) -> String {
+    Notation::new(Names::default()).of(protocol).secret(protocol, Secret::Kept(kept))
+}
+
+/// Whether the secret stays secret if these leak too, unless a short search leaves that open.
+fn survives(
+    inquiry: &Inquiry,
+    Subject { written, role, claim }: Subject,
+    leaked: &[Kept],
+) -> Option<bool> {
+    let mut claim = claim.clone();
+    let late = |&kept| Reveal { secret: Secret::Kept(kept), when: When::AfterRun };
+    claim.reveals.extend(leaked.iter().map(late));
+    let secret = claim.secret()?;
+    let verdict = briefly(inquiry, Subject { written, role, claim: &claim }, |trial| {
+        trial.of_every(1, |trial, kinds| trial.secrecy(kinds[0], secret)).0.verdict
+    });
+    (verdict != Verdict::Unknown).then_some(verdict != Verdict::Violated)
+}
+
+/// A warning, if the claim names a secret whose value is in every run one that it keeps safe.
+pub fn idle_reveal(inquiry: &Inquiry, subject: Subject) -> Option<String> {
+    let Subject { written, role, claim } = subject;
+    let assumed = claim.secrets(written, role);
+    // With no rules, nothing but a reception can tie two of a run's values together.
+    let may_be_tied = |term: Term| {
+        !written.rules.is_empty() || !term.is_long_term() && assumed.iter().all(|it| it.0 != term)
+    };
+    let named = claim.live_reveals().filter_map(|it| Some((it.secret.term()?, it.when)));
+    let mut named = named.filter(|&(term, _)| may_be_tied(term) && is_written(claim, term));
+    let (secret, _) = named.find(|&reveal| briefly(inquiry, subject, |it| is_idle(it, reveal)))?;
+    let params = written.role(role).params.iter().copied();
+    let name = Notation::new(Names::new(params)).of(written).brief(secret);
+    Some(format!(
+        "true with {name} never revealed: in every run its value is another that the claim keeps safe"
+    ))
+}
+
+/// Whether the claim's own clauses name it, and not just `forward-secret`.
+fn is_written(claim: &Claim, secret: Term) -> bool {
+    !claim.is_forward
+        || claim.gives_up(secret) == Some(When::AnyTime)
+        || secret.sort() == Sort::Expt
+}
+
+fn is_idle(trial: &mut Trial, (secret, when): (Term, When)) -> bool {
+    trial.claimants.clone().iter().all(|kind| {
+        let problem = trial.problem(&[kind], &[]);
+        let values = kind.likeness.bindings(&problem.strands[0].bindings);
+        if !is_bound(secret, &values) {
+            return false;
+        }
+        let context = trial.inquiry.context(Reading::Claim(trial.role), &problem);
+        let is_guarded = |skeleton: &Skeleton| {
+            let value = skeleton.value_of(&context, secret.instantiate(&values));
+            let atoms =
+                if value.sort() == Sort::Expt { value.factors().collect() } else { vec![value] };
+            atoms.into_iter().all(|atom| atom.is_atom() && !skeleton.permits(&context, atom, when))
+        };
+        let can_reveal = |skeleton: &Skeleton| !is_guarded(skeleton);
+        let all = trial.glance(problem.clone(), Aim::until(&can_reveal, &is_guarded)).derivation;
+        all.finished() && all.shapes().all(|(_, vertex)| is_guarded(&vertex.skeleton))
+    })
+}
+
+fn briefly<T>(
+    inquiry: &Inquiry,
+    Subject { written, role, claim }: Subject,
+    ask: impl FnOnce(&mut Trial) -> T,
+) -> T {
+    let settings =
+        &Settings { limit: inquiry.settings.limit.min(LIMIT), ..inquiry.settings.clone() };
+    let inquiry = &Inquiry { settings, watch: inquiry.watch.clone() };
+    let protocol = Arc::new(claim.protocol(written, role));
+    ask(&mut Trial::new(inquiry, &protocol, (role, claim), &mut Ledger::new(written, role, claim)))
+}

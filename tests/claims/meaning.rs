@@ -1,0 +1,170 @@
+//! Models that once got a misleading answer. Each file of `tests/meaning` says what is right, and why.
+
+use std::fs;
+use std::path::Path;
+
+use assert_cmd::Command;
+
+use super::{analyze, basic, diffie_hellman};
+
+/// The words after `; KEY` on each line of `model` that starts so.
+fn stated<'a>(model: &'a str, key: &str) -> Vec<&'a str> {
+    let comments = model.lines().filter_map(|line| line.strip_prefix("; "));
+    comments.filter_map(|comment| comment.strip_prefix(key)?.strip_prefix(' ')).collect()
+}
+
+fn words<'a>(model: &'a str, key: &str) -> Vec<&'a str> {
+    stated(model, key).into_iter().flat_map(str::split_whitespace).collect()
+}
+
+#[test]
+fn each_model_gets_the_answer_that_it_states() {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/meaning");
+    let paths: Vec<_> = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()).collect();
+    assert!(paths.len() >= 25);
+    for path in paths {
+        let (model, name) = (&fs::read_to_string(&path).unwrap(), path.display());
+        let flags = words(model, "flags");
+        let mut command = Command::new(env!("CARGO_BIN_EXE_shapes"));
+        let output = command.args(&flags).arg("-").write_stdin(&**model).output().unwrap();
+        let report = String::from_utf8([output.stdout, output.stderr].concat()).unwrap();
+        let report = report.split_whitespace().collect::<Vec<_>>().join(" ");
+        stated(model, "says")
+            .iter()
+            .for_each(|it| assert!(report.contains(it), "{name}: {report}"));
+        for unwanted in
+            stated(model, "never-says").into_iter().chain(["internal error", "not checked"])
+        {
+            assert!(!report.contains(unwanted), "{name}: {report}");
+        }
+        let (statuses, status) =
+            (words(model, "status"), output.status.code().unwrap().to_string());
+        assert!(statuses.is_empty() || statuses.contains(&&*status), "{name}: {report}");
+        if let verdicts @ [_, ..] = &words(model, "expect")[..] {
+            let found = analyze(model, &flags);
+            assert_eq!([found.verdicts(), found.goal_verdicts()].concat(), verdicts, "{name}");
+        }
+        if let counts @ [_, ..] = &words(model, "shapes")[..] {
+            let found = analyze(model, &flags).problems;
+            let found: Vec<_> = found.iter().map(|it| it.shapes.len().to_string()).collect();
+            assert_eq!(found, counts, "{name}");
+        }
+    }
+}
+
+#[test]
+fn a_name_that_is_only_mentioned_is_not_alive() {
+    for key in ["(privk s)", "(ltk a s)"] {
+        let found = basic(&format!(
+            "(defrole client (vars (a b s name) (n text))
+               (trace (send (cat a b n)) (recv (enc a b n {key}))) (uniq-orig n)
+               (claims (alive server s) (alive server b)))
+             (defrole server (vars (a b s name) (n text))
+               (trace (recv (cat a b n)) (send (enc a b n {key}))))"
+        ));
+        assert_eq!(found.verdicts(), ["holds", "violated"], "{key}");
+        assert_eq!(found.claims[0].answer.notes.is_empty(), key == "(privk s)");
+    }
+}
+
+#[test]
+fn a_key_that_is_passed_on_is_dropped_by_the_name_that_the_claimant_has() {
+    let found = basic(
+        r#"(defrole owner (vars (a b s name)) (trace (send (enc "escrow" a b (ltk a b) (ltk b s)))))
+           (defrole server (vars (a b s name) (k skey))
+             (trace (recv (enc "escrow" a b k (ltk b s))) (send (enc "use" b k (ltk a s)))))
+           (defrole user (vars (a b s name) (k skey) (m text))
+             (trace (recv (enc "use" b k (ltk a s))) (send (enc m k))) (uniq-orig m)
+             (claims (secret m) (secret m (drop k))))"#,
+    );
+    assert_eq!(found.verdicts(), ["holds", "violated"]);
+}
+
+#[test]
+fn a_reveal_that_never_happens_gets_a_warning() {
+    let found = basic(
+        "(defrole user (vars (a name) (k l skey) (m text))
+           (trace (send (enc k (ltk a a))) (recv (enc l (ltk a a))) (cheq k l) (send (enc m l)))
+           (uniq-orig k m) (claims (secret m (drop l))))",
+    );
+    assert_eq!(found.verdicts(), ["holds"]);
+    assert!(found.claims[0].answer.warning.as_ref().unwrap().contains("l never revealed"));
+}
+
+#[test]
+fn a_dropped_exponent_gives_up_a_factor_to_any_power() {
+    let found = diffie_hellman(
+        r#"(defrole receiver (vars (b name) (u v y expt) (m text))
+             (trace
+               (recv (enc "1" (exp (gen) u) (exp (gen) v) (privk b)))
+               (recv (enc "2" (exp (gen) (mul u v y)) (privk b)))
+               (send (enc m (exp (gen) (mul u (dhk b))))))
+             (uniq-orig m) (claims (secret m) (secret m (drop y))))
+           (defrole one (vars (b name) (r rndx))
+             (trace (send (enc "1" (exp (gen) r) (exp (gen) r) (privk b)))) (uniq-gen r))
+           (defrole two (vars (b name) (s rndx))
+             (trace (send (enc "2" (exp (gen) s) (privk b)))) (uniq-gen s))"#,
+        &["--no-proofs"],
+    );
+    assert_eq!(found.verdicts(), ["holds", "violated"]);
+}
+
+#[test]
+fn forward_secrecy_gives_up_a_ticket_key_however_it_is_assumed() {
+    let rule =
+        r#"(defrule safe (forall ((z strd) (t skey)) (implies (p "server" "t" z t) (non t))))"#;
+    for (clause, rule) in [("(non-orig t)", ""), ("(assume (non t))", ""), ("", rule)] {
+        let found = diffie_hellman(
+            &format!(
+                r#"(defrole server (vars (s name) (x expt) (y rndx) (t k skey))
+                     (trace (recv (exp (gen) x))
+                       (send (cat (enc k t)
+                         (enc (exp (gen) x) (exp (gen) y) (enc k (exp (gen) (mul x y))) (privk s)))))
+                     (uniq-gen y) (uniq-orig k) {clause})
+                   (defrole client (vars (s name) (x rndx) (y expt) (k skey))
+                     (trace (send (exp (gen) x))
+                       (recv (enc (exp (gen) x) (exp (gen) y) (enc k (exp (gen) (mul x y))) (privk s))))
+                     (uniq-gen x) (claims (secret k) (forward-secret k))) {rule}"#
+            ),
+            &[],
+        );
+        assert_eq!(found.verdicts(), ["holds", "violated"], "{clause}{rule}");
+    }
+}
+
+#[test]
+fn a_kept_key_is_not_by_chance_the_fresh_key_of_another_run() {
+    let found = basic(
+        r#"(defrole giver (vars (line chan) (k skey)) (trace (send line k)) (uniq-orig k) (conf line))
+           (defrole user (vars (line chan) (k skey) (m text))
+             (trace (recv line k) (send (enc m k))) (auth line) (uniq-orig m) (claims (forward-secret m)))
+           (defrole beacon (vars (t skey)) (trace (send (enc "here" t))) (non-orig t))"#,
+    );
+    assert_eq!(found.verdicts(), ["holds"]);
+    found.claims[0].answer.assert_notes("k of giver must be erased");
+}
+
+#[test]
+fn a_fresh_value_that_another_role_keeps_is_given_up() {
+    let with = |clause: &str| {
+        basic(&format!(
+            "(defrole user (vars (line chan) (k skey) (m text))
+               (trace (send line k) (send (enc m k))) (conf line) (uniq-orig k m)
+               (claims (forward-secret m)))
+             (defrole server (vars (line chan) (k skey)) (trace (recv line k)) {clause})"
+        ))
+    };
+    assert_eq!([with("").verdicts(), with("(long-term k)").verdicts()], [["holds"], ["violated"]]);
+}
+
+#[test]
+fn a_slot_that_is_named_twice_is_still_consumed_once() {
+    let found = basic(
+        r#"(defrole create (vars (l locn) (k skey)) (trace (stor l (cat "key" k))) (uniq-orig k))
+           (defrole spend (vars (l m locn) (k skey))
+             (trace (load l (cat "key" k)) (load m (cat "key" k)) (stor l "spent") (stor m "spent"))
+             (gen-st (cat "key" k))
+             (claims (reachable) (injective-agree create k)))"#,
+    );
+    assert_eq!(found.verdicts(), ["holds"; 2]);
+}
