@@ -164,7 +164,10 @@ fn starts(case: &Case, moves: &mut Vec<Move>) {
             let sent = parts(strand.trace[event].message);
             let part = sent.iter().position(|part| part.term == fresh.term).unwrap_or(0);
             let step = Step::Start { run, event, part };
-            moves.push(Move { step, rank: Rank::Last, topic: fresh.term });
+            let is_second =
+                facts.iter().any(|fact| matches!(*fact, Fact::Starts(it, _) if it == fresh));
+            let rank = if is_second { Rank::Pressing } else { Rank::Last };
+            moves.push(Move { step, rank, topic: fresh.term });
         }
     }
 }

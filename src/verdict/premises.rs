@@ -8,8 +8,6 @@ use crate::skeleton::Skeleton;
 pub(super) struct Ledger {
     /// Over the claiming role's parameters, each with whether it counts.
     entries: Vec<(Assumption, bool)>,
-    /// Those that count in any case.
-    explicit: Vec<Assumption>,
 }
 
 impl Ledger {
@@ -18,9 +16,7 @@ impl Ledger {
         let are_read =
             protocol.rules.iter().any(|rule| rule.sentence.antecedent.iter().any(is_about_keys));
         let entry = |it: Assumption| (it, are_read || is_explicit(protocol, role, claim, it));
-        let entries: Vec<_> = claim.assumptions(protocol, role).into_iter().map(entry).collect();
-        let explicit = entries.iter().filter(|entry| entry.1).map(|entry| entry.0).collect();
-        Ledger { entries, explicit }
+        Ledger { entries: claim.assumptions(protocol, role).into_iter().map(entry).collect() }
     }
 
     pub fn assumed(&self) -> Vec<Assumption> {
@@ -44,14 +40,8 @@ impl Ledger {
         }
     }
 
-    /// Forgets what the searches met, and counts those of the other keys that a proof `needs`.
-    pub fn rest_on_proof(&mut self, needs: impl FnOnce(Vec<Term>) -> Vec<Term>) {
-        let is_optional = |it: &Assumption| !self.explicit.contains(it);
-        let needed =
-            needs(self.assumed().into_iter().filter(is_optional).map(|it| it.term).collect());
-        for (assumed, counts) in &mut self.entries {
-            *counts = self.explicit.contains(assumed) || needed.contains(&assumed.term);
-        }
+    pub fn count_all(&mut self) {
+        self.entries.iter_mut().for_each(|entry| entry.1 = true);
     }
 
     /// The assumptions that count, and then the role's own.

@@ -5,15 +5,18 @@ use std::ops::RangeInclusive;
 use super::dissent::is_attack;
 use super::inquiry::Inquiry;
 use super::judgement::{Assurance, Judgement, Search, Verdict};
-use crate::algebra::Term;
 use crate::kernel::{self, Proof, Question, Refusal, Subject};
-use crate::model::{Property, Run};
+use crate::model::{Assumption, Property, Run};
 use crate::prover::{self, Failure};
 use crate::search::Fate;
 
 /// The prover's effort for a verdict, for each skeleton that `--limit` allows.
 const EFFORT_PER_STEP: usize = 25;
 const EFFORT_WHEN_OPEN: usize = 20;
+/// For a second proof with fewer keys, the effort for each line of the first.
+const EFFORT_PER_LINE: usize = 40;
+/// About as much memory as the cases of one step take.
+const BYTES_PER_TRIAL: usize = 32 << 10;
 /// For the shapes of a problem, the effort for each skeleton that the search made, within a range.
 const EFFORT_PER_SKELETON: usize = 40;
 const SHAPES_EFFORT: RangeInclusive<usize> = 2_000..=20_000;
@@ -88,33 +91,30 @@ impl Inquiry<'_> {
         self.prove(Subject::Shapes(problem, &shapes), false, effort).map(Some)
     }
 
-    /// Those of a claim's `keys` without which the kernel refuses its proof.
-    pub fn needed(&self, subject: Subject, proof: &Proof, keys: Vec<Term>) -> Vec<Term> {
-        let stands_without = |keys: &[Term]| {
-            Question::new(subject, false, self.settings.regime()).is_ok_and(|mut question| {
-                if let Some(premises) = &mut question.theory.premises {
-                    premises.assumed.retain(|assumed| !keys.contains(&assumed.term));
-                }
-                kernel::check(question, proof, &mut |_, _, _, _| Ok(())).is_ok()
-            })
-        };
-        if keys.is_empty() || stands_without(&keys) {
-            return Vec::new();
-        }
-        let (mut spared, mut needed) = (Vec::new(), Vec::new());
-        for key in keys {
-            spared.push(key);
-            if !stands_without(&spared) {
-                needed.extend(spared.pop());
+    /// Whether `proof`, or another that is not much longer, stands without these of a claim's keys.
+    pub fn is_proved_without(&self, subject: Subject, proof: &Proof, keys: &[Assumption]) -> bool {
+        let pose = || {
+            let mut question = Question::new(subject, false, self.settings.regime())?;
+            if let Some(premises) = &mut question.theory.premises {
+                premises.assumed.retain(|assumed| !keys.contains(assumed));
             }
-        }
-        needed
+            Ok(question)
+        };
+        let stands = |question| kernel::check(question, proof, &mut |_, _, _, _| Ok(())).is_ok();
+        let effort = proof.lines.len() * EFFORT_PER_LINE;
+        pose().is_ok_and(stands) || prover::prove(&pose, effort, &|| self.is_stopped()).is_ok()
+    }
+
+    /// The prover asks this at each step that it tries.
+    fn is_stopped(&self) -> bool {
+        self.watch.charge(BYTES_PER_TRIAL);
+        self.watch.halt().is_some()
     }
 
     fn prove(&self, subject: Subject, is_vacuous: bool, effort: usize) -> Result<Assurance, Fault> {
         let regime = self.settings.regime();
         let pose = || Question::new(subject, is_vacuous, regime);
-        let outcome = prover::prove(&pose, effort, &|| self.watch.halt().is_some());
+        let outcome = prover::prove(&pose, effort, &|| self.is_stopped());
         let why = match outcome {
             Ok(proof) => return Ok(Assurance::Checked(proof)),
             Err(Failure::Open(case)) if is_attack(subject, &case, regime) => {

@@ -167,8 +167,7 @@ fn examine(model: &Model, regime: Regime, fault: Fault, rng: &mut Rng) -> Result
         for (protocol, run) in executions.iter().take(SAMPLES) {
             let world = World::new(protocol, run);
             let (question, witness) = (&question, &Witness::new(&world));
-            let outcome =
-                Walk { question, witness, fault, rng, tally: &mut tally }.descend(sought);
+            let outcome = Walk { question, witness, fault, rng, tally: &mut tally }.descend(sought);
             if witness.has_given_up() {
                 *tally.entry("given up".into()).or_default() += 1;
                 continue;

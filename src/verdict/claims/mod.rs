@@ -19,7 +19,7 @@ use self::trial::{Outcome, Trial};
 use super::inquiry::Inquiry;
 use super::judgement::{Judgement, Search, Verdict};
 use super::obstacle::obstacle;
-use super::premises::Ledger;
+use super::premises::{Ledger, is_explicit};
 use crate::kernel;
 use crate::model::{Assumption, Claim, Model, Property, Protocol, Reading, RoleId, Settings};
 use crate::search::Aim;
@@ -69,6 +69,7 @@ pub(super) fn descend(
             &mut result.judgement,
         );
         if result.judgement.verdict == Verdict::Holds {
+            omit_needless_keys(&inquiry, &mut result);
             result.judgement.notes = provisos::notes(&inquiry, rung);
             result.judgement.warning = provisos::idle_reveal(&inquiry, rung);
         }
@@ -86,6 +87,27 @@ pub(super) fn descend(
         }
     }
     kept
+}
+
+/// Takes out of a proved verdict's assumptions the safe keys that it can be proved without.
+fn omit_needless_keys(inquiry: &Inquiry, result: &mut ClaimResult) {
+    let ClaimResult { protocol, role, claim, assumptions, judgement, .. } = result;
+    let Some(proof) = judgement.proof() else { return };
+    let mut optional = claim.assumptions(protocol, *role);
+    optional.retain(|&key| !is_explicit(protocol, *role, claim, key));
+    let (listed, mut spared): (Vec<_>, Vec<_>) =
+        optional.iter().partition(|key| assumptions.contains(key));
+    let subject = kernel::Subject::Claim(protocol, *role, claim);
+    if listed.is_empty() || inquiry.is_proved_without(subject, proof, &optional) {
+        return assumptions.retain(|key| !listed.contains(key));
+    }
+    for key in listed {
+        spared.push(key);
+        if !inquiry.is_proved_without(subject, proof, &spared) {
+            spared.pop();
+        }
+    }
+    assumptions.retain(|key| !spared.contains(key));
 }
 
 /// The strongest claim of a ladder that is true, or else the weakest.
@@ -179,12 +201,10 @@ fn in_brief(trial: &mut Trial, subject: kernel::Subject) -> Option<Outcome> {
     (outcome.0.verdict != Verdict::Unknown || outcome.0.internal_error).then_some(outcome)
 }
 
-/// A proof can settle what a search left open.
+/// A proof can settle what a search left open. It may use any of the safe keys.
 fn or_by_proof(trial: &mut Trial, subject: kernel::Subject, searched: Outcome) -> Outcome {
     let Some(judgement) = trial.inquiry.settle(subject, &searched.0) else { return searched };
-    if let Some(proof) = judgement.proof() {
-        trial.ledger.rest_on_proof(|keys| trial.inquiry.needed(subject, proof, keys));
-    }
+    trial.ledger.count_all();
     (judgement, searched.1)
 }
 
