@@ -50,6 +50,13 @@ impl Term {
         }
     }
 
+    /// The encryptions and hashes that it carries, outermost first.
+    pub fn sealed_parts(self) -> Vec<Term> {
+        let mut parts = Vec::new();
+        self.each_carried(&mut |part| parts.extend(part.encryption_key().map(|_| part)));
+        parts
+    }
+
     /// Visits every subterm, outermost first. A product is not taken apart.
     pub fn each_subterm(self, visit: &mut impl FnMut(Term)) {
         visit(self);

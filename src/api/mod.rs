@@ -86,7 +86,7 @@ impl Model {
         let Model { content, warnings, store } = self;
         let (model, errors, includes) = (Arc::unwrap_or_clone(content), Vec::new(), Vec::new());
         let loaded = Loaded { model, warnings, errors, includes };
-        let loaded = store.enter(|| loaded.with_auto_claims(true))?;
+        let loaded = store.enter(|| loaded.with_auto_claims(Some(load::Pairs::InTouch)))?;
         Ok(Model { store, ..Model::new(loaded) })
     }
 

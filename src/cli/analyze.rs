@@ -12,7 +12,7 @@ use super::output::{Output, cannot_write};
 use super::stats::{self, Stages};
 use super::{console, input, session};
 use crate::api::{Format, Model, Presentation};
-use crate::load;
+use crate::load::{self, Pairs};
 use crate::model::Options;
 use crate::report::{dot, json, svg};
 use crate::syntax::break_lines;
@@ -34,7 +34,10 @@ pub fn run(arguments: &AnalysisArguments, status: fn(&[Analysis], usize) -> Exit
     let (options, format) = (arguments.options(), arguments.chosen_format());
     let output = Output::to(arguments.output.as_deref())?;
     let batch = Batch::load(&arguments.files, |it| {
-        it.questioned(load::load_or_expand, (&options, arguments.auto_claims))
+        it.questioned(
+            load::load_or_expand,
+            (&options, arguments.auto_claims.then_some(Pairs::InTouch)),
+        )
     })?;
     let output = output.spare(&batch.files)?;
     let proofs = arguments
@@ -52,6 +55,7 @@ pub fn run(arguments: &AnalysisArguments, status: fn(&[Analysis], usize) -> Exit
         output.write(|out| models.iter().try_for_each(|model| expand(model, &options, out)))?;
         return Ok(Exit::Success);
     }
+    arguments.split.as_deref().map_or(Ok(()), prepare)?;
     let loading = start.elapsed();
     session::on_workers(&options, || {
         let (analyses, is_partial) = session::watched(|monitor| {
@@ -85,6 +89,12 @@ pub fn run(arguments: &AnalysisArguments, status: fn(&[Analysis], usize) -> Exit
     })
 }
 
+/// Makes the directory of `--split`, and refuses one in which no file can be made.
+fn prepare(directory: &Path) -> Outcome<()> {
+    let made = std::fs::create_dir_all(directory).and_then(|()| tempfile::tempfile_in(directory));
+    made.map(drop).or_else(|error| cannot_write(directory, &error))
+}
+
 /// Writes a file for each diagram, or none if one of them cannot be written.
 fn split(
     analyses: &[Analysis],
@@ -93,7 +103,6 @@ fn split(
     is_partial: bool,
     inputs: &[Identity],
 ) -> Outcome<()> {
-    std::fs::create_dir_all(directory).or_else(|error| cannot_write(directory, &error))?;
     let files = if format == Format::Dot { dot::files } else { svg::files };
     let place = |(name, content): (String, String)| {
         let output = Output::to(Some(&directory.join(name)))?.spare(inputs)?;

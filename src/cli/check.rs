@@ -91,8 +91,9 @@ pub fn run(arguments: &CheckArguments) -> Outcome {
     if options.spdl.typing.is_some() != reading.typing.is_some() {
         return refuse(format!("{} names no kind of matching that there is", saved.name));
     }
-    let model =
-        written.questioned(load::load_with, (&options, reading.auto_claims))?.whole()?.model;
+    options.spdl.is_asked = reading.spdl || arguments.language.options().spdl.is_asked;
+    let pairs = reading.auto_claims.then_some(load::Pairs::of_meaning(document.meaning));
+    let model = written.questioned(load::load_with, (&options, pairs))?.whole()?.model;
     let settings = options.over(&model.options);
     if !proofs::is_for(&document, &model) {
         let report =

@@ -93,6 +93,9 @@ enum Command {
         /// Some clients pass this, and it changes nothing
         #[arg(long, hide = true)]
         stdio: bool,
+        /// End when this process does
+        #[arg(long = "clientProcessId", value_name = "PID")]
+        client: Option<i32>,
     },
     /// Print a script that completes this command in a shell
     #[command(after_help = "Example:\n  source <(shapes completions bash)")]
@@ -132,7 +135,7 @@ impl CommandLine {
             Some(Command::Diff(arguments)) => diff::run(arguments),
             Some(Command::Convert(arguments)) => convert::run(arguments),
             Some(Command::Fmt(arguments)) => format::run(arguments),
-            Some(Command::Lsp { .. }) => serve(),
+            Some(Command::Lsp { client, .. }) => serve(*client),
             Some(Command::Completions { shell }) => completions(*shell),
         }
     }
@@ -159,8 +162,8 @@ fn lint(files: &[PathBuf], options: &Options, is_denied: bool) -> Outcome {
     batch.deny_warnings(is_denied).map(|()| Exit::Success)
 }
 
-fn serve() -> Outcome {
-    match lsp::serve(BufReader::new(io::stdin()), io::stdout()) {
+fn serve(client: Option<i32>) -> Outcome {
+    match lsp::serve(BufReader::new(io::stdin()), io::stdout(), client) {
         Ok(true) => Ok(Exit::Success),
         Ok(false) => Ok(Exit::Failure),
         Err(error) => refuse(format!("cannot serve the editor: {error}")),

@@ -22,6 +22,9 @@ pub struct FormatArguments {
     /// Change nothing, but list the files that would change and fail with status 1
     #[arg(long)]
     check: bool,
+    /// Read every file as SPDL; without this, its name or its text tells
+    #[arg(long)]
+    spdl: bool,
     #[command(flatten)]
     jobs: IdleJobs,
 }
@@ -32,7 +35,7 @@ pub fn run(arguments: &FormatArguments) -> Outcome {
     for path in arguments.paths.iter().map(PathBuf::as_path).chain(standard_input) {
         let files = if path.is_dir() { corpus::find(&[path.into()])? } else { vec![path.into()] };
         for file in files {
-            match format(&file, arguments.check) {
+            match format(&file, arguments) {
                 Ok(Exit::Failure) if exit == Exit::Success => exit = Exit::Failure,
                 Ok(_) => {}
                 Err(error) => {
@@ -45,15 +48,15 @@ pub fn run(arguments: &FormatArguments) -> Outcome {
     Ok(exit)
 }
 
-fn format(path: &Path, only_checks: bool) -> Outcome {
+fn format(path: &Path, arguments: &FormatArguments) -> Outcome {
     let Input { name, bytes, .. } = Input::read(path)?;
     let file = Files::default().decode(&name, &bytes)?;
-    let text = load::format(&name, &file)?;
+    let text = load::format(&file, arguments.spdl || load::is_spdl(&name))?;
     let laid_out = syntax::encode_like(&text, &bytes).ok_or_else(|| {
         Diagnostic::unplaced(format!("{name} is damaged, or mixes two encodings"))
             .with_help("save it as UTF-8")
     })?;
-    match (laid_out == bytes, only_checks) {
+    match (laid_out == bytes, arguments.check) {
         (true, true) => {}
         (false, true) => {
             let same = file.text().lines().zip(text.lines()).take_while(|(old, new)| old == new);

@@ -9,7 +9,7 @@ use super::console;
 use super::identity::Identity;
 use super::outcome::{Outcome, refuse};
 use crate::api::Model;
-use crate::load::{self, Loaded};
+use crate::load::{self, Loaded, Pairs};
 use crate::model::Options;
 use crate::report::words::count;
 use crate::syntax::{decode, limits};
@@ -79,12 +79,12 @@ impl<'a> Input<'a> {
     pub fn questioned(
         &self,
         load: fn(&str, &[u8], Option<&Path>, &Options) -> Outcome<Loaded>,
-        (options, wanted): (&Options, bool),
+        (options, wanted): (&Options, Option<Pairs>),
     ) -> Outcome<Loaded> {
         let mut options = options.clone();
-        options.spdl.auto_claims = wanted;
+        options.spdl.auto_claims = wanted.is_some();
         load(&self.name, &self.bytes, self.directory, &options)?
-            .with_auto_claims(wanted && !load::reads_spdl(&self.name, &options))
+            .with_auto_claims(wanted.filter(|_| !load::reads_spdl(&self.name, &options)))
     }
 
     /// This file and those that it includes, whether or not it loads.

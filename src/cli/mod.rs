@@ -15,8 +15,10 @@ mod input;
 mod outcome;
 mod output;
 mod regression;
+mod replace;
 mod replay;
 mod session;
+mod signals;
 mod stats;
 mod strength;
 
@@ -31,8 +33,7 @@ pub fn main() -> ExitCode {
     let words: Vec<OsString> = std::env::args_os().collect();
     let exit = if drop_in::is_wanted(&words) { drop_in::run(words) } else { run(words) };
     if exit == Exit::Interrupted {
-        // Only death by the signal tells a shell or `make` to stop too.
-        let _ = signal_hook::low_level::emulate_default_handler(signal_hook::consts::SIGINT);
+        signals::end_by_the_last();
     }
     ExitCode::from(exit as u8)
 }

@@ -12,7 +12,7 @@ pub enum Exit {
     Failure = 1,
     BadInput = 2,
     Unsettled = 3,
-    /// By Ctrl-C. This is what a shell reports of a command that the signal ended.
+    /// By a signal. This is what a shell reports of a command that Ctrl-C ended.
     Interrupted = 130,
 }
 

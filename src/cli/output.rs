@@ -1,18 +1,17 @@
-//! Where results go. A file is written beside its destination and then renamed, so that it is
-//! never seen in part and an existing one is never damaged.
+//! Where results go: standard output, a stream, or a file.
 
 use std::ffi::{OsStr, OsString};
 use std::fs::{self, File};
-use std::io::{self, BufWriter, ErrorKind, Seek, Write};
+use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
 use super::console;
 use super::identity::Identity;
 use super::outcome::{Outcome, refuse};
+use super::replace::{buffered, directory_of, probe, replace};
 
 /// As many symbolic links as Linux follows.
 const MAX_LINKS: usize = 40;
-const BUFFER_BYTES: usize = 1 << 16;
 
 pub enum Output {
     Standard,
@@ -38,17 +37,17 @@ impl Output {
                 return Ok(Output::Standard);
             }
             if path.starts_with("/dev/fd") || path.starts_with("/proc") {
-                return Ok(Output::Stream(path));
+                return may_write(&path).map(|()| Output::Stream(path));
             }
             let Ok(target) = fs::read_link(&path) else { break };
             path = directory_of(&path).join(target);
         }
         match fs::metadata(&path) {
             Ok(found) if found.is_dir() => Err(ErrorKind::IsADirectory.into()),
-            Ok(found) if !found.is_file() => Ok(Output::Stream(path)),
+            Ok(found) if !found.is_file() => may_write(&path).map(|()| Output::Stream(path)),
             Ok(found) if found.permissions().readonly() => Err(ErrorKind::PermissionDenied.into()),
             Err(error) if error.kind() != ErrorKind::NotFound => Err(error),
-            _ => fs::metadata(directory_of(&path)).map(|_| Output::File(path)),
+            _ => probe(&path).map(|()| Output::File(path)),
         }
     }
 
@@ -79,8 +78,18 @@ impl Output {
             |path: &Path| Some(directory_of(path).canonicalize().ok()?.join(path.file_name()?));
         match (self, other) {
             (Output::Standard, Output::Standard) => true,
-            (Output::File(a), Output::File(b)) => place(a).is_some_and(|a| Some(a) == place(b)),
-            _ => false,
+            (Output::File(a), Output::File(b)) if place(a).is_some_and(|a| Some(a) == place(b)) => {
+                true
+            }
+            _ => self.identity().is_some_and(|file| Some(file) == other.identity()),
+        }
+    }
+
+    /// The regular file that this leads to now, if any.
+    fn identity(&self) -> Option<Identity> {
+        match self {
+            Output::Standard => Identity::of_stream(io::stdout()),
+            Output::File(path) | Output::Stream(path) => Identity::of(path),
         }
     }
 
@@ -116,55 +125,17 @@ impl Output {
     }
 }
 
-pub fn cannot_write<T>(path: &Path, error: &io::Error) -> Outcome<T> {
-    refuse(format!("cannot write {}: {error}", path.display()))
-}
-
-fn directory_of(path: &Path) -> &Path {
-    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
-}
-
-fn buffered(
-    sink: impl Write,
-    render: impl FnOnce(&mut dyn Write) -> io::Result<()>,
-) -> io::Result<()> {
-    let mut out = BufWriter::with_capacity(BUFFER_BYTES, sink);
-    render(&mut out)?;
-    out.flush()
-}
-
-/// The draft has no name until it is whole, so a process that dies while writing leaves nothing.
-fn replace(path: &Path, render: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
-    let permissions = fs::metadata(path).ok().map(|existing| existing.permissions());
-    let restrict = |file: &File| permissions.clone().map_or(Ok(()), |it| file.set_permissions(it));
-    let unnamed = tempfile::tempfile_in(directory_of(path))?;
-    restrict(&unnamed)?;
-    buffered(&unnamed, render)?;
-    let name = |draft: &Path| match link(&unnamed, draft) {
-        Ok(()) => Ok(None),
-        Err(_) => File::create_new(draft).map(Some),
-    };
-    let draft = tempfile::Builder::new().prefix(".shapes-").make_in(directory_of(path), name)?;
-    if let Some(mut copy) = draft.as_file().as_ref() {
-        restrict(copy)?;
-        (&unnamed).rewind()?;
-        io::copy(&mut &unnamed, &mut copy)?;
-    }
-    draft.persist(path).map(drop).map_err(|failure| failure.error)
-}
-
-/// Gives a name to a file that has none, where the system and the file system can.
+/// To open a pipe would wait for its reader, and to close it would end that.
 #[cfg(target_os = "linux")]
-fn link(file: &File, name: &Path) -> io::Result<()> {
-    use std::os::fd::AsRawFd;
-
-    use rustix::fs::{AtFlags, CWD, linkat};
-
-    let descriptor = format!("/proc/self/fd/{}", file.as_raw_fd());
-    Ok(linkat(CWD, descriptor, CWD, name, AtFlags::SYMLINK_FOLLOW)?)
+fn may_write(stream: &Path) -> io::Result<()> {
+    Ok(rustix::fs::access(stream, rustix::fs::Access::WRITE_OK)?)
 }
 
 #[cfg(not(target_os = "linux"))]
-fn link(_: &File, _: &Path) -> io::Result<()> {
-    Err(ErrorKind::Unsupported.into())
+fn may_write(_: &Path) -> io::Result<()> {
+    Ok(())
+}
+
+pub fn cannot_write<T>(path: &Path, error: &io::Error) -> Outcome<T> {
+    refuse(format!("cannot write {}: {error}", path.display()))
 }

@@ -2,6 +2,7 @@
 
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::time::Instant;
 
 use anstyle::{AnsiColor, Style};
 use clap::{Args, ValueHint};
@@ -17,10 +18,8 @@ use crate::regress::corpus::{self, Shard};
 use crate::regress::junit::{self, Case, Grade};
 use crate::regress::{self, Record};
 use crate::report::words::printable;
-use crate::search::Limit;
 use crate::skeleton::Monitor;
 use crate::syntax::Diagnostic;
-use crate::verdict::Analysis;
 
 #[derive(Args)]
 #[command(after_help = "Examples:\n  shapes test --bless protocols\n  \
@@ -57,6 +56,9 @@ pub fn run(arguments: &TestArguments) -> Outcome {
     let inputs: Vec<Identity> = results.chain(sources.iter().cloned()).collect();
     let junit = arguments.junit.as_deref().map(|path| Output::to(Some(path))?.spare(&inputs));
     let junit = junit.transpose()?;
+    if matches!(&junit, Some(file @ Output::File(_)) if file.is_same_as(&Output::Standard)) {
+        return refuse("the JUnit file and the report would go to the same place");
+    }
     if let Some(shard) = arguments.shard {
         models = shard.select(models);
     }
@@ -143,14 +145,17 @@ impl<'a> Trial<'a> {
         options: &Options,
         monitor: &Monitor,
     ) -> (Case, Vec<Diagnostic>) {
-        let result = corpus::result_path(model);
+        let (result, start) = (corpus::result_path(model), Instant::now());
         let mut trial = Trial { model, result, arguments, sources, diagnostics: Vec::new() };
         let (grade, lines) = trial.grade(options, monitor).unwrap_or_else(|error| {
             let line = error.to_string();
             trial.diagnostics.push(error);
             (Grade::Error, vec![line])
         });
-        (Case { name: model.display().to_string(), grade, lines }, trial.diagnostics)
+        (
+            Case { name: model.display().to_string(), grade, lines, time: start.elapsed() },
+            trial.diagnostics,
+        )
     }
 
     fn grade(&mut self, options: &Options, monitor: &Monitor) -> Outcome<Graded> {
@@ -175,7 +180,7 @@ impl<'a> Trial<'a> {
         }
         self.diagnostics = [model.warnings(), &console::remarks(&analysis)].concat();
         if analysis.has_internal_error() {
-            return graded(Grade::Failed, "internal error: an attack does not replay");
+            return graded(Grade::Failed, "internal error: a checker refused an answer");
         }
         input::deny_warnings(self.arguments.deny_warnings, self.diagnostics.len())?;
         if session::is_interrupted(monitor) {
@@ -184,7 +189,7 @@ impl<'a> Trial<'a> {
         let text = regress::record_of(&analysis);
         let found = regress::read(&format!("the result of {}", self.model.display()), &text)?;
         match stored {
-            _ if self.arguments.bless && has_timed_out(&analysis) => graded(
+            _ if self.arguments.bless && analysis.was_cut => graded(
                 Grade::Failed,
                 "not blessed: what a timeout or a lack of memory leaves differs from run to run",
             ),
@@ -230,10 +235,4 @@ fn passed(found: &Record) -> Graded {
         Grade::Passed,
         cut.map(|number| format!("{number} unfinished, as expected")).into_iter().collect(),
     )
-}
-
-fn has_timed_out(analysis: &Analysis) -> bool {
-    analysis
-        .derivations()
-        .any(|search| matches!(search.limit(), Some(Limit::Time(_) | Limit::Memory(_))))
 }

@@ -8,11 +8,9 @@ use std::time::{Duration, Instant};
 use std::{io, thread};
 
 use rayon::prelude::*;
-use signal_hook::consts::SIGINT;
-use signal_hook::flag;
 
-use super::console;
 use super::outcome::{Outcome, refuse};
+use super::{console, signals};
 use crate::api::workers;
 use crate::model::Options;
 use crate::report::words::count;
@@ -65,13 +63,11 @@ pub fn for_each_model<T: Sync, R: Send>(
     }
 }
 
-/// Runs searches that Ctrl-C ends early, with a progress line if there is a terminal for it.
-/// Also says whether they were interrupted. Afterwards Ctrl-C ends the process at once.
+/// Runs searches that a signal ends early, with a progress line if there is a terminal for it.
+/// Also says whether they were interrupted. Afterwards a signal ends the process at once.
 pub fn watched<T>(searches: impl FnOnce(&Monitor) -> T) -> (T, bool) {
     let (monitor, is_fatal) = (Monitor::default(), Arc::new(AtomicBool::new(false)));
-    // Without these handlers Ctrl-C just ends the process, which is no reason not to search.
-    let _ = flag::register_conditional_default(SIGINT, Arc::clone(&is_fatal));
-    let _ = flag::register(SIGINT, Arc::clone(monitor.interruption()));
+    signals::catch(monitor.interruption(), &is_fatal);
     let result = thread::scope(|scope| {
         let _searching = console::is_interactive(&io::stderr()).then(|| {
             let (searching, ended) = mpsc::channel::<()>();

@@ -11,7 +11,7 @@ use super::outcome::{Exit, Outcome, refuse, unless_interrupted};
 use super::output::Output;
 use super::session;
 use crate::api::{Format, Model};
-use crate::load;
+use crate::load::{self, Pairs};
 use crate::report::{strength as report, text};
 use crate::verdict::strength::{Survey, survey};
 
@@ -48,7 +48,7 @@ pub fn run(arguments: &StrengthArguments) -> Outcome {
     }
     let output = Output::to(path)?;
     let batch = Batch::load(&arguments.files, |it| {
-        it.questioned(load::load_with, (&options, arguments.auto_claims))
+        it.questioned(load::load_with, (&options, arguments.auto_claims.then_some(Pairs::InTouch)))
     })?;
     let output = output.spare(&batch.files)?;
     batch.deny_warnings(arguments.deny_warnings)?;

@@ -45,6 +45,8 @@ pub struct Offer {
 pub struct Gloss {
     pub code: String,
     pub meaning: String,
+    /// Whether `meaning` has words of the model. Otherwise it is ours, and is Markdown.
+    pub has_names: bool,
 }
 
 /// The most lines of a definition that are quoted.
@@ -59,8 +61,11 @@ impl Index {
             let is_it = |it: &Keyword| it.word() == word.name;
             self.keywords(&word.at).into_iter().find(is_it)
         });
-        let keywords =
-            keywords.map(|it| Gloss { code: it.usage.into(), meaning: it.meaning.into() });
+        let keywords = keywords.map(|it| Gloss {
+            code: it.usage.into(),
+            meaning: it.meaning.into(),
+            has_names: false,
+        });
         meant.into_iter().map(|it| self.gloss(it)).chain(keywords).collect()
     }
 
@@ -75,6 +80,7 @@ impl Index {
         Gloss {
             code,
             meaning: format!("A {}{}.", definition.kind.noun(), owner.unwrap_or_default()),
+            has_names: true,
         }
     }
 

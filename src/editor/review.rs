@@ -86,7 +86,8 @@ impl Subject {
         let (problems, protocols) = (&self.model.problems, &self.model.protocols);
         let goals = problems.iter().flat_map(|it| &it.goals).map(|goal| &goal.source);
         let claims = protocols.iter().flat_map(|it| &it.roles).flat_map(|role| &role.claims);
-        let sources = goals.chain(claims.map(|claim| &claim.source)).map(|it| it.span().outer());
+        let sources =
+            goals.map(|it| it.span().outer()).chain(claims.map(|it| it.source.span().clone()));
         let skeletons = problems.iter().filter_map(|problem| skeleton(&self.model, problem));
         skeletons.chain(sources).map(Note::pending).collect()
     }
@@ -124,7 +125,7 @@ fn notes(analysis: &Analysis) -> Vec<Note> {
             diagram: Some(svg::of_problem(analysis, number, result)),
         }));
         for (goal, question) in search.problem.goals.iter().zip(Question::of_goals(result)) {
-            notes.push(judged(analysis, goal.source.span(), &question));
+            notes.push(judged(analysis, &goal.source.span().outer(), &question));
         }
     }
     let claims = analysis.claims.iter();
@@ -139,8 +140,11 @@ fn judged(analysis: &Analysis, at: &Span, question: &Question) -> Note {
         none if none.is_empty() => verdict.name().into(),
         remarks => format!("{}: {remarks}", verdict.name()),
     };
+    // A claim in a macro may be made for several roles.
+    let headline =
+        if at.call().is_some() { format!("{headline} ({})", question.subject) } else { headline };
     Note {
-        at: at.outer(),
+        at: at.clone(),
         standing: Standing::Judged(verdict),
         headline,
         account: text::of_question(&analysis.settings, question),

@@ -1,6 +1,7 @@
 //! From a file to a checked `Model`. Data goes one way: the reader of the file's language gives a
 //! `Draft`, `check` gives what it means, and `lints` looks over both.
 
+mod arithmetic;
 mod draft;
 mod faults;
 
@@ -20,6 +21,7 @@ mod convert;
 
 use std::path::{Path, PathBuf};
 
+pub use self::automatic::Pairs;
 use self::check::Fault;
 pub use self::check::Signature;
 use self::draft::Draft;
@@ -44,9 +46,9 @@ impl Loaded {
     }
 
     /// Adds the claims of `--auto-claims`, if they are `wanted`.
-    pub fn with_auto_claims(mut self, wanted: bool) -> Result<Loaded> {
-        if wanted && !self.model.has_auto_claims() {
-            let copies = automatic::protocols(&self.model)?;
+    pub fn with_auto_claims(mut self, wanted: Option<Pairs>) -> Result<Loaded> {
+        if let Some(pairs) = wanted.filter(|_| !self.model.has_auto_claims()) {
+            let copies = automatic::protocols(&self.model, pairs)?;
             if copies.iter().flat_map(|it| &it.roles).any(|role| !role.claims.is_empty()) {
                 self.warnings.retain(|warning| warning.message() != lints::NOTHING_TO_ANALYZE);
             }
@@ -139,9 +141,19 @@ pub fn convert(name: &str, bytes: &[u8], dir: Option<&Path>, options: &Options) 
     convert::print(&read(name, bytes, dir, options))
 }
 
-/// The whole text of one file, laid out.
-pub fn format(name: &str, file: &Span) -> Result<String> {
-    if is_spdl(name) { spdl::format(file) } else { syntax::format(file) }
+/// The whole text of one file, laid out. Unless it is `known` to be SPDL, its text tells its
+/// language: a file of ours starts with a list or a remark, and an include can have any name.
+pub fn format(file: &Span, is_known_spdl: bool) -> Result<String> {
+    let first = file.text().trim_start().chars().next();
+    if is_known_spdl {
+        spdl::format(file)
+    } else if first.is_none_or(|first| matches!(first, '(' | ';')) {
+        syntax::format(file)
+    } else {
+        spdl::format(file).map_err(|error| {
+            error.with_help("this does not start as a model of ours does, so it was read as SPDL")
+        })
+    }
 }
 
 /// The words, strings and marks of one file of SPDL, whatever else is in it.

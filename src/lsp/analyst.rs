@@ -4,7 +4,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::mpsc::Sender;
 use std::thread;
 
-use lsp_server::Message;
+use serde_json::Value;
 
 use crate::editor::{Note, Subject};
 use crate::model::Options;
@@ -17,9 +17,9 @@ pub type Findings = Result<Vec<Note>, String>;
 
 /// What the server reacts to.
 pub enum Event {
-    Message(Message),
-    /// Something from the client that is no message.
-    Garbled,
+    Message(Value),
+    /// Something from the client that cannot be read, with the reason.
+    Garbled(String),
     Closed,
     Analyzed(Findings),
 }

@@ -9,6 +9,7 @@ use lsp_types::{
 
 use super::document::Document;
 use super::places;
+use super::settings::Settings;
 use super::workspace::Workspace;
 use crate::editor::{Kind, Note, Standing};
 use crate::syntax::{self, Span};
@@ -20,7 +21,11 @@ pub struct Board(BTreeMap<String, PublishDiagnosticsParams>);
 
 impl Board {
     /// What must be published for the client to show `workspace`.
-    pub fn update(&mut self, workspace: &Workspace) -> Vec<PublishDiagnosticsParams> {
+    pub fn update(
+        &mut self,
+        workspace: &Workspace,
+        settings: &Settings,
+    ) -> Vec<PublishDiagnosticsParams> {
         let mut next = Board::default();
         for document in workspace.documents.values() {
             next.file(&document.uri).version = Some(document.version);
@@ -38,7 +43,14 @@ impl Board {
         let gone =
             gone.map(|(_, it)| PublishDiagnosticsParams::new(it.uri.clone(), Vec::new(), None));
         let changed = self.0.iter().filter(|&(key, it)| old.get(key) != Some(it));
-        gone.chain(changed.map(|it| it.1.clone())).collect()
+        let declared = |mut params: PublishDiagnosticsParams| {
+            params.version = params.version.filter(|_| settings.has_versions);
+            for diagnostic in &mut params.diagnostics {
+                diagnostic.related_information.take_if(|_| !settings.has_related_information);
+            }
+            params
+        };
+        gone.chain(changed.map(|it| it.1.clone())).map(declared).collect()
     }
 
     fn file(&mut self, uri: &Uri) -> &mut PublishDiagnosticsParams {

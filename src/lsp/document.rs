@@ -10,7 +10,7 @@ use super::analyst::Findings;
 use super::places;
 use crate::editor::{Note, Review, Source, Subject};
 use crate::load;
-use crate::syntax::{self, Diagnostic};
+use crate::syntax::{self, Diagnostic, canonical};
 
 pub struct Document {
     pub uri: Uri,
@@ -23,6 +23,8 @@ pub struct Document {
     /// Made plain.
     pub text: Arc<str>,
     pub line_end: &'static str,
+    /// Whether an edit could not be read, so that `text` may not be the editor's.
+    pub is_lost: bool,
     /// Dropped whenever the text or an included one changes, so that nothing stale can be shown.
     pub knowledge: Option<Knowledge>,
 }
@@ -36,10 +38,11 @@ impl Document {
             uri,
             version,
             name: if is_unmarked { name + ".spdl" } else { name },
-            path: given.as_deref().map(places::canonical),
+            path: given.as_deref().map(canonical),
             directory: given.as_deref().and_then(Path::parent).map(Into::into),
             text: places::plain(&text).into(),
             line_end: syntax::line_end(&text),
+            is_lost: false,
             knowledge: None,
         }
     }
@@ -48,6 +51,7 @@ impl Document {
         let Some(range) = change.range else {
             self.line_end = syntax::line_end(&change.text);
             self.text = places::plain(&change.text).into();
+            self.is_lost = false;
             return;
         };
         let [start, end] = [range.start, range.end].map(|it| places::offset(&self.text, it));
@@ -61,16 +65,22 @@ impl Document {
 
     pub fn includes(&self, other: &Document) -> bool {
         let mut includes = self.knowledge.iter().flat_map(|it| &it.includes);
-        includes.any(|(path, _)| Some(path) == other.path.as_ref())
+        includes.any(|path| Some(path) == other.path.as_ref())
+    }
+
+    /// Whether it includes `other`, or would if that were there.
+    pub fn seeks(&self, other: &Document) -> bool {
+        let mut sought = self.knowledge.iter().flat_map(|it| &it.sought);
+        sought.any(|(_, stamp)| Some(&stamp.0) == other.path.as_ref())
     }
 }
 
-/// When a file was last written, and its size.
-type Stamp = Option<(SystemTime, u64)>;
+/// Where a path leads. If a file is there, when it was last written, and its size.
+type Stamp = (PathBuf, Option<(SystemTime, u64)>);
 
 fn stamp(path: &Path) -> Stamp {
-    let file = path.metadata().ok()?;
-    Some((file.modified().ok()?, file.len()))
+    let file = path.metadata().ok().filter(|file| file.is_file());
+    (canonical(path), file.and_then(|file| Some((file.modified().ok()?, file.len()))))
 }
 
 /// How far the analysis has come.
@@ -87,23 +97,26 @@ pub struct Knowledge {
     pub notes: Vec<Note>,
     pub subject: Option<Subject>,
     pub stage: Stage,
-    includes: Vec<(PathBuf, Stamp)>,
+    includes: Vec<PathBuf>,
+    /// Each place at which an include was sought, found there or not.
+    sought: Vec<(PathBuf, Stamp)>,
 }
 
 impl Knowledge {
-    pub fn new(Review { faults, includes, subject }: Review) -> Self {
+    pub fn new(Review { faults, includes, subject }: Review, sought: &[PathBuf]) -> Self {
         Knowledge {
             faults,
             notes: subject.as_ref().map(Subject::questions).unwrap_or_default(),
             stage: if subject.is_some() { Stage::Fresh } else { Stage::Done },
             subject,
-            includes: includes.iter().map(|path| (places::canonical(path), stamp(path))).collect(),
+            includes: includes.iter().map(|path| canonical(path)).collect(),
+            sought: sought.iter().map(|path| (path.clone(), stamp(path))).collect(),
         }
     }
 
-    /// Whether an included file has changed on the disk.
+    /// Whether an included file has changed on the disk, or a nearer one has appeared.
     pub fn is_outdated(&self) -> bool {
-        self.includes.iter().any(|(path, then)| stamp(path) != *then)
+        self.sought.iter().any(|(path, then)| stamp(path) != *then)
     }
 
     /// Takes in an analysis. What it leaves open stays pending, unless it `is_last`.

@@ -11,33 +11,34 @@ mod places;
 mod requests;
 mod server;
 mod settings;
+mod wire;
 mod workspace;
 
-use std::io::{self, BufRead, ErrorKind, Write};
+use std::io::{self, BufRead, Write};
 use std::sync::mpsc::{self, RecvTimeoutError, Sender};
 use std::thread;
 use std::time::Duration;
-
-use lsp_server::Message;
 
 use self::analyst::Event;
 use self::server::{Flow, Server};
 use crate::api::STACK_BYTES;
 
-/// How often the included files that are not open are looked at.
+/// How often the included files that are not open, and the client's process, are looked at.
 const POLL: Duration = Duration::from_secs(1);
 
-/// Serves until the client leaves, and says whether it first asked for a shutdown.
+/// Serves until the client leaves, or its process ends, and says whether it first asked for a shutdown.
 pub fn serve(
     input: impl BufRead + Send + 'static,
     mut output: impl Write + Send + 'static,
+    client: Option<i32>,
 ) -> io::Result<bool> {
     let (sender, events) = mpsc::channel();
-    let mut server = Server::new(sender.clone());
+    let mut server = Server::new(sender.clone(), client);
     thread::Builder::new().spawn(move || listen(input, &sender))?;
     let run = move || loop {
         let first = match events.recv_timeout(POLL) {
             Err(RecvTimeoutError::Disconnected) => Some(Event::Closed),
+            Err(RecvTimeoutError::Timeout) if server.is_orphaned() => Some(Event::Closed),
             first => first.ok(),
         };
         let mut flows = first.into_iter().chain(events.try_iter()).map(|it| server.take(it));
@@ -45,7 +46,7 @@ pub fn serve(
         if end.is_none() {
             server.settle();
         }
-        server.outbox().iter().try_for_each(|message| message.write(&mut output))?;
+        server.outbox().iter().try_for_each(|message| wire::write(message, &mut output))?;
         if let Some(end) = end {
             return Ok(end == Flow::EndInOrder);
         }
@@ -55,14 +56,10 @@ pub fn serve(
 }
 
 fn listen(mut input: impl BufRead, sender: &Sender<Event>) {
-    loop {
-        let event = match Message::read(&mut input) {
-            Ok(Some(message)) => Event::Message(message),
-            Err(error) if error.kind() == ErrorKind::InvalidData => Event::Garbled,
-            Ok(None) | Err(_) => return drop(sender.send(Event::Closed)),
-        };
-        if sender.send(event).is_err() {
+    while let Ok(Some(read)) = wire::read(&mut input) {
+        if sender.send(read.map_or_else(Event::Garbled, Event::Message)).is_err() {
             return;
         }
     }
+    drop(sender.send(Event::Closed));
 }

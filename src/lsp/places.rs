@@ -28,11 +28,6 @@ pub fn uri_of(path: &Path) -> Option<Uri> {
     uri.parse().ok()
 }
 
-/// One name for a file, however it is reached.
-pub fn canonical(path: &Path) -> PathBuf {
-    path.canonicalize().unwrap_or_else(|_| path.into())
-}
-
 /// `text` with line feeds alone, and a space for a byte-order mark. No position moves.
 pub fn plain(text: &str) -> String {
     let text = text.replace("\r\n", "\n").replace('\r', "\n");

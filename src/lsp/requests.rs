@@ -11,6 +11,7 @@ use lsp_types::{
 use serde_json::json;
 
 use super::places;
+use super::settings::Settings;
 use super::workspace::Workspace;
 use crate::editor::{Definition, Index, Kind, Standing};
 use crate::load;
@@ -27,7 +28,10 @@ pub fn hover(workspace: &Workspace, place: &Place, has_markdown: bool) -> Option
         if has_markdown { format!("{fence}text\n{text}\n{fence}") } else { text.into() }
     };
     let glosses = index.glosses(&cursor).into_iter();
-    let glosses = glosses.map(|it| format!("{}\n{}", verbatim(&it.code), it.meaning));
+    let glosses = glosses.map(|it| {
+        let meaning = if has_markdown && it.has_names { escaped(&it.meaning) } else { it.meaning };
+        format!("{}\n{meaning}", verbatim(&it.code))
+    });
     let notes = workspace.notes_near(uri, position).into_iter();
     let accounts =
         notes.filter(|it| it.standing != Standing::Pending).map(|it| verbatim(&it.account));
@@ -36,6 +40,14 @@ pub fn hover(workspace: &Workspace, place: &Place, has_markdown: bool) -> Option
     let contents =
         (!value.is_empty()).then_some(HoverContents::Markup(MarkupContent { kind, value }))?;
     Some(Hover { contents, range: None })
+}
+
+/// `text` as Markdown that shows just that.
+fn escaped(text: &str) -> String {
+    let is_markup = |letter: char| r"\`*_[]<>&~|#!$:@".contains(letter);
+    text.chars()
+        .flat_map(|letter| is_markup(letter).then_some('\\').into_iter().chain([letter]))
+        .collect()
 }
 
 pub fn definition(workspace: &Workspace, place: &Place) -> Option<Vec<Location>> {
@@ -65,18 +77,18 @@ pub fn completion(workspace: &Workspace, place: &Place) -> Option<Vec<Completion
 pub fn outline(
     workspace: &Workspace,
     uri: &Uri,
-    is_nested: bool,
+    settings: &Settings,
 ) -> Option<DocumentSymbolResponse> {
     let (index, start) = workspace.look(uri, Position::default())?;
     let is_listed = |it: &Definition| {
         it.at.file_name() == start.file_name() && it.kind != Kind::Variable && !it.name.is_empty()
     };
-    if is_nested {
-        return Some(DocumentSymbolResponse::Nested(symbols(&index, is_listed)));
+    if settings.nests_symbols {
+        return Some(DocumentSymbolResponse::Nested(symbols(&index, is_listed, settings)));
     }
     let flat = index.definitions.iter().filter(|it| is_listed(it)).map(|it| SymbolInformation {
         name: it.name.clone(),
-        kind: symbol_kind(it.kind),
+        kind: symbol_kind(it.kind, settings),
         tags: None,
         deprecated: None,
         location: Location::new(uri.clone(), places::range(&it.whole)),
@@ -87,14 +99,18 @@ pub fn outline(
 
 /// A definition comes before its parts, so going backwards finds each complete.
 #[expect(deprecated, reason = "the field must be named to be left out")]
-fn symbols(index: &Index, is_listed: impl Fn(&Definition) -> bool) -> Vec<DocumentSymbol> {
+fn symbols(
+    index: &Index,
+    is_listed: impl Fn(&Definition) -> bool,
+    settings: &Settings,
+) -> Vec<DocumentSymbol> {
     let mut parts: HashMap<Option<usize>, Vec<DocumentSymbol>> = HashMap::new();
     let in_order = |parts: Vec<DocumentSymbol>| parts.into_iter().rev().collect();
     for (number, it) in index.definitions.iter().enumerate().rev().filter(|it| is_listed(it.1)) {
         let symbol = DocumentSymbol {
             name: it.name.clone(),
             detail: Some(it.kind.noun().into()),
-            kind: symbol_kind(it.kind),
+            kind: symbol_kind(it.kind, settings),
             tags: None,
             deprecated: None,
             range: places::range(&it.whole),
@@ -106,7 +122,7 @@ fn symbols(index: &Index, is_listed: impl Fn(&Definition) -> bool) -> Vec<Docume
     parts.remove(&None).map(in_order).unwrap_or_default()
 }
 
-fn symbol_kind(kind: Kind) -> SymbolKind {
+fn symbol_kind(kind: Kind, settings: &Settings) -> SymbolKind {
     match kind {
         Kind::Protocol => SymbolKind::MODULE,
         Kind::Role => SymbolKind::CLASS,
@@ -114,16 +130,19 @@ fn symbol_kind(kind: Kind) -> SymbolKind {
         Kind::Macro => SymbolKind::FUNCTION,
         Kind::Declared => SymbolKind::CONSTANT,
         Kind::Rule => SymbolKind::PROPERTY,
-        Kind::Question => SymbolKind::EVENT,
+        Kind::Question if settings.has_events => SymbolKind::EVENT,
+        Kind::Question => SymbolKind::METHOD,
         Kind::Include => SymbolKind::FILE,
     }
 }
 
 /// No edit, if the text has a fault of syntax: the diagnostics show that already.
 pub fn formatting(workspace: &Workspace, uri: &Uri) -> Option<Vec<TextEdit>> {
-    let document = workspace.documents.get(uri.as_str())?;
+    // U+FFFD stands for what could not be decoded, which an edit would replace.
+    let document =
+        workspace.known(uri).filter(|it| !it.text.contains(char::REPLACEMENT_CHARACTER))?;
     let file = Files::default().decode(&document.name, document.text.as_bytes()).ok()?;
-    let text = load::format(&document.name, &file).ok()?;
+    let text = load::format(&file, load::is_spdl(&document.name)).ok()?;
     // Only the lines from the first change to the last are replaced, so that the cursor stays.
     let (old, new) = (file.text().split_inclusive('\n'), text.split_inclusive('\n'));
     let shared = |(old, new): (&str, &str)| (old == new).then_some(old.len());
@@ -136,14 +155,23 @@ pub fn formatting(workspace: &Workspace, uri: &Uri) -> Option<Vec<TextEdit>> {
     Some(Vec::from_iter((old != new).then_some(edit)))
 }
 
-pub fn actions(workspace: &Workspace, params: &CodeActionParams) -> Vec<CodeActionOrCommand> {
+pub fn actions(
+    workspace: &Workspace,
+    params: &CodeActionParams,
+    settings: &Settings,
+) -> Vec<CodeActionOrCommand> {
     let (uri, range) = (&params.text_document.uri, params.range);
     let mut actions = Vec::new();
-    let faults = workspace.models().flat_map(|it| &it.1.faults);
+    let only = params.context.only.as_deref().unwrap_or_default();
+    let wants_all = only.is_empty() || only.contains(&CodeActionKind::EMPTY);
+    let wants_fixes = wants_all || only.contains(&CodeActionKind::QUICKFIX);
+    let faults = workspace.models().flat_map(|it| &it.1.faults).filter(|_| wants_fixes);
     for fix in faults.filter_map(|fault| quick_fix(workspace, fault, params)) {
+        let is_preferred = settings.has_preferred_actions.then_some(true);
+        let fix = CodeAction { is_preferred, ..fix }.into();
         actions.extend((!actions.contains(&fix)).then_some(fix));
     }
-    if params.context.only.as_ref().is_none_or(Vec::is_empty) {
+    if wants_all {
         let drawn =
             workspace.notes_near(uri, range.start).into_iter().filter(|it| it.diagram.is_some());
         actions.extend(drawn.map(|note| {
@@ -165,7 +193,7 @@ fn quick_fix(
     workspace: &Workspace,
     fault: &Diagnostic,
     params: &CodeActionParams,
-) -> Option<CodeActionOrCommand> {
+) -> Option<CodeAction> {
     let (span, text) = (fault.span()?, fault.replacement()?);
     let mut shown = [span].into_iter().chain(span.call()).filter_map(|it| workspace.locate(it));
     shown.find(|Location { uri, range }| {
@@ -175,12 +203,10 @@ fn quick_fix(
     })?;
     let Location { uri, range } = workspace.locate(span)?;
     let changes = HashMap::from([(uri, vec![TextEdit::new(range, text.into())])]);
-    let action = CodeAction {
+    Some(CodeAction {
         title: format!("Replace `{}` with `{text}`", span.text()),
         kind: Some(CodeActionKind::QUICKFIX),
         edit: Some(WorkspaceEdit::new(changes)),
-        is_preferred: Some(true),
         ..CodeAction::default()
-    };
-    Some(action.into())
+    })
 }

@@ -1,15 +1,16 @@
 //! The course of a session, and what each message does.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::{Path, PathBuf};
 use std::sync::mpsc::Sender;
 
-use lsp_server::{ErrorCode, Message, Notification, Request, Response};
+use lsp_server::{ErrorCode, Message, Notification, Request, RequestId, Response};
 use lsp_types::{
     DidChangeTextDocumentParams, DidOpenTextDocumentParams, ExecuteCommandParams, MessageType,
     Position, TextDocumentIdentifier, Uri,
 };
-use serde::Serialize;
 use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
@@ -17,6 +18,7 @@ use super::analyst::{Analyst, BUG, Event, Findings};
 use super::diagnostics::Board;
 use super::document::{Document, Stage};
 use super::settings::Settings;
+use super::wire::Spellings;
 use super::workspace::Workspace;
 use super::{places, requests};
 
@@ -42,14 +44,18 @@ pub struct Server {
     workspace: Workspace,
     analyst: Analyst,
     board: Board,
-    outbox: Vec<Message>,
+    outbox: Vec<Value>,
+    spellings: Spellings,
+    /// The client's process, if it was seen to run. One in another namespace cannot be watched.
+    client: Option<i32>,
     /// Where diagrams are written. It goes with the server.
     folder: Option<TempDir>,
-    diagrams: i32,
+    /// Each diagram so far. A request to show one has its number.
+    diagrams: Vec<PathBuf>,
 }
 
 impl Server {
-    pub fn new(sender: Sender<Event>) -> Self {
+    pub fn new(sender: Sender<Event>, client: Option<i32>) -> Self {
         Server {
             phase: Phase::New,
             settings: Settings::default(),
@@ -58,38 +64,100 @@ impl Server {
             board: Board::default(),
             outbox: Vec::new(),
             folder: None,
-            diagrams: 0,
+            diagrams: Vec::new(),
+            spellings: Spellings::default(),
+            client: client.filter(|&process| is_running(process)),
         }
     }
 
     /// Takes the messages that are to be sent.
-    pub fn outbox(&mut self) -> Vec<Message> {
+    pub fn outbox(&mut self) -> Vec<Value> {
+        for message in &mut self.outbox {
+            message["jsonrpc"] = "2.0".into();
+            self.spellings.send(message, false);
+        }
         std::mem::take(&mut self.outbox)
+    }
+
+    pub fn is_orphaned(&self) -> bool {
+        self.client.is_some_and(|process| !is_running(process))
     }
 
     pub fn take(&mut self, event: Event) -> Flow {
         let end = if self.phase == Phase::ShutDown { Flow::EndInOrder } else { Flow::EndAbruptly };
         match event {
             Event::Closed => return end,
-            Event::Message(Message::Notification(it)) if it.method == "exit" => return end,
-            Event::Message(Message::Notification(it)) if self.phase == Phase::Serving => {
-                if let Err((_, reason)) = self.notified(it) {
-                    self.lose_track(&reason);
-                }
+            Event::Message(message) if message["method"] == "exit" && message["id"].is_null() => {
+                return end;
             }
-            Event::Message(Message::Request(Request { id, method, params })) => {
-                let answer = catch_unwind(AssertUnwindSafe(|| self.answer(&method, params)));
-                let answer = answer.unwrap_or_else(|_| Err((ErrorCode::InternalError, BUG.into())));
-                self.outbox.push(Message::Response(match answer {
-                    Ok(result) => Response::new_ok(id, result),
-                    Err((code, message)) => Response::new_err(id, code as i32, message),
-                }));
+            Event::Message(message) => self.receive(message),
+            Event::Garbled(reason) => {
+                self.refuse(&Value::Null, (ErrorCode::ParseError, reason.clone()));
+                self.lose_track(None, &reason);
             }
-            Event::Message(_) => {}
-            Event::Garbled => self.lose_track("it is not JSON-RPC"),
             Event::Analyzed(findings) => self.analyzed(findings),
         }
         Flow::Continue
+    }
+
+    fn receive(&mut self, mut message: Value) {
+        self.spellings.receive(&mut message, false);
+        let has = |field: &str| message.get(field).is_some();
+        let is_well_formed = match has("method") {
+            true => {
+                message["method"].is_string()
+                    && (!has("id") || RequestId::deserialize(&message["id"]).is_ok())
+            }
+            false => has("result") || has("error"),
+        };
+        let (id, edited) = (
+            message["id"].clone(),
+            message["params"]["textDocument"]["uri"].as_str().map(String::from),
+        );
+        if !is_well_formed {
+            let id = if RequestId::deserialize(&id).is_ok() { id } else { Value::Null };
+            self.refuse(&id, (ErrorCode::InvalidRequest, "this is no JSON-RPC message".into()));
+            if id.is_null() {
+                self.lose_track(edited.as_deref(), "it is not JSON-RPC");
+            }
+            return;
+        }
+        match serde_json::from_value(message) {
+            Ok(Message::Notification(notification)) if self.phase == Phase::Serving => {
+                if let Err((_, reason)) = self.notified(notification) {
+                    self.lose_track(edited.as_deref(), &reason);
+                }
+            }
+            Ok(Message::Request(Request { method, params, .. })) => {
+                let answer = catch_unwind(AssertUnwindSafe(|| self.answer(&method, params)));
+                match answer.unwrap_or_else(|_| Err((ErrorCode::InternalError, BUG.into()))) {
+                    Ok(result) => self.outbox.push(json!({ "id": id, "result": result })),
+                    Err(refusal) => self.refuse(&id, refusal),
+                }
+            }
+            Ok(Message::Response(response)) => self.shown(&response),
+            // A notification out of its time, or a faulty response, asks for nothing.
+            Ok(Message::Notification(_)) | Err(_) => {}
+        }
+    }
+
+    fn refuse(&mut self, id: &Value, (code, message): Refusal) {
+        self.outbox.push(json!({ "id": id, "error": { "code": code as i32, "message": message } }));
+    }
+
+    /// If the client could not show a diagram, its user still learns where that is.
+    fn shown(&mut self, response: &Response) {
+        let is_shown = response.response_result.as_ref().is_ok_and(|it| it["success"] == true);
+        let mut numbered = self.diagrams.iter().zip(1..);
+        let diagram = numbered.find(|&(_, number)| response.id == RequestId::from(number));
+        if let (Some((path, _)), false) = (diagram, is_shown) {
+            self.tell_path(&path.clone());
+        }
+    }
+
+    fn tell_path(&mut self, diagram: &Path) {
+        let message = format!("The diagram is in {}", diagram.display());
+        self.notify("window/showMessage", json!({ "type": MessageType::INFO, "message": message }));
     }
 
     /// Brings the client up to date, and starts the analysis that is most wanted.
@@ -98,7 +166,7 @@ impl Server {
             return;
         }
         self.review();
-        for params in self.board.update(&self.workspace) {
+        for params in self.board.update(&self.workspace, &self.settings) {
             self.notify("textDocument/publishDiagnostics", params);
         }
         let waiting = self.workspace.models().rev().filter(|it| it.1.stage != Stage::Done);
@@ -126,15 +194,20 @@ impl Server {
         }
     }
 
-    /// What could not be read may have been an edit, so no verdict is known to be current.
-    fn lose_track(&mut self, reason: &str) {
+    /// What could not be read may have been an edit, of the file with this URI or else of any.
+    fn lose_track(&mut self, uri: Option<&str>, reason: &str) {
         self.analyst.cancel();
-        self.review();
-        for knowledge in self.workspace.documents.values_mut().flat_map(|it| &mut it.knowledge) {
-            knowledge.learn(Ok(Vec::new()), true);
+        match uri.and_then(|uri| uri.parse().ok()) {
+            Some(uri) => self.workspace.lose(uri),
+            None => {
+                let open: Vec<Uri> =
+                    self.workspace.documents.values().map(|it| it.uri.clone()).collect();
+                open.into_iter().for_each(|uri| self.workspace.lose(uri));
+            }
         }
-        let message =
-            format!("shapes cannot read a message: {reason}. Verdicts return with the next edit.");
+        let message = format!(
+            "shapes cannot read a message: {reason}. A file's verdicts return with its next edit."
+        );
         self.notify(
             "window/showMessage",
             json!({ "type": MessageType::ERROR, "message": message }),
@@ -142,7 +215,7 @@ impl Server {
     }
 
     fn notify(&mut self, method: &str, params: impl Serialize) {
-        self.outbox.push(Notification::new(method.into(), params).into());
+        self.outbox.push(json!({ "method": method, "params": params }));
     }
 
     fn notified(&mut self, Notification { method, params }: Notification) -> Result<(), Refusal> {
@@ -162,10 +235,6 @@ impl Server {
             "textDocument/didClose" => {
                 self.workspace.remove(&uri(params)?);
                 self.analyst.cancel();
-            }
-            // The file may be one that an `include` could not find.
-            "textDocument/didSave" => {
-                self.workspace.forget(|it| it.faults.iter().any(|fault| fault.is_error()));
             }
             _ => {}
         }
@@ -191,10 +260,12 @@ impl Server {
             "textDocument/definition" => json!(requests::definition(workspace, &read(params)?)),
             "textDocument/completion" => json!(requests::completion(workspace, &read(params)?)),
             "textDocument/documentSymbol" => {
-                json!(requests::outline(workspace, &uri(params)?, settings.nests_symbols))
+                json!(requests::outline(workspace, &uri(params)?, settings))
             }
             "textDocument/formatting" => json!(requests::formatting(workspace, &uri(params)?)),
-            "textDocument/codeAction" => json!(requests::actions(workspace, &read(params)?)),
+            "textDocument/codeAction" => {
+                json!(requests::actions(workspace, &read(params)?, settings))
+            }
             "workspace/executeCommand" => json!(self.open_diagram(read(params)?)?),
             "shutdown" => {
                 self.phase = Phase::ShutDown;
@@ -209,6 +280,8 @@ impl Server {
         self.settings =
             Settings::new(params).map_err(|reason| (ErrorCode::InvalidParams, reason))?;
         self.phase = Phase::Serving;
+        let process = params["processId"].as_i64().and_then(|process| process.try_into().ok());
+        self.client = self.client.or(process.filter(|&process| is_running(process)));
         Ok(json!({
             "serverInfo": { "name": "shapes", "version": env!("CARGO_PKG_VERSION") },
             "capabilities": {
@@ -238,12 +311,11 @@ impl Server {
         let notes = self.workspace.notes_near(&uri, position);
         let diagram = notes.iter().find_map(|note| note.diagram.as_ref());
         let diagram = diagram.ok_or_else(|| failed("there is no attack or shape here"))?;
-        self.diagrams += 1;
+        let number = self.diagrams.len() + 1;
         let mut write = || {
             let new = || tempfile::Builder::new().prefix("shapes-").tempdir();
             let folder = self.folder.take().map_or_else(new, Ok)?;
-            let path =
-                self.folder.insert(folder).path().join(format!("diagram-{}.svg", self.diagrams));
+            let path = self.folder.insert(folder).path().join(format!("diagram-{number}.svg"));
             std::fs::write(&path, diagram).map(|()| path)
         };
         let path =
@@ -251,17 +323,28 @@ impl Server {
         let file = places::uri_of(&path).ok_or_else(|| failed("the diagram has no URI"))?;
         if self.settings.shows_documents {
             let params = json!({ "uri": file, "external": true });
-            let request = Request::new(self.diagrams.into(), "window/showDocument".into(), params);
-            self.outbox.push(request.into());
+            self.outbox
+                .push(json!({ "id": number, "method": "window/showDocument", "params": params }));
         } else {
-            let message = format!("The diagram is in {}", path.display());
-            self.notify(
-                "window/showMessage",
-                json!({ "type": MessageType::INFO, "message": message }),
-            );
+            self.tell_path(&path);
         }
+        self.diagrams.push(path);
         Ok(file)
     }
+}
+
+#[cfg(target_os = "linux")]
+fn is_running(process: i32) -> bool {
+    use rustix::process::{Pid, test_kill_process};
+
+    let process = Pid::from_raw(process.max(0));
+    process.is_some_and(|process| test_kill_process(process) != Err(rustix::io::Errno::SRCH))
+}
+
+/// Elsewhere no process is watched, and the server ends with its input.
+#[cfg(not(target_os = "linux"))]
+fn is_running(_: i32) -> bool {
+    false
 }
 
 fn read<T: DeserializeOwned>(params: Value) -> Result<T, Refusal> {

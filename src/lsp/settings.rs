@@ -3,8 +3,9 @@
 use std::num::NonZeroUsize;
 use std::time::Duration;
 
+use lsp_types::SymbolKind;
 use serde::Deserialize;
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use crate::model::Options;
 
@@ -34,6 +35,11 @@ pub struct Settings {
     pub has_markdown: bool,
     pub shows_documents: bool,
     pub nests_symbols: bool,
+    /// Whether it knows the kind of symbol `Event`, which is not among the first eighteen.
+    pub has_events: bool,
+    pub has_related_information: bool,
+    pub has_versions: bool,
+    pub has_preferred_actions: bool,
 }
 
 impl Settings {
@@ -59,10 +65,16 @@ impl Settings {
         };
         let (window, text) =
             (&params["capabilities"]["window"], &params["capabilities"]["textDocument"]);
-        let formats = text["hover"]["contentFormat"].as_array();
+        let mut formats = text["hover"]["contentFormat"].as_array().into_iter().flatten();
+        let format = formats.find(|&format| format == "markdown" || format == "plaintext");
+        let kinds = text["documentSymbol"]["symbolKind"]["valueSet"].as_array();
         Ok(Settings {
             options,
-            has_markdown: formats.is_some_and(|all| all.iter().any(|it| it == "markdown")),
+            has_markdown: format.is_some_and(|format| format == "markdown"),
+            has_events: kinds.is_some_and(|kinds| kinds.contains(&json!(SymbolKind::EVENT))),
+            has_related_information: text["publishDiagnostics"]["relatedInformation"] == true,
+            has_versions: text["publishDiagnostics"]["versionSupport"] == true,
+            has_preferred_actions: text["codeAction"]["isPreferredSupport"] == true,
             shows_documents: window["showDocument"]["support"] == true,
             nests_symbols: text["documentSymbol"]["hierarchicalDocumentSymbolSupport"] == true,
         })

@@ -4,14 +4,14 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 
 use indexmap::IndexMap;
-use lsp_types::{Location, Position, Uri};
+use lsp_types::{Location, Position, TextDocumentItem, Uri};
 
 use super::analyst::BUG;
 use super::document::{Document, Knowledge};
 use super::places;
 use crate::editor::{self, Index, Note, Review};
 use crate::model::Options;
-use crate::syntax::{Diagnostic, Span, Unsaved};
+use crate::syntax::{Diagnostic, Span, Unsaved, canonical};
 
 #[derive(Default)]
 pub struct Workspace {
@@ -32,26 +32,48 @@ impl Workspace {
     }
 
     fn forget_includers(&mut self, part: &Document) {
-        let includers = self.documents.values_mut().filter(|it| it.includes(part));
+        let includers = self.documents.values_mut().filter(|it| it.seeks(part));
         includers.for_each(|it| it.knowledge = None);
     }
 
-    /// Drops the knowledge that `is_stale`.
-    pub fn forget(&mut self, is_stale: impl Fn(&Knowledge) -> bool) {
-        self.documents.values_mut().for_each(|it| drop(it.knowledge.take_if(|it| is_stale(it))));
+    /// Notes that the editor's text of a file is unknown, until it sends the whole of it again.
+    pub fn lose(&mut self, uri: Uri) {
+        let unread =
+            || Document::new(TextDocumentItem::new(uri.clone(), String::new(), 0, String::new()));
+        let mut document = self.remove(&uri).unwrap_or_else(unread);
+        document.is_lost = true;
+        self.insert(document);
+    }
+
+    /// The document, if its text is the editor's.
+    pub fn known(&self, uri: &Uri) -> Option<&Document> {
+        self.documents.get(uri.as_str()).filter(|document| !document.is_lost)
     }
 
     /// Loads each document of which nothing is known, and says whether there was one.
     pub fn review(&mut self, options: &Options) -> bool {
-        self.forget(Knowledge::is_outdated);
+        for document in self.documents.values_mut() {
+            document.knowledge.take_if(|knowledge| knowledge.is_outdated());
+        }
+        let lost = self.documents.values().filter(|document| document.is_lost);
+        let lost: Vec<_> = lost.filter_map(|document| document.path.clone()).collect();
         let (unsaved, mut is_any) = (self.unsaved(), false);
         for document in self.documents.values_mut().filter(|it| it.knowledge.is_none()) {
             let review = || unsaved.clone().enter(|| Review::of(document.source(), options));
-            let review = catch_unwind(AssertUnwindSafe(review)).unwrap_or_else(|_| Review {
-                faults: vec![Diagnostic::unplaced(BUG)],
-                ..Review::default()
-            });
-            (document.knowledge, is_any) = (Some(Knowledge::new(review)), true);
+            let failed = |_| {
+                (
+                    Review { faults: vec![Diagnostic::unplaced(BUG)], ..Review::default() },
+                    Vec::new(),
+                )
+            };
+            let (mut review, sought) =
+                catch_unwind(AssertUnwindSafe(review)).unwrap_or_else(failed);
+            if document.is_lost
+                || review.includes.iter().any(|path| lost.contains(&canonical(path)))
+            {
+                review = Review { includes: review.includes, ..Review::default() };
+            }
+            (document.knowledge, is_any) = (Some(Knowledge::new(review, &sought)), true);
         }
         is_any
     }
@@ -75,7 +97,7 @@ impl Workspace {
     pub fn uri(&self, span: &Span) -> Option<Uri> {
         let (name, mut open) = (span.file_name(), self.documents.values());
         let found = open.clone().find(|it| it.name == name).or_else(|| {
-            let path = places::canonical(Path::new(name));
+            let path = canonical(Path::new(name));
             open.find(|it| it.path.as_ref() == Some(&path))
         });
         found.map(|it| it.uri.clone()).or_else(|| places::uri_of(Path::new(name)))
@@ -86,12 +108,12 @@ impl Workspace {
     }
 
     pub fn index(&self, model: &Document) -> Index {
-        self.unsaved().enter(|| editor::index(model.source()))
+        self.unsaved().enter(|| editor::index(model.source())).0
     }
 
     /// The names of the model that a document belongs to, and a position in it.
     pub fn look(&self, uri: &Uri, position: Position) -> Option<(Index, Span)> {
-        let document = self.documents.get(uri.as_str())?;
+        let document = self.known(uri)?;
         let whole = self.models().map(|it| it.0).rfind(|it| it.includes(document));
         let index = self.index(whole.unwrap_or(document));
         let file = index.files.iter().find(|file| self.uri(file).as_ref() == Some(uri))?;

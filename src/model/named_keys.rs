@@ -101,9 +101,7 @@ impl Protocol {
 
 /// A message, and the parts of it that can travel on their own and still be recognized.
 fn units(message: Term) -> Vec<Term> {
-    let mut units = vec![message.payload()];
-    message.each_carried(&mut |part| units.extend(part.encryption_key().map(|_| part)));
-    units
+    [vec![message.payload()], message.sealed_parts()].concat()
 }
 
 /// The places at which `term` has just `var` or its inverse.

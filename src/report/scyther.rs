@@ -52,7 +52,8 @@ fn outcome(result: &ClaimResult) -> &'static str {
         Verdict::Holds if is_reachability => "Ok\t[at least 1 variant]",
         Verdict::Vacuous if is_reachability => "Fail\t[does not occur]",
         Verdict::Unknown if is_reachability => "Fail\t[does not occur within bounds]",
-        Verdict::Holds | Verdict::Vacuous => "Ok\t[proof of correctness]",
+        Verdict::Holds => "Ok\t[proof of correctness]",
+        Verdict::Vacuous => "Ok\t[does not occur]",
         Verdict::Violated => "Fail\t[at least 1 attack]",
         Verdict::Unknown => "Ok\t[no attack within bounds]",
     }

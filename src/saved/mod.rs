@@ -62,7 +62,8 @@ fn with_model(name: &str, result: schema::Model) -> Result<Saved> {
         return Err(form.error("a result must carry its whole model, and cannot include a file"));
     }
     let loaded = load::load(&name, text.as_bytes(), None, None)?;
-    let mut model = loaded.with_auto_claims(result.options.auto_claims)?.model;
+    let pairs = result.options.auto_claims.then_some(load::Pairs::of_meaning(result.meaning));
+    let mut model = loaded.with_auto_claims(pairs)?.model;
     ladders::keep_listed(&mut model, &result.claims);
     Ok(Saved { model, result })
 }

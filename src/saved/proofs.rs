@@ -4,11 +4,12 @@ use serde::Deserialize;
 
 use super::check_version;
 use super::execution::Reader;
+use super::terms::single;
 use crate::kernel::{self, Question, Subject};
 use crate::model::{Model, Regime, Run};
 use crate::report::json::proofs::{Document, Entry, FORMAT, Topic, VERSION};
 use crate::report::json::source;
-use crate::syntax::{Diagnostic, Location, Result};
+use crate::syntax::{Diagnostic, Location, Result, Sexp};
 
 /// What became of one proof.
 pub struct Ruling {
@@ -38,9 +39,32 @@ pub fn read(name: &str, bytes: &[u8]) -> Result<Document> {
     serde_json::from_slice(bytes).map_err(|it| foreign(it.to_string()))
 }
 
-/// Whether the proofs were made for this model, but for its layout and remarks.
+/// Whether the proofs were made for this model, but for its layout, its remarks and the labels of its
+/// claims.
 pub fn is_for(document: &Document, model: &Model) -> bool {
-    document.source == source(model)
+    let source = source(model);
+    let is_same = |(saved, own): (&String, &String)| {
+        let bare = |text: &str| Some(unlabelled(&single(text).ok()?, false));
+        saved == own || bare(saved).is_some_and(|saved| Some(saved) == bare(own))
+    };
+    document.source.len() == source.len() && document.source.iter().zip(&source).all(is_same)
+}
+
+/// A form, in which each `label` of a claim is left out.
+fn unlabelled(form: &Sexp, is_claim: bool) -> String {
+    if !(is_claim && form.is_list()
+        || ["defprotocol", "defrole", "claims"].iter().any(|it| form.is(it)))
+    {
+        return form.to_string();
+    }
+    let is_label = |item: &Sexp| {
+        is_claim && item.is("label") && item.args().iter().all(|it| it.text().is_some())
+    };
+    // The first argument of a claim may be a term with an operator of that name.
+    let items =
+        form.items().iter().enumerate().filter(|&(place, item)| place < 2 || !is_label(item));
+    let items: Vec<String> = items.map(|(_, item)| unlabelled(item, form.is("claims"))).collect();
+    format!("({})", items.join(" "))
 }
 
 /// The goals and claims of the model of which the document has no proof.

@@ -66,21 +66,24 @@ fn available(meminfo: &str) -> Option<usize> {
     line.split_whitespace().next()?.parse::<usize>().ok()?.checked_mul(1024)
 }
 
-/// The lowest limit of the control groups that `groups` lists, and of those above them.
+/// The lowest limit of the control groups that `groups` lists, and of those above them. Past
+/// `memory.high` a process is not killed, but all but stopped.
 #[cfg(target_os = "linux")]
 fn group_limit(groups: &str, read: impl Fn(&str) -> Option<String>) -> Option<usize> {
     let mut limits = Vec::new();
     for line in groups.lines() {
-        let (root, file, path) = match line.splitn(3, ':').collect::<Vec<_>>()[..] {
-            [_, "", path] => ("/sys/fs/cgroup", "memory.max", path),
+        let (root, files, path): (_, &[&str], _) = match line.splitn(3, ':').collect::<Vec<_>>()[..]
+        {
+            [_, "", path] => ("/sys/fs/cgroup", &["memory.max", "memory.high"], path),
             [_, names, path] if names.split(',').any(|name| name == "memory") => {
-                ("/sys/fs/cgroup/memory", "memory.limit_in_bytes", path)
+                ("/sys/fs/cgroup/memory", &["memory.limit_in_bytes"], path)
             }
             _ => continue,
         };
         for group in std::path::Path::new(path).ancestors().filter_map(|it| it.to_str()) {
-            let text = read(&format!("{root}{}/{file}", group.trim_end_matches('/')));
-            limits.extend(text.and_then(|text| text.trim().parse::<usize>().ok()));
+            let group = group.trim_end_matches('/');
+            let texts = files.iter().filter_map(|file| read(&format!("{root}{group}/{file}")));
+            limits.extend(texts.filter_map(|text| text.trim().parse::<usize>().ok()));
         }
     }
     limits.into_iter().min()
@@ -97,10 +100,12 @@ mod tests {
             "/sys/fs/cgroup/ci/memory.max" => Some("4096\n".into()),
             "/sys/fs/cgroup/memory.max" => Some("8192\n".into()),
             "/sys/fs/cgroup/memory/memory.limit_in_bytes" => Some("1024\n".into()),
+            "/sys/fs/cgroup/slow/memory.high" => Some("2048\n".into()),
             _ => None,
         };
         assert_eq!(group_limit("0::/ci/job\n", files), Some(4096));
         assert_eq!(group_limit("3:cpu:/a\n4:memory:/docker/1\n", files), Some(1024));
+        assert_eq!(group_limit("0::/slow\n", files), Some(2048));
         assert_eq!(group_limit("3:cpu:/a\n", files), None);
         assert_eq!(available("MemFree: 1 kB\nMemAvailable:   20 kB\n"), Some(20480));
     }

@@ -15,47 +15,65 @@ const FULL_PERCENT: usize = 75;
 const BRIM_PERCENT: usize = 90;
 /// The fewest bytes of skeletons between two looks at the size of the process.
 const STRIDE: usize = 256 << 10;
+/// How many questions are started between two looks.
+const QUESTIONS: usize = 32;
 /// How long after a halt what was found may still be judged.
 const GRACE: Duration = Duration::from_millis(400);
 
 /// A handle on a running analysis. Its clones, on any thread, refer to the same one.
 #[derive(Clone, Debug, Default)]
-pub struct Monitor(Arc<Signals>);
+pub struct Monitor {
+    signals: Arc<Signals>,
+    /// Whether the clock or the size of the process has halted any work under this handle.
+    was_cut: Arc<AtomicBool>,
+}
 
 #[derive(Debug, Default)]
 struct Signals {
     interrupted: Arc<AtomicBool>,
     skeletons: AtomicUsize,
     shapes: AtomicUsize,
+    /// How many questions have been started, and whether the process was full at the last look.
+    questions: AtomicUsize,
+    is_full: AtomicBool,
 }
 
 impl Monitor {
     /// Ends every search, each with what it has found so far.
     pub fn interrupt(&self) {
-        self.0.interrupted.store(true, Relaxed);
+        self.signals.interrupted.store(true, Relaxed);
     }
 
     /// How many skeletons have been explored.
     pub fn skeletons(&self) -> usize {
-        self.0.skeletons.load(Relaxed)
+        self.signals.skeletons.load(Relaxed)
     }
 
     /// How many shapes have been found. Some may yet prove to be instances of others.
     pub fn shapes(&self) -> usize {
-        self.0.shapes.load(Relaxed)
+        self.signals.shapes.load(Relaxed)
+    }
+
+    /// A handle that follows this one, and keeps its own account of whether it `was_cut`.
+    pub(crate) fn for_one_model(&self) -> Monitor {
+        Monitor { signals: Arc::clone(&self.signals), was_cut: Arc::default() }
+    }
+
+    pub(crate) fn was_cut(&self) -> bool {
+        self.was_cut.load(Relaxed)
     }
 
     /// What `interrupt` sets, for a signal handler to set instead.
     pub(crate) fn interruption(&self) -> &Arc<AtomicBool> {
-        &self.0.interrupted
+        &self.signals.interrupted
     }
 
     pub(crate) fn count_skeleton(&self) {
-        self.0.skeletons.fetch_add(1, Relaxed);
+        self.signals.skeletons.fetch_add(1, Relaxed);
     }
 
     pub(crate) fn count_shape(&self) {
-        self.0.shapes.fetch_add(1, Relaxed);
+        self.signals.shapes.fetch_add(1, Relaxed);
     }
 }
 
@@ -98,6 +116,15 @@ impl Watch {
         let deadline = settings.timeout.and_then(|t| Some((Instant::now().checked_add(t)?, t)));
         let asked = settings.memory.map(|mebibytes| mebibytes.saturating_mul(1 << 20));
         let meter = Meter { asked, due: AtomicUsize::new(STRIDE), ..Meter::default() };
+        // The answers to very many small questions can fill the memory, though no search does.
+        let Signals { questions, is_full, .. } = &*monitor.signals;
+        if questions.fetch_add(1, Relaxed) % QUESTIONS == QUESTIONS - 1 || is_full.load(Relaxed) {
+            let full = Gauge::read(asked).filter(|gauge| gauge.percent() >= BRIM_PERCENT);
+            is_full.store(full.is_some(), Relaxed);
+            if let Some(gauge) = full {
+                meter.exhausted.get_or_init(|| gauge.limit >> 20);
+            }
+        }
         Watch { deadline, meter: Some(Arc::new(meter)), noticed: None, monitor }
     }
 
@@ -113,20 +140,21 @@ impl Watch {
     }
 
     fn cause(&self) -> Option<Halt> {
-        if self.monitor.0.interrupted.load(Relaxed) {
+        if self.monitor.signals.interrupted.load(Relaxed) {
             return Some(Halt::Interrupt);
         }
-        if let Some(&mebibytes) = self.meter.as_ref().and_then(|meter| meter.exhausted.get()) {
-            return Some(Halt::Memory(mebibytes));
-        }
-        self.deadline.filter(|&(end, _)| Instant::now() >= end).map(|(_, time)| Halt::Timeout(time))
+        let exhausted = self.meter.as_ref().and_then(|meter| meter.exhausted.get());
+        let is_late = || self.deadline.filter(|&(end, _)| Instant::now() >= end);
+        let cut = exhausted.copied().map(Halt::Memory);
+        let cut = cut.or_else(|| is_late().map(|(_, time)| Halt::Timeout(time)));
+        cut.inspect(|_| self.monitor.was_cut.store(true, Relaxed))
     }
 
     pub fn is_out_of_memory(&self) -> bool {
         self.meter.as_ref().is_some_and(|meter| meter.exhausted.get().is_some())
     }
 
-    /// Notes that a skeleton of about this size was made, and now and then looks at the process.
+    /// Notes that a skeleton or a case of about this size was made, and now and then looks at the process.
     pub fn charge(&self, bytes: usize) {
         let Some(meter) = &self.meter else { return };
         let charged = meter.charged.fetch_add(bytes, Relaxed) + bytes;

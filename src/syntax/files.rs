@@ -5,6 +5,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use super::decode::decode;
+use super::unsaved::canonical;
 use super::{Diagnostic, Result, Span, Unsaved, limits};
 
 /// The bytes of a file, or enough of them to show that it is too large.
@@ -22,6 +23,8 @@ pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {
 pub struct Files {
     /// Every file that has been included.
     pub includes: Vec<PathBuf>,
+    /// Where an include is sought last.
+    pub library: Vec<PathBuf>,
     /// Those now being read, outermost first.
     open: Vec<PathBuf>,
     bytes_read: usize,
@@ -46,8 +49,8 @@ impl Files {
         form: &Span,
         dir: Option<&Path>,
     ) -> Result<(Span, PathBuf)> {
-        let path = locate(name, written, dir)?;
-        let identity = path.canonicalize().unwrap_or_else(|_| path.clone());
+        let path = self.locate(name, written, dir)?;
+        let identity = canonical(&path);
         self.includes.push(path.clone());
         if self.open.contains(&identity) {
             let message = format!("include cycle: {} includes itself", path.display());
@@ -70,14 +73,16 @@ impl Files {
     pub fn leave(&mut self) {
         self.open.pop();
     }
-}
 
-/// The file with this name. A pipe or device is not one, since reading it might not end.
-fn locate(name: &str, written: &Span, dir: Option<&Path>) -> Result<PathBuf> {
-    let mut candidates = dir.map(|dir| dir.join(name)).into_iter().chain([PathBuf::from(name)]);
-    candidates.find(|path| path.is_file()).ok_or_else(|| {
-        written
-            .error(format!("cannot find the file `{name}`"))
-            .with_help("it is sought beside the including file, then in the working directory")
-    })
+    /// The file with this name. A pipe or device is not one, since reading it might not end.
+    fn locate(&self, name: &str, written: &Span, dir: Option<&Path>) -> Result<PathBuf> {
+        let near = dir.map(|dir| dir.join(name)).into_iter().chain([PathBuf::from(name)]);
+        let mut candidates = near.chain(self.library.iter().map(|folder| folder.join(name)));
+        candidates.find(|path| Unsaved::seek(path) || path.is_file()).ok_or_else(|| {
+            let last = if self.library.is_empty() { "" } else { ", then in SCYTHERDIR" };
+            written.error(format!("cannot find the file `{name}`")).with_help(format!(
+                "it is sought beside the including file, then in the working directory{last}"
+            ))
+        })
+    }
 }

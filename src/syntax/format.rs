@@ -34,6 +34,10 @@ pub fn format(file: &Span) -> Result<String> {
     if let Some((first, others)) = written.errors.split_first() {
         return Err(first.clone().with_others(others));
     }
+    // Such a word may be of another language, in which a line break changes the meaning.
+    if let Some(word) = written.forms.iter().find(|form| !form.is_list()) {
+        return Err(word.error("this is no form of a model").with_help("a remark starts with `;`"));
+    }
     let text = file.file_text();
     let remarks = written.remarks.iter().map(|&start| remark(text, start)).peekable();
     let items = Gatherer { text, remarks, end: 0 }.items(&written.forms, text.len());

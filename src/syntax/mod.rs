@@ -28,7 +28,7 @@ pub use letters::{is_blank, is_quote};
 pub use reader::read_text;
 pub use sexp::{Sexp, Value};
 pub use span::{Location, Position, Span};
-pub use unsaved::Unsaved;
+pub use unsaved::{Unsaved, canonical};
 
 #[cfg(test)]
 mod tests;

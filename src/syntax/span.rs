@@ -55,7 +55,7 @@ pub struct Span {
 
 impl Span {
     /// The whole of a file, which must be within the limit on size.
-    pub(super) fn of_file(name: &str, text: String) -> Span {
+    pub fn of_file(name: &str, text: String) -> Span {
         let (end, is_ascii) = (text.len() as u32, text.is_ascii());
         let file =
             Arc::new(File { name: name.to_owned(), text, is_ascii, line_starts: OnceLock::new() });

@@ -8,6 +8,7 @@ mod inquiry;
 mod judgement;
 mod look_alikes;
 mod mirrors;
+mod mismatch;
 mod notes;
 mod obstacle;
 mod premises;
@@ -35,6 +36,8 @@ pub struct Analysis {
     pub(crate) settings: Settings,
     pub(crate) problems: Vec<ProblemResult>,
     pub(crate) claims: Vec<ClaimResult>,
+    /// Whether the clock or the memory ended a search or a proof, so that another run may differ.
+    pub(crate) was_cut: bool,
 }
 
 /// How an analysis ends as a whole. Later variants are worse news.
@@ -52,6 +55,7 @@ pub enum Status {
 
 /// Searches every problem and judges every goal and claim, on the current thread pool.
 pub fn analyze(model: Arc<Model>, settings: Settings, monitor: &Monitor) -> Analysis {
+    let monitor = &monitor.for_one_model();
     let solve = |problem| goals::answer(&Inquiry::start(&settings, monitor), problem);
     let judge = |rungs: Vec<_>| claims::descend(&rungs, &settings, monitor);
     let subjects = claims::subjects(&model);
@@ -66,7 +70,7 @@ pub fn analyze(model: Arc<Model>, settings: Settings, monitor: &Monitor) -> Anal
             || subjects.into_par_iter().with_max_len(1).flat_map_iter(judge).collect(),
         ),
     };
-    Analysis { model, settings, problems, claims }
+    Analysis { model, settings, problems, claims, was_cut: monitor.was_cut() }
 }
 
 impl Analysis {

@@ -3,6 +3,7 @@
 use super::inquiry::Inquiry;
 use crate::algebra::{Names, Sort, Term};
 use crate::model::{Assumed, Assumption, Instance, Problem, Protocol, Reading, Role, RoleId};
+use crate::notation::Notation;
 use crate::search::{Aim, Derivation, Vertex};
 
 /// The first events of one strand of `problem`, with what it assumes of values alone.
@@ -61,9 +62,11 @@ pub fn obstacle(inquiry: &Inquiry, reading: Reading, problem: &Problem, strand: 
 }
 
 fn event(role: &Role, index: usize) -> String {
-    let (event, names) = (role.trace[index], Names::new(role.params.iter().copied()));
-    let channel = event.message.channel().map_or(String::new(), |it| names.show(it) + " ");
-    format!("({} {channel}{})", event.keyword(), names.show(event.message.content()))
+    let (event, notation) =
+        (role.trace[index], Notation::new(Names::new(role.params.iter().copied())));
+    let channel =
+        event.message.channel().map_or(String::new(), |it| format!(" on {}", notation.item(it)));
+    format!("{} {}{channel}", event.keyword(), notation.brief(event.message.content()))
 }
 
 /// A role that could solve the test of a dead skeleton, but for starting a unique value again.

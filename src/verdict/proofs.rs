@@ -9,6 +9,7 @@ use crate::kernel::{self, Proof, Question, Refusal, Subject};
 use crate::model::{Assumption, Property, Run};
 use crate::prover::{self, Failure};
 use crate::search::Fate;
+use crate::skeleton::Halt;
 
 /// The prover's effort for a verdict, for each skeleton that `--limit` allows.
 const EFFORT_PER_STEP: usize = 25;
@@ -122,8 +123,12 @@ impl Inquiry<'_> {
             }
             Err(Failure::Open(_)) => "a case was left that no step of a proof closes".into(),
             Err(Failure::Deep) => "the cases of its proof called for ever more runs".into(),
-            Err(Failure::Spent) if self.watch.halt().is_some() => "its proof was cut short".into(),
-            Err(Failure::Spent) => "no proof was found within the effort allowed".into(),
+            Err(Failure::Spent) => match self.watch.halt() {
+                Some(Halt::Timeout(_)) => "its proof was cut short by the time limit".into(),
+                Some(Halt::Memory(_)) => "its proof was cut short by the limit on memory".into(),
+                Some(Halt::Interrupt) => "its proof was interrupted".into(),
+                None => "no proof was found within the effort allowed".into(),
+            },
             Err(Failure::Refused(it @ (Refusal::Unsupported(_) | Refusal::TooLarge))) => {
                 it.to_string()
             }

@@ -64,7 +64,7 @@ fn a_goal_whose_runs_cannot_occur_is_vacuous() {
     ];
     let found = goals(STUCK, &sentences);
     assert_eq!((found.goal_verdicts(), found.exit), (vec!["vacuous"; 3], Some(3)));
-    found.goals().iter().for_each(|goal| goal.assert_reason_has(r#"(recv (enc "never" k))"#));
+    found.goals().iter().for_each(|goal| goal.assert_reason_has(r#"recv {"never"}k"#));
 }
 
 #[test]

@@ -70,9 +70,11 @@ fn a_name_that_is_only_mentioned_is_not_alive() {
 #[test]
 fn a_key_that_is_passed_on_is_dropped_by_the_name_that_the_claimant_has() {
     let found = basic(
-        r#"(defrole owner (vars (a b s name)) (trace (send (enc "escrow" a b (ltk a b) (ltk b s)))))
+        r#"(defrole owner (vars (a b s name))
+             (trace (send (enc "escrow" a b (ltk a b) (ltk b s)))) (non-orig (ltk b s)))
            (defrole server (vars (a b s name) (k skey))
-             (trace (recv (enc "escrow" a b k (ltk b s))) (send (enc "use" b k (ltk a s)))))
+             (trace (recv (enc "escrow" a b k (ltk b s))) (send (enc "use" b k (ltk a s))))
+             (non-orig (ltk a s)))
            (defrole user (vars (a b s name) (k skey) (m text))
              (trace (recv (enc "use" b k (ltk a s))) (send (enc m k))) (uniq-orig m)
              (claims (secret m) (secret m (drop k))))"#,
@@ -167,4 +169,14 @@ fn a_slot_that_is_named_twice_is_still_consumed_once() {
              (claims (reachable) (injective-agree create k)))"#,
     );
     assert_eq!(found.verdicts(), ["holds"; 2]);
+}
+
+#[test]
+fn a_verdict_lists_no_key_that_its_proof_does_without() {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_shapes"));
+    let output = command.arg("protocols/recursive-authentication-3.sexp").output().unwrap();
+    let report = String::from_utf8(output.stdout).unwrap();
+    let (_, verdict) = report.split_once("relay: secret kab, with ltk(c, s) revealed").unwrap();
+    let (_, assumed) = verdict.split_once("assuming ").unwrap();
+    assert!(assumed.starts_with("non-orig ltk(a, s), ltk(b, s);"), "{assumed}");
 }

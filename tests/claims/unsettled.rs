@@ -34,7 +34,7 @@ fn a_vacuous_claim_names_the_reception_that_nothing_can_supply() {
     let found = basic(STUCK);
     assert_eq!(found.verdicts(), ["vacuous"; 3]);
     for claim in &found.claims {
-        claim.answer.assert_reason_has(r#"(recv (enc "pong" n (privk a)))"#);
+        claim.answer.assert_reason_has(r#"recv {"pong", n}sk(a)"#);
     }
 }
 

@@ -4,6 +4,8 @@ mod analysis;
 mod compromise;
 mod convert;
 mod cpsa3;
+#[cfg(target_os = "linux")]
+mod damage;
 mod drop_in;
 mod faults;
 #[cfg(unix)]
@@ -19,6 +21,7 @@ mod proofs;
 mod reading;
 mod regression;
 mod replay;
+mod slips;
 mod spdl;
 #[cfg(target_os = "linux")]
 mod terminal;

@@ -122,6 +122,14 @@ fn junit_has_a_case_for_each_model() {
         .map(|case| (case.attribute("name").unwrap(), case.first_element_child().is_some()))
         .collect();
     assert_eq!(cases, [("./<new&>.sexp", true), ("./m.sexp", false)]);
+    let attributes = |tag: &str| {
+        let element = report.descendants().find(|node| node.has_tag_name(tag)).unwrap();
+        element.attributes().map(|it| it.name()).collect::<Vec<_>>().join(" ")
+    };
+    // Jenkins' schema allows each of these just there.
+    assert_eq!(attributes("testsuites"), "name tests failures errors time");
+    assert_eq!(attributes("testsuite"), "name file tests failures errors time skipped");
+    assert_eq!(attributes("testcase"), "classname name time");
 }
 
 #[test]

@@ -6,7 +6,12 @@ use crate::model::{Assumed, Assumption, Claim, Event, Property, Protocol, Role, 
 use crate::syntax::{Result, read_text};
 
 /// Each claim has the `added` assumptions.
-pub fn claims(protocol: &Protocol, id: RoleId, added: &[Assumption]) -> Result<Vec<Claim>> {
+pub fn claims(
+    protocol: &Protocol,
+    id: RoleId,
+    partners: &[RoleId],
+    added: &[Assumption],
+) -> Result<Vec<Claim>> {
     let role = protocol.role(id);
     let names = Names::new(role.params.iter().copied());
     let clauses = added.iter().map(|it| format!(" ({} {})", it.kind.key(), names.show(it.term)));
@@ -18,7 +23,7 @@ pub fn claims(protocol: &Protocol, id: RoleId, added: &[Assumption]) -> Result<V
 
     let secrets = secrets(protocol, role, added).into_iter();
     let secrets = secrets.map(|term| (None, Property::Secret(term)));
-    let rungs = protocol.role_ids().flat_map(|partner| {
+    let rungs = partners.iter().flat_map(|&partner| {
         ladder(protocol, id, partner).into_iter().map(move |rung| (Some(partner), rung))
     });
     let claim = |(ladder, property)| {

@@ -15,7 +15,7 @@ use crate::syntax::{Diagnostic, Result, Sexp};
 pub fn claim(written: &draft::Claim, id: RoleId, context: Context) -> Result<Claim> {
     let role = context.protocol.role(id);
     let scope = Scope::of_role(context.signature, role);
-    let (source, location) = (written.source.clone(), written.source.location());
+    let (source, location) = (written.source.clone(), written.source.span().location());
     let at = position(written, role)?;
     let reach = Reach { role, at };
     let property = property(&written.property, (&scope, reach), context)?;

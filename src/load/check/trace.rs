@@ -8,7 +8,7 @@ use crate::algebra::{Op, Sort, Symbol, Term, Var, VarMask};
 use crate::load::draft::{self, Medium};
 use crate::load::faults::{check_room, show};
 use crate::model::{Assumed, Direction, Event, Role};
-use crate::syntax::{Result, Span};
+use crate::syntax::{Diagnostic, Result, Span};
 
 /// A role with nothing yet but its events.
 pub struct Trace<'a> {
@@ -79,6 +79,11 @@ impl<'a> Trace<'a> {
                 .error("a role may not start by repeating what it receives, as a listener does")
                 .with_help("add a tag to one of the two messages, or use `deflistener`"));
         }
+        for &var in self.role.params.iter().filter(|var| var.sort() == Sort::Mesg) {
+            if let Some(sent) = Assumed::UniqOrig.of(var.term()).start_in(&self.role.trace) {
+                return Err(not_acquired(var, &self.written[sent].at));
+            }
+        }
         self.check_locations()?;
         self.check_exponents()
     }
@@ -142,15 +147,29 @@ fn event(written: &draft::Event, scope: &Scope, point: impl FnOnce() -> Var) -> 
     Ok(Event { direction, message })
 }
 
+/// Whether `message` carries `var`, or an encryption whose key is made from it. A role that stands
+/// for an equation between keys takes it from there, and may use it only in other keys and hashes.
+fn is_matched(var: Var, message: Term) -> bool {
+    let is_in_key = |part: &Term| part.decryption_key().is_some_and(|key| key.mentions(var));
+    message.carries(var.term()) || message.sealed_parts().iter().any(is_in_key)
+}
+
+fn not_acquired(var: Var, written: &Span) -> Diagnostic {
+    let name = var.name();
+    written
+        .error(format!("`{name}` has sort `mesg`, but is not acquired before this use"))
+        .with_help(format!(
+            "first receive `{name}` outside any key or hash, or give it a sort such as `text`"
+        ))
+}
+
 /// A role cannot make up a message or an exponent of unknown form: it must receive them.
 fn check_first_use(var: Var, event: Event, written: &Span) -> Result<()> {
     let name = var.name();
     match var.sort() {
-        Sort::Mesg if event.is_send() || !event.message.carries(var.term()) => Err(written
-            .error(format!("`{name}` has sort `mesg`, but is not acquired before this use"))
-            .with_help(format!(
-                "first receive `{name}` outside any key or hash, or give it a sort such as `text`"
-            ))),
+        Sort::Mesg if event.is_send() || !is_matched(var, event.message) => {
+            Err(not_acquired(var, written))
+        }
         Sort::Expt if event.is_send() => Err(written
             .error(format!("`{name}` has sort `expt`, but is sent before it is received"))
             .with_help("an exponent that the role chooses has sort `rndx`")),

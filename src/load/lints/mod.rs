@@ -18,7 +18,7 @@ use crate::syntax::Diagnostic;
 
 const LINTS: [fn(&Checked) -> Vec<Diagnostic>; 14] = [
     whole::ignored,
-    operators::exclusive_or,
+    operators::named_like_arithmetic,
     whole::uncompared_stores,
     formulas::impossible_atoms,
     formulas::generated_locations,

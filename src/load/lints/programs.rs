@@ -101,7 +101,7 @@ fn fresh_source(
     budget: &Cell<usize>,
 ) -> Option<(RoleId, Term)> {
     let earlier = role.trace[..index].iter().filter(|event| event.is_recv());
-    let mut expected: Vec<Term> = earlier.flat_map(|event| sealed_parts(event.message)).collect();
+    let mut expected: Vec<Term> = earlier.flat_map(|event| event.message.sealed_parts()).collect();
     expected.retain(|part| part.mentions(var));
     if expected.is_empty() {
         return None;
@@ -114,7 +114,7 @@ fn fresh_source(
             maker.assumptions.iter().map(|it| it.assumption).filter(|it| it.is_uniqueness());
         let sends = maker.trace.iter().filter(|event| event.is_send());
         let (mut unifier, mut found) = (Unifier::new(supply), None);
-        for sent in sends.flat_map(|event| sealed_parts(event.message)) {
+        for sent in sends.flat_map(|event| event.message.sealed_parts()) {
             for part in &expected {
                 budget.set(budget.get().checked_sub(1)?);
                 unifier.unify(part.instantiate(&apart), sent, &mut |unifier| {
@@ -125,10 +125,4 @@ fn fresh_source(
         }
         Some((id, found?))
     })
-}
-
-fn sealed_parts(message: Term) -> Vec<Term> {
-    let mut parts = Vec::new();
-    message.each_carried(&mut |part| parts.extend(part.encryption_key().map(|_| part)));
-    parts
 }

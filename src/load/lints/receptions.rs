@@ -57,6 +57,8 @@ impl Unmatched {
         let mut unmatched = Unmatched::default();
         for role in protocol.role_ids().skip(1) {
             let events = protocol.role(role).trace.iter().enumerate();
+            // A silent reception stands for a `match`, which has no `send` to be compared with.
+            let events = events.filter(|&(position, _)| !protocol.role(role).is_silent(position));
             for (position, event) in
                 events.filter(|(_, event)| event.is_recv() && !event.is_state())
             {

@@ -9,7 +9,8 @@ const INDENT: &str = "  ";
 /// Each word may come with marks, blanks and a remark.
 const MOST_PIECES: usize = 8 * limits::ITEMS;
 
-/// The text of a whole `file`, laid out. What it includes is not looked at.
+/// The text of a whole `file`, laid out. It is read back, and refused unless it says the same. What
+/// it includes is not looked at.
 pub fn format(file: &Span) -> Result<String> {
     let pieces: Vec<(Piece, Span)> = tokens::pieces(file).take(MOST_PIECES + 1).collect();
     if let Some((_, at)) = pieces.get(MOST_PIECES) {
@@ -26,7 +27,20 @@ pub fn format(file: &Span) -> Result<String> {
             _ => page.remark(at, std::mem::take(&mut blank)),
         }
     }
-    Ok(if page.text.is_empty() { page.text } else { page.text + "\n" })
+    let text = if page.text.is_empty() { page.text } else { page.text + "\n" };
+    let copy = Span::of_file(file.file_name(), text.clone());
+    let (mut new, old) = (said(tokens::pieces(&copy)), said(pieces.into_iter()));
+    let mut old = old.map(|(words, at)| (Some(words), at)).chain([(None, file.at(0..0))]);
+    match old.find(|(words, _)| *words != new.next().map(|(words, _)| words)) {
+        None => Ok(text),
+        Some((_, at)) => Err(at.error("laying this out would change how it is read")),
+    }
+}
+
+/// Each token and remark, but for the indentation of a remark's lines.
+fn said(pieces: impl Iterator<Item = (Piece, Span)>) -> impl Iterator<Item = (String, Span)> {
+    let lines = |at: &Span| at.text().lines().map(str::trim).collect::<Vec<_>>().join("\n");
+    pieces.filter(|(piece, _)| !matches!(piece, Piece::Blank)).map(move |(_, at)| (lines(&at), at))
 }
 
 fn faults(pieces: &[(Piece, Span)]) -> Vec<Diagnostic> {

@@ -13,6 +13,7 @@ mod labels;
 mod resolve;
 mod roles;
 mod scopes;
+mod slips;
 mod system;
 mod term;
 
@@ -42,6 +43,7 @@ pub fn read(name: &str, bytes: &[u8], dir: Option<&Path>, asked: &SpdlOptions) -
         let options = options::read(&statements, asked, &mut report);
         let mut system = resolve::resolve(&statements, &options, &mut report);
         labels::check(&system, &mut report);
+        slips::warn(&system, &mut report);
         let scripts = script::of_roles(&mut system, &options, &mut report);
         if report.errors.is_empty() {
             forms = lower::forms(&system, &scripts, (&options, &start), &mut report);

@@ -1,14 +1,16 @@
 //! A tree to a system: declarations and protocols.
 
 use indexmap::IndexMap;
-use rustc_hash::FxHashSet;
 
 use super::options::Options;
-use super::roles::RoleReader;
+use super::roles::{Labels, RoleReader};
 use super::scopes::Scopes;
-use super::system::{AGENT, FUNCTION, Kind, PK, Protocol, Report, Role, SK, System, TICKET};
+use super::system::{
+    AGENT, FUNCTION, Kind, PAIR, PK, Protocol, Report, Role, SK, Step, System, TICKET,
+};
 use super::term::{Id, Term};
 use super::tree::{self, Declaration, Keyword, Name, Statement};
+use crate::algebra::Symbol as Word;
 use crate::load::faults::{check_room, listed};
 use crate::model::Typing;
 use crate::syntax::{Result, Span, limits};
@@ -30,7 +32,13 @@ pub fn resolve(statements: &[Statement], options: &Options, report: &mut Report)
         };
         outcome.unwrap_or_else(|error| resolver.report.error(error));
     }
-    let Scopes { mut system, levels, .. } = resolver.scopes;
+    let Scopes { mut system, levels, tags, .. } = resolver.scopes;
+    for (name, (_, at)) in tags {
+        report.warn(at.warning(format!("`{name}` is taken for a public constant")).with_help(
+            "Scyther keeps the name of a type or protocol from the adversary, so its verdict may \
+             differ; declare a `const` of another name",
+        ));
+    }
     for (name, &id) in levels[0].iter().filter(|(name, _)| AGENTS.contains(name)) {
         let symbol = &mut system.symbols[id.number];
         if symbol.types.is_empty() || symbol.is_agent() {
@@ -39,6 +47,7 @@ pub fn resolve(statements: &[Statement], options: &Options, report: &mut Report)
         }
     }
     loosen(&mut system, options.typing);
+    give_pairs_types(&mut system);
     system
 }
 
@@ -80,6 +89,24 @@ fn loosen(system: &mut System, typing: Typing) {
     }
 }
 
+/// The halves of a role's key pair become values of one type of keys, which each variable takes that
+/// took either.
+fn give_pairs_types(system: &mut System) {
+    let mut pairs: Vec<(Id, Id)> = system.inverses.iter().map(|(&a, &b)| (a, b)).collect();
+    pairs.retain(|&(a, b)| !system[a].is_global() && a.number < b.number);
+    pairs.sort_by_key(|(first, _)| first.number);
+    for (first, second) in pairs {
+        let mut own = [first, second].map(|half| system[half].only_type());
+        own.sort_unstable();
+        let pair = Word::new(&format!("{PAIR}{}_{}", own[0], own[1])).as_str();
+        for symbol in system.symbols.iter_mut().filter(|it| it.kind == Kind::Variable) {
+            let takes_one = own.iter().any(|it| symbol.types.contains(it)) && !symbol.is_open();
+            symbol.types.extend((takes_one && !symbol.types.contains(&pair)).then_some(pair));
+        }
+        [first, second].iter().for_each(|half| system.symbols[half.number].types = vec![pair]);
+    }
+}
+
 struct Resolver<'a, 'r> {
     scopes: Scopes<'a>,
     options: &'a Options,
@@ -97,7 +124,7 @@ impl<'a> Resolver<'a, '_> {
         }
         protocols.push(Protocol { name: name.clone() });
         self.scopes.levels.push(IndexMap::new());
-        let mut labels = Default::default();
+        let (mut labels, outer) = (Labels::default(), self.scopes.shared_variables.len());
         for statement in body {
             let outcome = match &statement.kind {
                 tree::Kind::Role { name, is_singular, body } => {
@@ -108,6 +135,7 @@ impl<'a> Resolver<'a, '_> {
             outcome.unwrap_or_else(|error| self.report.error(error));
         }
         self.scopes.levels.pop();
+        self.scopes.shared_variables.truncate(outer);
         Ok(())
     }
 
@@ -115,7 +143,7 @@ impl<'a> Resolver<'a, '_> {
         &mut self,
         (name, is_singular, at): (&Name, bool, &Span),
         names: &'a [Name],
-        (body, labels): (&'a [Statement], &mut FxHashSet<String>),
+        (body, labels): (&'a [Statement], &mut Labels),
     ) -> Result<()> {
         let System { protocols, roles, .. } = &self.scopes.system;
         let (protocol, own) = (protocols.len() - 1, name.text());
@@ -134,6 +162,7 @@ impl<'a> Resolver<'a, '_> {
         let declare = |name| self.scopes.declare(name, Kind::RoleName, vec![AGENT]);
         let names = names.iter().map(declare).collect::<Result<Vec<Id>>>();
         let names = names.inspect_err(|_| drop(self.scopes.levels.pop()))?;
+        let lent = self.lend_variables();
         self.scopes.levels.push(IndexMap::new());
         let (actor, locals, steps) = (names[position], names.clone(), Vec::new());
         let (name, at) = (name.clone(), at.clone());
@@ -150,13 +179,60 @@ impl<'a> Resolver<'a, '_> {
         }
         let declared = self.scopes.levels.pop().unwrap_or_default();
         self.scopes.levels.pop();
-        let role = reader.finish(declared.into_values().collect(), &mut self.scopes);
+        let mut role = reader.finish(declared.into_values().collect(), &mut self.scopes);
+        for (id, name) in lent? {
+            if role.steps.iter_mut().flat_map(Step::terms_mut).any(|term| term.mentions(id)) {
+                role.locals.push(id);
+                self.report.warn(
+                    name.warning(format!("each run that uses `{}` gets a variable of its own", name.text()))
+                        .with_help("Scyther shares it between runs, so its verdict may differ; declare it in the role"),
+                );
+            }
+        }
         let room = check_room(role.locals.len() - 1, &role.name, "variables").and(check_room(
             role.steps.len().saturating_sub(1),
             &role.name,
             "events",
         ));
         room.map(|()| self.scopes.system.roles.push(role))
+    }
+
+    /// Declares for the open role each `var` from outside that its protocol's heading does not hide.
+    fn lend_variables(&mut self) -> Result<Vec<(Id, &'a Name)>> {
+        let mut lent = Vec::new();
+        for (name, types) in self.scopes.shared_variables.clone().into_iter().rev() {
+            self.scopes.spend(1, name)?;
+            if self.scopes.levels.last().is_some_and(|level| !level.contains_key(name.text())) {
+                lent.push((self.scopes.declare(name, Kind::Variable, types)?, name));
+            }
+        }
+        Ok(lent)
+    }
+
+    /// `inversekeys` of two values that the open role declares, if they are such.
+    fn own_pair(&mut self, halves: [&tree::Term; 2], at: &Span) -> Result<bool> {
+        let [first, second] =
+            [self.scopes.term(halves[0])?.id(), self.scopes.term(halves[1])?.id()];
+        let (Some((first, second)), system) = (first.zip(second), &mut self.scopes.system) else {
+            return Ok(false);
+        };
+        match (system[first].kind, system[second].kind) {
+            (Kind::Fresh, Kind::Fresh) if first == second || system.inverse(first) == second => {}
+            (Kind::Fresh, Kind::Fresh)
+                if [first, second].iter().any(|it| system.inverses.contains_key(it)) =>
+            {
+                return Err(at.error("one of these has another inverse already"));
+            }
+            (Kind::Fresh, Kind::Fresh) => {
+                system.inverses.extend([(first, second), (second, first)])
+            }
+            (Kind::Variable, Kind::Variable) => self.report.warn(
+                at.warning("`inversekeys` of variables has no effect")
+                    .with_help("a key has the inverse that the role which made it declares"),
+            ),
+            _ => return Ok(false),
+        }
+        Ok(true)
     }
 
     /// A statement that can stand at any level.
@@ -166,6 +242,9 @@ impl<'a> Resolver<'a, '_> {
             tree::Kind::Usertype(names) => names.iter().for_each(|it| self.scopes.declare_type(it)),
             tree::Kind::Macro(name, terms) => self.scopes.define(name, terms),
             tree::Kind::Inverses { halves: [first, second], are_functions } => {
+                if !are_functions && self.own_pair([first, second], at)? {
+                    return Ok(());
+                }
                 let (first, second) = (self.constant(first)?, self.constant(second)?);
                 let system = &mut self.scopes.system;
                 match are_functions {
@@ -212,6 +291,10 @@ impl<'a> Resolver<'a, '_> {
             (_, false) => Kind::Public,
         };
         let types = self.types(written);
+        if *keyword == Keyword::Var && !is_in_role {
+            self.scopes.shared_variables.extend(names.iter().map(|name| (name, types.clone())));
+            return Ok(());
+        }
         let is_new_agent = kind == Kind::Fresh && types == [AGENT];
         for name in names {
             let id = self.scopes.declare(name, kind, types.clone())?;
@@ -227,8 +310,8 @@ impl<'a> Resolver<'a, '_> {
                 return Err(error.with_help("give a pseudonym a `usertype` of its own"));
             }
             (Keyword::Fresh, false) if *is_secret => {}
-            (Keyword::Var | Keyword::Fresh, false) => {
-                let error = at.error("a `var` or `fresh` value belongs to a role");
+            (Keyword::Fresh, false) => {
+                let error = at.error("a `fresh` value belongs to a role");
                 return Err(error.with_help("declare it in each role that uses it"));
             }
             (Keyword::Const | Keyword::Hashfunction, true) => self.report.warn(

@@ -16,10 +16,17 @@ const CLAIMS: [&str; 12] = [
     "Empty", "SID", "NotEqual",
 ];
 
+/// The labels of a protocol's claims so far.
+#[derive(Default)]
+pub struct Labels {
+    all: FxHashSet<String>,
+    /// Those that the author wrote. One of these gives way only to another.
+    written: FxHashSet<String>,
+}
+
 pub struct RoleReader<'a> {
     role: Role,
-    /// The labels of the protocol's claims so far.
-    labels: &'a mut FxHashSet<String>,
+    labels: &'a mut Labels,
     /// How many claims the role has so far, signals and each `not match` included.
     claims: usize,
     /// Whether its claims give way to those of `--auto-claims`.
@@ -27,7 +34,7 @@ pub struct RoleReader<'a> {
 }
 
 impl<'a> RoleReader<'a> {
-    pub fn new(role: Role, labels: &'a mut FxHashSet<String>, is_automatic: bool) -> Self {
+    pub fn new(role: Role, labels: &'a mut Labels, is_automatic: bool) -> Self {
         RoleReader { role, labels, claims: 0, is_automatic }
     }
 
@@ -90,6 +97,7 @@ impl<'a> RoleReader<'a> {
         (label, terms, at): (Option<&Name>, &[tree::Term], &Span),
         scopes: &mut Scopes,
     ) -> Result<Option<Step>> {
+        let is_written = label.is_some();
         let mut label = label
             .map(|it| it.text().to_owned())
             .unwrap_or_else(|| format!("{}{}", self.role.name.text(), self.claims + 1));
@@ -98,7 +106,8 @@ impl<'a> RoleReader<'a> {
             return Ok(None);
         }
         self.claims += 1;
-        if !self.labels.insert(label.clone()) {
+        let is_new = self.labels.all.insert(label.clone());
+        if !(if is_written { self.labels.written.insert(label.clone()) } else { is_new }) {
             label = self.new_label(scopes);
         }
         let [claimant, kind, rest @ ..] = terms else {
@@ -108,6 +117,7 @@ impl<'a> RoleReader<'a> {
             )));
         };
         self.check_actor(&scopes.term(claimant)?, "claimant")?;
+        let kind = scopes.unabbreviated(kind);
         let Some(&keyword) = CLAIMS.iter().find(|&&known| known == kind.at.text()) else {
             let error = kind.at.error(format!("unknown claim `{}`", kind.at.text()));
             return Err(error.with_help(match closest(kind.at.text(), CLAIMS) {
@@ -161,7 +171,7 @@ impl<'a> RoleReader<'a> {
 
     fn new_label(&mut self, scopes: &mut Scopes) -> String {
         let label = scopes.new_label(self.role.name.text());
-        self.labels.insert(label.clone());
+        self.labels.all.insert(label.clone());
         label
     }
 

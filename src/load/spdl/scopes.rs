@@ -19,6 +19,10 @@ pub struct Scopes<'a> {
     /// The file's, and then those of the open protocol and role.
     pub levels: Vec<IndexMap<&'a str, Id>>,
     pub types: IndexSet<&'static str>,
+    /// The `var`s declared outside any role, with their types. Each role gets its own.
+    pub shared_variables: Vec<(&'a Name, Vec<&'static str>)>,
+    /// The names of types and protocols that are used as constants, each where it first is.
+    pub tags: IndexMap<String, (Id, Span)>,
     /// Every word so far, which a label that is made up must avoid.
     pub words: FxHashSet<String>,
     /// The numbers that such a label has not yet tried, after each prefix.
@@ -56,6 +60,8 @@ impl<'a> Scopes<'a> {
             system,
             levels: vec![file.into_iter().collect()],
             types: TYPES.into_iter().collect(),
+            shared_variables: Vec::new(),
+            tags: IndexMap::new(),
             words: FxHashSet::default(),
             numbers: FxHashMap::default(),
             macros: FxHashMap::default(),
@@ -154,6 +160,20 @@ impl<'a> Scopes<'a> {
         Ok(Term::new(Form::Encryption { body, key, is_call }, &at))
     }
 
+    /// What a word stands for, if it is a macro for one term, and so on.
+    pub fn unabbreviated<'t>(&self, mut term: &'t tree::Term) -> &'t tree::Term
+    where
+        'a: 't,
+    {
+        let mut visible = self.macros_defined;
+        while let (tree::Form::Name, Some(versions)) = (&term.form, self.macros.get(term.at.text()))
+            && let Some(&(earlier, [only])) = versions.iter().rfind(|version| version.0 < visible)
+        {
+            (visible, term) = (earlier, only);
+        }
+        term
+    }
+
     fn name(&mut self, name: &Name, site: Site) -> Result<Term> {
         let versions = self.macros.get(name.text()).map_or(&[][..], Vec::as_slice);
         match versions[..versions.partition_point(|it| it.0 < site.macros)].last() {
@@ -166,9 +186,20 @@ impl<'a> Scopes<'a> {
         }
     }
 
-    fn symbol(&self, name: &Name) -> Result<Term> {
-        let found = self.levels.iter().rev().find_map(|level| level.get(name.text()));
-        found.map(|&id| Term::atom(id, name)).ok_or_else(|| {
+    /// The name of a type or of a protocol, as a public constant that no typed variable takes.
+    fn tag(&mut self, name: &Name) -> Option<Id> {
+        let text = name.text();
+        let is_protocol = || self.system.protocols.iter().any(|it| it.name.text() == text);
+        if !self.types.contains(text) && !is_protocol() {
+            return None;
+        }
+        let declare = || (self.system.declare(text, Kind::Public, vec!["Tag_"]), name.clone());
+        Some(self.tags.entry(text.to_owned()).or_insert_with(declare).0)
+    }
+
+    fn symbol(&mut self, name: &Name) -> Result<Term> {
+        let found = self.levels.iter().rev().find_map(|level| level.get(name.text())).copied();
+        found.or_else(|| self.tag(name)).map(|id| Term::atom(id, name)).ok_or_else(|| {
             let known = self.levels.iter().flat_map(|level| level.keys().copied());
             let help = "declare it above, with `fresh`, `var`, `const` or `hashfunction`";
             undeclared("", name, known.take(limits::MEMBERS), help.into())

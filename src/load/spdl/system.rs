@@ -14,6 +14,9 @@ pub const AGENT: &str = "Agent";
 pub const FUNCTION: &str = "Function";
 pub const TICKET: &str = "Ticket";
 
+/// How the type of a role's own key pair begins. No type of SPDL can.
+pub const PAIR: &str = "Pair_of_";
+
 /// The functions that every file has.
 pub const PK: Id = Id { number: 0, part: 0 };
 pub const SK: Id = Id { number: 1, part: 0 };
@@ -24,7 +27,7 @@ pub struct System {
     pub symbols: Vec<Symbol>,
     pub protocols: Vec<Protocol>,
     pub roles: Vec<Role>,
-    /// The constant that opens what another encrypts, if that is not itself.
+    /// The constant or fresh value that opens what another encrypts, if that is not itself.
     pub inverses: FxHashMap<Id, Id>,
     /// Functions whose values are each other's inverses.
     pub key_functions: Vec<(Id, Id, Span)>,

@@ -51,6 +51,9 @@ pub struct Tokens {
 
 pub fn read(name: &str, bytes: &[u8], dir: Option<&Path>) -> Tokens {
     let mut reader = Reader::default();
+    let folders = std::env::var("SCYTHERDIR").unwrap_or_default();
+    let folders = folders.split([':', ';', '\n']).filter(|folder| !folder.is_empty());
+    reader.files.library = folders.map(PathBuf::from).collect();
     let outcome = reader.files.decode(name, bytes).and_then(|file| {
         reader.read.start = file.at(0..0);
         reader.file(&file, dir)
@@ -203,9 +206,16 @@ fn lines(file: &Span, remark: Range<usize>) -> impl Iterator<Item = Span> {
         let said = line.trim_start().strip_prefix('*').filter(|_| is_block).unwrap_or(line);
         let is_edge =
             is_block && said.trim().is_empty() && (start == remark.start || end == remark.end);
-        let mark = line.trim_start().split_once(" \"").filter(|it| it.0.parse::<u32>().is_ok());
-        (!is_edge && mark.is_none()).then(|| file.at(end - said.len()..end))
+        let is_mark = text[..start].ends_with('#') && is_line_mark(line);
+        (!is_edge && !is_mark).then(|| file.at(end - said.len()..end))
     })
+}
+
+/// Whether this, after a `#`, is what `cpp` writes: a line's number, its file, and some flags.
+fn is_line_mark(line: &str) -> bool {
+    let is_numbers = |text: &str| text.split_whitespace().all(|it| it.parse::<u32>().is_ok());
+    matches!(line.split('"').collect::<Vec<_>>()[..], [number, _, flags]
+        if !number.trim().is_empty() && is_numbers(number) && is_numbers(flags))
 }
 
 fn unclosed(what: &str, at: &Span) -> Diagnostic {

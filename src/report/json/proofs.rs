@@ -40,6 +40,8 @@ pub struct Reading {
     pub deoriginate: bool,
     pub auto_claims: bool,
     pub cpsa3: bool,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub spdl: bool,
     #[serde(rename = "match")]
     pub typing: Option<u8>,
     pub filter: Option<String>,
@@ -52,6 +54,7 @@ impl Reading {
             deoriginate: options.deoriginate,
             auto_claims,
             cpsa3: options.cpsa3,
+            spdl: options.spdl.is_asked,
             typing: (0..3).find(|&it| Typing::numbered(it) == options.spdl.typing),
             filter: options.spdl.filter.clone(),
         }

@@ -17,7 +17,7 @@ pub fn title(protocol: &Protocol, role: &Role, claim: &Claim, notation: &Notatio
     let is_other = |other: &&Claim| other.source.to_string() != claim.source.to_string();
     let is_shared = |name: &dyn Fn(&Claim) -> String| {
         let (own, mut others) = (name(claim), role.claims.iter());
-        others.any(|other| name(other) == own && is_other(&other))
+        others.any(|other| may_be_confused(claim, other) && name(other) == own && is_other(&other))
     };
     let name = if !is_shared(&plain) {
         plain(claim)
@@ -27,6 +27,11 @@ pub fn title(protocol: &Protocol, role: &Role, claim: &Claim, notation: &Notatio
         format!("{}, at {}:{}", full(claim), claim.location.line, claim.location.column)
     };
     format!("{}: {}", role.name, printable(&name))
+}
+
+/// A quick test, since a role can have very many automatic claims.
+fn may_be_confused(a: &Claim, b: &Claim) -> bool {
+    a.ladder == b.ladder && a.label.map(|label| label.name) == b.label.map(|label| label.name)
 }
 
 fn said(protocol: &Protocol, claim: &Claim, notation: &Notation) -> String {

@@ -18,6 +18,7 @@ pub(super) use self::subject::Subject;
 use self::trial::{Outcome, Trial};
 use super::inquiry::Inquiry;
 use super::judgement::{Judgement, Search, Verdict};
+use super::mismatch;
 use super::obstacle::obstacle;
 use super::premises::{Ledger, is_explicit};
 use crate::kernel;
@@ -159,7 +160,8 @@ fn verdict(trial: &mut Trial, subject: kernel::Subject) -> Outcome {
     if trial.claimants.is_empty() {
         let own = possible.swap_remove(0);
         let cause = obstacle(trial.inquiry, Reading::Claim(trial.role), &own.problem, 0);
-        return (Judgement::vacuous(cause), own);
+        let notes = mismatch::explain(trial.protocol, trial.role, trial.end() + 1);
+        return (Judgement { notes, ..Judgement::vacuous(cause) }, own);
     }
     let is_seen = possible.iter().any(|search| search.derivation.satisfied);
     if is_seen && let Some(outcome) = in_brief(trial, subject) {

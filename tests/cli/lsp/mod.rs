@@ -1,5 +1,6 @@
 //! `shapes lsp`, by its messages and in Neovim.
 
+mod conformance;
 mod faults;
 mod names;
 mod neovim;
@@ -57,9 +58,9 @@ impl Client {
         let (mut output, (sender, inbox)) =
             (BufReader::new(server.stdout.take().unwrap()), mpsc::channel());
         std::thread::spawn(move || {
-            while let Ok(Some(message)) = Message::read(&mut output)
-                && sender.send(message).is_ok()
-            {}
+            // The answer to a garbled message has no number, and is no `Message`.
+            let messages = std::iter::from_fn(|| Message::read(&mut output).transpose());
+            messages.flatten().try_for_each(|message| sender.send(message))
         });
         Client {
             folder,
@@ -75,7 +76,10 @@ impl Client {
         let mut client = Client::spawn(files);
         let capabilities = json!({
             "window": { "showDocument": { "support": true } },
-            "textDocument": { "documentSymbol": { "hierarchicalDocumentSymbolSupport": true } },
+            "textDocument": {
+                "documentSymbol": { "hierarchicalDocumentSymbolSupport": true },
+                "publishDiagnostics": { "versionSupport": true, "relatedInformation": true },
+            },
         });
         client.ask(
             "initialize",

@@ -8,6 +8,14 @@ use super::SPDL;
 use crate::manual::blocks;
 use crate::{BINARY, FLAWED, Folder, Outcome, edited, project};
 
+/// Debian 12 has Neovim 0.7, which lacks this function.
+const BEFORE_0_8: &str = "local started
+vim.lsp.start = vim.lsp.start or function(config)
+  started = started or vim.lsp.start_client(config)
+  vim.lsp.buf_attach_client(0, started)
+end
+";
+
 #[test]
 #[ignore = "needs nvim"]
 fn neovim_shows_verdicts_and_applies_fixes() {
@@ -15,7 +23,7 @@ fn neovim_shows_verdicts_and_applies_fixes() {
     let model =
         edited(FLAWED, "  (non-orig", "  (comment \"𝔸 é\") (non-orig").replace('\n', "\r\n");
     let folder = Folder::with(&[
-        ("init.lua", blocks(&page, "lua")[0]),
+        ("init.lua", &format!("{BEFORE_0_8}{}", blocks(&page, "lua")[0])),
         ("session.lua", include_str!("session.lua")),
         ("é m.sexp", &edited(&edited(&model, "non-orig", "non-orgi"), "    (uniq", "(uniq")),
         ("m.spdl", SPDL),

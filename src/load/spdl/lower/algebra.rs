@@ -99,7 +99,7 @@ impl<'a> Algebra<'a> {
                 keys.extend(function.id());
             }
         }
-        for (&a, &b) in &system.inverses {
+        for (&a, &b) in system.inverses.iter().filter(|(id, _)| system[**id].is_global()) {
             let is_pair =
                 [a, b].iter().all(|it| system[*it].types == [FUNCTION] && !others.contains(it));
             if is_pair
@@ -149,6 +149,17 @@ impl<'a> Algebra<'a> {
 
     pub fn is_shared(&self, id: Id) -> bool {
         id == K && !self.is_public(K) && self.system[K].types == [FUNCTION]
+    }
+
+    /// What a symbol is written as, unless that is just a variable of its role.
+    pub fn written_as(&self, id: Id) -> Option<Constant> {
+        let inverse = self.system.inverse(Id { part: 0, ..id }).number;
+        if self.system[id].is_global() {
+            Some(self.constant(id))
+        } else {
+            let of = Id { number: inverse.min(id.number), ..id };
+            (inverse != id.number).then_some(Constant::Half { of, is_inverse: of != id })
+        }
     }
 
     pub fn constant(&self, id: Id) -> Constant {

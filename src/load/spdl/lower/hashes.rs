@@ -4,10 +4,10 @@
 
 use rustc_hash::FxHashSet;
 
-use super::algebra::Algebra;
+use super::algebra::{Algebra, Applied};
 use crate::load::spdl::script::Script;
 use crate::load::spdl::system::Kind;
-use crate::load::spdl::term::Id;
+use crate::load::spdl::term::{Form, Id};
 use crate::model::Direction;
 use crate::syntax::Result;
 
@@ -28,14 +28,35 @@ pub fn open(algebra: &mut Algebra, scripts: &[Script]) -> Result<()> {
 fn in_the_way(algebra: &Algebra, script: &Script) -> Result<Vec<Id>> {
     let (system, mut hashes) = (algebra.system, Vec::new());
     let is_value = |id: Id| system[id].kind == Kind::Variable && !system[id].is_agent();
-    let mut acquired = FxHashSet::default();
+    let (mut acquired, mut matched) = (FxHashSet::default(), FxHashSet::default());
     for (position, event) in script.events.iter().enumerate() {
         let carried =
             algebra.carried(&event.message).into_iter().filter_map(|it| Some((it.id()?, it.at())));
         let (due, fault): (Vec<_>, _) = if event.direction == Direction::Recv {
             acquired.extend(carried.map(|it| it.0));
             let loose = event.message.atoms().filter(|it| system[it.0].is_loose());
-            (loose.collect(), "can be any term, but is first received within a key")
+            // What is met inside a key is matched there, and counts as taken only if it is sent.
+            let is_in_key = |id: Id| {
+                let keys =
+                    algebra.carried(&event.message).into_iter().filter_map(|it| match it.form() {
+                        Form::Encryption { body, key, .. }
+                            if algebra.applied(body, key) == Applied::Encryption =>
+                        {
+                            Some(key)
+                        }
+                        _ => None,
+                    });
+                keys.into_iter().any(|key| key.mentions(id))
+            };
+            let mut loose: Vec<_> = loose.collect();
+            loose.retain(|&(id, _)| {
+                let is_hashed = || algebra.hashes_over(&event.message, id).is_some();
+                if !acquired.contains(&id) && !is_hashed() && is_in_key(id) {
+                    matched.insert(id);
+                }
+                !matched.contains(&id)
+            });
+            (loose, "can be any term, but is first received within a key")
         } else {
             (carried.collect(), "is sent here, but was received only within a key")
         };

@@ -98,7 +98,8 @@ impl Classes<'_> {
     /// Says whether one name can do for both. An agent keeps its sort, which its keys need.
     fn merge(&mut self, left: &Term, right: &Term) -> bool {
         let system = self.spelling.system;
-        let local = |term: &Term| term.id().filter(|&id| !system[id].is_global());
+        let algebra = self.spelling.algebra;
+        let local = |term: &Term| term.id().filter(|&id| algebra.written_as(id).is_none());
         let Some((a, b)) = local(left).zip(local(right)) else { return false };
         let (a, b) = (self.leader(a), self.leader(b));
         let (leader, follower) = if a.part <= b.part { (a, b) } else { (b, a) };

@@ -47,6 +47,8 @@ pub fn write(plan: &Plan, spelling: &Spelling, script: &Script, claims: Vec<Sexp
             }
         }
     }
+    let other_halves = generated.iter().filter_map(|id| system.inverses.get(id));
+    generated.extend(other_halves.copied().collect::<Vec<_>>());
     let atoms = |ids: Vec<Id>| ids.into_iter().map(|id| spelling.atom(id, at)).collect();
     let mut facts = facts(plan, spelling, &variables, at);
     if plan.options.one_role_per_agent && !plan.is_helper(script) {
@@ -150,7 +152,7 @@ fn label(event: &Event, verb: &str) -> String {
 }
 
 /// Whether `uniq-orig` says enough of a fresh value. A secret constant originates nowhere, so only
-/// `uniq-gen` keeps the two apart.
+/// `uniq-gen` keeps the two apart. And only that makes both halves of a key pair fresh.
 fn originates(plan: &Plan, id: Id, event: &Event) -> bool {
     let types = &plan.system[id].types;
     let is_rival = |&other: &Id| {
@@ -158,6 +160,7 @@ fn originates(plan: &Plan, id: Id, event: &Event) -> bool {
         !plan.algebra.is_public(other) && (theirs == types || theirs.is_empty() || types.is_empty())
     };
     plan.algebra.hashes_over(&event.message, id).is_some_and(|hashes| hashes.is_empty())
+        && !plan.system.inverses.contains_key(&id)
         && !plan.globals.iter().any(is_rival)
 }
 

@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::algebra::{Algebra, Applied, Constant};
 use super::forms::{declarations, form, joined, spelled, symbol, text};
 use crate::load::spdl::script::{PRIVATE, Script};
-use crate::load::spdl::system::{AGENT, PK, System};
+use crate::load::spdl::system::{AGENT, PAIR, PK, System};
 use crate::load::spdl::term::{Form, Id, Term};
 use crate::syntax::{Sexp, Span, limits};
 
@@ -113,6 +113,7 @@ impl<'a> Spelling<'a> {
         match written {
             AGENT => "name".into(),
             PRIVATE => "skey".into(),
+            _ if written.starts_with(PAIR) => self.declared(Declared::Keys, written, &[]),
             _ if self.algebra.owners.iter().any(|it| it.0 == written) => {
                 self.declared(Declared::Owner, written, &SORTS)
             }
@@ -171,7 +172,7 @@ impl<'a> Spelling<'a> {
     }
 
     pub fn atom(&self, id: Id, at: &Span) -> Sexp {
-        match self.system[id].is_global().then(|| self.algebra.constant(id)) {
+        match self.algebra.written_as(id) {
             Some(Constant::Tag) => text(self.system[id].name.as_str(), at),
             Some(Constant::Half { of, is_inverse: true }) => form![at; "invk", &self.name(of)],
             _ => symbol(&self.name(id), at),
@@ -215,7 +216,7 @@ impl<'a> Spelling<'a> {
 /// Adds the variables that `term` has once it is written, constants that become ones included.
 pub fn note_variables(algebra: &Algebra, term: &Term, found: &mut IndexSet<Id>) {
     match term.form() {
-        Form::Atom(id) => match algebra.system[*id].is_global().then(|| algebra.constant(*id)) {
+        Form::Atom(id) => match algebra.written_as(*id) {
             Some(Constant::Tag) => {}
             Some(Constant::Half { of, .. }) => found.extend([of]),
             _ => found.extend([*id]),

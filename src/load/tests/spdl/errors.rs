@@ -5,7 +5,7 @@ use super::{model, try_load};
 use crate::load::spdl::read;
 
 #[rustfmt::skip]
-const FAULTS: [(&str, &str, &str, &str); 39] = [
+const FAULTS: [(&str, &str, &str, &str); 38] = [
     ("hashfunction h;", "var f; send_!1(A, B, h(n), ‸h); recv_!2(B, A, f, {n}f);", "as a key", ""),
     ("", "send_!1(A, B, ‸[n]);", "unexpected character `[`", "`{m}k`"),
     ("", "fresh my‸_nonce;", "expected `;`", "cannot have `_`"),
@@ -23,7 +23,6 @@ const FAULTS: [(&str, &str, &str, &str); 39] = [
     ("", "var x: ‸nonce;", "type name `nonce`", "`Nonce`"),
     ("", "fresh x: Nonce, ‸Data;", "one type too many", "only a `var`"),
     ("", "var ‸n: Nonce;", "declared twice", "rename"),
-    ("‸var x: Nonce;", "", "belongs to a role", "each role"),
     ("", "‸fresh alias: Agent;", "fresh `Agent` is not supported", "`usertype`"),
     ("‸send_1(A, B, A);", "", "belongs inside a role", "extra `}`"),
     ("protocol q(A) { role ‸B { } }", "", "not a role of this protocol", "`A`"),
