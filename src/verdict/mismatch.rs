@@ -239,14 +239,18 @@ impl Session<'_> {
             .iter()
             .enumerate()
             .any(|(index, event)| !receiver.is_silent(index) && event.message.contains(ours));
-        let cause = if self.is_fresh(expected.role, ours) && unsent {
+        let (own_pair, lengths) = (ours.inverse(), [theirs, ours].map(|it| it.components().len()));
+        let is_bound = receiver.height_of(ours) <= expected.index;
+        let cause = if own_pair != ours && self.is_fresh(expected.role, ours) && is_bound {
+            let other = self.show(expected.role, own_pair);
+            format!("a pattern names the key that a message was made with, which may be {other}")
+        } else if self.is_fresh(expected.role, ours) && unsent {
             format!("{} receives its own fresh {wanted}, so declare that with var", receiver.name)
-        } else if ours.var().is_some() && !ours.sort().admits(theirs) {
+        } else if lengths[0] != lengths[1] && (is_bound || ours.var().is_none()) {
+            "one has more parts than the other".into()
+        } else if ours.var().is_some() && !ours.sort().admits(theirs) && !is_bound {
             let any = if self.protocol.is_spdl { "type Ticket" } else { "sort mesg" };
-            format!(
-                "{wanted} takes only a value of sort {}, and one of {any} would take this",
-                ours.sort().name()
-            )
+            format!("{wanted} cannot take such a value, and one of {any} would")
         } else {
             String::new()
         };

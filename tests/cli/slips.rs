@@ -156,3 +156,29 @@ fn released_automatic_claims_still_open() {
     folder.shapes("check m.sexp m.proof").exits(0).prints(" 0 refused");
     folder.shapes("replay m.json").exits(0);
 }
+
+#[test]
+fn automatic_claims_join_roles_by_an_encryption_that_is_only_hashed() {
+    let model = "(defprotocol p basic
+        (defrole w (vars (a b name) (n text)) (trace (send (enc n b (privk a)))))
+        (defrole r (vars (a b name) (n text)) (trace (recv (hash (enc n b (privk a)))))))";
+    analyze(model, "--auto-claims").exits(1).prints("holds r: agree with w");
+}
+
+#[test]
+fn the_cause_that_is_named_is_one_that_can_be_mended() {
+    let model = |declared: &str, [first, expected, sent]: [&str; 3]| {
+        format!(
+            "protocol p(A, B) {{
+              role A {{ {declared} send_1(A, B, {{{first}}}k(A, B));
+                recv_!2(B, A, {{{expected}}}k(A, B)); claim(A, Alive); }}
+              role B {{ var x: Nonce; recv_1(A, B, {{x}}k(A, B)); send_!2(B, A, {{{sent}}}k(A, B)); }} }}"
+        )
+    };
+    spdl(&model("fresh s: Nonce;", ["s", "s, A", "x, A, B"]), "")
+        .prints("one has more parts than the other");
+    let pair = "fresh pub, priv: Nonce; inversekeys(pub, priv);";
+    spdl(&model(pair, ["pub", "{A}priv", "{A}x"]), "")
+        .complains("but not in Scyther")
+        .prints("names the key that a message was made with, which may be pub");
+}

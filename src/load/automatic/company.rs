@@ -34,11 +34,19 @@ pub fn of_roles(protocol: &Protocol) -> UnionFind<usize> {
     company
 }
 
-/// Its messages of one direction, and their encryptions and hashes. What is stored is no message.
+/// Its messages of one direction, their hashes, and their encryptions wherever they stand. What is
+/// stored is no message.
 fn messages(role: &Role, direction: Direction) -> Vec<Term> {
     let events =
         role.trace.iter().filter(|event| event.direction == direction && !event.is_state());
-    events
-        .flat_map(|event| [event.message.payload()].into_iter().chain(event.message.sealed_parts()))
-        .collect()
+    let mut messages = Vec::new();
+    for whole in events.map(|event| event.message.payload()) {
+        messages.extend([whole].into_iter().chain(whole.sealed_parts()));
+        whole.each_subterm(&mut |part| {
+            if part.decryption_key().is_some() && !whole.carries(part) {
+                messages.push(part);
+            }
+        });
+    }
+    messages
 }

@@ -224,7 +224,13 @@ impl<'a> Resolver<'a, '_> {
                 return Err(at.error("one of these has another inverse already"));
             }
             (Kind::Fresh, Kind::Fresh) => {
-                system.inverses.extend([(first, second), (second, first)])
+                system.inverses.extend([(first, second), (second, first)]);
+                self.report.warn(
+                    at.warning("these fresh values are a key pair here, but not in Scyther")
+                        .with_help(
+                            "Scyther takes each for a symmetric key, so its verdict may differ",
+                        ),
+                );
             }
             (Kind::Variable, Kind::Variable) => self.report.warn(
                 at.warning("`inversekeys` of variables has no effect")
