@@ -11,7 +11,7 @@ use super::output::Output;
 use super::session;
 use crate::load;
 use crate::model::{Options, Typing};
-use crate::report::json::proofs::Reading;
+use crate::report::json::proofs::ReadingOptions;
 use crate::report::json::schema::MEANING;
 use crate::report::words::{count, outcome, printable, series};
 use crate::saved::proofs::{self, Ruling};
@@ -52,21 +52,24 @@ pub struct CheckArguments {
 }
 
 impl CheckArguments {
-    fn reading(&self) -> Reading {
+    fn reading(&self) -> ReadingOptions {
         let (passive, deoriginate) = (self.passive, self.deoriginate);
-        Reading::of(&Options { passive, deoriginate, ..self.language.options() }, self.auto_claims)
+        ReadingOptions::of(
+            &Options { passive, deoriginate, ..self.language.options() },
+            self.auto_claims,
+        )
     }
 }
 
 /// The flags that ask for this reading.
-fn flags(reading: &Reading) -> Vec<String> {
+fn flags(reading: &ReadingOptions) -> Vec<String> {
     let widening = [(reading.deoriginate, "--deoriginate"), (reading.auto_claims, "--auto-claims")];
     let widening = widening.into_iter().filter(|(is_set, _)| *is_set).map(|(_, flag)| flag.into());
     reading.narrowing_flags().into_iter().chain(widening).collect()
 }
 
 /// Where the proofs answer less than was `asked`.
-fn misreadings(used: &Reading, asked: &Reading) -> Vec<String> {
+fn misreadings(used: &ReadingOptions, asked: &ReadingOptions) -> Vec<String> {
     let (has, wanted) = (flags(used), flags(asked));
     let unasked = used.narrowing_flags().into_iter().filter(|flag| !wanted.contains(flag));
     let unmet = wanted.iter().filter(|&flag| !has.contains(flag) && flag != "--passive");

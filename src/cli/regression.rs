@@ -63,14 +63,14 @@ pub fn run(arguments: &TestArguments) -> Outcome {
         models = shard.select(models);
     }
     let options = &arguments.search.options();
-    let (trials, is_interrupted) = session::on_workers(options, || {
+    let (tests, is_interrupted) = session::on_workers(options, || {
         Ok(session::watched(|monitor| {
             let attempt =
-                |model: &PathBuf| Trial::run(model, arguments, &sources, options, monitor);
+                |model: &PathBuf| ModelTest::run(model, arguments, &sources, options, monitor);
             session::for_each_model(&models, options, attempt)
         }))
     })?;
-    let (cases, diagnostics): (Vec<Case>, Vec<Vec<Diagnostic>>) = trials.into_iter().unzip();
+    let (cases, diagnostics): (Vec<Case>, Vec<Vec<Diagnostic>>) = tests.into_iter().unzip();
     diagnostics.iter().flatten().for_each(console::diagnose);
     let junit = junit.map(|output| output.aside_if(is_interrupted, &inputs)).transpose();
     unless_interrupted(is_interrupted, junit.and_then(|junit| finish(&cases, junit, arguments)))
@@ -128,7 +128,7 @@ fn graded(grade: Grade, line: impl Into<String>) -> Outcome<Graded> {
 }
 
 /// The test of one model.
-struct Trial<'a> {
+struct ModelTest<'a> {
     model: &'a Path,
     result: PathBuf,
     arguments: &'a TestArguments,
@@ -137,7 +137,7 @@ struct Trial<'a> {
     diagnostics: Vec<Diagnostic>,
 }
 
-impl<'a> Trial<'a> {
+impl<'a> ModelTest<'a> {
     fn run(
         model: &'a Path,
         arguments: &'a TestArguments,
@@ -146,7 +146,7 @@ impl<'a> Trial<'a> {
         monitor: &Monitor,
     ) -> (Case, Vec<Diagnostic>) {
         let (result, start) = (corpus::result_path(model), Instant::now());
-        let mut trial = Trial { model, result, arguments, sources, diagnostics: Vec::new() };
+        let mut trial = ModelTest { model, result, arguments, sources, diagnostics: Vec::new() };
         let (grade, lines) = trial.grade(options, monitor).unwrap_or_else(|error| {
             let line = error.to_string();
             trial.diagnostics.push(error);

@@ -3,7 +3,7 @@
 use crate::syntax::Span;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Kind {
+pub enum Entity {
     Protocol,
     Role,
     Variable,
@@ -16,23 +16,23 @@ pub enum Kind {
     Include,
 }
 
-impl Kind {
+impl Entity {
     pub fn noun(self) -> &'static str {
         match self {
-            Kind::Protocol => "protocol",
-            Kind::Role => "role",
-            Kind::Variable => "variable",
-            Kind::Macro => "macro",
-            Kind::Declared => "declaration",
-            Kind::Rule => "rule",
-            Kind::Question => "question",
-            Kind::Include => "file",
+            Entity::Protocol => "protocol",
+            Entity::Role => "role",
+            Entity::Variable => "variable",
+            Entity::Macro => "macro",
+            Entity::Declared => "declaration",
+            Entity::Rule => "rule",
+            Entity::Question => "question",
+            Entity::Include => "file",
         }
     }
 }
 
 pub struct Definition {
-    pub kind: Kind,
+    pub kind: Entity,
     pub name: String,
     /// Where the name is written.
     pub at: Span,
@@ -95,7 +95,7 @@ impl Index {
     /// Adds a definition that is visible everywhere, and gives its position.
     pub(super) fn define(
         &mut self,
-        kind: Kind,
+        kind: Entity,
         (name, at): (&str, &Span),
         whole: &Span,
         parent: Option<usize>,
@@ -137,7 +137,7 @@ impl Index {
     pub(super) fn resolve(&self, cursor: &Span) -> Vec<&Definition> {
         let Some(word) = self.word_at(cursor) else { return Vec::new() };
         let named = self.definitions.iter().enumerate().filter(|(_, it)| {
-            it.name == word.name && !matches!(it.kind, Kind::Question | Kind::Include)
+            it.name == word.name && !matches!(it.kind, Entity::Question | Entity::Include)
         });
         if let Some((_, itself)) = named.clone().find(|(_, it)| it.at.covers(&word.at)) {
             return vec![itself];
@@ -146,16 +146,24 @@ impl Index {
         let best =
             named.clone().filter(|(_, it)| self.fits(word, it)).min_by_key(|&(number, it)| {
                 let breadth = it.scope.as_ref().map_or(usize::MAX, |scope| scope.range().len());
-                (breadth, it.kind != Kind::Role, number >= word.after, number.abs_diff(word.after))
+                (
+                    breadth,
+                    it.kind != Entity::Role,
+                    number >= word.after,
+                    number.abs_diff(word.after),
+                )
             });
-        let is_in_macro =
-            || self.definitions.iter().any(|it| it.kind == Kind::Macro && it.whole.covers(cursor));
+        let is_in_macro = || {
+            self.definitions.iter().any(|it| it.kind == Entity::Macro && it.whole.covers(cursor))
+        };
         match best {
             Some((_, definition)) => vec![definition],
             None if matches!(word.sense, Sense::Any) && is_in_macro() => {
                 let of_role = |it: &&Definition| {
-                    it.kind == Kind::Variable
-                        && it.parent.is_some_and(|owner| self.definitions[owner].kind == Kind::Role)
+                    it.kind == Entity::Variable
+                        && it
+                            .parent
+                            .is_some_and(|owner| self.definitions[owner].kind == Entity::Role)
                 };
                 named.map(|it| it.1).filter(of_role).collect()
             }
@@ -167,15 +175,20 @@ impl Index {
         let is_of =
             |it: &Definition, protocol: Option<usize>| protocol.is_none() || it.parent == protocol;
         match (&word.sense, it.kind) {
-            (Sense::Any, Kind::Variable | Kind::Declared | Kind::Macro) => it.is_visible(&word.at),
-            (Sense::Any, Kind::Role) => it.scope.is_some() && it.is_visible(&word.at),
-            (Sense::Head, Kind::Macro | Kind::Declared) | (Sense::Protocol, Kind::Protocol) => true,
-            (Sense::Role(protocol), Kind::Role) => is_of(it, *protocol),
-            (Sense::Parameter(protocol, role), Kind::Variable) => it.parent.is_some_and(|parent| {
-                let owner = &self.definitions[parent];
-                let is_role = owner.kind == Kind::Role && owner.name == *role;
-                is_role && is_of(owner, *protocol) || Some(parent) == *protocol
-            }),
+            (Sense::Any, Entity::Variable | Entity::Declared | Entity::Macro) => {
+                it.is_visible(&word.at)
+            }
+            (Sense::Any, Entity::Role) => it.scope.is_some() && it.is_visible(&word.at),
+            (Sense::Head, Entity::Macro | Entity::Declared)
+            | (Sense::Protocol, Entity::Protocol) => true,
+            (Sense::Role(protocol), Entity::Role) => is_of(it, *protocol),
+            (Sense::Parameter(protocol, role), Entity::Variable) => {
+                it.parent.is_some_and(|parent| {
+                    let owner = &self.definitions[parent];
+                    let is_role = owner.kind == Entity::Role && owner.name == *role;
+                    is_role && is_of(owner, *protocol) || Some(parent) == *protocol
+                })
+            }
             _ => false,
         }
     }

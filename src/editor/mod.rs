@@ -9,7 +9,7 @@ mod vocabulary;
 
 use std::path::Path;
 
-pub use self::index::{Definition, Index, Kind};
+pub use self::index::{Definition, Entity, Index};
 pub use self::review::{Note, Review, Standing, Subject};
 use self::vocabulary::Keyword;
 use crate::load;
@@ -37,7 +37,7 @@ pub fn index(Source { name, text, directory }: Source) -> Index {
 pub struct Offer {
     pub word: String,
     /// None for a keyword.
-    pub kind: Option<Kind>,
+    pub kind: Option<Entity>,
     pub detail: String,
 }
 
@@ -71,8 +71,8 @@ impl Index {
 
     fn gloss(&self, definition: &Definition) -> Gloss {
         let code = match definition.kind {
-            Kind::Variable => format!("{}: {}", definition.name, definition.detail),
-            Kind::Protocol => definition.whole.text().lines().next().unwrap_or_default().into(),
+            Entity::Variable => format!("{}: {}", definition.name, definition.detail),
+            Entity::Protocol => definition.whole.text().lines().next().unwrap_or_default().into(),
             _ => quoted(&definition.whole),
         };
         let owner = definition.parent.map(|parent| &self.definitions[parent]);
@@ -111,12 +111,12 @@ impl Index {
         let (is_head, heads) = (at.before().ends_with('('), self.heads_around(at));
         let is_declaring = heads.iter().rev().nth(usize::from(!is_head)) == Some(&"vars");
         let fits = |it: &&Definition| match it.kind {
-            Kind::Rule | Kind::Question | Kind::Include => false,
-            _ if self.is_spdl => it.kind != Kind::Protocol && it.is_visible(cursor),
-            Kind::Declared => is_head || is_declaring,
-            Kind::Macro => is_head,
-            Kind::Variable => !is_head && !is_declaring && it.is_visible(cursor),
-            Kind::Protocol | Kind::Role => {
+            Entity::Rule | Entity::Question | Entity::Include => false,
+            _ if self.is_spdl => it.kind != Entity::Protocol && it.is_visible(cursor),
+            Entity::Declared => is_head || is_declaring,
+            Entity::Macro => is_head,
+            Entity::Variable => !is_head && !is_declaring && it.is_visible(cursor),
+            Entity::Protocol | Entity::Role => {
                 !is_head && heads.last().is_some_and(|head| scheme::takes(head) == Some(it.kind))
             }
         };

@@ -12,7 +12,7 @@ use crate::api::workers;
 use crate::load;
 use crate::model::{Model, Options, Problem};
 use crate::report::words::outcome;
-use crate::report::words::questions::Question;
+use crate::report::words::questions::Answered;
 use crate::report::{svg, text};
 use crate::skeleton::Monitor;
 use crate::syntax::{Diagnostic, Span};
@@ -124,17 +124,17 @@ fn notes(analysis: &Analysis) -> Vec<Note> {
             account: text::of_problem(&analysis.settings, number, result),
             diagram: Some(svg::of_problem(analysis, number, result)),
         }));
-        for (goal, question) in search.problem.goals.iter().zip(Question::of_goals(result)) {
+        for (goal, question) in search.problem.goals.iter().zip(Answered::of_goals(result)) {
             notes.push(judged(analysis, &goal.source.span().outer(), &question));
         }
     }
     let claims = analysis.claims.iter();
     notes
-        .extend(claims.map(|it| judged(analysis, it.claim.source.span(), &Question::of_claim(it))));
+        .extend(claims.map(|it| judged(analysis, it.claim.source.span(), &Answered::of_claim(it))));
     notes
 }
 
-fn judged(analysis: &Analysis, at: &Span, question: &Question) -> Note {
+fn judged(analysis: &Analysis, at: &Span, question: &Answered) -> Note {
     let verdict = question.judgement.verdict;
     let headline = match question.remarks().join("; ") {
         none if none.is_empty() => verdict.name().into(),

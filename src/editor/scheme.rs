@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::index::{Index, Kind, Sense};
+use super::index::{Entity, Index, Sense};
 use crate::syntax::{Files, Sexp, Span, read_leniently};
 
 /// The most characters of a claim that stand for it in an outline.
@@ -14,7 +14,7 @@ pub fn read(index: &mut Index, files: &mut Files, file: &Span, directory: Option
         match form.args() {
             [written] if form.is("include") => {
                 let name = (written.text().unwrap_or_default(), written.span());
-                index.define(Kind::Include, name, form.span(), None);
+                index.define(Entity::Include, name, form.span(), None);
                 if let Ok((included, path)) = files.enter(name, form.span(), directory) {
                     index.mention(name.0, name.1, Sense::File(included.at(0..0)));
                     read(index, files, &included, path.parent());
@@ -27,12 +27,12 @@ pub fn read(index: &mut Index, files: &mut Files, file: &Span, directory: Option
 }
 
 /// What the first argument of a form names.
-pub fn takes(head: &str) -> Option<Kind> {
+pub fn takes(head: &str) -> Option<Entity> {
     match head {
-        "defskeleton" | "defpreskeleton" | "defgoal" => Some(Kind::Protocol),
+        "defskeleton" | "defpreskeleton" | "defgoal" => Some(Entity::Protocol),
         "defstrand" | "defstrandmax" | "strand" | "p" | "agree" | "injective-agree" | "alive"
         | "synchronized" | "clone-of" | "msg" | "from" | "to" | "clone" | "assume" => {
-            Some(Kind::Role)
+            Some(Entity::Role)
         }
         _ => None,
     }
@@ -82,7 +82,7 @@ fn sense(form: &Sexp, position: usize, outer: Option<&Sexp>, protocol: Option<us
         ("p", 2, _) if form.items()[2].text().is_some() => {
             role_of(form).map_or(Sense::Any, |role| Sense::Parameter(protocol, role))
         }
-        (_, 1, Some(Kind::Protocol)) => Sense::Protocol,
+        (_, 1, Some(Entity::Protocol)) => Sense::Protocol,
         (_, 1, Some(_)) | ("msg" | "clone", 2, _) | ("synchronized", ..) | ("leak-old", 2.., _) => {
             Sense::Role(protocol)
         }
@@ -99,22 +99,22 @@ fn define<'a>(index: &mut Index, form: &Sexp, outer: Within<'a>) -> Within<'a> {
     };
     match form.head().unwrap_or_default() {
         "defprotocol" | "defprot" => {
-            let within = owned(Kind::Protocol, first.and_then(name));
+            let within = owned(Entity::Protocol, first.and_then(name));
             return Within { protocol: within.owner, ..within };
         }
-        "defrole" => return owned(Kind::Role, first.and_then(name)),
-        "defrule" => return owned(Kind::Rule, first.and_then(name)),
+        "defrole" => return owned(Entity::Role, first.and_then(name)),
+        "defrule" => return owned(Entity::Rule, first.and_then(name)),
         head @ ("defskeleton" | "defpreskeleton" | "defgoal") => {
             let subject = first.and_then(Sexp::symbol).unwrap_or_default();
             let title = format!("{} of {subject}", &head[3..]);
-            let within = owned(Kind::Question, Some((&title, form.items()[0].span())));
+            let within = owned(Entity::Question, Some((&title, form.items()[0].span())));
             let mut all = index.definitions.iter();
-            let protocol = all.rposition(|it| it.kind == Kind::Protocol && it.name == subject);
+            let protocol = all.rposition(|it| it.kind == Entity::Protocol && it.name == subject);
             return Within { protocol, ..within };
         }
         "defmacro" => {
             let pattern = first.map(Sexp::items).unwrap_or_default();
-            let within = owned(Kind::Macro, pattern.first().and_then(name));
+            let within = owned(Entity::Macro, pattern.first().and_then(name));
             let parameters = pattern.get(1..).unwrap_or_default();
             variables(index, parameters, "parameter", whole, within.owner);
             return within;
@@ -124,7 +124,7 @@ fn define<'a>(index: &mut Index, form: &Sexp, outer: Within<'a>) -> Within<'a> {
                 let text = claim.to_string();
                 let title: String = text[1..text.len() - 1].chars().take(CLAIM_WIDTH).collect();
                 let at = claim.items()[0].span();
-                index.define(Kind::Question, (&title, at), claim.span(), outer.owner);
+                index.define(Entity::Question, (&title, at), claim.span(), outer.owner);
             }
         }
         "vars" => declarations(index, form.args(), outer.list.unwrap_or(form).span(), outer.owner),
@@ -137,7 +137,7 @@ fn define<'a>(index: &mut Index, form: &Sexp, outer: Within<'a>) -> Within<'a> {
         "lang" => {
             for declaration in form.args() {
                 for declared in declaration.items().iter().rev().skip(1).filter_map(name) {
-                    index.define(Kind::Declared, declared, declaration.span(), outer.owner);
+                    index.define(Entity::Declared, declared, declaration.span(), outer.owner);
                 }
             }
         }
@@ -145,8 +145,8 @@ fn define<'a>(index: &mut Index, form: &Sexp, outer: Within<'a>) -> Within<'a> {
             let parties = if form.is("msg") || form.is("clone") { 2 } else { 1 };
             for party in form.args().iter().take(parties).filter_map(name) {
                 let mut own = index.definitions.iter().skip(outer.protocol.unwrap_or(0));
-                if !own.any(|it| it.kind == Kind::Role && it.name == party.0) {
-                    index.define(Kind::Role, party, whole, outer.protocol);
+                if !own.any(|it| it.kind == Entity::Role && it.name == party.0) {
+                    index.define(Entity::Role, party, whole, outer.protocol);
                 }
             }
         }
@@ -164,7 +164,7 @@ fn declarations(index: &mut Index, all: &[Sexp], scope: &Span, owner: Option<usi
 
 fn variables(index: &mut Index, names: &[Sexp], sort: &str, scope: &Span, owner: Option<usize>) {
     for (name, at) in names.iter().filter_map(name) {
-        let number = index.define(Kind::Variable, (name, at), at, owner);
+        let number = index.define(Entity::Variable, (name, at), at, owner);
         let variable = &mut index.definitions[number];
         (variable.scope, variable.detail) = (Some(scope.clone()), sort.into());
     }

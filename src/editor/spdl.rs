@@ -3,7 +3,7 @@
 
 use std::path::Path;
 
-use super::index::{Index, Kind, Sense};
+use super::index::{Entity, Index, Sense};
 use crate::load::spdl_words;
 use crate::syntax::{Files, Span, is_quote};
 
@@ -26,7 +26,7 @@ pub fn read(index: &mut Index, files: &mut Files, file: &Span, directory: Option
             [keyword, written, ..] if keyword.text() == "include" => {
                 let name = (written.text().trim_matches(is_quote), written);
                 let (whole, owner) = (keyword.through(written), reader.blocks.last().copied());
-                reader.index.define(Kind::Include, name, &whole, owner);
+                reader.index.define(Entity::Include, name, &whole, owner);
                 if let Ok((included, path)) = files.enter(name, written, directory) {
                     reader.index.mention(name.0, written, Sense::File(included.at(0..0)));
                     read(reader.index, files, &included, path.parent());
@@ -80,15 +80,15 @@ impl Reader<'_> {
             ("}", _) => self.close_to(self.blocks.len().saturating_sub(1), &whole),
             ("protocol" | "role", Some(name)) => {
                 let (kind, depth) =
-                    if keyword == "role" { (Kind::Role, 1) } else { (Kind::Protocol, 0) };
+                    if keyword == "role" { (Entity::Role, 1) } else { (Entity::Protocol, 0) };
                 self.close_to(depth, &whole.at(whole.range().start..whole.range().start));
                 let number = self.define(kind, name, &whole, "");
                 self.blocks.push(number);
                 for agent in rest.iter().filter(is_name).skip(1) {
-                    self.define(Kind::Variable, agent, agent, "Agent");
+                    self.define(Entity::Variable, agent, agent, "Agent");
                 }
             }
-            ("macro", Some(name)) => _ = self.define(Kind::Macro, name, &whole, ""),
+            ("macro", Some(name)) => _ = self.define(Entity::Macro, name, &whole, ""),
             (
                 "fresh" | "var" | "const" | "secret" | "hashfunction" | "function" | "usertype",
                 _,
@@ -98,16 +98,16 @@ impl Reader<'_> {
                 for name in rest[..colon.unwrap_or(rest.len())].iter().filter(is_name) {
                     match keyword {
                         "fresh" => {
-                            self.define(Kind::Variable, name, name, &format!("fresh {types}"))
+                            self.define(Entity::Variable, name, name, &format!("fresh {types}"))
                         }
-                        "var" => self.define(Kind::Variable, name, name, &types),
-                        _ => self.define(Kind::Declared, name, &whole, ""),
+                        "var" => self.define(Entity::Variable, name, name, &types),
+                        _ => self.define(Entity::Declared, name, &whole, ""),
                     };
                 }
             }
             ("claim", _) => {
                 let owner = self.blocks.last().copied();
-                self.index.define(Kind::Question, (&joined(words), &words[0]), &whole, owner);
+                self.index.define(Entity::Question, (&joined(words), &words[0]), &whole, owner);
             }
             _ => {}
         }
@@ -119,7 +119,7 @@ impl Reader<'_> {
         }
     }
 
-    fn define(&mut self, kind: Kind, name: &Span, whole: &Span, detail: &str) -> usize {
+    fn define(&mut self, kind: Entity, name: &Span, whole: &Span, detail: &str) -> usize {
         let number =
             self.index.define(kind, (name.text(), name), whole, self.blocks.last().copied());
         self.index.definitions[number].detail = detail.into();
@@ -132,7 +132,7 @@ impl Reader<'_> {
             let whole = self.index.definitions[block].whole.through(end);
             for it in &mut self.index.definitions[block..] {
                 // A macro lasts to the end of the model.
-                if it.parent == Some(block) && it.kind != Kind::Macro {
+                if it.parent == Some(block) && it.kind != Entity::Macro {
                     it.scope = Some(whole.clone());
                 }
             }

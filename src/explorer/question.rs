@@ -10,7 +10,7 @@ use crate::model::{
     RoleId, Run, When,
 };
 use crate::replay::terms::bind;
-use crate::replay::{self, Fault, Question};
+use crate::replay::{self, Fault, Target};
 use crate::verdict::execution::explain;
 
 /// How many choices of values are tried for one cast, and how many choices and orders in all.
@@ -97,10 +97,10 @@ impl<'a> Asked<'a> {
         samples
     }
 
-    fn question(self, problem: &'a Problem) -> (Reading, Question<'a>) {
+    fn question(self, problem: &'a Problem) -> (Reading, Target<'a>) {
         match self {
-            Asked::Goal(_) => (Reading::Goal, Question::Goal(problem, &problem.goals[0])),
-            Asked::Claim(_, role, claim) => (Reading::Claim(role), Question::Claim(role, claim)),
+            Asked::Goal(_) => (Reading::Goal, Target::Goal(problem, &problem.goals[0])),
+            Asked::Claim(_, role, claim) => (Reading::Claim(role), Target::Claim(role, claim)),
         }
     }
 
@@ -173,7 +173,7 @@ fn free_listeners(problem: &mut Problem) {
 
 struct Judge<'a> {
     stage: &'a Stage<'a>,
-    question: Question<'a>,
+    question: Target<'a>,
     sought: Sought,
     budget: usize,
 }
@@ -182,7 +182,7 @@ impl Judge<'_> {
     /// The cast in an order of events that makes it what is sought, if there is one.
     fn accepted_order(&mut self, cast: &Cast) -> Option<Run> {
         let mut cast = cast.closed();
-        if matches!(self.question, Question::Claim(..)) {
+        if matches!(self.question, Target::Claim(..)) {
             cast.run.point_of_view.dedup();
         }
         for schedule in orders::schedules(&cast) {
@@ -226,7 +226,7 @@ impl Judge<'_> {
 
     /// Whether the same events in another order could violate the question.
     fn turns_on_order(&self) -> bool {
-        let Question::Goal(_, goal) = self.question else { return true };
+        let Target::Goal(_, goal) = self.question else { return true };
         let mut concluded = goal.sentence.conclusions.iter().flat_map(|case| &case.atoms);
         concluded.any(|atom| matches!(atom, Atom::Prec(..)))
     }

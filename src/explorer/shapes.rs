@@ -5,7 +5,7 @@ use super::cast::Stage;
 use super::cover::{self, Pattern};
 use super::{forward, show};
 use crate::model::{Problem, Reading, Regime, Run, Sabotage, Settings};
-use crate::replay::{self, Question};
+use crate::replay::{self, Target};
 use crate::search::{Aim, search};
 use crate::skeleton::{Context, Watch};
 use crate::verdict::execution::explain;
@@ -16,7 +16,7 @@ const PROBLEM_BUDGET: usize = 1500;
 
 /// How the search is run.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Trial {
+pub struct Variation {
     pub deoriginate: bool,
     pub sabotage: Option<Sabotage>,
 }
@@ -65,8 +65,8 @@ pub struct Disagreement {
     pub evidence: String,
 }
 
-pub fn compare(problem: &Problem, trial: Trial) -> Result<Tally, Disagreement> {
-    let Trial { deoriginate, sabotage } = trial;
+pub fn compare(problem: &Problem, variation: Variation) -> Result<Tally, Disagreement> {
+    let Variation { deoriginate, sabotage } = variation;
     let settings = Settings { limit: 300, bound: 7, deoriginate, sabotage, ..Settings::default() };
     let context = Context::new(problem, &settings, Watch::default());
     let derivation = search(&context, Aim::default());
@@ -108,7 +108,7 @@ fn replays(problem: &Problem, run: &Run, blame: Blame) -> Result<(), Disagreemen
     let reason = match explain(protocol, run, false) {
         None => "it is not realized".into(),
         Some(steps) => {
-            match replay::check(protocol, Question::Problem(problem), &steps, Regime::default()) {
+            match replay::check(protocol, Target::Problem(problem), &steps, Regime::default()) {
                 Ok(()) => return Ok(()),
                 Err(rejection) => rejection.reason,
             }

@@ -1,11 +1,12 @@
-//! The splits on where a message came from (docs/semantics.md, "The adversary").
+//! The steps that ask where a message came from (docs/semantics.md, "The adversary").
+//!
+//! Each gives a list of constraints, of which every execution that meets `self` meets one.
 
+use super::basis::{Basis, Site};
 use super::constraints::{Constraints, Run, Way};
 use super::facts::Moment::{Event, Knows};
-use super::facts::{Chain, Fact, Node};
+use super::facts::{Chain, Fact, Node, Part, is_product_of_atoms, is_rigid, parts};
 use super::proof::{Checked, Refusal};
-use super::terms::{Part, is_product_of_atoms, is_rigid, parts};
-use super::theory::{Site, Theory};
 use crate::algebra::{Op, Sort, Symbol, Term, Unifier};
 use crate::model::{Assumed, RoleId, RoleKind};
 
@@ -14,22 +15,19 @@ type Image<'a> = &'a dyn Fn(Term) -> Term;
 
 impl Constraints {
     /// The adversary makes a term that it knows, or first takes it out of a transmission.
-    pub fn learn(&self, theory: &Theory, term: Term) -> Cases {
-        Ok([self.made(theory, term)?, self.extracted(theory, term)?]
-            .into_iter()
-            .flatten()
-            .collect())
+    pub fn learn(&self, basis: &Basis, term: Term) -> Cases {
+        Ok([self.made(basis, term)?, self.extracted(basis, term)?].into_iter().flatten().collect())
     }
 
     /// The first event to carry `term` is a transmission, in which the role spells it out, or else
     /// the adversary made it before `carrier`.
-    pub fn origin(&self, theory: &Theory, term: Term, carrier: Node) -> Cases {
+    pub fn origin(&self, basis: &Basis, term: Term, carrier: Node) -> Cases {
         let before = self.clone().with([Fact::Earlier(Knows(term), Event(carrier))]);
-        let mut cases = before.made(theory, term)?;
-        for site in theory.sites.iter().filter(|site| !site.is_relayed) {
+        let mut cases = before.made(basis, term)?;
+        for site in basis.sites.iter().filter(|site| !site.is_relayed) {
             let equation = Some((site.part.term, term));
             self.each_sender(
-                theory,
+                basis,
                 (site.role, site.index),
                 equation,
                 &mut |case, node, image| {
@@ -41,11 +39,11 @@ impl Constraints {
     }
 
     /// A reception is of an earlier transmission, or else the adversary forged it.
-    pub fn supply(&self, theory: &Theory, run: &Run, index: usize) -> Cases {
+    pub fn supply(&self, basis: &Basis, run: &Run, index: usize) -> Cases {
         let event = run.trace.get(index).filter(|it| it.is_recv()).ok_or(Refusal::Inapplicable)?;
         let (message, node) = (event.message, run.at(index));
-        let is_regular = theory.protocol.role(run.role).kind == RoleKind::Regular;
-        let is_passive = theory.regime.passive && is_regular && !event.is_state();
+        let is_regular = basis.protocol.role(run.role).kind == RoleKind::Regular;
+        let is_passive = basis.regime.passive && is_regular && !event.is_state();
         let marked = self.by(Way::Made).with([Fact::Supplied(node)]);
         let mut cases = Vec::new();
         if !is_passive {
@@ -58,15 +56,15 @@ impl Constraints {
                     .with(lacks.chain([Fact::Earlier(Knows(message.payload()), Event(node))])),
             );
         }
-        for role in theory.protocol.role_ids().filter(|&role| role != RoleId::LISTENER) {
-            for (at, sent) in theory.protocol.role(role).trace.iter().enumerate() {
+        for role in basis.protocol.role_ids().filter(|&role| role != RoleId::LISTENER) {
+            for (at, sent) in basis.protocol.role(role).trace.iter().enumerate() {
                 // A passive adversary may pass on, with no channel, what it heard on one.
                 let spills = is_passive && message.channel().is_none() && !sent.is_state();
                 let channel = sent.message.channel().filter(|_| spills);
                 let pattern = if spills { sent.message.payload() } else { sent.message };
                 if sent.is_send() {
                     marked.each_sender(
-                        theory,
+                        basis,
                         (role, at),
                         Some((pattern, message)),
                         &mut |case, from, image| {
@@ -115,7 +113,7 @@ impl Constraints {
     }
 
     /// Every way to deduce `term` but by taking a message apart.
-    fn made(&self, theory: &Theory, term: Term) -> Cases {
+    fn made(&self, basis: &Basis, term: Term) -> Cases {
         let mut case = self.by(Way::Made).with([Fact::Learned(term, None)]);
         let needs = |premise: Term| Fact::Earlier(Knows(premise), Knows(term));
         match term.op() {
@@ -124,11 +122,11 @@ impl Constraints {
             Some(Op::Enc(..) | Op::Hash(_)) => {
                 Ok(vec![case.with(term.args().iter().map(|&it| needs(it)))])
             }
-            Some(Op::Exp) => case.raised(theory, term),
+            Some(Op::Exp) => case.raised(basis, term),
             _ if term.is_atom() => {
                 let guessed = case.by(Way::Guessed).with([Fact::Guessed(term)]);
                 case.values.push(term);
-                let mut cases = case.revealed(theory)?;
+                let mut cases = case.revealed(basis)?;
                 cases.iter_mut().for_each(|case| case.values.truncate(self.values.len()));
                 Ok([guessed].into_iter().chain(cases).collect())
             }
@@ -138,42 +136,42 @@ impl Constraints {
 
     /// Raising twice is raising once, so the adversary makes a group element by raising one that is
     /// public or that it took from a message.
-    fn raised(mut self, theory: &Theory, element: Term) -> Cases {
+    fn raised(mut self, basis: &Basis, element: Term) -> Cases {
         let (exponent, needs) =
             (element.args()[0], |premise| Fact::Earlier(Knows(premise), Knows(element)));
         let from = |case: &Constraints, base: Term| {
             Ok(case.clone().with([needs(Term::exp(base)), needs(exponent.over(base).in_range()?)]))
         };
-        if theory.keeps_products && is_product_of_atoms(exponent) {
+        if basis.keeps_products && is_product_of_atoms(exponent) {
             return exponent.factors().map(|base| from(&self, base)).collect();
         }
         let mut cases = vec![self.clone().with([needs(exponent)])];
         let owner = self.supply.fresh(Sort::Name, Symbol::new("c")).term();
-        for public in self.static_labels(theory).into_iter().map(|op| Term::app(op, &[owner])) {
-            match theory.keeps_products {
+        for public in self.static_labels(basis).into_iter().map(|op| Term::app(op, &[owner])) {
+            match basis.keeps_products {
                 true => cases.extend(self.equate(vec![(exponent, public)])?),
                 false => cases.push(self.clone().with([needs(exponent.over(public).in_range()?)])),
             }
         }
-        let sort = if theory.keeps_products { Sort::Rndx } else { Sort::Expt };
+        let sort = if basis.keeps_products { Sort::Rndx } else { Sort::Expt };
         let base = self.supply.fresh(sort, Symbol::new("w")).term();
-        match theory.keeps_products {
+        match basis.keeps_products {
             true => cases.push(from(&self, base)?),
-            false => cases.extend(from(&self, base)?.extracted(theory, Term::exp(base))?),
+            false => cases.extend(from(&self, base)?.extracted(basis, Term::exp(base))?),
         }
         Ok(cases)
     }
 
     /// The labels of the static exponents that a role uses or that can be assumed secret. The
     /// adversary starts with any other.
-    fn static_labels(&self, theory: &Theory) -> Vec<Op> {
-        let inherited = theory.inherited.iter().flatten().map(|it| it.0.assumption);
-        let claimed = theory.premises.iter().flat_map(|it| it.assumed.iter().copied());
+    fn static_labels(&self, basis: &Basis) -> Vec<Op> {
+        let inherited = basis.inherited.iter().flatten().map(|it| it.0.assumption);
+        let claimed = basis.premises.iter().flat_map(|it| it.assumed.iter().copied());
         let assumed = inherited.chain(claimed).chain(self.assumptions()).map(|it| it.term);
         let concluded =
-            theory.laws.iter().flat_map(|law| law.sentence.concluded()).flat_map(|it| it.terms());
+            basis.laws.iter().flat_map(|law| law.sentence.concluded()).flat_map(|it| it.terms());
         let mut labels = Vec::new();
-        for term in theory.keys.iter().copied().chain(assumed).chain(concluded) {
+        for term in basis.keys.iter().copied().chain(assumed).chain(concluded) {
             term.each_long_term(&mut |key| {
                 labels
                     .extend(key.op().filter(|op| matches!(op, Op::Dhk(_)) && !labels.contains(op)));
@@ -183,17 +181,16 @@ impl Constraints {
     }
 
     /// Every way to take `target` out of a transmission for the first time.
-    fn extracted(&self, theory: &Theory, target: Term) -> Cases {
+    fn extracted(&self, basis: &Basis, target: Term) -> Cases {
         // What a role relays was carried before. If that is news, its first sender must have hidden it.
         let mut unifier = Unifier::new(self.supply);
         let hides = |site: &&Site| !site.part.within.is_empty() || site.channel.is_some();
-        let mut firsts = theory.sites.iter().filter(|site| !site.is_relayed).filter(hides);
+        let mut firsts = basis.sites.iter().filter(|site| !site.is_relayed).filter(hides);
         let may_be_relayed = firsts.any(|site| unifier.unifiable([(site.part.term, target)]));
         unifier.check()?;
 
         let mut cases = Vec::new();
-        for site in
-            theory.sites.iter().filter(|it| !it.is_old && (may_be_relayed || !it.is_relayed))
+        for site in basis.sites.iter().filter(|it| !it.is_old && (may_be_relayed || !it.is_relayed))
         {
             let (term, is_variable) = (site.part.term, site.part.term.is_indeterminate());
             if site.channel.is_some_and(|channel| channel.sort() == Sort::Locn) {
@@ -201,7 +198,7 @@ impl Constraints {
             }
             let equation = (!is_variable).then_some((term, target));
             self.each_sender(
-                theory,
+                basis,
                 (site.role, site.index),
                 equation,
                 &mut |mut case, source, image| {
@@ -224,7 +221,7 @@ impl Constraints {
     /// a term of that role and one of the case. The visitor gets the image of either kind of term.
     fn each_sender(
         &self,
-        theory: &Theory,
+        basis: &Basis,
         (role, index): (RoleId, usize),
         equation: Option<(Term, Term)>,
         visit: &mut dyn FnMut(Constraints, Node, Image),
@@ -232,13 +229,13 @@ impl Constraints {
         let (mut unifier, mut outcome) = (Unifier::new(self.supply), Ok(()));
         unifier.unify_all(equation, &mut |unifier| {
             unifier.scope(|unifier| {
-                let params = theory.protocol.role(role).params_at(index + 1);
+                let params = basis.protocol.role(role).params_at(index + 1);
                 unifier.ground(params);
                 match self.substituted(unifier) {
                     Ok(mut case) => {
                         let (run, image) = (case.fresh_id(), |term| unifier.apply(term));
                         let values = params.iter().map(|param| image(param.term())).collect();
-                        case.reach(theory, (run, role, index + 1), values);
+                        case.reach(basis, (run, role, index + 1), values);
                         case.way = Way::Sent(role, index);
                         visit(case, Node { run, index }, &image);
                     }

@@ -1,14 +1,18 @@
 //! A case of a proof: constraints from which all that needs no split has been drawn.
+//!
+//! After each step, the kernel equates what must be equal, orders what must be ordered, and closes
+//! the case if that contradicts it. Each consequence is true of every execution that meets the case.
 
-use rustc_hash::FxHashSet;
+use std::cell::OnceCell;
 
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashSet};
+
+use super::basis::Basis;
 use super::constraints::{Constraints, Run, Way};
-use super::facts::{Fact, Moment, Node};
+use super::facts::{Fact, Moment, Node, each_component, survives};
 use super::freshness::Freshness;
 use super::proof::{Checked, Refusal};
-use super::terms::survives;
-use super::theory::Theory;
-use super::timeline::Timeline;
 use crate::algebra::{Op, Sort, Term};
 use crate::model::{Assumed, Assumption};
 
@@ -48,20 +52,20 @@ pub struct Split {
 }
 
 impl Split {
-    pub fn of(theory: &Theory, cases: Vec<Constraints>) -> Checked<Split> {
+    pub fn of(basis: &Basis, cases: Vec<Constraints>) -> Checked<Split> {
         let mut split = Split::default();
-        cases.into_iter().try_for_each(|case| split.settle(theory, case))?;
+        cases.into_iter().try_for_each(|case| split.settle(basis, case))?;
         Ok(split)
     }
 
-    fn settle(&mut self, theory: &Theory, mut given: Constraints) -> Checked<()> {
+    fn settle(&mut self, basis: &Basis, mut given: Constraints) -> Checked<()> {
         if given.runs.len() > MAX_RUNS || given.facts.len() > MAX_FACTS {
             return Err(Refusal::TooLarge);
         }
         let way = given.way;
-        let (equations, cause) = match merge(theory, &mut given) {
+        let (equations, cause) = match merge(basis, &mut given) {
             Some(equations) => (equations, None),
-            None => match examine(theory, &given) {
+            None => match examine(basis, &given) {
                 Ok(Finding::Equal(a, b, cause)) => (Some(vec![(a, b)]), cause),
                 Ok(Finding::Settled(timeline, secrets, implied)) => {
                     self.open.push(Case { given, timeline: *timeline, secrets, implied });
@@ -76,7 +80,7 @@ impl Split {
         let cases = equations.map_or(Ok(Vec::new()), |equations| given.equate(equations))?;
         let before = self.closed.len();
         self.closed.extend(cases.is_empty().then_some((way, Contradiction::Clash(None))));
-        cases.into_iter().try_for_each(|case| self.settle(theory, case))?;
+        cases.into_iter().try_for_each(|case| self.settle(basis, case))?;
         for (_, why) in &mut self.closed[before..] {
             if *why == Contradiction::Clash(None) {
                 *why = Contradiction::Clash(cause);
@@ -88,7 +92,7 @@ impl Split {
 
 /// Makes one run of two that have the same name, if there are such. Gives what must then be equal,
 /// or nothing if their roles differ.
-fn merge(theory: &Theory, given: &mut Constraints) -> Option<Option<Vec<(Term, Term)>>> {
+fn merge(basis: &Basis, given: &mut Constraints) -> Option<Option<Vec<(Term, Term)>>> {
     let twin = |at: usize| given.runs[..at].iter().position(|it| it.id == given.runs[at].id);
     let (first, second) = (0..given.runs.len()).find_map(|at| Some((twin(at)?, at)))?;
     let (one, other) = (given.runs[first].clone(), given.runs.remove(second));
@@ -99,7 +103,7 @@ fn merge(theory: &Theory, given: &mut Constraints) -> Option<Option<Vec<(Term, T
     if one.trace.len() < other.trace.len() {
         given.runs[first] = other;
     }
-    given.assume_of_claimant(theory, one.id);
+    given.assume_of_claimant(basis, one.id);
     let mut seen = FxHashSet::default();
     given.facts.retain(|fact| seen.insert(*fact));
     Some(Some(equations))
@@ -110,8 +114,8 @@ enum Finding {
     Settled(Box<Timeline>, Vec<Assumption>, Vec<(Node, Node)>),
 }
 
-fn examine(theory: &Theory, given: &Constraints) -> Result<Finding, Contradiction> {
-    let freshness = Freshness::new(theory, given);
+fn examine(basis: &Basis, given: &Constraints) -> Result<Finding, Contradiction> {
+    let freshness = Freshness::new(basis, given);
     let is_lasting = |it: &Assumption| matches!(it.kind, Assumed::NonOrig | Assumed::PenNonOrig);
     let mut secrets: Vec<Assumption> = given.assumptions().filter(is_lasting).collect();
     secrets.extend(freshness.held().map(|(fresh, _)| fresh));
@@ -223,5 +227,201 @@ impl Case {
         };
         let is_stated = |a: &Run, b: &Run| self.given.facts.contains(&Fact::Apart(a.id, b.id));
         a.role != b.role || is_stated(a, b) || is_stated(b, a) || is_behind(a, b) || is_behind(b, a)
+    }
+}
+
+/// For each place, the set of those before it.
+#[derive(Clone)]
+struct Closure {
+    width: usize,
+    rows: Vec<u64>,
+}
+
+impl Closure {
+    /// Nothing, if the edges have a cycle.
+    fn new(size: usize, edges: &[(usize, usize)]) -> Option<Closure> {
+        let width = size.div_ceil(64);
+        let (mut rows, mut waiting) = (vec![0; size * width], vec![0; size]);
+        // The edges out of each place, as a linked list.
+        let (mut head, mut next) = (vec![usize::MAX; size], Vec::with_capacity(edges.len()));
+        for (number, &(from, to)) in edges.iter().enumerate() {
+            next.push(std::mem::replace(&mut head[from], number));
+            waiting[to] += 1;
+        }
+        let mut ready: Vec<usize> = (0..size).filter(|&place| waiting[place] == 0).collect();
+        while let Some(from) = ready.pop() {
+            let mut edge = head[from];
+            while let Some(&(_, to)) = edges.get(edge) {
+                (0..width).for_each(|word| rows[to * width + word] |= rows[from * width + word]);
+                rows[to * width + from / 64] |= 1 << (from % 64);
+                waiting[to] -= 1;
+                ready.extend((waiting[to] == 0).then_some(to));
+                edge = next[edge];
+            }
+        }
+        waiting.iter().all(|&count| count == 0).then_some(Closure { width, rows })
+    }
+
+    fn has(&self, from: usize, to: usize) -> bool {
+        self.rows[to * self.width + from / 64] >> (from % 64) & 1 == 1
+    }
+}
+
+/// The events have the first places, run by run, and the known terms the rest.
+#[derive(Clone, Default)]
+struct Places {
+    runs: Vec<(Term, std::ops::Range<usize>)>,
+    events: usize,
+    known: IndexSet<Term, FxBuildHasher>,
+}
+
+impl Places {
+    fn find(&self, moment: Moment) -> Option<usize> {
+        match moment {
+            Moment::Event(node) => {
+                self.runs.iter().find(|it| it.0 == node.run)?.1.clone().nth(node.index)
+            }
+            Moment::Knows(term) => Some(self.events + self.known.get_index_of(&term)?),
+        }
+    }
+
+    /// Visits the places of a moment. A tuple has those of its components.
+    fn each(&mut self, moment: Moment, visit: &mut impl FnMut(usize)) {
+        match moment {
+            Moment::Event(_) => self.find(moment).into_iter().for_each(visit),
+            Moment::Knows(term) => each_component(term, &mut |piece| {
+                visit(self.events + self.known.insert_full(piece).0);
+            }),
+        }
+    }
+
+    fn link(&mut self, from: Moment, to: Moment, edges: &mut Vec<(usize, usize)>) {
+        // Nothing is ever said to come before a tuple, so `to` has one place.
+        let mut later = None;
+        self.each(to, &mut |place| later = Some(place));
+        self.each(from, &mut |place| edges.extend(later.map(|later| (place, later))));
+    }
+}
+
+/// Whether a `mesg` variable is sure to be no asymmetric key, since it carries something else.
+fn is_own_inverse(case: &Constraints, variable: Term) -> bool {
+    case.facts.iter().any(|fact| {
+        matches!(fact, Fact::Chain(chain)
+            if chain.within == variable && !chain.target.sort().is_asymmetric())
+    })
+}
+
+#[derive(Clone)]
+pub struct Timeline {
+    places: Places,
+    schedule: Closure,
+    /// The edges that are known to be the execution's own.
+    own_edges: Vec<(usize, usize)>,
+    focus: Option<Term>,
+    own: OnceCell<Option<Closure>>,
+}
+
+impl Timeline {
+    /// `implied` has edges of the execution's order beside those stated. Nothing, if there is a cycle.
+    pub fn new(of: &Constraints, implied: &[(Node, Node)]) -> Option<Timeline> {
+        let (mut places, mut edges) = (Places::default(), Vec::with_capacity(4 * of.facts.len()));
+        places.known.reserve(of.facts.len());
+        for run in &of.runs {
+            let range = places.events..places.events + run.trace.len();
+            edges.extend(range.clone().skip(1).map(|place| (place - 1, place)));
+            places.events = range.end;
+            places.runs.push((run.id, range));
+        }
+        let stated = of.facts.iter().filter_map(|fact| match *fact {
+            Fact::Precedes(m, n) => Some((m, n)),
+            _ => None,
+        });
+        for (m, n) in stated.chain(implied.iter().copied()) {
+            places.link(Moment::Event(m), Moment::Event(n), &mut edges);
+        }
+        let own_edges = edges.clone();
+
+        for run in &of.runs {
+            for (index, event) in run.trace.iter().enumerate() {
+                if event.is_recv() && event.message.channel().is_none() {
+                    places.link(
+                        Moment::Knows(event.message),
+                        Moment::Event(run.at(index)),
+                        &mut edges,
+                    );
+                }
+            }
+        }
+        for &fact in &of.facts {
+            match fact {
+                Fact::Exposed(term) => places.each(Moment::Knows(term), &mut |_| {}),
+                Fact::Earlier(from, to) => places.link(from, to, &mut edges),
+                Fact::Opens(encryption, content) => {
+                    let (key, content) = (encryption.args()[1], Moment::Knows(content));
+                    if is_own_inverse(of, key) {
+                        places.link(Moment::Knows(key), content, &mut edges);
+                    } else {
+                        // Saved proofs number the known terms with the variable among them. It has
+                        // no edge, and no step applies to it.
+                        places.each(content, &mut |_| {});
+                        places.each(Moment::Knows(key), &mut |_| {});
+                    }
+                }
+                Fact::First(term, first) => {
+                    for run in &of.runs {
+                        let index = run.trace.iter().position(|event| event.message.carries(term));
+                        if let Some(index) = index.filter(|&index| run.trace[index].is_recv()) {
+                            places.link(
+                                Moment::Event(first),
+                                Moment::Event(run.at(index)),
+                                &mut edges,
+                            );
+                        }
+                    }
+                }
+                _ => {}
+            }
+        }
+        // Whoever knows an exponent knows its factors, since no role sends a product.
+        for exponent in places.known.clone().into_iter().filter(|it| it.sort() == Sort::Expt) {
+            let stated = of.facts.iter().filter_map(|fact| match *fact {
+                Fact::Factor(atom, whole) if whole == exponent => Some(atom),
+                _ => None,
+            });
+            for atom in exponent.factors().filter(|&it| survives(it, exponent)).chain(stated) {
+                places.link(Moment::Knows(atom), Moment::Knows(exponent), &mut edges);
+            }
+        }
+        let schedule = Closure::new(places.events + places.known.len(), &edges)?;
+        Some(Timeline { places, schedule, own_edges, focus: of.focus, own: OnceCell::new() })
+    }
+
+    /// The terms that the adversary is known to get, or of a `mesg` variable perhaps the inverse.
+    /// None is a tuple or a tag.
+    pub fn known(&self) -> &IndexSet<Term, FxBuildHasher> {
+        &self.places.known
+    }
+
+    pub fn is_earlier(&self, from: Moment, to: Moment) -> bool {
+        let places = self.places.find(from).zip(self.places.find(to));
+        places.is_some_and(|(from, to)| self.schedule.has(from, to))
+    }
+
+    /// In the execution's own order. What is scheduled before an event in focus precedes it.
+    pub fn precedes(&self, from: Node, to: Node) -> bool {
+        let places = self.places.find(Moment::Event(from)).zip(self.places.find(Moment::Event(to)));
+        let Some((from, to)) = places.filter(|&(from, to)| self.schedule.has(from, to)) else {
+            return false;
+        };
+        let own = self.own.get_or_init(|| {
+            let mut edges = self.own_edges.clone();
+            for (_, range) in self.places.runs.iter().filter(|run| Some(run.0) == self.focus) {
+                let pairs =
+                    range.clone().flat_map(|to| (0..self.places.events).map(move |it| (it, to)));
+                edges.extend(pairs.filter(|&(from, to)| self.schedule.has(from, to)));
+            }
+            Closure::new(self.places.events, &edges)
+        });
+        own.as_ref().is_some_and(|own| own.has(from, to))
     }
 }

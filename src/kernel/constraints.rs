@@ -1,12 +1,13 @@
-//! Constraints on an execution: these runs exist, and these facts are true. Two runs may be one,
-//! two variables may be equal, and a run may go on past the events listed.
+//! Constraints on an execution: these runs exist, and these facts are true.
+//!
+//! An execution *meets* them if some values for their variables make them true of it. So two runs
+//! may be one, two variables may be equal, and a run may go on past the events listed.
 
 use std::rc::Rc;
 
-use super::facts::{Fact, Node};
+use super::basis::Basis;
+use super::facts::{Fact, Node, spend};
 use super::proof::{Checked, Refusal};
-use super::terms::spend;
-use super::theory::Theory;
 use crate::algebra::{Sort, Symbol, Term, Unifier, Var, VarSupply};
 use crate::model::{Assumption, Event, RoleId, When};
 
@@ -96,7 +97,7 @@ impl Constraints {
     /// They begin with `given`, if the run is new. Its role must be that long.
     pub fn reach(
         &mut self,
-        theory: &Theory,
+        basis: &Basis,
         (id, role, height): (Term, RoleId, usize),
         given: Vec<Term>,
     ) -> Vec<Term> {
@@ -104,7 +105,7 @@ impl Constraints {
         let (mut values, known) = place
             .map_or((given, 0), |at| (self.runs[at].values.clone(), self.runs[at].trace.len()));
         if known < height {
-            let written = theory.protocol.role(role);
+            let written = basis.protocol.role(role);
             values.extend(self.fresh(&written.params_at(height)[values.len()..]));
             let events = written.trace[..height].iter();
             let trace = events.map(|event| event.map(|it| it.instantiate(&values))).collect();
@@ -113,8 +114,8 @@ impl Constraints {
                 Some(at) => self.runs[at] = run,
                 None => self.runs.push(run),
             }
-            self.inherit(theory, (id, role, height), &values);
-            self.assume_of_claimant(theory, id);
+            self.inherit(basis, (id, role, height), &values);
+            self.assume_of_claimant(basis, id);
         }
         values
     }
@@ -122,11 +123,11 @@ impl Constraints {
     /// Gives a run the assumptions of `role`, in which it has these `values`.
     pub fn inherit(
         &mut self,
-        theory: &Theory,
+        basis: &Basis,
         (run, role, height): (Term, RoleId, usize),
         values: &[Term],
     ) {
-        for (inherited, start) in theory.inherited[role.0].iter().filter(|it| it.0.height <= height)
+        for (inherited, start) in basis.inherited[role.0].iter().filter(|it| it.0.height <= height)
         {
             let assumption = inherited.assumption.map(|term| term.instantiate(values));
             self.add(Fact::Has(assumption));
@@ -137,11 +138,11 @@ impl Constraints {
     }
 
     /// Adds what the claim assumes of `id`, if that is a claimant, as far as it is known to go.
-    pub fn assume_of_claimant(&mut self, theory: &Theory, id: Term) {
-        if let Some((premises, run)) = theory.premises.as_ref().zip(self.run(id))
+    pub fn assume_of_claimant(&mut self, basis: &Basis, id: Term) {
+        if let Some((premises, run)) = basis.premises.as_ref().zip(self.run(id))
             && self.facts.contains(&Fact::Claimant(id))
         {
-            let values = premises.values(&theory.protocol, run.role, &run.values, run.trace.len());
+            let values = premises.values(&basis.protocol, run.role, &run.values, run.trace.len());
             premises.facts(&values).into_iter().for_each(|fact| self.add(fact));
         }
     }

@@ -1,11 +1,10 @@
 //! Where unique values start, and what follows from that (docs/semantics.md, "Assumptions" and
 //! "Luck").
 
+use super::basis::Basis;
 use super::constraints::{Constraints, Run, Way};
-use super::facts::{Fact, Node};
+use super::facts::{Fact, Node, parts, surely_has};
 use super::proof::{Checked, Refusal};
-use super::terms::{parts, surely_has};
-use super::theory::Theory;
 use crate::algebra::Term;
 use crate::model::{Assumed, Assumption, Event};
 
@@ -31,12 +30,12 @@ impl Constraints {
 
     /// In a claim, a run that makes up one half of a key pair, and a second run on which the other
     /// half starts. A fresh pair is new to all other runs, so the two must be one.
-    pub fn makers_of_one_pair(&self, theory: &Theory) -> Option<(Term, Term)> {
-        theory.premises.as_ref()?;
-        let freshness = Freshness::new(theory, self);
+    pub fn makers_of_one_pair(&self, basis: &Basis) -> Option<(Term, Term)> {
+        basis.premises.as_ref()?;
+        let freshness = Freshness::new(basis, self);
         let has = |assumption| self.facts.contains(&Fact::Has(assumption));
         self.runs.iter().find_map(|run| {
-            let choices = theory.free_choices(run.role, run.trace.len());
+            let choices = basis.free_choices(run.role, run.trace.len());
             choices.filter(|choice| choice.is_half_of_pair()).find_map(|choice| {
                 let key = choice.fresh.term.instantiate(&run.values);
                 let is_new = has(Assumed::UniqOrig.of(key))
@@ -59,16 +58,16 @@ pub struct Start {
 }
 
 pub struct Freshness<'a> {
-    theory: &'a Theory<'a>,
+    basis: &'a Basis<'a>,
     of: &'a Constraints,
     assumed: Vec<Assumption>,
     pub starts: Vec<Start>,
 }
 
 impl<'a> Freshness<'a> {
-    pub fn new(theory: &'a Theory<'a>, of: &'a Constraints) -> Self {
+    pub fn new(basis: &'a Basis<'a>, of: &'a Constraints) -> Self {
         let assumed = of.assumptions().filter(|it| it.is_uniqueness()).collect();
-        let mut this = Freshness { theory, of, assumed, starts: Vec::new() };
+        let mut this = Freshness { basis, of, assumed, starts: Vec::new() };
         for &fact in &of.facts {
             match fact {
                 Fact::Starts(fresh, from) => this.note(fresh, from),
@@ -79,9 +78,9 @@ impl<'a> Freshness<'a> {
             }
         }
         // It takes luck to choose a unique value that does not start on the run.
-        for run in of.runs.iter().filter(|_| !theory.regime.deoriginate) {
+        for run in of.runs.iter().filter(|_| !basis.regime.deoriginate) {
             let first_send = run.trace.iter().position(|event| event.is_send()).unwrap_or(0);
-            for choice in theory.free_choices(run.role, run.trace.len()) {
+            for choice in basis.free_choices(run.role, run.trace.len()) {
                 this.note(choice.fresh.map(|it| it.instantiate(&run.values)), run.at(first_send));
             }
         }
@@ -164,9 +163,9 @@ impl<'a> Freshness<'a> {
 
     /// In a claim, a value that a run makes up although it is not new.
     pub fn coincidence(&self) -> Option<Term> {
-        let theory = self.theory;
-        self.of.runs.iter().filter(|_| theory.premises.is_some()).find_map(|run| {
-            let made_up = theory.free_choices(run.role, run.trace.len()).filter_map(|choice| {
+        let basis = self.basis;
+        self.of.runs.iter().filter(|_| basis.premises.is_some()).find_map(|run| {
+            let made_up = basis.free_choices(run.role, run.trace.len()).filter_map(|choice| {
                 Some((choice.made_up?, choice.fresh.map(|it| it.instantiate(&run.values))))
             });
             let made_up: Vec<_> = made_up.collect();
@@ -193,7 +192,7 @@ impl<'a> Freshness<'a> {
     fn needs(&self, message: Term, fresh: Assumption) -> bool {
         let sort = fresh.term.sort();
         let may_be_guessed =
-            sort.is_asymmetric() || self.theory.keys.iter().any(|key| key.args()[0].sort() == sort);
+            sort.is_asymmetric() || self.basis.keys.iter().any(|key| key.args()[0].sort() == sort);
         match fresh.kind == Assumed::UniqGen && !may_be_guessed {
             true => surely_has(message, fresh.term),
             false => message.carries_atom(fresh.term),

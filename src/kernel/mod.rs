@@ -1,40 +1,32 @@
-//! The checker of proofs. docs/proofs.md states each step, why it is sound, and what is trusted.
+//! The checker of proofs. docs/proofs.md has a worked proof, and lists what is trusted.
 //!
 //! A proof is a tree of splits. It names each split, and the kernel lists the cases, so a case that
 //! a prover forgot is a case with no proof. The kernel works out the question from the model, never
 //! backtracks, and shares nothing with the search but the algebra and the model.
+//!
+//! Read `facts`, `constraints` and `case` for what a case is, `obligation` for how a proof begins,
+//! and `steps` for how it goes on. The other files give the steps their cases.
 
 mod adversary;
-mod assume;
+mod basis;
 mod case;
-mod checker;
-mod claimants;
+mod claims;
 mod constraints;
-mod coverage;
 mod facts;
+mod formulas;
 mod freshness;
-mod induction;
-mod laws;
+mod obligation;
 mod premises;
 mod proof;
-mod properties;
-mod question;
 mod steps;
-mod terms;
-mod theory;
-mod timeline;
-mod truth;
 
-pub use case::{Case, Contradiction, Split};
-pub use checker::{Accepted, Checker, Trial, check};
+pub use basis::Law;
+pub use case::{Case, Contradiction, Split, Timeline};
+pub use claims::ClaimantView;
 pub use constraints::{Run, Way};
-pub use facts::{Fact, Kind, Moment, Node};
-pub use laws::Law;
-pub use proof::{Hints, Proof, Refusal, Step};
-pub use properties::Hearing;
-pub use question::{Conclusion, Question, Subject};
-pub use terms::{is_product_of_atoms, is_rigid, parts, survives};
-
+pub use facts::{Fact, Family, Moment, Node, is_product_of_atoms, is_rigid, parts, survives};
+pub use obligation::{Conclusion, Obligation, Subject};
 #[cfg(test)]
 pub use proof::Line;
-pub use timeline::Timeline;
+pub use proof::{Hints, Proof, Refusal, Step};
+pub use steps::{Accepted, Checker, TriedStep, check};

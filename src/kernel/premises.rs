@@ -1,4 +1,7 @@
 //! Whom a claim speaks of, and what it assumes and gives up (docs/semantics.md, "Claims").
+//!
+//! This is a second account of `model/premises.rs`, written apart from the one that the search uses.
+//! To assume too little here only loses proofs. To assume too much would prove another claim.
 
 use super::facts::Fact;
 use crate::algebra::{Op, Sort, Term, Var};

@@ -1,4 +1,4 @@
-//! Proofs as data, and the reasons to refuse one. docs/proofs.md states each step.
+//! Proofs as data, and the reasons to refuse one.
 
 use serde::{Deserialize, Serialize};
 

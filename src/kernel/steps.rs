@@ -1,14 +1,19 @@
-//! The cases of each step. Every execution of a case meets one of them, or bears out the conclusion.
+//! The cases of each step, and the one way to an accepted proof: take steps until no case is open.
+//!
+//! A step is *sound* if every execution that meets a case meets one of those that the step leaves.
+//! If the answer is false of some execution, that meets a first case, and so by soundness a leaf.
+//! But a leaf is contradictory, or has the conclusion true of it.
 
-use super::assume::Premise;
+use std::rc::Rc;
+
+use super::basis::{Law, Scope};
 use super::case::{Case, Split};
 use super::constraints::{Constraints, Way};
-use super::facts::{Chain, Fact};
-use super::laws::{Law, Scope};
-use super::proof::{Checked, Hints, Refusal, Step};
-use super::question::Question;
-use super::terms::parts;
-use crate::algebra::{Matcher, Sort, Term};
+use super::facts::{Chain, Fact, Family, Moment, is_rigid, parts};
+use super::formulas::Premise;
+use super::obligation::Obligation;
+use super::proof::{Checked, Hints, Line, Proof, Refusal, Step};
+use crate::algebra::{Matcher, Sort, Term, Var, VarMask};
 
 impl Case {
     pub fn chains(&self) -> impl Iterator<Item = Chain> {
@@ -19,27 +24,27 @@ impl Case {
     }
 }
 
-impl Question<'_> {
+impl Obligation<'_> {
     pub fn split(&self, case: &Case, step: &Step) -> Checked<Split> {
-        Split::of(&self.theory, self.consequences(case, step).ok_or(Refusal::Inapplicable)??)
+        Split::of(&self.basis, self.consequences(case, step).ok_or(Refusal::Inapplicable)??)
     }
 
     /// Nothing, if the step names what the case does not have.
     fn consequences(&self, case: &Case, step: &Step) -> Option<Checked<Vec<Constraints>>> {
-        let (theory, given) = (&self.theory, &case.given);
+        let (basis, given) = (&self.basis, &case.given);
         let known = |number: usize| case.timeline.known().get_index(number).copied();
         Some(match *step {
             Step::Conclude(ref hints) => {
                 Ok(self.is_answered(case, &mut Hints::new(hints)).then(Vec::new)?)
             }
-            Step::Learn(number) => given.learn(theory, known(number)?),
+            Step::Learn(number) => given.learn(basis, known(number)?),
             Step::Unfold(number) => given.unfold(case.chains().nth(number)?),
             Step::Origin { run, event, part } => {
                 let run = given.runs.get(run)?;
                 let term = parts(run.trace.get(event)?.message).get(part)?.term;
-                given.origin(theory, term, run.at(event))
+                given.origin(basis, term, run.at(event))
             }
-            Step::Supply { run, event } => given.supply(theory, given.runs.get(run)?, event),
+            Step::Supply { run, event } => given.supply(basis, given.runs.get(run)?, event),
             Step::Factor { known: number, factor } => {
                 let exponent = known(number).filter(|it| it.sort() == Sort::Expt)?;
                 given.factor(exponent.factors().nth(factor).filter(|it| it.is_atom())?, exponent)
@@ -59,10 +64,10 @@ impl Question<'_> {
                 Ok(vec![case.first_of_kind(term, &free)?])
             }
             Step::Apply { law, ref hints } => {
-                let law = theory.laws.get(law)?;
+                let law = basis.laws.get(law)?;
                 let mut known = Matcher::default();
                 let is_met = case.witness(
-                    theory,
+                    basis,
                     &law.sentence.antecedent,
                     &mut known,
                     &mut Hints::new(hints),
@@ -80,7 +85,7 @@ impl Question<'_> {
                 let run = given.runs.get(run)?;
                 given.start(run, event, parts(run.trace.get(event)?.message).get(part)?.term)
             }
-            Step::Halves => given.equate(vec![given.makers_of_one_pair(theory)?]),
+            Step::Halves => given.equate(vec![given.makers_of_one_pair(basis)?]),
         })
     }
 
@@ -98,7 +103,7 @@ impl Question<'_> {
         });
         let values = values?;
         let subject = values.last().and_then(|&id| given.run(id));
-        let binds = match (law.scope, &self.theory.premises) {
+        let binds = match (law.scope, &self.basis.premises) {
             (Scope::All, _) | (Scope::Stated(_), None) => true,
             (Scope::Own(role), _) => subject?.role == role,
             (Scope::Stated(role), Some(premises)) => {
@@ -118,7 +123,7 @@ impl Question<'_> {
             for (var, &value) in law.sentence.universals.iter().zip(values) {
                 case.values[base + var.number()] = value;
             }
-            let premise = Premise { theory: &self.theory, base, is_question: false };
+            let premise = Premise { basis: &self.basis, base, is_question: false };
             cases.extend(case.assume(premise, &disjunct.atoms)?);
         }
         cases.iter_mut().for_each(|case| case.values.truncate(base));
@@ -144,4 +149,139 @@ fn refocus(case: &Case, run: Term) -> Constraints {
         }
     }
     next
+}
+
+impl Case {
+    /// The kind is that of `known`, with any values for its `free` variables.
+    pub fn first_of_kind(&self, known: Term, free: &[Var]) -> Option<Constraints> {
+        let mut next = self.given.by(Way::Only);
+        let mut copy = || {
+            let new = next.fresh(free);
+            let image = &mut |var: Var| {
+                free.iter().position(|&it| it == var).map_or(var.term(), |at| new[at])
+            };
+            (known.substitute(VarMask::ALL, image), Term::cat(&new))
+        };
+        let ((pattern, blanks), (first, _)) = (copy(), copy());
+        let kind =
+            Family { pattern, blanks: blanks.filter(|_| is_rigid(known) && is_rigid(first))? };
+        let events = self
+            .given
+            .runs
+            .iter()
+            .flat_map(|run| (0..run.trace.len()).map(|it| Moment::Event(run.at(it))));
+        let terms =
+            self.timeline.known().iter().filter(|&&it| is_rigid(it)).map(|&it| Moment::Knows(it));
+        let later =
+            events.chain(terms).filter(|&it| self.timeline.is_earlier(Moment::Knows(known), it));
+        let edges = later.map(|it| Fact::Earlier(Moment::Knows(first), it));
+        Some(next.with([Fact::Exposed(first), Fact::Least(kind, first)]).with(edges))
+    }
+}
+
+/// The most steps on one branch, the most in all, and the most cases that may wait at one time.
+const MAX_DEPTH: usize = 500;
+const MAX_STEPS: usize = 200_000;
+const MAX_WAITING: usize = 5_000;
+
+pub struct Checker<'a> {
+    obligation: &'a Obligation<'a>,
+    /// Each with the number of steps that led to it. The next to be closed is last.
+    waiting: Vec<(Case, usize)>,
+    lines: Vec<Line>,
+    /// Stands for the present case, and is replaced at each step.
+    turn: Rc<()>,
+}
+
+/// A step with the cases that the kernel gave it. A prover can look at several, and take one.
+pub struct TriedStep {
+    step: Step,
+    split: Split,
+    turn: Rc<()>,
+}
+
+impl TriedStep {
+    pub fn split(&self) -> &Split {
+        &self.split
+    }
+}
+
+/// A proof that left no case open. Only a `Checker` makes one.
+pub struct Accepted(Proof);
+
+impl Accepted {
+    pub fn proof(&self) -> &Proof {
+        &self.0
+    }
+}
+
+/// Where a proof fails. Its steps count from 1.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("at step {line}, {refusal}")]
+pub struct Rejection {
+    pub line: usize,
+    pub refusal: Refusal,
+}
+
+impl<'a> Checker<'a> {
+    pub fn new(obligation: &'a Obligation<'a>) -> Checked<Self> {
+        let waiting = obligation.cases()?.open.into_iter().rev().map(|case| (case, 0)).collect();
+        Ok(Checker { obligation, waiting, lines: Vec::new(), turn: Rc::default() })
+    }
+
+    /// The case that the next step is about, with its depth.
+    pub fn current(&self) -> Option<(&Case, usize)> {
+        self.waiting.last().map(|(case, depth)| (case, *depth))
+    }
+
+    pub fn attempt(&self, step: Step) -> Checked<TriedStep> {
+        let split = self.obligation.split(self.current().ok_or(Refusal::Surplus)?.0, &step)?;
+        Ok(TriedStep { step, split, turn: Rc::clone(&self.turn) })
+    }
+
+    pub fn take(&mut self, TriedStep { step, split, turn }: TriedStep) -> Checked<()> {
+        if !Rc::ptr_eq(&turn, &std::mem::take(&mut self.turn)) {
+            return Err(Refusal::Inapplicable);
+        }
+        let (_, depth) = self.waiting.pop().ok_or(Refusal::Surplus)?;
+        self.lines.push(Line(step, split.open.len()));
+        self.waiting.extend(split.open.into_iter().rev().map(|case| (case, depth + 1)));
+        match depth < MAX_DEPTH
+            && self.lines.len() <= MAX_STEPS
+            && self.waiting.len() <= MAX_WAITING
+        {
+            true => Ok(()),
+            false => Err(Refusal::TooLarge),
+        }
+    }
+
+    pub fn finish(self) -> Checked<Accepted> {
+        let proof = Proof { also_agree: self.obligation.also_agree().to_vec(), lines: self.lines };
+        if self.waiting.is_empty() { Ok(Accepted(proof)) } else { Err(Refusal::Unproved) }
+    }
+}
+
+/// Checks a proof that was made elsewhere. `watch` sees each step, and can only stop the check.
+pub fn check(
+    mut obligation: Obligation,
+    proof: &Proof,
+    watch: &mut dyn FnMut(&Obligation, &Case, &Step, &Split) -> Checked<()>,
+) -> Result<Accepted, Rejection> {
+    let at = |line| move |refusal| Rejection { line, refusal };
+    obligation.tighten(&proof.also_agree).map_err(at(0))?;
+    let mut checker = Checker::new(&obligation).map_err(at(0))?;
+    if proof.lines.len() > MAX_STEPS {
+        return Err(at(MAX_STEPS + 1)(Refusal::TooLarge));
+    }
+    for (&Line(ref step, proved), line) in proof.lines.iter().zip(1..) {
+        let tried = checker.attempt(step.clone()).map_err(at(line))?;
+        let listed = tried.split.open.len();
+        if listed != proved {
+            return Err(at(line)(Refusal::Cases { listed, proved }));
+        }
+        let watched =
+            checker.current().map(|(case, _)| watch(&obligation, case, step, &tried.split));
+        watched.transpose().and_then(|_| checker.take(tried)).map_err(at(line))?;
+    }
+    checker.finish().map_err(at(proof.lines.len() + 1))
 }

@@ -2,7 +2,7 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use super::extend::{Step, Then, grow, order, reach};
+use super::extend::{Progress, Then, grow, order, reach};
 use super::satisfy::is_transition;
 use crate::algebra::{Sort, Term, Var};
 use crate::model::{Assumed, Assumption, Atom, Gap, Node, NodeTerm, Reading, Sabotage, StrandId};
@@ -83,8 +83,8 @@ fn meet(
         return;
     }
     match step(context, manner, &mut preskeleton, (atom, &nodes), again) {
-        Step::Holds => meet(context, manner, preskeleton, rest, then),
-        Step::Branched | Step::Fails => {}
+        Progress::Holds => meet(context, manner, preskeleton, rest, then),
+        Progress::Branched | Progress::Fails => {}
     }
 }
 
@@ -131,10 +131,10 @@ fn step(
     current: &mut Preskeleton,
     (atom, nodes): (Atom, &[Node]),
     again: Then,
-) -> Step {
+) -> Progress {
     match (atom, nodes) {
         (Atom::Length { role, height, .. }, &[first]) => {
-            height.numeral().map_or(Step::Fails, |height| {
+            height.numeral().map_or(Progress::Fails, |height| {
                 reach(context, current, first.strand, role, height, again)
             })
         }
@@ -158,7 +158,7 @@ fn step(
             if manner == Manner::Exact && !context.settings.has(Sabotage::CausalOrder) =>
         {
             current.edges.push((m, n));
-            Step::Holds
+            Progress::Holds
         }
         (Atom::Prec(..), &[m, n]) => order(context, current, m, n, again),
         (Atom::Assumes(assumption), _) => assume(current, assumption),
@@ -170,31 +170,31 @@ fn step(
             let (sent, received) = (current.event(m), current.event(n));
             let stored = matches!(atom, Atom::LeadsTo(..));
             if !sent.is_send() || !received.is_recv() || stored && !sent.is_state() {
-                return Step::Fails;
+                return Progress::Fails;
             }
             match equate(current, sent.message, received.message, again) {
-                Step::Holds if stored => order(context, current, m, n, again),
+                Progress::Holds if stored => order(context, current, m, n, again),
                 other => other,
             }
         }
         (Atom::SameLocn(..), &[m, n]) => {
             match [m, n].map(|n| current.event(n).message.location()) {
                 [Some(a), Some(b)] => equate(current, a, b, again),
-                _ => Step::Fails,
+                _ => Progress::Fails,
             }
         }
-        (Atom::StateNode(_), &[n]) => Step::holds_if(current.event(n).is_state()),
-        (Atom::Trans(_), &[n]) if is_transition(context, current, n) => Step::Holds,
+        (Atom::StateNode(_), &[n]) => Progress::holds_if(current.event(n).is_state()),
+        (Atom::Trans(_), &[n]) if is_transition(context, current, n) => Progress::Holds,
         (Atom::Trans(_), &[n]) => {
             // Only a load in the strand's last critical section can still become a transition.
             if current.strand(n.strand).trace[n.index()..].iter().all(|e| e.is_state()) {
                 grow(context, current, n.strand, again);
             }
-            Step::Branched
+            Progress::Branched
         }
         (Atom::Equal(..), &[m, n]) if m != n => {
             current.identify(context, m.strand, n.strand, again);
-            Step::Branched
+            Progress::Branched
         }
         (Atom::Equal(a, b), _) => equate(current, a, b, again),
         (Atom::Component(part, whole), _) => include(current, part, whole, again),
@@ -204,13 +204,13 @@ fn step(
 
 /// An indeterminate can have `part` at endlessly many places. One is tried, to find what attacks
 /// it can, and the rest are a gap.
-fn include(current: &Preskeleton, part: Term, whole: Term, again: Then) -> Step {
+fn include(current: &Preskeleton, part: Term, whole: Term, again: Then) -> Progress {
     let parts = whole.components();
     if parts.contains(&part) {
-        return Step::Holds;
+        return Progress::Holds;
     }
     if part.components().len() > 1 {
-        return Step::Fails;
+        return Progress::Fails;
     }
     for other in parts {
         current.equate(part, other, again);
@@ -221,21 +221,21 @@ fn include(current: &Preskeleton, part: Term, whole: Term, again: Then) -> Step 
             wider.equate(other, Term::pair(part, rest), again);
         }
     }
-    Step::Branched
+    Progress::Branched
 }
 
-fn equate(current: &Preskeleton, a: Term, b: Term, again: Then) -> Step {
+fn equate(current: &Preskeleton, a: Term, b: Term, again: Then) -> Progress {
     if a == b {
-        return Step::Holds;
+        return Progress::Holds;
     }
     current.equate(a, b, again);
-    Step::Branched
+    Progress::Branched
 }
 
-fn assume(current: &mut Preskeleton, assumption: Assumption) -> Step {
+fn assume(current: &mut Preskeleton, assumption: Assumption) -> Progress {
     let about_anything = matches!(assumption.kind, Assumed::Fact | Assumed::GenState);
     current.assume(assumption);
-    Step::holds_if(about_anything || assumption.term.is_atom())
+    Progress::holds_if(about_anything || assumption.term.is_atom())
 }
 
 /// Tries each value for a strand or an index that `atom` is the first to mention.

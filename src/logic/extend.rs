@@ -6,16 +6,16 @@ use crate::skeleton::{Context, Preskeleton};
 pub(super) type Then<'a> = &'a mut dyn FnMut(Preskeleton);
 
 /// What came of one step toward making an atom true.
-pub(super) enum Step {
+pub(super) enum Progress {
     Holds,
     /// Each way toward the atom was handed on, to be tried against it again.
     Branched,
     Fails,
 }
 
-impl Step {
-    pub fn holds_if(condition: bool) -> Step {
-        if condition { Step::Holds } else { Step::Fails }
+impl Progress {
+    pub fn holds_if(condition: bool) -> Progress {
+        if condition { Progress::Holds } else { Progress::Fails }
     }
 }
 
@@ -27,13 +27,13 @@ pub(super) fn reach(
     role: RoleId,
     height: usize,
     again: Then,
-) -> Step {
+) -> Progress {
     if current
         .strand(id)
         .as_instance_of(context, role)
         .is_some_and(|(reached, _)| reached >= height)
     {
-        return Step::Holds;
+        return Progress::Holds;
     }
     let shared = height.min(current.strand(id).height());
     let own = current.strand(id).role;
@@ -48,7 +48,7 @@ pub(super) fn reach(
         let added = wider.add_instance(context, role, height);
         wider.identify(context, added, id, again);
     }
-    Step::Branched
+    Progress::Branched
 }
 
 /// Adds one node to the strand, by each role that it may be a run of.
@@ -68,20 +68,20 @@ pub(super) fn order(
     early: Node,
     late: Node,
     again: Then,
-) -> Step {
+) -> Progress {
     if early.strand == late.strand {
-        return Step::holds_if(early.index() < late.index());
+        return Progress::holds_if(early.index() < late.index());
     }
     let mut arrivals = current.events_on(late.strand).filter(|(n, e)| *n <= late && e.is_recv());
     let Some((target, _)) = arrivals.next_back() else {
-        return Step::Fails;
+        return Progress::Fails;
     };
     drop(arrivals);
     let departure = current.events_on(early.strand).find(|(n, e)| *n >= early && e.is_send());
     let Some((source, _)) = departure else {
         grow(context, current, early.strand, again);
-        return Step::Branched;
+        return Progress::Branched;
     };
     current.edges.push((source, target));
-    Step::Holds
+    Progress::Holds
 }

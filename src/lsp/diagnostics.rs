@@ -11,7 +11,7 @@ use super::document::Document;
 use super::places;
 use super::settings::Settings;
 use super::workspace::Workspace;
-use crate::editor::{Kind, Note, Standing};
+use crate::editor::{Entity, Note, Standing};
 use crate::syntax::{self, Span};
 use crate::verdict::Verdict;
 
@@ -112,7 +112,7 @@ fn of_fault(
 fn inclusion(workspace: &Workspace, model: &Document, span: &Span) -> Option<Span> {
     let index = workspace.index(model);
     let mut last = None;
-    for include in index.definitions.iter().filter(|it| it.kind == Kind::Include) {
+    for include in index.definitions.iter().filter(|it| it.kind == Entity::Include) {
         if include.at.file_name() == model.name {
             last = Some(include.whole.clone());
         }

@@ -13,7 +13,7 @@ use serde_json::json;
 use super::places;
 use super::settings::Settings;
 use super::workspace::Workspace;
-use crate::editor::{Definition, Index, Kind, Standing};
+use crate::editor::{Definition, Entity, Index, Standing};
 use crate::load;
 use crate::syntax::{Diagnostic, Files};
 
@@ -62,9 +62,9 @@ pub fn completion(workspace: &Workspace, place: &Place) -> Option<Vec<Completion
     let items = index.offers(&cursor).into_iter().map(|offer| CompletionItem {
         kind: Some(match offer.kind {
             None => CompletionItemKind::KEYWORD,
-            Some(Kind::Variable) => CompletionItemKind::VARIABLE,
-            Some(Kind::Protocol) => CompletionItemKind::MODULE,
-            Some(Kind::Role) => CompletionItemKind::CLASS,
+            Some(Entity::Variable) => CompletionItemKind::VARIABLE,
+            Some(Entity::Protocol) => CompletionItemKind::MODULE,
+            Some(Entity::Role) => CompletionItemKind::CLASS,
             Some(_) => CompletionItemKind::FUNCTION,
         }),
         text_edit: Some(TextEdit::new(range, offer.word.clone()).into()),
@@ -81,7 +81,7 @@ pub fn outline(
 ) -> Option<DocumentSymbolResponse> {
     let (index, start) = workspace.look(uri, Position::default())?;
     let is_listed = |it: &Definition| {
-        it.at.file_name() == start.file_name() && it.kind != Kind::Variable && !it.name.is_empty()
+        it.at.file_name() == start.file_name() && it.kind != Entity::Variable && !it.name.is_empty()
     };
     if settings.nests_symbols {
         return Some(DocumentSymbolResponse::Nested(symbols(&index, is_listed, settings)));
@@ -122,17 +122,17 @@ fn symbols(
     parts.remove(&None).map(in_order).unwrap_or_default()
 }
 
-fn symbol_kind(kind: Kind, settings: &Settings) -> SymbolKind {
+fn symbol_kind(kind: Entity, settings: &Settings) -> SymbolKind {
     match kind {
-        Kind::Protocol => SymbolKind::MODULE,
-        Kind::Role => SymbolKind::CLASS,
-        Kind::Variable => SymbolKind::VARIABLE,
-        Kind::Macro => SymbolKind::FUNCTION,
-        Kind::Declared => SymbolKind::CONSTANT,
-        Kind::Rule => SymbolKind::PROPERTY,
-        Kind::Question if settings.has_events => SymbolKind::EVENT,
-        Kind::Question => SymbolKind::METHOD,
-        Kind::Include => SymbolKind::FILE,
+        Entity::Protocol => SymbolKind::MODULE,
+        Entity::Role => SymbolKind::CLASS,
+        Entity::Variable => SymbolKind::VARIABLE,
+        Entity::Macro => SymbolKind::FUNCTION,
+        Entity::Declared => SymbolKind::CONSTANT,
+        Entity::Rule => SymbolKind::PROPERTY,
+        Entity::Question if settings.has_events => SymbolKind::EVENT,
+        Entity::Question => SymbolKind::METHOD,
+        Entity::Include => SymbolKind::FILE,
     }
 }
 

@@ -9,11 +9,11 @@ pub struct Execution {
     pub run: Run,
     /// Every node of the run once, in an order that its ordering allows. Steps refer to one
     /// another by position here, counting from zero.
-    pub steps: Vec<Step>,
+    pub steps: Vec<ExecutionStep>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Step {
+pub struct ExecutionStep {
     pub node: Node,
     pub event: Event,
     pub source: Source,

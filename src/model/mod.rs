@@ -35,7 +35,7 @@ pub use choice::Choice;
 pub use claim::{Claim, Conclusion, Label, LeakOld, Property};
 pub use compromise::{Compromise, Kept, Reveal, Secret, When};
 pub use event::{Direction, Event};
-pub use execution::{Action, Execution, Move, Source, Step};
+pub use execution::{Action, Execution, ExecutionStep, Move, Source};
 pub use formula::{Atom, Disjunct, NodeTerm, Rule, Sentence};
 pub use gap::Gap;
 pub use kinship::Likeness;

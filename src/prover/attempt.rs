@@ -3,9 +3,9 @@
 use super::forecast::{CASE, Forecast, NEW_RUN, Sources};
 use super::moves::{Move, Rank, forced, moves};
 use super::witness::Finder;
-use super::{repeats, wishes};
+use super::{ordering, repeats};
 use crate::algebra::{Term, mix};
-use crate::kernel::{Accepted, Case, Checker, Conclusion, Question, Refusal, Step, Trial};
+use crate::kernel::{Accepted, Case, Checker, Conclusion, Obligation, Refusal, Step, TriedStep};
 
 /// Why there is no proof.
 pub enum Failure {
@@ -48,7 +48,7 @@ const MAX_FOCUS: usize = 2;
 
 /// What has been done on the way to a case.
 #[derive(Clone, PartialEq)]
-enum Deed {
+enum Decision {
     Applied(usize, Vec<Term>),
     Focused(Term),
     /// A topic was put off, first at this depth.
@@ -56,62 +56,67 @@ enum Deed {
 }
 
 struct Attempt<'a> {
-    question: &'a Question<'a>,
+    obligation: &'a Obligation<'a>,
     strategy: Strategy,
     /// How many more cases may be looked at. A large one counts for several.
     effort: &'a mut usize,
     is_stopped: &'a dyn Fn() -> bool,
-    has_wishes: bool,
+    may_lack_order: bool,
     sources: Sources,
-    deeds: Vec<Deed>,
+    decisions: Vec<Decision>,
 }
 
 pub fn run(
-    question: &Question,
+    obligation: &Obligation,
     strategy: Strategy,
     effort: &mut usize,
     is_stopped: &dyn Fn() -> bool,
 ) -> Result<Accepted, Failure> {
-    let (has_wishes, sources, deeds) =
-        (wishes::can_arise(question), Sources::default(), Vec::new());
+    let (may_lack_order, sources, decisions) =
+        (ordering::can_arise(obligation), Sources::default(), Vec::new());
     let mut attempt =
-        Attempt { question, strategy, effort, is_stopped, has_wishes, sources, deeds };
-    let mut checker = Checker::new(question)?;
-    // For each depth of the present branch, the number of deeds that lead to a case there.
+        Attempt { obligation, strategy, effort, is_stopped, may_lack_order, sources, decisions };
+    let mut checker = Checker::new(obligation)?;
+    // For each depth of the present branch, the number of decisions that lead to a case there.
     let mut marks = vec![0];
     while let Some((case, depth)) = checker.current() {
         marks.truncate(depth + 1);
-        attempt.deeds.truncate(marks[depth]);
-        let trial = attempt.choose(&checker, case, depth)?;
-        marks.push(attempt.deeds.len());
-        checker.take(trial)?;
+        attempt.decisions.truncate(marks[depth]);
+        let tried = attempt.choose(&checker, case, depth)?;
+        marks.push(attempt.decisions.len());
+        checker.take(tried)?;
     }
     Ok(checker.finish()?)
 }
 
 /// A step that is up for choice. The least is taken.
-struct Bid {
+struct Candidate {
     cost: isize,
-    trial: Result<Trial, Step>,
-    deed: Option<Deed>,
+    tried: Result<TriedStep, Step>,
+    decision: Option<Decision>,
 }
 
 impl Attempt<'_> {
-    fn attempt(&mut self, checker: &Checker, step: Step) -> Result<Trial, Failure> {
-        let trial = checker.attempt(step)?;
+    fn attempt(&mut self, checker: &Checker, step: Step) -> Result<TriedStep, Failure> {
+        let tried = checker.attempt(step)?;
         let runs = checker.current().map_or(0, |(case, _)| case.given.runs.len());
-        let cases = 1 + trial.split().open.len() + trial.split().closed.len();
-        let shapes = match &self.question.conclusion {
+        let cases = 1 + tried.split().open.len() + tried.split().closed.len();
+        let shapes = match &self.obligation.conclusion {
             Conclusion::Sentence(sentence) => sentence.conclusions.len(),
             Conclusion::Property(_) => 0,
         };
         let cost = (cases + shapes / 4) * (1 + runs / 5);
         *self.effort = self.effort.saturating_sub(cost);
-        if *self.effort == 0 || (self.is_stopped)() { Err(Failure::Spent) } else { Ok(trial) }
+        if *self.effort == 0 || (self.is_stopped)() { Err(Failure::Spent) } else { Ok(tried) }
     }
 
-    fn choose(&mut self, checker: &Checker, case: &Case, depth: usize) -> Result<Trial, Failure> {
-        if let Some(hints) = Finder::new(self.question, case).conclusion() {
+    fn choose(
+        &mut self,
+        checker: &Checker,
+        case: &Case,
+        depth: usize,
+    ) -> Result<TriedStep, Failure> {
+        if let Some(hints) = Finder::new(self.obligation, case).conclusion() {
             return self.attempt(checker, Step::Conclude(hints));
         }
         if depth > MAX_DEPTH || case.given.runs.len() > self.strategy.most_runs {
@@ -119,27 +124,27 @@ impl Attempt<'_> {
         }
         let induction = || self.strategy.inducts.then(|| repeats::induction(case)).flatten();
         if let Some(step) =
-            forced(self.question, case).or_else(induction).or_else(|| self.wish(case))
+            forced(self.obligation, case).or_else(induction).or_else(|| self.ordering_step(case))
         {
             return self.attempt(checker, step);
         }
         let mut best = self.best_law(checker, case)?;
-        let all = moves(self.question, case);
+        let all = moves(self.obligation, case);
         for rank in [Rank::Pressing, Rank::Idle, Rank::Last] {
             for next in all.iter().filter(|it| it.rank == rank) {
                 if best.as_ref().is_some_and(|best| best.cost <= self.enough()) {
                     break;
                 }
-                let bid = self.bid(checker, case, next, depth)?;
-                best = best.into_iter().chain([bid]).min_by_key(|bid| bid.cost);
+                let candidate = self.candidate(checker, case, next, depth)?;
+                best = best.into_iter().chain([candidate]).min_by_key(|candidate| candidate.cost);
             }
             if best.is_some() {
                 break;
             }
         }
         let best = best.ok_or_else(|| Failure::Open(Box::new(case.clone())))?;
-        self.deeds.extend(best.deed);
-        best.trial.or_else(|step| self.attempt(checker, step))
+        self.decisions.extend(best.decision);
+        best.tried.or_else(|step| self.attempt(checker, step))
     }
 
     /// A step that costs no more than this is taken at once.
@@ -147,77 +152,83 @@ impl Attempt<'_> {
         ranked(if self.strategy.looks_ahead { CASE } else { 0 }, 0)
     }
 
-    fn best_law(&mut self, checker: &Checker, case: &Case) -> Result<Option<Bid>, Failure> {
-        let mut best: Option<Bid> = None;
-        for (number, law) in self.question.theory.laws.iter().enumerate() {
-            let is_spent =
-                |values: &[Term]| self.deeds.contains(&Deed::Applied(number, values.to_vec()));
-            let Some((hints, values)) = Finder::new(self.question, case).breach(law, &is_spent)
+    fn best_law(&mut self, checker: &Checker, case: &Case) -> Result<Option<Candidate>, Failure> {
+        let mut best: Option<Candidate> = None;
+        for (number, law) in self.obligation.basis.laws.iter().enumerate() {
+            let is_spent = |values: &[Term]| {
+                self.decisions.contains(&Decision::Applied(number, values.to_vec()))
+            };
+            let Some((hints, values)) = Finder::new(self.obligation, case).breach(law, &is_spent)
             else {
                 continue;
             };
-            let trial = self.attempt(checker, Step::Apply { law: number, hints })?;
-            let cost = self.measure(case, &trial);
-            let deed = Some(Deed::Applied(number, values));
+            let tried = self.attempt(checker, Step::Apply { law: number, hints })?;
+            let cost = self.measure(case, &tried);
+            let decision = Some(Decision::Applied(number, values));
             if cost <= CASE {
-                return Ok(Some(Bid { cost: isize::MIN, trial: Ok(trial), deed }));
+                return Ok(Some(Candidate { cost: isize::MIN, tried: Ok(tried), decision }));
             }
-            let bid = Bid { cost: ranked(cost, 0), trial: Ok(trial), deed };
-            best = best.into_iter().chain([bid]).min_by_key(|bid| bid.cost);
+            let candidate = Candidate { cost: ranked(cost, 0), tried: Ok(tried), decision };
+            best = best.into_iter().chain([candidate]).min_by_key(|candidate| candidate.cost);
         }
         Ok(best)
     }
 
-    fn bid(
+    fn candidate(
         &mut self,
         checker: &Checker,
         case: &Case,
         next: &Move,
         depth: usize,
-    ) -> Result<Bid, Failure> {
-        let since = self.deeds.iter().find_map(|deed| match *deed {
-            Deed::PutOff(topic, since) if topic == next.topic => Some(since),
+    ) -> Result<Candidate, Failure> {
+        let since = self.decisions.iter().find_map(|decision| match *decision {
+            Decision::PutOff(topic, since) if topic == next.topic => Some(since),
             _ => None,
         });
-        self.deeds.extend(since.is_none().then_some(Deed::PutOff(next.topic, depth)));
+        self.decisions.extend(since.is_none().then_some(Decision::PutOff(next.topic, depth)));
         let credit = (depth - since.unwrap_or(depth)) * CASE / self.strategy.patience
             + (mix(next.topic.outline(), self.strategy.shuffle) >> 32) as usize % (4 * NEW_RUN)
                 * usize::from(self.strategy.shuffle > 0);
-        let mut forecast = Forecast { question: self.question, case, sources: &mut self.sources };
+        let mut forecast =
+            Forecast { obligation: self.obligation, case, sources: &mut self.sources };
         let mut cost = forecast.cost(&next.step, next.topic);
         if self.strategy.secrets_first && next.topic.is_atom() {
             cost = cost.min(CASE - 1);
         }
         if !self.strategy.looks_ahead || cost == 0 && matches!(next.step, Step::Learn(_)) {
-            return Ok(Bid {
+            return Ok(Candidate {
                 cost: ranked(cost, credit),
-                trial: Err(next.step.clone()),
-                deed: None,
+                tried: Err(next.step.clone()),
+                decision: None,
             });
         }
-        let trial = self.attempt(checker, next.step.clone())?;
-        Ok(Bid { cost: ranked(self.measure(case, &trial), credit), trial: Ok(trial), deed: None })
+        let tried = self.attempt(checker, next.step.clone())?;
+        Ok(Candidate {
+            cost: ranked(self.measure(case, &tried), credit),
+            tried: Ok(tried),
+            decision: None,
+        })
     }
 
-    fn wish(&mut self, case: &Case) -> Option<Step> {
-        let step = self.has_wishes.then(|| wishes::step(self.question, case))??;
+    fn ordering_step(&mut self, case: &Case) -> Option<Step> {
+        let step = self.may_lack_order.then(|| ordering::step(self.obligation, case))??;
         if let Step::Focus(run) = step {
-            let deed = Deed::Focused(case.given.runs[run].id);
-            if self.deeds.iter().filter(|&it| *it == deed).count() >= MAX_FOCUS {
+            let decision = Decision::Focused(case.given.runs[run].id);
+            if self.decisions.iter().filter(|&it| *it == decision).count() >= MAX_FOCUS {
                 return None;
             }
-            self.deeds.push(deed);
+            self.decisions.push(decision);
         }
         Some(step)
     }
 
     /// What is left to do after a step.
-    fn measure(&self, case: &Case, trial: &Trial) -> usize {
-        let open = trial
+    fn measure(&self, case: &Case, tried: &TriedStep) -> usize {
+        let open = tried
             .split()
             .open
             .iter()
-            .filter(|it| Finder::new(self.question, it).conclusion().is_none());
+            .filter(|it| Finder::new(self.obligation, it).conclusion().is_none());
         open.map(|it| if it.given.runs.len() > case.given.runs.len() { NEW_RUN } else { CASE })
             .sum()
     }

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::algebra::{Op, Sort, Term, Unifier};
-use crate::kernel::{Case, Fact, Moment, Node, Question, Step, is_product_of_atoms, survives};
+use crate::kernel::{Case, Fact, Moment, Node, Obligation, Step, is_product_of_atoms, survives};
 use crate::model::{Assumed, Secret, When};
 
 /// What one case costs that has no new run, and one that has.
@@ -17,7 +17,7 @@ const OPEN_EXPONENT: usize = 8 * NEW_RUN;
 pub struct Sources(FxHashMap<Term, usize>);
 
 pub struct Forecast<'a> {
-    pub question: &'a Question<'a>,
+    pub obligation: &'a Obligation<'a>,
     pub case: &'a Case,
     pub sources: &'a mut Sources,
 }
@@ -35,7 +35,7 @@ impl Forecast<'_> {
 
     fn is_before_end(&self, term: Term) -> bool {
         let claimant =
-            self.question.theory.premises.as_ref().zip(self.case.given.claimants().next());
+            self.obligation.basis.premises.as_ref().zip(self.case.given.claimants().next());
         claimant.is_some_and(|(premises, run)| {
             let end = Node { run, index: premises.length - 1 };
             self.case.timeline.is_earlier(Moment::Knows(term), Moment::Event(end))
@@ -53,7 +53,7 @@ impl Forecast<'_> {
             Some(Op::Enc(..) | Op::Hash(_)) => self.all_of(term.args().iter().copied(), is_early),
             Some(Op::Exp) => {
                 let exponent = term.args()[0];
-                if !self.question.theory.keeps_products || !is_product_of_atoms(exponent) {
+                if !self.obligation.basis.keeps_products || !is_product_of_atoms(exponent) {
                     return if exponent.is_atom() { 3 * NEW_RUN } else { OPEN_EXPONENT };
                 }
                 exponent
@@ -104,7 +104,7 @@ impl Forecast<'_> {
             Fact::Guarded(term, from) if term == atom => Some(from),
             _ => None,
         });
-        let reveals = self.question.theory.premises.iter().flat_map(|it| &it.reveals);
+        let reveals = self.obligation.basis.premises.iter().flat_map(|it| &it.reveals);
         reveals.filter(|it| is_in_time(it.when)).any(|reveal| match (guard, reveal.secret) {
             (Some(from), _) => from.is_some_and(is_in_time),
             (None, Secret::AllExponents) => atom.sort() == Sort::Rndx,
@@ -120,7 +120,7 @@ impl Forecast<'_> {
         }
         let mut unifier = Unifier::new(self.case.given.supply);
         let (mut firsts, mut relays, mut is_hidden) = (0, 0, false);
-        for site in self.question.theory.sites.iter().filter(|it| !it.is_old) {
+        for site in self.obligation.basis.sites.iter().filter(|it| !it.is_old) {
             let mut is_open = false;
             unifier.unify(site.part.term, term, &mut |unifier| {
                 let is_safe = |key: Term| {

@@ -6,8 +6,8 @@
 mod attempt;
 mod forecast;
 mod moves;
+mod ordering;
 mod repeats;
-mod wishes;
 mod witness;
 
 use std::collections::VecDeque;
@@ -16,7 +16,7 @@ pub use attempt::Failure;
 
 use self::attempt::Strategy;
 use crate::algebra::Var;
-use crate::kernel::{Accepted, Conclusion, Question, Refusal};
+use crate::kernel::{Accepted, Conclusion, Obligation, Refusal};
 use crate::model::Property;
 
 const QUICK: Strategy = Strategy {
@@ -43,7 +43,7 @@ const GROWTH: usize = 6;
 
 /// `pose` gives the question anew. `effort` is the most cases to look at.
 pub fn prove<'a>(
-    pose: &dyn Fn() -> Result<Question<'a>, Refusal>,
+    pose: &dyn Fn() -> Result<Obligation<'a>, Refusal>,
     mut effort: usize,
     is_stopped: &dyn Fn() -> bool,
 ) -> Result<Accepted, Failure> {
@@ -82,13 +82,14 @@ pub fn prove<'a>(
 }
 
 /// What else a claimant and its partner might agree on, that no other claimant has.
-fn tightenings(question: &Question) -> Vec<(usize, usize)> {
+fn tightenings(obligation: &Obligation) -> Vec<(usize, usize)> {
     let (Conclusion::Property(Property::Agree { partner, on, injective: true }), Some(premises)) =
-        (&question.conclusion, &question.theory.premises)
+        (&obligation.conclusion, &obligation.basis.premises)
     else {
         return Vec::new();
     };
-    let [claiming, partner] = [premises.role, *partner].map(|it| question.theory.protocol.role(it));
+    let [claiming, partner] =
+        [premises.role, *partner].map(|it| obligation.basis.protocol.role(it));
     let own = claiming.assumptions.iter().map(|it| it.assumption).chain(premises.assumed.clone());
     let own = own.filter(|it| it.start_in(&claiming.trace[..premises.length]).is_some());
     let fresh: Vec<Var> = own.filter_map(|it| it.term.uninverted().var()).collect();

@@ -2,13 +2,13 @@
 
 use super::repeats::is_represented;
 use crate::algebra::{Op, Sort, Term};
-use crate::kernel::{Case, Fact, Moment, Question, Step, is_rigid, parts, survives};
+use crate::kernel::{Case, Fact, Moment, Obligation, Step, is_rigid, parts, survives};
 use crate::model::{Assumed, RoleKind};
 
 /// A step that is sure to be needed.
-pub fn forced(question: &Question, case: &Case) -> Option<Step> {
+pub fn forced(obligation: &Obligation, case: &Case) -> Option<Step> {
     let unfolding = case.chains().position(|chain| !chain.within.is_indeterminate());
-    let halves = || case.given.makers_of_one_pair(&question.theory).map(|_| Step::Halves);
+    let halves = || case.given.makers_of_one_pair(&obligation.basis).map(|_| Step::Halves);
     unfolding.map(Step::Unfold).or_else(halves)
 }
 
@@ -33,7 +33,7 @@ pub struct Move {
     pub topic: Term,
 }
 
-pub fn moves(question: &Question, case: &Case) -> Vec<Move> {
+pub fn moves(obligation: &Obligation, case: &Case) -> Vec<Move> {
     let learned = case
         .given
         .facts
@@ -42,7 +42,7 @@ pub fn moves(question: &Question, case: &Case) -> Vec<Move> {
     let (learned, mut moves) = (learned.collect::<Vec<_>>(), Vec::new());
     let view = View { case, learned: &learned };
     origins(case, &mut moves);
-    supplies(question, &view, &mut moves);
+    supplies(obligation, &view, &mut moves);
     deductions(&view, &mut moves);
     cancellations(case, &mut moves);
     starts(case, &mut moves);
@@ -89,12 +89,12 @@ fn awaited(case: &Case) -> impl Iterator<Item = Term> {
     })
 }
 
-fn supplies(question: &Question, view: &View, moves: &mut Vec<Move>) {
+fn supplies(obligation: &Obligation, view: &View, moves: &mut Vec<Move>) {
     let given = &view.case.given;
     let has = |kind: Assumed, term| given.facts.contains(&Fact::Has(kind.of(term)));
     for (run, strand) in given.runs.iter().enumerate() {
-        let is_passive = question.theory.regime.passive
-            && question.theory.protocol.role(strand.role).kind == RoleKind::Regular;
+        let is_passive = obligation.basis.regime.passive
+            && obligation.basis.protocol.role(strand.role).kind == RoleKind::Regular;
         for (event, at) in strand.trace.iter().enumerate().filter(|(_, it)| it.is_recv()) {
             let (topic, channel) = (at.message, at.message.channel());
             if (is_passive || channel.is_some())

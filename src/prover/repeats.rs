@@ -1,7 +1,7 @@
 //! Noticing that the reasons for a term only go back to another like it, and so on for ever.
 
 use crate::algebra::{Op, Term};
-use crate::kernel::{Case, Fact, Kind, Moment, Step};
+use crate::kernel::{Case, Fact, Family, Moment, Step};
 
 /// Whether `term` is of a kind whose first is being looked into in its place.
 pub fn is_represented(case: &Case, term: Term) -> bool {
@@ -34,7 +34,7 @@ pub fn induction(case: &Case) -> Option<Step> {
             let own = term.vars().enumerate().filter(|it| !later.mentions(it.1));
             let (free, blanks): (Vec<usize>, Vec<Term>) =
                 own.map(|(at, var)| (at, var.term())).unzip();
-            let is_repeat = Kind { pattern: term, blanks: Term::cat(&blanks)? }.has(later)
+            let is_repeat = Family { pattern: term, blanks: Term::cat(&blanks)? }.has(later)
                 && free.len() < term.vars().count()
                 && !is_first(term)
                 && !is_represented(case, term);

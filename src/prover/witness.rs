@@ -1,14 +1,14 @@
 //! Finding the hints under which the kernel sees that a formula is true of a case.
 
 use crate::algebra::{Matcher, Term};
-use crate::kernel::{Case, Conclusion, Hearing, Hints, Law, Question};
+use crate::kernel::{Case, ClaimantView, Conclusion, Hints, Law, Obligation};
 use crate::model::{Atom, Disjunct, Property};
 
 /// The most partial matches that are tried for one formula.
 const EFFORT: usize = 5_000;
 
 pub struct Finder<'a> {
-    question: &'a Question<'a>,
+    obligation: &'a Obligation<'a>,
     case: &'a Case,
     hints: Vec<usize>,
     effort: usize,
@@ -17,14 +17,14 @@ pub struct Finder<'a> {
 type Accept<'a> = &'a mut dyn FnMut(&mut Matcher, &[usize]) -> bool;
 
 impl<'a> Finder<'a> {
-    pub fn new(question: &'a Question<'a>, case: &'a Case) -> Self {
-        Finder { question, case, hints: Vec::new(), effort: EFFORT }
+    pub fn new(obligation: &'a Obligation<'a>, case: &'a Case) -> Self {
+        Finder { obligation, case, hints: Vec::new(), effort: EFFORT }
     }
 
     /// Offers each way to match `atoms` until one is accepted, whose hints are then kept.
     fn matches(&mut self, atoms: &[Atom], known: &mut Matcher, accept: Accept) -> bool {
         let Some((&atom, rest)) = atoms.split_first() else { return accept(known, &self.hints) };
-        let ways = self.case.ways(&self.question.theory, atom, known);
+        let ways = self.case.ways(&self.obligation.basis, atom, known);
         ways.into_iter().enumerate().any(|(number, way)| {
             self.effort = self.effort.saturating_sub(1);
             self.hints.push(number);
@@ -42,11 +42,11 @@ impl<'a> Finder<'a> {
 
     /// The conclusion of a law may name any kin of a role, and that of the question only branches.
     fn satisfies(&mut self, cases: &[Disjunct], known: &mut Matcher, is_law: bool) -> bool {
-        let (theory, of) = (&self.question.theory, self.case);
+        let (basis, of) = (&self.obligation.basis, self.case);
         cases.iter().enumerate().any(|(number, case)| {
             self.hints.push(number);
             let is_found = self.matches(&case.atoms, known, &mut |it, _| {
-                it.finish(&mut |found| is_law || of.has_fit_partners(theory, case, found))
+                it.finish(&mut |found| is_law || of.has_fit_partners(basis, case, found))
             });
             if !is_found {
                 self.hints.pop();
@@ -56,15 +56,15 @@ impl<'a> Finder<'a> {
     }
 
     pub fn conclusion(mut self) -> Option<Vec<usize>> {
-        match &self.question.conclusion {
+        match &self.obligation.conclusion {
             _ if self.case.given.must_be_impossible => None,
             Conclusion::Sentence(sentence) => {
-                let mut known = Question::assignment(sentence, self.case);
+                let mut known = Obligation::assignment(sentence, self.case);
                 self.satisfies(&sentence.conclusions, &mut known, false).then_some(self.hints)
             }
             Conclusion::Property(Property::Ensures { claimant, conclusions }) => {
-                let theory = &self.question.theory;
-                let mut known = Hearing::new(theory, theory.premises.as_ref()?, self.case)?
+                let basis = &self.obligation.basis;
+                let mut known = ClaimantView::new(basis, basis.premises.as_ref()?, self.case)?
                     .assignment(*claimant);
                 conclusions
                     .iter()
@@ -79,7 +79,7 @@ impl<'a> Finder<'a> {
     fn by_counting(mut self) -> Option<Vec<usize>> {
         for _ in 0..EFFORT {
             let mut tried = Hints::new(&self.hints);
-            if self.question.is_answered(self.case, &mut tried) {
+            if self.obligation.is_answered(self.case, &mut tried) {
                 return Some(self.hints);
             }
             let widths = tried.widths;
@@ -97,17 +97,20 @@ impl<'a> Finder<'a> {
         law: &Law,
         spent: &dyn Fn(&[Term]) -> bool,
     ) -> Option<(Vec<usize>, Vec<Term>)> {
-        let (question, case, mut found) = (self.question, self.case, None);
+        let (obligation, case, mut found) = (self.obligation, self.case, None);
         self.matches(&law.sentence.antecedent, &mut Matcher::default(), &mut |known, hints| {
-            let values = question.instance(&case.given, law, known).filter(|values| {
+            let values = obligation.instance(&case.given, law, known).filter(|values| {
                 let mut known = Matcher::default();
                 law.sentence
                     .universals
                     .iter()
                     .zip(values)
                     .for_each(|(&var, &it)| known.bind(var, it));
-                !Finder::new(question, case).satisfies(&law.sentence.conclusions, &mut known, true)
-                    && !spent(values)
+                !Finder::new(obligation, case).satisfies(
+                    &law.sentence.conclusions,
+                    &mut known,
+                    true,
+                ) && !spent(values)
             });
             found = values.map(|values| (hints.to_vec(), values));
             found.is_some()

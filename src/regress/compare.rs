@@ -4,7 +4,7 @@
 //! strictest likeness first; what is left over was lost or is new.
 
 use super::diagram::Diagram;
-use super::{Question, Record, RecordedProblem};
+use super::{Record, RecordedProblem, RecordedVerdict};
 
 /// Past this many symmetries of a point of view, a reordering may be reported as a change.
 const MAX_SYMMETRIES: usize = 5040;
@@ -115,10 +115,14 @@ fn of_problem(old: &RecordedProblem, new: &RecordedProblem) -> Vec<Difference> {
 }
 
 /// An edit to a role can change the ranks in a meaning, and a renaming changes the text.
-fn pair_questions<'a>(old: &'a [Question], new: &'a [Question]) -> Pairing<'a, Question> {
-    let same_text =
-        |old: &Question, new: &Question| old.owner == new.owner && old.written == new.written;
-    let same_meaning = |old: &Question, new: &Question| {
+fn pair_questions<'a>(
+    old: &'a [RecordedVerdict],
+    new: &'a [RecordedVerdict],
+) -> Pairing<'a, RecordedVerdict> {
+    let same_text = |old: &RecordedVerdict, new: &RecordedVerdict| {
+        old.owner == new.owner && old.written == new.written
+    };
+    let same_meaning = |old: &RecordedVerdict, new: &RecordedVerdict| {
         old.owner == new.owner && old.meaning.is_isomorphic_to(&new.meaning)
     };
     let exact =
@@ -132,7 +136,7 @@ fn pair_questions<'a>(old: &'a [Question], new: &'a [Question]) -> Pairing<'a, Q
     exact().by(same_text).by(same_meaning)
 }
 
-fn of_questions(old: &[Question], new: &[Question]) -> Vec<Difference> {
+fn of_questions(old: &[RecordedVerdict], new: &[RecordedVerdict]) -> Vec<Difference> {
     let Pairing { pairs, lost, gained } = pair_questions(old, new);
     let changed = pairs.into_iter().filter(|(old, new)| old.verdict != new.verdict);
     let changed = changed.map(|(old, new)| {
@@ -143,11 +147,11 @@ fn of_questions(old: &[Question], new: &[Question]) -> Vec<Difference> {
     changed.chain(lost).chain(gained).collect()
 }
 
-fn unpaired_question(word: &str, question: &Question) -> Difference {
+fn unpaired_question(word: &str, question: &RecordedVerdict) -> Difference {
     about(question, word, &question.verdict)
 }
 
-fn about(question: &Question, what: &str, verdict: &str) -> Difference {
+fn about(question: &RecordedVerdict, what: &str, verdict: &str) -> Difference {
     let written = question.written.clone();
     match &question.owner {
         Some(owner) => Difference::new(format!("{what} claim {written} of {owner}: {verdict}")),

@@ -17,7 +17,7 @@ pub use read::{is_record, read};
 pub use record::Record;
 pub use write::write;
 
-use self::record::{HEADER, Question, RecordedProblem, VERSION};
+use self::record::{HEADER, RecordedProblem, RecordedVerdict, VERSION};
 use crate::report::json;
 use crate::verdict::Analysis;
 

@@ -1,7 +1,7 @@
 //! From the text of a record to its terms.
 
 use super::diagram::{Diagram, Node, Strand};
-use super::{HEADER, Question, Record, RecordedProblem, VERSION};
+use super::{HEADER, Record, RecordedProblem, RecordedVerdict, VERSION};
 use crate::algebra::{Op, Symbol, Term};
 use crate::saved::{Vocabulary, check_version};
 use crate::syntax::{Diagnostic, Result, Sexp, read_text};
@@ -98,14 +98,14 @@ fn problem(
     })
 }
 
-fn question(form: &Sexp, owner: Option<String>, verdict: &Sexp) -> Result<Question> {
+fn question(form: &Sexp, owner: Option<String>, verdict: &Sexp) -> Result<RecordedVerdict> {
     let written = only(clause(form, "written")?)?;
     let label = written.args().iter().find(|it| it.is("label")).and_then(|it| it.args().get(1..));
     let label =
         label.map(|texts| texts.iter().filter_map(Sexp::text).collect::<Vec<_>>().join(" "));
     let written = label.unwrap_or_else(|| written.to_string());
     let meaning = diagram(clause(form, "meaning")?)?;
-    Ok(Question { owner, written, meaning, verdict: verdict.to_string() })
+    Ok(RecordedVerdict { owner, written, meaning, verdict: verdict.to_string() })
 }
 
 fn diagram(form: &Sexp) -> Result<Diagram> {

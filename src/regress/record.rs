@@ -11,7 +11,7 @@ pub struct Record {
     /// The options that change what a result means.
     pub(super) semantics: Vec<String>,
     pub(super) problems: Vec<RecordedProblem>,
-    pub(super) claims: Vec<Question>,
+    pub(super) claims: Vec<RecordedVerdict>,
 }
 
 impl Record {
@@ -39,11 +39,11 @@ pub(super) struct RecordedProblem {
     pub(super) limit: Option<String>,
     pub(super) point_of_view: Diagram,
     pub(super) shapes: Vec<Diagram>,
-    pub(super) goals: Vec<Question>,
+    pub(super) goals: Vec<RecordedVerdict>,
 }
 
 /// A goal or a claim.
-pub(super) struct Question {
+pub(super) struct RecordedVerdict {
     /// Whose claim it is: `ROLE (PROTOCOL)`.
     pub(super) owner: Option<String>,
     pub(super) written: String,

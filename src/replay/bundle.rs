@@ -7,13 +7,14 @@ use super::terms::{self, has_parameters};
 use super::{Checked, Fault};
 use crate::algebra::Term;
 use crate::model::{
-    Event, Execution, Instance, Likeness, Node, Protocol, Role, RoleId, Run, Step, StrandId,
+    Event, Execution, ExecutionStep, Instance, Likeness, Node, Protocol, Role, RoleId, Run,
+    StrandId,
 };
 
 pub struct Bundle<'a> {
     pub protocol: &'a Protocol,
     pub run: &'a Run,
-    pub steps: &'a [Step],
+    pub steps: &'a [ExecutionStep],
     traces: Vec<Vec<Event>>,
     /// The position of each node among the steps, by strand and index.
     positions: Vec<Vec<usize>>,
@@ -50,7 +51,7 @@ impl<'a> Bundle<'a> {
     }
 
     /// Appends a step, all of whose predecessors must have been taken.
-    fn take(&mut self, step: &Step) -> Checked {
+    fn take(&mut self, step: &ExecutionStep) -> Checked {
         let (node, position) = (step.node, self.past.len());
         let taken = self.positions.get(node.strand.number());
         let Some(taken) = taken.filter(|taken| taken.len() == node.index()) else {

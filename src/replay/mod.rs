@@ -37,7 +37,7 @@ use point_of_view::View;
 
 /// What an execution is offered as evidence of.
 #[derive(Clone, Copy, Debug)]
-pub enum Question<'a> {
+pub enum Target<'a> {
     /// It is an instance of the problem's point of view.
     Problem(&'a Problem),
     /// It is such an instance, and the goal fails in it.
@@ -46,33 +46,33 @@ pub enum Question<'a> {
     Claim(RoleId, &'a Claim),
 }
 
-/// Accepts `execution` if `protocol` allows it and it answers `question`. A claim is judged in
+/// Accepts `execution` if `protocol` allows it and it answers `target`. A claim is judged in
 /// `Claim::protocol`; the protocol may be given before or after that change.
 pub fn check(
     protocol: &Protocol,
-    question: Question,
+    target: Target,
     execution: &Execution,
     regime: Regime,
 ) -> Result<(), Rejection> {
     let is_written = protocol.roles[1..].iter().all(|role| role.kind == RoleKind::Regular);
-    let changed = match question {
-        Question::Claim(role, claim) if is_written => Some(claim.protocol(protocol, role)),
+    let changed = match target {
+        Target::Claim(role, claim) if is_written => Some(claim.protocol(protocol, role)),
         _ => None,
     };
     let bundle = Bundle::new(changed.as_ref().unwrap_or(protocol), execution)?;
 
-    match question {
-        Question::Problem(problem) | Question::Goal(problem, _) => {
+    match target {
+        Target::Problem(problem) | Target::Goal(problem, _) => {
             let view = point_of_view::view(problem, &bundle)?;
-            let assumptions = check_instance(&bundle, (problem, &view), question, regime)?;
-            let Question::Goal(_, goal) = question else { return Ok(()) };
+            let assumptions = check_instance(&bundle, (problem, &view), target, regime)?;
+            let Target::Goal(_, goal) = target else { return Ok(()) };
             let refutes = Structure::new(&bundle, &assumptions, None, true).fails(&goal.sentence);
             Fault::NotViolated.unless(refutes, || "the goal holds in this run".into())
         }
-        Question::Claim(role, claim) => {
+        Target::Claim(role, claim) => {
             let claimants = Claimants::new(role, claim, &bundle)?;
             let (problem, view) = claimants.view(role);
-            let assumptions = check_instance(&bundle, (&problem, &view), question, regime)?;
+            let assumptions = check_instance(&bundle, (&problem, &view), target, regime)?;
             claimants.check_reveals(&problem, &assumptions)?;
             let runs = Some((role, &view.strands[..]));
             claimants.check_fails(&Structure::new(&bundle, &assumptions, runs, true))
@@ -80,20 +80,20 @@ pub fn check(
     }
 }
 
-/// What `question` assumes, as that stands in an execution which `check` has accepted.
-pub fn assumed(protocol: &Protocol, question: Question, execution: &Execution) -> Vec<Assumption> {
-    let view = Bundle::new(protocol, execution).and_then(|bundle| match question {
-        Question::Problem(problem) | Question::Goal(problem, _) => {
+/// What `target` assumes, as that stands in an execution which `check` has accepted.
+pub fn assumed(protocol: &Protocol, target: Target, execution: &Execution) -> Vec<Assumption> {
+    let view = Bundle::new(protocol, execution).and_then(|bundle| match target {
+        Target::Problem(problem) | Target::Goal(problem, _) => {
             point_of_view::view(problem, &bundle)
         }
-        Question::Claim(role, claim) => Ok(Claimants::new(role, claim, &bundle)?.view(role).1),
+        Target::Claim(role, claim) => Ok(Claimants::new(role, claim, &bundle)?.view(role).1),
     });
     view.into_iter().flat_map(|view| view.assumptions).map(|(_, image)| image).collect()
 }
 
 /// The long-term keys that a claim drops, as they stand in an execution which `check` has accepted.
-pub fn dropped_keys(protocol: &Protocol, question: Question, execution: &Execution) -> Vec<Term> {
-    let Question::Claim(role, claim) = question else { return Vec::new() };
+pub fn dropped_keys(protocol: &Protocol, target: Target, execution: &Execution) -> Vec<Term> {
+    let Target::Claim(role, claim) = target else { return Vec::new() };
     let keys = Bundle::new(protocol, execution)
         .and_then(|bundle| Ok(Claimants::new(role, claim, &bundle)?.dropped_keys(role)));
     keys.unwrap_or_default()
@@ -103,7 +103,7 @@ pub fn dropped_keys(protocol: &Protocol, question: Question, execution: &Executi
 fn check_instance(
     bundle: &Bundle,
     (problem, view): (&Problem, &View),
-    question: Question,
+    target: Target,
     regime: Regime,
 ) -> Checked<Assumptions> {
     let mut assumptions = Assumptions::of(bundle)?;
@@ -115,11 +115,11 @@ fn check_instance(
     assumptions.check(bundle)?;
     receptions::check(bundle, &assumptions, regime.passive)?;
     state::check(bundle)?;
-    let claimants = match question {
-        Question::Claim(role, _) => Some((role, &view.strands[..])),
+    let claimants = match target {
+        Target::Claim(role, _) => Some((role, &view.strands[..])),
         _ => None,
     };
-    let is_verdict = !matches!(question, Question::Problem(_));
+    let is_verdict = !matches!(target, Target::Problem(_));
     let structure = Structure::new(bundle, &assumptions, claimants, is_verdict);
     Fault::PointOfView.unless(structure.satisfies(&view.constraints), || {
         "the run does not meet the conditions of the point of view".into()

@@ -7,7 +7,7 @@ use super::bundle::Bundle;
 use super::deduction::Adversary;
 use super::{Checked, Fault};
 use crate::algebra::{Kind, Op, Sort, Term};
-use crate::model::{Action, Assumed, Move, RoleKind, Source, Step};
+use crate::model::{Action, Assumed, ExecutionStep, Move, RoleKind, Source};
 
 pub fn check(bundle: &Bundle, assumptions: &Assumptions, passive: bool) -> Checked {
     let unguessable = &assumptions.unguessable(bundle);
@@ -29,7 +29,7 @@ struct Reception<'a> {
     unguessable: &'a [Term],
     passive: bool,
     position: usize,
-    step: &'a Step,
+    step: &'a ExecutionStep,
 }
 
 impl Reception<'_> {
@@ -41,7 +41,7 @@ impl Reception<'_> {
     }
 
     /// The step at `position`, if it is a transmission that precedes this reception.
-    fn earlier_send(&self, position: usize) -> Option<&Step> {
+    fn earlier_send(&self, position: usize) -> Option<&ExecutionStep> {
         let step = self.bundle.steps.get(position)?;
         (step.event.is_send() && self.bundle.step_precedes(position, self.position)).then_some(step)
     }

@@ -7,7 +7,7 @@ use std::io::{self, Write};
 
 use super::picture::{self, Drawing, FONT_SIZE, Flow, Look, PADDING, Plate, Point, Wire};
 use super::words::cast::Cast;
-use super::words::questions::Question;
+use super::words::questions::Answered;
 use super::words::{outcome, steps, wrap};
 use crate::search::{Fate, Label};
 use crate::verdict::{Analysis, Search};
@@ -61,7 +61,7 @@ fn node(id: usize, plate: &Plate, page_height: usize) -> String {
         Look::Send => "style=filled, fillcolor=\"#dcebfc\"",
         Look::Receive => "style=rounded",
         Look::State => "shape=note, style=filled, fillcolor=\"#fbf1d3\"",
-        Look::Adversary | Look::Deed => {
+        Look::Adversary | Look::Work => {
             "style=\"filled,dashed\", color=\"#b3261e\", fillcolor=\"#fdeeed\""
         }
         Look::Reveal => "style=\"filled,bold\", color=\"#8a6100\", fillcolor=\"#fbf1d3\"",
@@ -107,12 +107,12 @@ pub fn write_tree(analysis: &Analysis, out: &mut dyn Write) -> io::Result<()> {
     for (result, number) in analysis.problems.iter().zip(1..) {
         let (search, protocol) = (&result.search, result.search.problem.protocol.name);
         searches.push((format!("{protocol}, problem {number}"), search));
-        let goals = Question::of_goals(result).into_iter().filter(|goal| goal.has_own_search);
+        let goals = Answered::of_goals(result).into_iter().filter(|goal| goal.has_own_search);
         searches.extend(
             goals.map(|g| (format!("{protocol}, problem {number}, {}", g.subject), g.search)),
         );
     }
-    for claim in analysis.claims.iter().map(Question::of_claim) {
+    for claim in analysis.claims.iter().map(Answered::of_claim) {
         let protocol = claim.search.problem.protocol.name;
         searches.push((format!("{protocol}, {}", claim.subject), claim.search));
     }

@@ -7,7 +7,7 @@ use super::picture::{
     self, Drawing, FONT_SIZE, Figure, LINE_HEIGHT, Look, PADDING, Plate, Point, Wire,
 };
 use super::words::outcome;
-use super::words::questions::Question;
+use super::words::questions::Answered;
 use crate::verdict::{Analysis, ProblemResult};
 
 pub(super) const STYLE: &str = include_str!("diagram.css");
@@ -34,7 +34,7 @@ pub fn of_problem(analysis: &Analysis, number: usize, result: &ProblemResult) ->
 }
 
 /// The attack on one goal or claim, if there is one.
-pub fn of_attack(analysis: &Analysis, question: &Question) -> Option<String> {
+pub fn of_attack(analysis: &Analysis, question: &Answered) -> Option<String> {
     let figure = Figure::of_attack(question, &analysis.settings)?;
     Some(document(&figure.title, &picture::draw(analysis, std::slice::from_ref(&figure))))
 }
@@ -118,7 +118,7 @@ fn outline(group: &mut Markup, plate: &Plate) {
     match plate.look {
         Look::Title | Look::Note => {}
         Look::Strand | Look::Listener | Look::Send => rectangle(0, 0),
-        Look::Adversary | Look::Deed | Look::Reveal | Look::Disclosure => rectangle(0, 0),
+        Look::Adversary | Look::Work | Look::Reveal | Look::Disclosure => rectangle(0, 0),
         Look::Receive | Look::Unrealized => rectangle(0, 11),
         Look::PointOfView => [3, 0].into_iter().for_each(|outset| rectangle(outset, 0)),
         Look::State => {

@@ -10,7 +10,7 @@ use super::words::cast::{Cast, title};
 use super::words::diagnosis::diagnose;
 use super::words::differences::differences;
 use super::words::narration::narrate;
-use super::words::questions::Question;
+use super::words::questions::Answered;
 use super::words::{fill, outcome, printable, width};
 use crate::model::{Execution, Settings, StrandId};
 use crate::search::Vertex;
@@ -62,7 +62,7 @@ pub fn write(analysis: &Analysis, style: &Style, out: &mut dyn Write) -> io::Res
     for claims in analysis.claims.chunk_by(|a, b| Arc::ptr_eq(&a.protocol, &b.protocol)) {
         let kind = if claims[0].protocol.is_automatic { "Automatic claims" } else { "Claims" };
         page.heading(0, &format!("{kind} of {}", claims[0].protocol.name))?;
-        page.questions(&claims.iter().map(Question::of_claim).collect::<Vec<_>>())?;
+        page.questions(&claims.iter().map(Answered::of_claim).collect::<Vec<_>>())?;
     }
     page.heading(0, &outcome::summary(analysis))
 }
@@ -73,7 +73,7 @@ pub fn of_problem(settings: &Settings, number: usize, result: &ProblemResult) ->
 }
 
 /// One verdict, with its attack.
-pub fn of_question(settings: &Settings, question: &Question) -> String {
+pub fn of_question(settings: &Settings, question: &Answered) -> String {
     excerpt(settings, |page| page.questions(std::slice::from_ref(question)))
 }
 
@@ -158,7 +158,7 @@ impl Page<'_> {
         if !result.goals.is_empty() {
             writeln!(self.out)?;
         }
-        self.questions(&Question::of_goals(result))
+        self.questions(&Answered::of_goals(result))
     }
 
     fn ordering(&mut self, indent: usize, cast: &Cast) -> io::Result<()> {
@@ -234,15 +234,15 @@ impl Page<'_> {
 
     fn run(&mut self, cast: &Cast, execution: &Execution) -> io::Result<()> {
         for (line, number) in narrate(cast, execution, self.settings.passive).iter().zip(1..) {
-            for deed in &line.work {
-                self.line(10, ASIDE, &format!("the adversary {deed}"))?;
+            for work in &line.work {
+                self.line(10, ASIDE, &format!("the adversary {work}"))?;
             }
             self.paragraph(&format!("{number:6}. "), [8, 12], PLAIN, &line.sentence(cast))?;
         }
         Ok(())
     }
 
-    fn questions(&mut self, questions: &[Question]) -> io::Result<()> {
+    fn questions(&mut self, questions: &[Answered]) -> io::Result<()> {
         for question in questions {
             self.verdict(question)?;
             if question.has_own_search && question.judgement.verdict == Verdict::Unknown {
@@ -263,7 +263,7 @@ impl Page<'_> {
     }
 
     /// A question with its location, or else the two apart if they do not fit on a line.
-    pub fn placed(&self, indent: usize, question: &Question) -> (String, Option<String>) {
+    pub fn placed(&self, indent: usize, question: &Answered) -> (String, Option<String>) {
         let (subject, place) = (question.subject.clone(), format!("({})", question.location));
         if indent + width(&subject) + width(&place) < self.style.width() {
             (format!("{subject} {place}"), None)
@@ -273,7 +273,7 @@ impl Page<'_> {
     }
 
     /// The verdict and its question, and under them a line for each thing that is said of it.
-    pub fn verdict(&mut self, question: &Question) -> io::Result<()> {
+    pub fn verdict(&mut self, question: &Answered) -> io::Result<()> {
         let indent = 2 + LABEL;
         let (subject, place) = self.placed(indent, question);
         self.verdict_line(question.judgement.verdict, &subject)?;

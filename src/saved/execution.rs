@@ -8,8 +8,8 @@ use indexmap::IndexMap;
 use super::terms::{Vocabulary, single};
 use crate::algebra::{Names, Op, Sort, Term, Var};
 use crate::model::{
-    Action, Assumed, Assumption, Event, Instance, Move, Node, Problem, Protocol, RoleId, Run,
-    Source, Step, StrandId,
+    Action, Assumed, Assumption, Event, ExecutionStep, Instance, Move, Node, Problem, Protocol,
+    RoleId, Run, Source, StrandId,
 };
 use crate::report::json::{parameters, schema};
 use crate::syntax::{Diagnostic, Result};
@@ -150,7 +150,7 @@ impl<'a> Reader<'a> {
         })
     }
 
-    pub fn step(&self, step: &schema::Step) -> Result<Step> {
+    pub fn step(&self, step: &schema::StepEntry) -> Result<ExecutionStep> {
         let read = |moves: &[schema::Move]| {
             moves.iter().map(|one| self.adversary_move(one)).collect::<Result<_>>()
         };
@@ -160,7 +160,7 @@ impl<'a> Reader<'a> {
             schema::Source::Adversary { moves } => Source::Adversary(read(moves)?),
             schema::Source::InitialState { moves } => Source::InitialState(read(moves)?),
         };
-        Ok(Step { node: self.node(step.node)?, event: self.event(&step.event)?, source })
+        Ok(ExecutionStep { node: self.node(step.node)?, event: self.event(&step.event)?, source })
     }
 
     fn adversary_move(&self, written: &schema::Move) -> Result<Move> {

@@ -5,7 +5,7 @@ use serde::Deserialize;
 use super::check_version;
 use super::execution::Reader;
 use super::terms::single;
-use crate::kernel::{self, Question, Subject};
+use crate::kernel::{self, Obligation, Subject};
 use crate::model::{Model, Regime, Run};
 use crate::report::json::proofs::{Document, Entry, FORMAT, Topic, VERSION};
 use crate::report::json::source;
@@ -98,9 +98,9 @@ pub fn unproved<'a>(document: &Document, model: &'a Model) -> Vec<&'a Location> 
 pub fn rule(entry: &Entry, model: &Model, regime: Regime) -> Ruling {
     let verdict = if entry.vacuous { "is vacuous" } else { "has no attack" };
     let check = |subject: Subject| {
-        let question =
-            Question::new(subject, entry.vacuous, regime).map_err(|it| it.to_string())?;
-        kernel::check(question, &entry.proof, &mut |_, _, _, _| Ok(()))
+        let obligation =
+            Obligation::new(subject, entry.vacuous, regime).map_err(|it| it.to_string())?;
+        kernel::check(obligation, &entry.proof, &mut |_, _, _, _| Ok(()))
             .map(drop)
             .map_err(|it| it.to_string())
     };

@@ -6,7 +6,7 @@ use super::premises::Premises;
 use super::{Saved, claims};
 use crate::algebra::Matcher;
 use crate::model::{Execution, Goal, Instance, Problem, Protocol, Regime};
-use crate::replay::{self, Question};
+use crate::replay::{self, Target};
 use crate::report::json::{self, schema};
 use crate::syntax::{Diagnostic, Result};
 use crate::verdict::{Status, Verdict, execution::explain};
@@ -46,7 +46,7 @@ pub fn recheck(Saved { result, model }: &Saved) -> Vec<Finding> {
             &subject,
             &saved.answer,
             &claim.protocol(protocol, role),
-            Question::Claim(role, claim),
+            Target::Claim(role, claim),
         );
     }
     let is_open = model.leaves_questions_open() && !premises.is_first_meaning();
@@ -107,7 +107,7 @@ impl Audit {
         let mut executions = Vec::new();
         for (shape, number) in saved.shapes.iter().zip(1..) {
             if shape.unrealized.is_empty() || shape.execution.is_some() {
-                let outcome = self.replay(shape, &problem.protocol, Question::Problem(problem));
+                let outcome = self.replay(shape, &problem.protocol, Target::Problem(problem));
                 executions.extend(self.note(&format!("{subject}, shape {number}"), outcome));
             }
         }
@@ -118,12 +118,11 @@ impl Audit {
             if verdict(&found.answer) == Some(Verdict::Holds) {
                 self.require(subject, self.may_hold(goal, problem, saved, &executions));
             }
-            let deciding =
-                goal.own_problem.as_deref().map(|own| Question::Goal(own, &own.goals[0]));
-            let question = deciding.unwrap_or(Question::Goal(problem, goal));
+            let deciding = goal.own_problem.as_deref().map(|own| Target::Goal(own, &own.goals[0]));
+            let target = deciding.unwrap_or(Target::Goal(problem, goal));
             let asked = goal.own_problem.as_deref().unwrap_or(problem);
             self.require(subject, self.premises.of_goal(&found.answer, asked));
-            self.answer(subject, &found.answer, &problem.protocol, question);
+            self.answer(subject, &found.answer, &problem.protocol, target);
         }
     }
 
@@ -140,8 +139,8 @@ impl Audit {
         }
         let is_finished = saved.status == schema::Progress::Finished;
         ensure(is_finished, || "it is said to hold, but its search is unfinished".into())?;
-        let question = Question::Goal(problem, goal);
-        let refutes = |run| replay::check(&problem.protocol, question, run, self.regime).is_ok();
+        let target = Target::Goal(problem, goal);
+        let refutes = |run| replay::check(&problem.protocol, target, run, self.regime).is_ok();
         ensure(!executions.iter().any(refutes), || {
             "it is said to hold, but fails in a shape".into()
         })
@@ -152,13 +151,13 @@ impl Audit {
         subject: &str,
         answer: &schema::Answer,
         protocol: &Protocol,
-        question: Question,
+        target: Target,
     ) {
         let word = &answer.verdict;
         let fault = match (verdict(answer), &answer.attack) {
             (None, _) => format!("`{word}` is no verdict"),
             (Some(Verdict::Violated), Some(attack)) if attack.execution.is_some() => {
-                let outcome = self.replay(attack, protocol, question);
+                let outcome = self.replay(attack, protocol, target);
                 self.note(&format!("{subject}, attack"), outcome);
                 return;
             }
@@ -179,12 +178,12 @@ impl Audit {
         &self,
         shape: &schema::Shape,
         protocol: &Protocol,
-        question: Question,
+        target: Target,
     ) -> Result<Execution> {
         let reader = Reader::new(protocol, &shape.skeleton)?;
-        let problem = match question {
-            Question::Problem(problem) | Question::Goal(problem, _) => Some(problem),
-            Question::Claim(..) => None,
+        let problem = match target {
+            Target::Problem(problem) | Target::Goal(problem, _) => Some(problem),
+            Target::Claim(..) => None,
         };
         let run = reader.mapped_run(&shape.map, problem)?;
         let execution = match &shape.execution {
@@ -196,16 +195,15 @@ impl Audit {
                 Diagnostic::unplaced("no order of its events supplies every reception")
             })?,
         };
-        replay::check(protocol, question, &execution, self.regime).map_err(|rejection| {
-            let is_outdated =
-                self.premises.is_outdated() && !matches!(question, Question::Problem(_));
+        replay::check(protocol, target, &execution, self.regime).map_err(|rejection| {
+            let is_outdated = self.premises.is_outdated() && !matches!(target, Target::Problem(_));
             let hint = "; if an earlier release found it, analyze the model again";
             Diagnostic::unplaced(rejection.reason + if is_outdated { hint } else { "" })
         })?;
         self.premises.of_run(
             protocol,
             &execution.run,
-            replay::assumed(protocol, question, &execution),
+            replay::assumed(protocol, target, &execution),
         )?;
         Ok(execution)
     }

@@ -9,7 +9,7 @@ use super::placement::{Placement, Sender};
 use super::transforming::Transforming;
 use super::transmissions::Place;
 use super::twins::{Shelter, Twins};
-use super::{Limit, Searcher, Step, Test, TestKind};
+use super::{Limit, Searcher, Successor, Test, TestKind};
 use crate::algebra::Unifier;
 use crate::skeleton::Skeleton;
 
@@ -19,7 +19,7 @@ pub(super) fn augmentations(
     skeleton: &Skeleton,
     test: &Test,
     budget: usize,
-) -> Vec<Step> {
+) -> Vec<Successor> {
     solve(searcher, skeleton, test, None, skeleton.unifier(), budget)
 }
 
@@ -28,7 +28,7 @@ pub(super) fn augmentations_by_twins(
     searcher: &Searcher,
     skeleton: &Skeleton,
     test: &Test,
-) -> Result<Vec<Step>, Limit> {
+) -> Result<Vec<Successor>, Limit> {
     let mut supply = skeleton.supply;
     let twins = Twins::new(skeleton, test, searcher.context.settings.bound, &mut supply);
     if !test.escape.iter().any(|&member| twins.can_differ_in(member)) {
@@ -45,7 +45,7 @@ fn solve(
     twins: Option<&Twins>,
     mut unifier: Unifier,
     budget: usize,
-) -> Vec<Step> {
+) -> Vec<Successor> {
     let (context, targets) = (searcher.context, &test.escape_set().targets());
     let widened = twins.map(|twins| twins.with_copies(&test.escape));
     let shelter = Shelter::new(test, twins.zip(widened.as_deref()));
@@ -71,6 +71,6 @@ fn solve(
             break;
         }
     }
-    steps.extend(Step::missed_by(&unifier, skeleton));
+    steps.extend(Successor::missed_by(&unifier, skeleton));
     steps
 }

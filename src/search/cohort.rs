@@ -2,7 +2,7 @@
 
 use super::augmentation::augmentations;
 use super::cost::cost;
-use super::{Operation, Phase, Searcher, Step, Test, TestKind};
+use super::{Operation, Phase, Searcher, Successor, Test, TestKind};
 use crate::algebra::{Op, Sort, Term, Unifier};
 use crate::model::{Assumed, RoleId, Rule, Sabotage, StrandId};
 use crate::skeleton::{Preskeleton, Rivals, Scene, Skeleton, Strand};
@@ -14,22 +14,26 @@ pub(super) fn solutions(
     scene: &Scene,
     test: &Test,
     budget: usize,
-) -> Vec<Step> {
+) -> Vec<Successor> {
     Solutions { searcher, skeleton: scene.skeleton(), test, budget, steps: Vec::new() }.all(scene)
 }
 
 pub(super) struct Cohort {
     /// Each comes with whether it still has all the strands of the skeleton.
-    pub members: Vec<(Step, bool)>,
+    pub members: Vec<(Successor, bool)>,
     /// Whether some solution was thinned back to the skeleton itself.
     pub returns: bool,
 }
 
 /// Thins the solutions of a test of `skeleton`, and keeps the most general.
-pub(super) fn cohort(searcher: &Searcher, skeleton: &Skeleton, solutions: Vec<Step>) -> Cohort {
+pub(super) fn cohort(
+    searcher: &Searcher,
+    skeleton: &Skeleton,
+    solutions: Vec<Successor>,
+) -> Cohort {
     let (context, mut returns) = (searcher.context, false);
     let thinned = searcher.phases.time(Phase::Thinning, || {
-        let thin = |mut step: Step| {
+        let thin = |mut step: Successor| {
             let Some(thinner) = step.skeleton.thinned(context) else { return Some((step, true)) };
             step.skeleton = thinner;
             let is_same = step.skeleton.is_isomorphic_to(context, skeleton);
@@ -59,12 +63,12 @@ pub(super) fn cohort(searcher: &Searcher, skeleton: &Skeleton, solutions: Vec<St
 fn most_general(
     searcher: &Searcher,
     parent: &Skeleton,
-    mut members: Vec<(Step, bool)>,
-) -> Vec<(Step, bool)> {
+    mut members: Vec<(Successor, bool)>,
+) -> Vec<(Successor, bool)> {
     let context = searcher.context;
     let size =
         |it: &Skeleton| (it.strands.len(), it.strands.iter().map(|it| it.height()).sum::<usize>());
-    let ends_alike = |general: &Step, special: &Skeleton| {
+    let ends_alike = |general: &Successor, special: &Skeleton| {
         searcher.novelty.is_none()
             || matches!(general.operation, Operation::AddedListener(_))
             || [size(parent), size(special)].contains(&size(&general.skeleton))
@@ -90,11 +94,11 @@ pub(super) struct Solutions<'a> {
     pub skeleton: &'a Skeleton,
     pub test: &'a Test,
     budget: usize,
-    pub steps: Vec<Step>,
+    pub steps: Vec<Successor>,
 }
 
 impl Solutions<'_> {
-    fn all(mut self, scene: &Scene) -> Vec<Step> {
+    fn all(mut self, scene: &Scene) -> Vec<Successor> {
         let critical = self.test.critical;
         let exponent = (critical.op() == Some(Op::Exp)).then(|| critical.args()[0]);
         if exponent.is_some_and(|exponent| self.is_hopeless(exponent)) {
@@ -126,7 +130,8 @@ impl Solutions<'_> {
         let (searcher, steps) = (self.searcher, &mut self.steps);
         candidate.seal(searcher.context, Rivals::Reject, &mut |skeleton| {
             steps.extend(
-                Some(Step::new(skeleton, operation.clone())).filter(|it| !searcher.is_needless(it)),
+                Some(Successor::new(skeleton, operation.clone()))
+                    .filter(|it| !searcher.is_needless(it)),
             )
         });
     }
@@ -165,7 +170,7 @@ impl Solutions<'_> {
                 });
             }
         }
-        self.steps.extend(Step::missed_by(&unifier, skeleton));
+        self.steps.extend(Successor::missed_by(&unifier, skeleton));
     }
 
     /// The adversary has a key that opens a member of the escape set or makes the critical term.

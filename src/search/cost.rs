@@ -1,7 +1,7 @@
 //! What a test costs: a guess at how much searching its solutions lead to.
 
 use super::tactic::Jump;
-use super::{Operation, Step};
+use super::{Operation, Successor};
 use crate::model::{Assumed, Gap};
 use crate::skeleton::Skeleton;
 
@@ -25,9 +25,9 @@ impl Jump {
 
 /// The cost of these solutions of a test of `parent`. A role costs more each time that it is added,
 /// so a test that only ever calls for one more run loses its turn.
-pub(super) fn cost(parent: &Skeleton, steps: &[Step]) -> usize {
+pub(super) fn cost(parent: &Skeleton, steps: &[Successor]) -> usize {
     let precursors = |it: &Skeleton| it.assumed(Assumed::Precursor).count();
-    let of_step = |step: &Step| match step.operation {
+    let of_step = |step: &Successor| match step.operation {
         _ if step.skeleton.gap == Some(Gap::Overflow) => UNAFFORDABLE,
         Operation::AddedStrand { role, .. } => {
             STRAND + parent.strands.iter().filter(|it| it.role == role).count()

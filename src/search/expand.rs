@@ -6,7 +6,7 @@ use super::cohort::{Cohort, cohort};
 use super::generalize::generalize;
 use super::tactic::Tactic;
 use super::weighing::Weighings;
-use super::{Fate, Limit, Phase, Predicate, Searcher, Step, Steps, Test, Vertex};
+use super::{Fate, Limit, Phase, Predicate, Searcher, Successor, Successors, Test, Vertex};
 use crate::logic::RuleLimit;
 use crate::model::{Node, Reading};
 use crate::skeleton::{Scene, Skeleton};
@@ -23,14 +23,14 @@ pub(super) struct Expansion {
 
 pub(super) struct Outcome {
     pub fate: Fate,
-    pub steps: Steps,
+    pub steps: Successors,
     /// Whether a further step led straight back to the same skeleton.
     pub returns: bool,
 }
 
 impl From<Fate> for Outcome {
     fn from(fate: Fate) -> Self {
-        Outcome { fate, steps: Steps::default(), returns: false }
+        Outcome { fate, steps: Successors::default(), returns: false }
     }
 }
 
@@ -108,10 +108,10 @@ impl Searcher<'_> {
     }
 
     /// Makes children of the solutions of a test.
-    fn follow(&self, vertex: &Vertex, solutions: Vec<Step>) -> Result<Outcome, Limit> {
-        let (skeleton, Steps { cases, gap }) = (&vertex.skeleton, Steps::of(solutions)?);
+    fn follow(&self, vertex: &Vertex, solutions: Vec<Successor>) -> Result<Outcome, Limit> {
+        let (skeleton, Successors { cases, gap }) = (&vertex.skeleton, Successors::of(solutions)?);
         let Cohort { members, returns } = cohort(self, skeleton, cases);
-        let mut steps = Steps { cases: Vec::new(), gap };
+        let mut steps = Successors { cases: Vec::new(), gap };
         for (step, is_whole) in members {
             let close = || self.close_and_thin(step, is_whole.then_some(skeleton));
             steps.absorb(self.phases.time(Phase::Rules, close)?);
@@ -129,16 +129,20 @@ impl Searcher<'_> {
     }
 
     /// Closes a step under the rules. `parent` is closed, and the step an instance of it.
-    pub(super) fn close(&self, step: Step, parent: Option<&Skeleton>) -> Result<Steps, Limit> {
+    pub(super) fn close(
+        &self,
+        step: Successor,
+        parent: Option<&Skeleton>,
+    ) -> Result<Successors, Limit> {
         if self.rules.is_empty() {
-            return Steps::of(vec![step]);
+            return Successors::of(vec![step]);
         }
-        let Step { skeleton, operation, rules } = step;
+        let Successor { skeleton, operation, rules } = step;
         let closed = self
             .rules
             .close(self.context, skeleton, parent)
             .map_err(|RuleLimit(name)| Limit::Rule(name))?;
-        let steps = closed.into_iter().map(|closed| Step {
+        let steps = closed.into_iter().map(|closed| Successor {
             skeleton: closed.skeleton,
             operation: operation.clone(),
             rules: rules
@@ -147,22 +151,26 @@ impl Searcher<'_> {
                 .chain(closed.applied.into_iter().filter(|r| !rules.contains(r)))
                 .collect(),
         });
-        Steps::of(steps.collect())
+        Successors::of(steps.collect())
     }
 
     /// What the rules say of a new strand can be what makes it the twin of an old one.
-    fn close_and_thin(&self, step: Step, parent: Option<&Skeleton>) -> Result<Steps, Limit> {
+    fn close_and_thin(
+        &self,
+        step: Successor,
+        parent: Option<&Skeleton>,
+    ) -> Result<Successors, Limit> {
         let closed = self.close(step, parent)?;
         if closed.cases.iter().all(|step| step.rules.is_empty()) {
             return Ok(closed);
         }
-        let mut steps = Steps { cases: Vec::new(), gap: closed.gap };
+        let mut steps = Successors { cases: Vec::new(), gap: closed.gap };
         for step in closed.cases {
             match Some(&step.skeleton)
                 .filter(|_| !step.rules.is_empty())
                 .and_then(|s| s.thinned(self.context))
             {
-                Some(skeleton) => steps.absorb(self.close(Step { skeleton, ..step }, None)?),
+                Some(skeleton) => steps.absorb(self.close(Successor { skeleton, ..step }, None)?),
                 None => steps.cases.push(step),
             }
         }

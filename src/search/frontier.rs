@@ -11,7 +11,9 @@ use super::agenda::Agenda;
 use super::expand::{Expansion, Outcome};
 use super::tactic::Tactic;
 use super::weighing::Weighings;
-use super::{Derivation, Fate, Label, Limit, Operation, Phase, Searcher, Step, Steps, Vertex};
+use super::{
+    Derivation, Fate, Label, Limit, Operation, Phase, Searcher, Successor, Successors, Vertex,
+};
 use crate::model::Node;
 use crate::skeleton::{Scene, Skeleton};
 
@@ -167,13 +169,13 @@ impl<'a> Frontier<'a> {
         self.adopt_all(label, outcome.steps, known);
     }
 
-    pub fn adopt_all(&mut self, parent: Label, steps: Steps, unchecked: Label) {
+    pub fn adopt_all(&mut self, parent: Label, steps: Successors, unchecked: Label) {
         self.derivation.shortfall = self.derivation.shortfall.or(steps.gap.map(Limit::from));
         steps.cases.into_iter().for_each(|step| self.adopt(parent, step, unchecked));
     }
 
     /// Adds a child, unless it repeats a skeleton whose label is `unchecked` or more.
-    fn adopt(&mut self, parent: Label, step: Step, unchecked: Label) {
+    fn adopt(&mut self, parent: Label, step: Successor, unchecked: Label) {
         match self.recall(&step, unchecked) {
             Some(seen) => self.derivation.note_seen(parent, seen),
             None => {
@@ -201,7 +203,7 @@ impl<'a> Frontier<'a> {
     pub fn record(
         &mut self,
         parent: Option<Label>,
-        Step { mut skeleton, operation, rules }: Step,
+        Successor { mut skeleton, operation, rules }: Successor,
     ) -> Label {
         skeleton.start_afresh();
         let is_step = !matches!(operation, Operation::Hull);
@@ -229,7 +231,7 @@ impl<'a> Frontier<'a> {
         }
     }
 
-    fn recall(&self, step: &Step, from: Label) -> Option<Label> {
+    fn recall(&self, step: &Successor, from: Label) -> Option<Label> {
         let realized = matches!(step.operation, Operation::Generalized(_));
         self.searcher.phases.time(Phase::Isomorphism, || self.find(&step.skeleton, from, realized))
     }

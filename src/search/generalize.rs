@@ -4,7 +4,7 @@
 //! and the rules restored, it is still realized and the old skeleton is a proper instance of it.
 
 use super::separation::separations;
-use super::{Generalization, Operation, Predicate, Searcher, Step};
+use super::{Generalization, Operation, Predicate, Searcher, Successor};
 use crate::logic::enforce_constraints;
 use crate::model::{Assumed, Assumption, Edge, Node, StrandId};
 use crate::skeleton::{Context, Preskeleton, Rivals, Scene, Skeleton};
@@ -15,7 +15,7 @@ pub(super) fn generalize(
     searcher: &Searcher,
     skeleton: &Skeleton,
     is_known: Predicate,
-) -> Option<Step> {
+) -> Option<Successor> {
     let generalizer = Generalizer { searcher, context: searcher.context };
     let kinds = [
         Generalizer::delete_nodes,
@@ -39,7 +39,7 @@ pub(super) fn generalize(
         general = Some(next);
         steps.push(how);
     }
-    Some(Step::new(general?, Operation::Generalized(steps)))
+    Some(Successor::new(general?, Operation::Generalized(steps)))
 }
 
 struct Generalizer<'a> {

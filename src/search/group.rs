@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use super::cohort::Solutions;
 use super::degrees::is_out_of_reach;
 use super::transmissions::note_static_exponents;
-use super::{Operation, Step};
+use super::{Operation, Successor};
 use crate::algebra::{Sort, Symbol, Term, Unifier};
 use crate::model::Assumed;
 use crate::skeleton::Scene;
@@ -16,7 +16,7 @@ impl Solutions<'_> {
     pub(super) fn factors(&mut self, scene: &Scene) {
         let (exponent, knowledge) = (self.test.critical, scene.knowledge_at(self.test.node));
         let secret = exponent.factors().filter(|&atom| !knowledge.derives(atom));
-        let cohorts = secret.map(|atom| -> Vec<Step> {
+        let cohorts = secret.map(|atom| -> Vec<Successor> {
             let mut candidate = (**self.skeleton).clone();
             candidate.assume(Assumed::Absent.of(Term::pair(atom, exponent)));
             self.add(candidate, Operation::AddedAbsence(atom, exponent));

@@ -18,7 +18,6 @@ mod luck;
 mod novelty;
 mod phases;
 mod placement;
-mod relay;
 mod reveals;
 mod searcher;
 mod separation;
@@ -29,6 +28,7 @@ mod transforming;
 #[cfg(test)]
 mod tests;
 mod transmissions;
+mod turns;
 mod twins;
 mod weighing;
 
@@ -36,7 +36,7 @@ pub use authentication::{Test, TestKind};
 pub use derivation::{Derivation, Fate, Generalization, Label, Limit, Operation, Vertex};
 pub use phases::{Phase, Phases};
 pub use searcher::{Aim, Predicate};
-use searcher::{Searcher, Step, Steps};
+use searcher::{Searcher, Successor, Successors};
 
 use crate::logic::Rules;
 use crate::skeleton::Context;
@@ -51,7 +51,7 @@ pub fn search(context: &Context, aim: Aim) -> Derivation {
         transmissions: transmissions::Transmissions::new(context.protocol),
         phases: Phases::new(context.settings.stats),
     };
-    let mut derivation = relay::run(&searcher);
+    let mut derivation = turns::run(&searcher);
     derivation.shortfall = derivation.shortfall.or(context.choices.gap().map(Limit::from));
     derivation.phases = searcher.phases;
     derivation

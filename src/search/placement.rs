@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::twins::Shelter;
-use super::{Operation, Step, Test, TestKind};
+use super::{Operation, Successor, Test, TestKind};
 use crate::algebra::{Term, Unifier, Var};
 use crate::model::{Assumed, Event, Node, RoleId, Sabotage, StrandId};
 use crate::skeleton::{Context, Preskeleton, Rivals, Skeleton, Strand};
@@ -42,7 +42,7 @@ pub(super) struct Placement<'a> {
     pub sender: Sender<'a>,
     /// Different choices often arrive at the same substitution.
     tried: FxHashSet<(Option<StrandId>, Vec<Term>)>,
-    steps: &'a mut Vec<Step>,
+    steps: &'a mut Vec<Successor>,
 }
 
 impl<'a> Placement<'a> {
@@ -51,7 +51,7 @@ impl<'a> Placement<'a> {
         skeleton: &'a Skeleton,
         test: &'a Test,
         sender: Sender<'a>,
-        steps: &'a mut Vec<Step>,
+        steps: &'a mut Vec<Successor>,
     ) -> Self {
         Placement { context, skeleton, test, sender, tried: FxHashSet::default(), steps }
     }
@@ -158,7 +158,7 @@ impl<'a> Placement<'a> {
                 None => Operation::AddedStrand { role, height },
             };
             candidate.seal(context, Rivals::Reject, &mut |skeleton| {
-                self.steps.push(Step::new(skeleton, operation.clone()))
+                self.steps.push(Successor::new(skeleton, operation.clone()))
             });
         });
     }

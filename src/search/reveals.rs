@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::cohort::Solutions;
 use super::transmissions::note_powers;
-use super::{Operation, Step};
+use super::{Operation, Successor};
 use crate::algebra::{Sort, Symbol, Term};
 use crate::model::{Assumed, Kept, RoleId, Sabotage, Secret};
 use crate::skeleton::{Preskeleton, Strand};
@@ -80,7 +80,7 @@ impl Solutions<'_> {
             let (candidate, operation) = self.revealing(candidate.substituted(unifier), role, atom);
             self.add(candidate, operation);
         });
-        self.steps.extend(Step::missed_by(&unifier, self.skeleton));
+        self.steps.extend(Successor::missed_by(&unifier, self.skeleton));
     }
 
     /// One reveal of a value is enough, as nothing precedes it that need not.

@@ -45,7 +45,7 @@ pub(super) struct Searcher<'a> {
 
 impl Searcher<'_> {
     /// Whether a solution is one that no execution needs.
-    pub fn is_needless(&self, step: &Step) -> bool {
+    pub fn is_needless(&self, step: &Successor) -> bool {
         step.skeleton.gap.is_none()
             && self.novelty.is_some_and(|it| it.is_lacking(self.context, &step.skeleton))
     }
@@ -57,48 +57,48 @@ impl Searcher<'_> {
 }
 
 /// A skeleton, and how it came from its parent.
-pub(super) struct Step {
+pub(super) struct Successor {
     pub skeleton: Skeleton,
     pub operation: Operation,
     pub rules: Vec<Symbol>,
 }
 
-impl Step {
+impl Successor {
     pub fn new(skeleton: Skeleton, operation: Operation) -> Self {
-        Step { skeleton, operation, rules: Vec::new() }
+        Successor { skeleton, operation, rules: Vec::new() }
     }
 
     /// The step that stands for any instances of `skeleton` that `unifier` gave up.
-    pub fn missed_by(unifier: &Unifier, skeleton: &Skeleton) -> Option<Step> {
+    pub fn missed_by(unifier: &Unifier, skeleton: &Skeleton) -> Option<Successor> {
         let missed = skeleton.missed_by(unifier)?;
-        Some(Step::new(missed.into_stated(), Operation::Hull))
+        Some(Successor::new(missed.into_stated(), Operation::Hull))
     }
 }
 
 /// Steps to explore, and why there may be others.
 #[derive(Default)]
-pub(super) struct Steps {
-    pub cases: Vec<Step>,
+pub(super) struct Successors {
+    pub cases: Vec<Successor>,
     pub gap: Option<Gap>,
 }
 
-impl Steps {
+impl Successors {
     /// After an overflow, none of the cases is explored.
-    pub fn of(cases: Vec<Step>) -> Result<Steps, Limit> {
+    pub fn of(cases: Vec<Successor>) -> Result<Successors, Limit> {
         let overflowed = cases.iter().any(|step| step.skeleton.gap == Some(Gap::Overflow));
         if overflowed { Err(Limit::Overflow) } else { Ok(cases.into()) }
     }
 
-    pub fn absorb(&mut self, other: Steps) {
+    pub fn absorb(&mut self, other: Successors) {
         self.cases.extend(other.cases);
         self.gap = self.gap.or(other.gap);
     }
 }
 
-impl From<Vec<Step>> for Steps {
-    fn from(mut cases: Vec<Step>) -> Self {
+impl From<Vec<Successor>> for Successors {
+    fn from(mut cases: Vec<Successor>) -> Self {
         let gap = cases.iter().find_map(|step| step.skeleton.gap);
         cases.retain(|step| step.skeleton.gap.is_none());
-        Steps { cases, gap }
+        Successors { cases, gap }
     }
 }

@@ -2,7 +2,7 @@
 
 use super::frontier::Frontier;
 use super::tactic::Tactic;
-use super::{Fate, Label, Operation, Searcher, Step, Steps};
+use super::{Fate, Label, Operation, Searcher, Successor, Successors};
 use crate::logic::enforce_constraints;
 use crate::model::{Gap, StrandId};
 use crate::skeleton::{Preskeleton, Rivals};
@@ -23,16 +23,17 @@ impl<'a> Frontier<'a> {
         stated.pin_origins(|stated, origin| !stated.may_move(context, origin));
         let mut hull = Vec::new();
         enforce_constraints(context, stated.clone(), &mut |richer| {
-            richer
-                .seal(context, Rivals::Merge, &mut |it| hull.push(Step::new(it, Operation::Hull)));
+            richer.seal(context, Rivals::Merge, &mut |it| {
+                hull.push(Successor::new(it, Operation::Hull))
+            });
         });
-        let Steps { cases: mut hull, gap } = hull.into();
+        let Successors { cases: mut hull, gap } = hull.into();
         self.derivation.shortfall = gap.map(Into::into);
         let stated = stated.into_stated();
         let is_skeleton =
             matches!(&hull[..], [only] if only.skeleton.is_isomorphic_to(context, &stated));
         let root = if is_skeleton { hull.remove(0).skeleton } else { stated };
-        self.record(None, Step::new(root, Operation::Stated));
+        self.record(None, Successor::new(root, Operation::Stated));
         if !is_skeleton {
             self.derivation.vertex_mut(0).fate = Fate::Preskeleton;
             hull.into_iter().for_each(|step| _ = self.record(Some(0), step));
@@ -48,7 +49,7 @@ impl<'a> Frontier<'a> {
 
     fn close(&mut self, label: Label) {
         let skeleton = self.derivation.vertex(label).skeleton.clone();
-        let closed = self.searcher.close(Step::new(skeleton, Operation::Rules), None);
+        let closed = self.searcher.close(Successor::new(skeleton, Operation::Rules), None);
         match self.searcher.check().and(closed) {
             Ok(steps) if matches!(&steps.cases[..], [only] if only.rules.is_empty()) => {
                 self.remember(label)
@@ -93,7 +94,7 @@ impl<'a> Frontier<'a> {
         let mut merged = Vec::new();
         skeleton.identify(context, late, early, &mut |one| {
             one.seal(context, Rivals::Merge, &mut |skeleton| {
-                merged.push(Step::new(skeleton, Operation::Collapsed(late, early)));
+                merged.push(Successor::new(skeleton, Operation::Collapsed(late, early)));
             });
         });
         let closed: Result<Vec<_>, _> =

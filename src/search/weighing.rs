@@ -4,7 +4,7 @@ use super::authentication::{Test, Tests};
 use super::cohort::solutions;
 use super::cost::{PLAIN, cost};
 use super::tactic::{Jump, Tactic};
-use super::{Label, Searcher, Step};
+use super::{Label, Searcher, Successor};
 use crate::skeleton::Scene;
 
 /// Where fewer weighings than one in this many find a cheaper test, most are left out.
@@ -43,7 +43,7 @@ impl Searcher<'_> {
         test: &mut Test,
         mut others: Tests,
         jump: Jump,
-    ) -> (Vec<Step>, Weighings) {
+    ) -> (Vec<Successor>, Weighings) {
         let mut best = solutions(self, scene, test, usize::MAX);
         let mut budget = jump.budget(cost(scene.skeleton(), &best));
         let (mut tests, mut jumps) = (0, 0);

@@ -7,7 +7,7 @@ use crate::kernel::{Case, Fact, Moment, Subject};
 use crate::model::{
     Goal, Instance, Problem, Property, Protocol, Regime, RoleId, Run, StrandId, When,
 };
-use crate::replay::Question;
+use crate::replay::Target;
 
 pub fn is_attack(subject: Subject, case: &Case, regime: Regime) -> bool {
     let mut run = run_of(case);
@@ -40,13 +40,13 @@ pub fn is_attack(subject: Subject, case: &Case, regime: Regime) -> bool {
                 });
                 run.point_of_view.push(listener);
             }
-            replays(&protocol, Question::Claim(role, claim), &run)
+            replays(&protocol, Target::Claim(role, claim), &run)
         }
         Subject::Goal(listed, goal) if listed.is_of_goal() => {
             let (problem, goal): (&Problem, &Goal) =
                 goal.own_problem.as_deref().map_or((listed, goal), |own| (own, &own.goals[0]));
             let mut accept =
-                |run: &Run| replays(&problem.protocol, Question::Goal(problem, goal), run);
+                |run: &Run| replays(&problem.protocol, Target::Goal(problem, goal), run);
             place(problem, &mut run, &mut Matcher::default(), &mut accept)
         }
         // These speak of shapes, which leave out much that an execution may have.

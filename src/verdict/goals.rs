@@ -15,7 +15,7 @@ use crate::kernel::Subject;
 use crate::logic::{Counterexample, Plan, World};
 use crate::model::{Goal, Problem, Reading, Regime, Sabotage};
 use crate::notation::Notation;
-use crate::replay::Question;
+use crate::replay::Target;
 use crate::search::{Aim, Label, Limit, search};
 use crate::skeleton::{Context, Skeleton};
 
@@ -62,14 +62,9 @@ fn replay_shapes(
     // A search that ran out of time says so already.
     realized.take_while(|_| watch.halt().is_none() || derivation.finished()).try_for_each(
         |(label, vertex)| {
-            replayed(
-                &problem.protocol,
-                Question::Problem(problem),
-                &vertex.skeleton.to_run(),
-                regime,
-            )
-            .map(drop)
-            .map_err(|why| format!("the shape with label {label} does not replay: {why}"))
+            replayed(&problem.protocol, Target::Problem(problem), &vertex.skeleton.to_run(), regime)
+                .map(drop)
+                .map_err(|why| format!("the shape with label {label} does not replay: {why}"))
         },
     )
 }
@@ -254,7 +249,7 @@ fn judge<'a>(
     failing: impl Iterator<Item = &'a (Label, Counterexample)>,
 ) -> Judgement {
     let failures = failing.map(|(label, found)| (*label, failure(search, goal, *label, found)));
-    Judgement::of(search, Question::Goal(&search.problem, goal), regime, failures.collect())
+    Judgement::of(search, Target::Goal(&search.problem, goal), regime, failures.collect())
 }
 
 /// Says which part of the conclusion fails in a shape, and for which values.

@@ -6,7 +6,7 @@ use super::execution::{explain, with_reveals};
 use super::notes::notes;
 use crate::kernel::{Accepted, Proof};
 use crate::model::{Execution, Problem, Protocol, Regime, Run};
-use crate::replay::{self, Question};
+use crate::replay::{self, Target};
 use crate::search::{Derivation, Label};
 
 /// The answer to a goal or a claim.
@@ -109,7 +109,7 @@ impl Judgement {
     /// Judges a search by the shapes that fail the question, each given with what fails in it.
     pub(super) fn of(
         Search { problem, derivation, .. }: &Search,
-        question: Question,
+        question: Target,
         regime: Regime,
         failures: Vec<(Label, String)>,
     ) -> Self {
@@ -152,7 +152,7 @@ impl Judgement {
 /// `run` as an execution, if the checker takes it for an answer to the question.
 pub(super) fn replayed(
     protocol: &Protocol,
-    question: Question,
+    question: Target,
     run: &Run,
     regime: Regime,
 ) -> Result<Execution, String> {

@@ -8,12 +8,12 @@ use crate::model::{
     RoleId, RoleKind, Run, Source,
 };
 use crate::notation::Notation;
-use crate::replay::Question;
+use crate::replay::Target;
 
-pub fn notes(protocol: &Protocol, question: Question, execution: &Execution) -> Vec<String> {
+pub fn notes(protocol: &Protocol, target: Target, execution: &Execution) -> Vec<String> {
     let run = &execution.run;
-    let mut notes = match question {
-        Question::Claim(role, claim) => [
+    let mut notes = match target {
+        Target::Claim(role, claim) => [
             kinship(protocol, run, role, claim),
             keys_sent(protocol, run),
             halves_apart(protocol, run),

@@ -5,18 +5,18 @@ use crate::model::{Assumed, Assumption, Atom, Claim, Protocol, RoleId, RoleKind,
 use crate::skeleton::Skeleton;
 
 /// The assumptions of a claim, of which a safe key counts only once a search has met it.
-pub(super) struct Ledger {
+pub(super) struct Usage {
     /// Over the claiming role's parameters, each with whether it counts.
     entries: Vec<(Assumption, bool)>,
 }
 
-impl Ledger {
+impl Usage {
     pub fn new(protocol: &Protocol, role: RoleId, claim: &Claim) -> Self {
         let is_about_keys = |atom: &Atom| matches!(atom, Atom::Assumes(it) if it.is_secrecy());
         let are_read =
             protocol.rules.iter().any(|rule| rule.sentence.antecedent.iter().any(is_about_keys));
         let entry = |it: Assumption| (it, are_read || is_explicit(protocol, role, claim, it));
-        Ledger { entries: claim.assumptions(protocol, role).into_iter().map(entry).collect() }
+        Usage { entries: claim.assumptions(protocol, role).into_iter().map(entry).collect() }
     }
 
     pub fn assumed(&self) -> Vec<Assumption> {

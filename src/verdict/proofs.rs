@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use super::dissent::is_attack;
 use super::inquiry::Inquiry;
 use super::judgement::{Assurance, Judgement, Search, Verdict};
-use crate::kernel::{self, Proof, Question, Refusal, Subject};
+use crate::kernel::{self, Obligation, Proof, Refusal, Subject};
 use crate::model::{Assumption, Property, Run};
 use crate::prover::{self, Failure};
 use crate::search::Fate;
@@ -95,13 +95,14 @@ impl Inquiry<'_> {
     /// Whether `proof`, or another that is not much longer, stands without these of a claim's keys.
     pub fn is_proved_without(&self, subject: Subject, proof: &Proof, keys: &[Assumption]) -> bool {
         let pose = || {
-            let mut question = Question::new(subject, false, self.settings.regime())?;
-            if let Some(premises) = &mut question.theory.premises {
+            let mut obligation = Obligation::new(subject, false, self.settings.regime())?;
+            if let Some(premises) = &mut obligation.basis.premises {
                 premises.assumed.retain(|assumed| !keys.contains(assumed));
             }
-            Ok(question)
+            Ok(obligation)
         };
-        let stands = |question| kernel::check(question, proof, &mut |_, _, _, _| Ok(())).is_ok();
+        let stands =
+            |obligation| kernel::check(obligation, proof, &mut |_, _, _, _| Ok(())).is_ok();
         let effort = proof.lines.len() * EFFORT_PER_LINE;
         pose().is_ok_and(stands) || prover::prove(&pose, effort, &|| self.is_stopped()).is_ok()
     }
@@ -114,7 +115,7 @@ impl Inquiry<'_> {
 
     fn prove(&self, subject: Subject, is_vacuous: bool, effort: usize) -> Result<Assurance, Fault> {
         let regime = self.settings.regime();
-        let pose = || Question::new(subject, is_vacuous, regime);
+        let pose = || Obligation::new(subject, is_vacuous, regime);
         let outcome = prover::prove(&pose, effort, &|| self.is_stopped());
         let why = match outcome {
             Ok(proof) => return Ok(Assurance::Checked(proof)),

@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use crate::explorer::form::Form;
 use crate::explorer::generate::case::{Case, case};
 use crate::explorer::verdicts::{analyze, compare, load, settings};
-use crate::kernel::{self, Line, Proof, Question, Refusal, Step, Subject};
+use crate::kernel::{self, Line, Obligation, Proof, Refusal, Step, Subject};
 use crate::model::{Model, Sabotage, Settings};
 use crate::prover::{self, Failure};
 use crate::samples;
@@ -36,7 +36,7 @@ pub fn subject(model: &Model) -> Option<Subject<'_>> {
 fn prove(written: &Form, is_vacuous: bool, settings: &Settings) -> Option<Proof> {
     let model = load(written)?;
     let subject = subject(&model)?;
-    let pose = || Question::new(subject, is_vacuous, settings.regime());
+    let pose = || Obligation::new(subject, is_vacuous, settings.regime());
     match prover::prove(&pose, EFFORT, &|| false) {
         Ok(accepted) => Some(accepted.proof().clone()),
         Err(Failure::Refused(Refusal::TooLarge | Refusal::Unsupported(_))) => None,
@@ -46,9 +46,9 @@ fn prove(written: &Form, is_vacuous: bool, settings: &Settings) -> Option<Proof>
 }
 
 fn accepts(model: &Model, is_vacuous: bool, settings: &Settings, proof: &Proof) -> bool {
-    let question =
-        subject(model).and_then(|it| Question::new(it, is_vacuous, settings.regime()).ok());
-    question.is_some_and(|it| kernel::check(it, proof, &mut |_, _, _, _| Ok(())).is_ok())
+    let obligation =
+        subject(model).and_then(|it| Obligation::new(it, is_vacuous, settings.regime()).ok());
+    obligation.is_some_and(|it| kernel::check(it, proof, &mut |_, _, _, _| Ok(())).is_ok())
 }
 
 fn mutated(proof: &Proof, rng: &mut Rng) -> Proof {

@@ -7,44 +7,46 @@ use rayon::prelude::*;
 use super::SHOWN;
 use crate::explorer::form::Form;
 use crate::explorer::generate;
-use crate::explorer::shapes::{Blame, Tally, Trial, compare};
+use crate::explorer::shapes::{Blame, Tally, Variation, compare};
 use crate::model::Sabotage;
 use crate::replay::tests::{problem, try_problem};
 use crate::samples;
 
 const SEEDS: Range<u64> = 0..300;
-const DEFAULT: Trial = Trial { deoriginate: false, sabotage: None };
-const DEORIGINATE: Trial = Trial { deoriginate: true, sabotage: None };
+const DEFAULT: Variation = Variation { deoriginate: false, sabotage: None };
+const DEORIGINATE: Variation = Variation { deoriginate: true, sabotage: None };
 
-fn blame(model: &Form, trial: Trial) -> Option<Blame> {
-    Some(compare(&try_problem(&model.text()).ok()?, trial).err()?.blame)
+fn blame(model: &Form, variation: Variation) -> Option<Blame> {
+    Some(compare(&try_problem(&model.text()).ok()?, variation).err()?.blame)
 }
 
 /// Compares the search with the explorer on each seed, and describes where they disagree.
-fn sweep(seeds: Range<u64>, trial: Trial) -> (Tally, Vec<String>) {
+fn sweep(seeds: Range<u64>, variation: Variation) -> (Tally, Vec<String>) {
     // A few made-up points of view contradict themselves, and the loader refuses them.
     let outcome =
-        |seed| Some((seed, compare(&try_problem(&generate::model(seed).text()).ok()?, trial)));
+        |seed| Some((seed, compare(&try_problem(&generate::model(seed).text()).ok()?, variation)));
     let outcomes: Vec<_> = seeds.into_par_iter().filter_map(outcome).collect();
     let (mut tally, mut reports) = (Tally::default(), Vec::new());
     for (seed, outcome) in outcomes {
         match outcome {
             Ok(more) => tally = tally.plus(more),
-            Err(found) if reports.len() < SHOWN => reports.push(report(seed, trial, found.blame)),
+            Err(found) if reports.len() < SHOWN => {
+                reports.push(report(seed, variation, found.blame))
+            }
             Err(found) => reports.push(format!("seed {seed}: {:?}", found.blame)),
         }
     }
     (tally, reports)
 }
 
-fn report(seed: u64, trial: Trial, blamed: Blame) -> String {
-    let text = generate::model(seed).shrink(|model| blame(model, trial) == Some(blamed)).text();
-    let evidence = compare(&problem(&text), trial).expect_err("it was shrunk so").evidence;
-    format!("seed {seed}: {blamed:?}, {trial:?}\n{text}{evidence}")
+fn report(seed: u64, variation: Variation, blamed: Blame) -> String {
+    let text = generate::model(seed).shrink(|model| blame(model, variation) == Some(blamed)).text();
+    let evidence = compare(&problem(&text), variation).expect_err("it was shrunk so").evidence;
+    format!("seed {seed}: {blamed:?}, {variation:?}\n{text}{evidence}")
 }
 
-fn agrees_on_made_up_protocols(trial: Trial) {
-    let (tally, reports) = sweep(SEEDS, trial);
+fn agrees_on_made_up_protocols(variation: Variation) {
+    let (tally, reports) = sweep(SEEDS, variation);
     assert!(reports.is_empty(), "{}", reports.join("\n"));
     // A comparison with no executions to compare would pass whatever the search did.
     assert!(tally.live * 2 > SEEDS.count(), "{tally:?}");
@@ -90,8 +92,8 @@ fn a_lucky_ticket_may_be_any_part_of_a_message() {
 }
 
 fn is_caught(sabotage: Sabotage) -> bool {
-    let trial = Trial { sabotage: Some(sabotage), ..DEFAULT };
-    SEEDS.map(generate::model).any(|model| blame(&model, trial) == Some(Blame::LostShape))
+    let variation = Variation { sabotage: Some(sabotage), ..DEFAULT };
+    SEEDS.map(generate::model).any(|model| blame(&model, variation) == Some(Blame::LostShape))
 }
 
 #[test]
@@ -104,9 +106,9 @@ fn a_search_without_contraction_is_caught() {
     assert!(is_caught(Sabotage::Contraction));
 }
 
-fn agrees_on_any_seeds(trial: Trial) {
-    let (tally, reports) = sweep(samples::any_seeds(), trial);
-    println!("{trial:?}: {tally:?}");
+fn agrees_on_any_seeds(variation: Variation) {
+    let (tally, reports) = sweep(samples::any_seeds(), variation);
+    println!("{variation:?}: {tally:?}");
     assert!(reports.is_empty(), "{}", reports.join("\n"));
 }
 

@@ -19,7 +19,7 @@ use crate::explorer::question::{Asked, Sought};
 use crate::explorer::schedule::World;
 use crate::explorer::show;
 use crate::explorer::verdicts::load;
-use crate::kernel::{Case, Fact, Moment, Question, Refusal, Split, Step, parts};
+use crate::kernel::{Case, Fact, Moment, Obligation, Refusal, Split, Step, parts};
 use crate::model::{Model, Property, Regime};
 use crate::samples;
 
@@ -35,7 +35,7 @@ type Fault = fn(&mut Case);
 type Tally = BTreeMap<String, usize>;
 
 struct Walk<'a> {
-    question: &'a Question<'a>,
+    obligation: &'a Obligation<'a>,
     witness: &'a Witness<'a>,
     fault: Fault,
     rng: &'a mut Rng,
@@ -45,7 +45,7 @@ struct Walk<'a> {
 impl Walk<'_> {
     fn descend(&mut self, sought: Sought) -> Result<(), String> {
         let mut starts: Vec<(Case, Vec<Term>)> = Vec::new();
-        for case in self.question.cases().map_err(|refusal| refusal.to_string())?.open {
+        for case in self.obligation.cases().map_err(|refusal| refusal.to_string())?.open {
             self.witness.meets(&case, &[], &mut |meeting| {
                 let values: Vec<Term> =
                     case.given.values.iter().map(|&it| meeting.value(it)).collect();
@@ -60,7 +60,7 @@ impl Walk<'_> {
         let (mut case, values) = self.rng.choice(starts).ok_or("no first case is met")?;
         for _ in 0..DEPTH {
             let mut next = Vec::new();
-            for step in steps(self.question, &case, self.rng) {
+            for step in steps(self.obligation, &case, self.rng) {
                 if is_false || !matches!(step, Step::Conclude(_)) {
                     next.extend(
                         self.take(&case, &step, &values)?.map(|child| (weight(&step), child)),
@@ -85,7 +85,7 @@ impl Walk<'_> {
             let facts = case.given.facts.iter().map(|fact| format!("\n  {fact:?}"));
             format!("{step:?}: {fault}{}", runs.chain(facts).collect::<String>())
         };
-        let Split { mut open, closed } = match self.question.split(case, step) {
+        let Split { mut open, closed } = match self.obligation.split(case, step) {
             Ok(split) => split,
             Err(Refusal::Inapplicable | Refusal::TooLarge) => return Ok(None),
             Err(refusal) => return Err(blame(&refusal.to_string())),
@@ -117,11 +117,11 @@ fn weight(step: &Step) -> usize {
 }
 
 /// Every step that might apply, but with only some of the hints that a step can have.
-fn steps(question: &Question, case: &Case, rng: &mut Rng) -> Vec<Step> {
+fn steps(obligation: &Obligation, case: &Case, rng: &mut Rng) -> Vec<Step> {
     let mut steps = vec![Step::Halves, Step::Conclude(Vec::new())];
     let mut hints = || (0..8).map(|_| rng.usize(..5).saturating_sub(2)).collect::<Vec<_>>();
     steps.extend((0..4).map(|_| Step::Conclude(hints())));
-    for law in 0..question.theory.laws.len() {
+    for law in 0..obligation.basis.laws.len() {
         steps.extend(
             [Vec::new(), hints(), hints(), hints()].map(|hints| Step::Apply { law, hints }),
         );
@@ -157,8 +157,8 @@ fn examine(model: &Model, regime: Regime, fault: Fault, rng: &mut Rng) -> Result
         return Ok(tally);
     }
     for sought in [Sought::Violation, Sought::Occurrence] {
-        let question = match Question::new(subject, sought == Sought::Occurrence, regime) {
-            Ok(question) => question,
+        let obligation = match Obligation::new(subject, sought == Sought::Occurrence, regime) {
+            Ok(obligation) => obligation,
             Err(Refusal::Unsupported(_)) => break,
             Err(refusal) => return Err(refusal.to_string()),
         };
@@ -166,8 +166,9 @@ fn examine(model: &Model, regime: Regime, fault: Fault, rng: &mut Rng) -> Result
         rng.shuffle(&mut executions);
         for (protocol, run) in executions.iter().take(SAMPLES) {
             let world = World::new(protocol, run);
-            let (question, witness) = (&question, &Witness::new(&world));
-            let outcome = Walk { question, witness, fault, rng, tally: &mut tally }.descend(sought);
+            let (obligation, witness) = (&obligation, &Witness::new(&world));
+            let outcome =
+                Walk { obligation, witness, fault, rng, tally: &mut tally }.descend(sought);
             if witness.has_given_up() {
                 *tally.entry("given up".into()).or_default() += 1;
                 continue;

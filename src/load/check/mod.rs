@@ -34,7 +34,7 @@ pub use self::role::implicit_absences;
 pub use self::scope::Scope;
 pub use self::signature::Signature;
 pub use self::terms::Place;
-use super::draft::{self, Draft, Question};
+use super::draft::{self, Draft, ProblemBody};
 use super::faults::unknown;
 use crate::model::{Algebra, Model, Problem};
 use crate::syntax::{Diagnostic, Result, limits};
@@ -69,7 +69,7 @@ impl Fault {
 /// A problem beside its draft.
 pub struct Posed<'a> {
     pub problem: Problem,
-    pub question: &'a Question,
+    pub question: &'a ProblemBody,
     /// The draft of each of the problem's goals.
     pub goals: Vec<&'a draft::Sentence>,
     /// The position of its protocol among those that were checked.
@@ -126,15 +126,15 @@ impl<'a> Checked<'a> {
         let question = written.question.as_ref().map_err(Clone::clone)?;
 
         let (mut problem, sentences) = match question {
-            Question::Skeleton(it) => {
+            ProblemBody::Skeleton(it) => {
                 (Some(skeleton::check(it, &written.at, definition)?), &it.goals)
             }
-            Question::Goals(sentences) => (None, sentences),
+            ProblemBody::Goals(sentences) => (None, sentences),
         };
         let mut goals = Vec::new();
         for sentence in sentences {
             let outcome = match (question, &mut problem) {
-                (Question::Skeleton(_), Some(problem)) => {
+                (ProblemBody::Skeleton(_), Some(problem)) => {
                     goal::check(sentence, definition).map(|goal| problem.goals.push(goal))
                 }
                 _ => goal::pose(sentence, definition, &mut problem),

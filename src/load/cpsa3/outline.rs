@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
 
 use super::layout::{Layout, events};
-use super::sorts::{Kind, carried, declared, sorts, vars_of};
+use super::sorts::{AtomSort, carried, declared, sorts, vars_of};
 use super::state;
 use super::vocabulary::Vocabulary;
 use crate::load::cpsa4::is_statement;
@@ -82,7 +82,7 @@ fn stores_secret(role: &Sexp, vocabulary: &Vocabulary) -> bool {
     events(role).iter().filter(|item| !is_statement(item)).any(|event| {
         let values = event.args().iter().flat_map(carried);
         let new: Vec<&Sexp> = values.filter(|it| seen.insert(it.to_string())).collect();
-        let mut kinds = new.into_iter().filter_map(|value| Kind::of(value, &sorts));
+        let mut kinds = new.into_iter().filter_map(|value| AtomSort::of(value, &sorts));
         state::is_event(event) && kinds.any(|it| !it.is("mesg") && vocabulary.may_be_secret(&it))
     })
 }

@@ -8,7 +8,7 @@ use super::declarations::{self, Declared};
 use super::formulas;
 use super::layout::{End, Layout, Placed, numeral};
 use super::outline::Outline;
-use super::sorts::{Kind, Sorts, carried, declared, redeclared, sorts, vars_of};
+use super::sorts::{AtomSort, Sorts, carried, declared, redeclared, sorts, vars_of};
 use super::state;
 use super::vocabulary::Vocabulary;
 use crate::load::cpsa4::is_statement;
@@ -187,7 +187,7 @@ impl Role<'_> {
             events.filter(|(_, it)| self.outline.stores_secrets && !state::is_event(it))
         {
             for value in event.args().last().map(carried).unwrap_or_default() {
-                let may_be_secret = Kind::of(value, &self.sorts)
+                let may_be_secret = AtomSort::of(value, &self.sorts)
                     .is_some_and(|kind| self.vocabulary.may_be_secret(&kind));
                 if seen.insert(value.to_string()) && event.is("send") && may_be_secret {
                     let fact = self.vocabulary.fact("sent", value, [value.clone()]);

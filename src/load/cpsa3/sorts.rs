@@ -51,22 +51,22 @@ pub fn carried(term: &Sexp) -> Vec<&Sexp> {
         (Some("cat"), parts) | (Some("enc"), [parts @ .., _]) => {
             parts.iter().flat_map(carried).collect()
         }
-        _ if term.symbol().is_some() || Kind::of_key(term).is_some() => vec![term],
+        _ if term.symbol().is_some() || AtomSort::of_key(term).is_some() => vec![term],
         _ => Vec::new(),
     }
 }
 
 /// The sort of an atom, with the two keys of a name told apart.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub struct Kind(String);
+pub struct AtomSort(String);
 
-impl Kind {
-    pub fn of(atom: &Sexp, sorts: &Sorts) -> Option<Kind> {
+impl AtomSort {
+    pub fn of(atom: &Sexp, sorts: &Sorts) -> Option<AtomSort> {
         let declared = atom.symbol().and_then(|name| sorts.get(name));
-        declared.map(|&sort| Kind(sort.to_owned())).or_else(|| Kind::of_key(atom))
+        declared.map(|&sort| AtomSort(sort.to_owned())).or_else(|| AtomSort::of_key(atom))
     }
 
-    fn of_key(term: &Sexp) -> Option<Kind> {
+    fn of_key(term: &Sexp) -> Option<AtomSort> {
         let name = match term.head()? {
             "ltk" | "bltk" => "skey",
             "invk" => "akey",
@@ -74,7 +74,7 @@ impl Kind {
             half @ ("pubk" | "privk") => half,
             _ => return None,
         };
-        Some(Kind(name.to_owned()))
+        Some(AtomSort(name.to_owned()))
     }
 
     pub fn is(&self, sort: &str) -> bool {
@@ -82,8 +82,8 @@ impl Kind {
     }
 
     /// Whether some value is of both kinds.
-    pub fn meets(&self, other: &Kind) -> bool {
-        let includes = |wide: &Kind, narrow: &Kind| match &*wide.0 {
+    pub fn meets(&self, other: &AtomSort) -> bool {
+        let includes = |wide: &AtomSort, narrow: &AtomSort| match &*wide.0 {
             "mesg" => true,
             "akey" => narrow.is("pubk") || narrow.is("privk"),
             "expt" => narrow.is("rndx"),

@@ -3,7 +3,7 @@
 use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
 
-use super::sorts::{Kind, Sorts, sorts, vars_of};
+use super::sorts::{AtomSort, Sorts, sorts, vars_of};
 use crate::syntax::{Sexp, Value};
 
 #[derive(Default)]
@@ -11,7 +11,7 @@ pub struct Vocabulary {
     /// Every string that is or may be a tag.
     pub tags: IndexSet<String>,
     /// The kinds of atom that are assumed `non-orig` anywhere.
-    secret_kinds: FxHashSet<Kind>,
+    secret_kinds: FxHashSet<AtomSort>,
     /// Whether the herald declares sorts or operators.
     pub has_language: bool,
     predicates: FxHashSet<String>,
@@ -48,7 +48,7 @@ impl Vocabulary {
                     [atom, at] | [at, atom] if at.number().is_some() => Some(atom),
                     _ => Some(value),
                 });
-                let kind = |atom| scopes.iter().rev().find_map(|sorts| Kind::of(atom, sorts));
+                let kind = |atom| scopes.iter().rev().find_map(|sorts| AtomSort::of(atom, sorts));
                 self.secret_kinds.extend(atoms.filter_map(kind));
                 values
             }
@@ -59,7 +59,7 @@ impl Vocabulary {
     }
 
     /// Whether a value of this kind may be assumed `non-orig`.
-    pub fn may_be_secret(&self, kind: &Kind) -> bool {
+    pub fn may_be_secret(&self, kind: &AtomSort) -> bool {
         self.secret_kinds.iter().any(|secret| secret.meets(kind))
     }
 

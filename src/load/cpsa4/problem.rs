@@ -3,27 +3,27 @@
 use super::clauses::{Clauses, pair};
 use super::keys::{Form, PRINTED_KEYS};
 use super::{assumptions, declarations, formulas};
-use crate::load::draft::{Binding, Edge, Node, Question, Skeleton, Strand};
+use crate::load::draft::{Binding, Edge, Node, ProblemBody, Skeleton, Strand};
 use crate::load::faults::{args, malformed};
 use crate::model::Assumed;
 use crate::syntax::{Result, Sexp};
 
-pub fn goals(form: &Sexp) -> Result<Question> {
+pub fn goals(form: &Sexp) -> Result<ProblemBody> {
     let clauses = Clauses::new(&form.args()[1..])?;
     if !clauses.has("forall") {
         return Err(malformed(clauses.all().first().unwrap_or(form), formulas::USAGE));
     }
-    clauses.keyed("forall").map(formulas::sentence).collect::<Result<_>>().map(Question::Goals)
+    clauses.keyed("forall").map(formulas::sentence).collect::<Result<_>>().map(ProblemBody::Goals)
 }
 
-pub fn skeleton(form: &Sexp) -> Result<Question> {
+pub fn skeleton(form: &Sexp) -> Result<ProblemBody> {
     let clauses = Clauses::new(&form.args()[1..])?;
     let strands = clauses.all().iter().filter(|clause| {
         matches!(clause.head(), Some("defstrand" | "defstrandmax" | "deflistener"))
     });
     let strands = strands.map(|form| Ok((strand(form)?, form.span().clone())));
     let assumed = assumptions::values(clauses, &Assumed::ALL);
-    Ok(Question::Skeleton(Skeleton {
+    Ok(ProblemBody::Skeleton(Skeleton {
         vars: declarations::vars(clauses, form)?,
         strands: strands.collect::<Result<_>>()?,
         precedes: clauses.values("precedes").map(edge).collect::<Result<_>>()?,

@@ -12,7 +12,7 @@ mod term;
 use std::path::PathBuf;
 
 pub use self::formula::{Atom, Conjunction, Node, Predicate, Sentence};
-pub use self::problem::{Binding, Edge, Problem, Question, Skeleton, Strand};
+pub use self::problem::{Binding, Edge, Problem, ProblemBody, Skeleton, Strand};
 pub use self::protocol::{
     Branch, Claim, ClaimClause, Declaration, Declared, Event, Keyed, Leak, Medium, Operator,
     Property, Protocol, Role, Rule, Statement,

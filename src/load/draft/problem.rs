@@ -6,13 +6,13 @@ use crate::syntax::{Result, Sexp, Span};
 
 pub struct Problem {
     pub protocol: Name,
-    pub question: Result<Question>,
+    pub question: Result<ProblemBody>,
     /// Comments and unknown keys, to be carried into the output.
     pub annotations: Vec<Sexp>,
     pub at: Span,
 }
 
-pub enum Question {
+pub enum ProblemBody {
     Skeleton(Skeleton),
     Goals(Vec<Sentence>),
 }

@@ -6,7 +6,7 @@ use rustc_hash::FxBuildHasher;
 
 use crate::algebra::Var;
 use crate::load::check::{Checked, Definition, Place, Scope};
-use crate::load::draft::{Binding, Question, Strand, Subject, variables_in};
+use crate::load::draft::{Binding, ProblemBody, Strand, Subject, variables_in};
 use crate::load::faults::show;
 use crate::model::Instance;
 use crate::syntax::{Diagnostic, Position, Span};
@@ -50,7 +50,7 @@ pub fn assumptions(checked: &Checked) -> Vec<Diagnostic> {
 pub fn bindings(checked: &Checked) -> Vec<Diagnostic> {
     let mut readings = Readings::default();
     for posed in &checked.problems {
-        let Question::Skeleton(skeleton) = posed.question else { continue };
+        let ProblemBody::Skeleton(skeleton) = posed.question else { continue };
         for ((strand, _), instance) in skeleton.strands.iter().zip(&posed.problem.strands) {
             let Strand::Regular { bindings, .. } = strand else { continue };
             for binding in bindings {

@@ -6,7 +6,7 @@ use rustc_hash::FxBuildHasher;
 use super::conjunctions::{self, Conjunction};
 use crate::algebra::{Matcher, Sort, Term, VarSupply};
 use crate::load::check::{Checked, heights_lacked};
-use crate::load::draft::{Question, Subject};
+use crate::load::draft::{ProblemBody, Subject};
 use crate::load::faults::show;
 use crate::model::{Assumed, Assumption, Atom, Protocol, Role, RoleId};
 use crate::syntax::{Diagnostic, Span};
@@ -53,7 +53,7 @@ fn impossible(atom: Atom, at: &Span, protocol: &Protocol) -> Option<Diagnostic> 
 pub fn generated_locations(checked: &Checked) -> Vec<Diagnostic> {
     let mut warnings = Vec::new();
     for posed in &checked.problems {
-        let Question::Skeleton(skeleton) = posed.question else { continue };
+        let ProblemBody::Skeleton(skeleton) = posed.question else { continue };
         for assumed in skeleton.assumptions.iter().filter(|it| it.kind == Assumed::GenState) {
             let Subject::Term(term) = &assumed.subject else { continue };
             let mut vars = skeleton.vars.iter().filter(|var| var.name.symbol() == term.symbol());
@@ -73,7 +73,7 @@ fn not_a_value(name: &str, at: &Span) -> Diagnostic {
 /// Goals that bind a variable beyond the stated height of its strand.
 pub fn late_bindings(checked: &Checked) -> Vec<Diagnostic> {
     let mut warnings = Vec::new();
-    for posed in checked.problems.iter().filter(|it| matches!(it.question, Question::Goals(_))) {
+    for posed in checked.problems.iter().filter(|it| matches!(it.question, ProblemBody::Goals(_))) {
         for (goal, written) in posed.problem.goals.iter().zip(&posed.goals) {
             let heights = heights_lacked(&goal.sentence, &posed.problem.protocol);
             for (atom, height) in written.antecedent.atoms.iter().zip(heights) {

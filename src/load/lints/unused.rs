@@ -7,7 +7,7 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 use super::conjunctions::{self, Conjunction};
 use crate::load::check::{Checked, Definition};
 use crate::load::draft::{
-    Medium, Name, Question, Role, Skeleton, Strand, Term, Variable, variables_in,
+    Medium, Name, ProblemBody, Role, Skeleton, Strand, Term, Variable, variables_in,
 };
 use crate::load::faults::listed;
 use crate::model;
@@ -22,7 +22,7 @@ pub fn variables(checked: &Checked) -> Vec<Diagnostic> {
         conjunctions::of_protocol(definition).for_each(|it| declarations.of_formula(&it));
     }
     for posed in &checked.problems {
-        if let Question::Skeleton(skeleton) = posed.question {
+        if let ProblemBody::Skeleton(skeleton) = posed.question {
             declarations.of_skeleton(skeleton, &checked.protocols[posed.protocol]);
         }
         conjunctions::of_problem(posed).for_each(|it| declarations.of_formula(&it));

@@ -7,8 +7,8 @@ use winnow::stream::{Stream, TokenSlice};
 use super::grammar::{
     Error, Expected, Input, KEYWORDS, Parsed, mark, name, names, simple, since, word,
 };
-use super::tokens::{Kind as Lexeme, Token};
-use super::tree::{Kind, Name, Statement};
+use super::tokens::{Token, TokenKind};
+use super::tree::{Construct, Name, Statement};
 use crate::load::faults::closest;
 use crate::syntax::{Diagnostic, Span, limits};
 
@@ -39,7 +39,7 @@ impl Blocks<'_, '_> {
                 Some("role" | "singular") => Some(Level::Role),
                 _ => None,
             };
-            let is_closed = first.kind == Lexeme::Mark('}') && level != Level::File;
+            let is_closed = first.kind == TokenKind::Mark('}') && level != Level::File;
             if is_closed || opens.is_some_and(|inner| inner <= level) {
                 break;
             }
@@ -65,21 +65,21 @@ impl Blocks<'_, '_> {
         self.errors.len() < limits::ERRORS
     }
 
-    fn line(&mut self) -> Parsed<Kind> {
+    fn line(&mut self) -> Parsed<Construct> {
         let kind = simple(&mut self.input)?;
         match mark(';').parse_next(&mut self.input) {
-            Err(_) if matches!(kind, Kind::Option(_)) => {}
+            Err(_) if matches!(kind, Construct::Option(_)) => {}
             Err(error) if self.is_at_statement() => self.report(error),
             ending => drop(ending?),
         }
         Ok(kind)
     }
 
-    fn block(&mut self, level: Level) -> Parsed<Kind> {
+    fn block(&mut self, level: Level) -> Parsed<Construct> {
         let (is_singular, name, roles) = self.heading(level).or_else(|error| {
             // The body is still worth reading, if it can be found.
-            let mut before = self.input.iter().take_while(|it| it.kind != Lexeme::Mark(';'));
-            let Some(brace) = before.position(|it| it.kind == Lexeme::Mark('{')) else {
+            let mut before = self.input.iter().take_while(|it| it.kind != TokenKind::Mark(';'));
+            let Some(brace) = before.position(|it| it.kind == TokenKind::Mark('{')) else {
                 return Err(error);
             };
             self.report(error);
@@ -92,8 +92,8 @@ impl Blocks<'_, '_> {
             self.errors.push(error.with_help("add `}` before this"));
         }
         Ok(match level {
-            Level::Role => Kind::Role { name, is_singular, body },
-            _ => Kind::Protocol { name, roles, body },
+            Level::Role => Construct::Role { name, is_singular, body },
+            _ => Construct::Protocol { name, roles, body },
         })
     }
 
@@ -111,7 +111,8 @@ impl Blocks<'_, '_> {
 
     fn is_at_statement(&self) -> bool {
         self.input.peek_token().is_none_or(|it| {
-            it.kind == Lexeme::Mark('}') || it.word().is_some_and(|word| KEYWORDS.contains(&word))
+            it.kind == TokenKind::Mark('}')
+                || it.word().is_some_and(|word| KEYWORDS.contains(&word))
         })
     }
 
@@ -120,16 +121,16 @@ impl Blocks<'_, '_> {
         let mut braces = 0;
         for count in 0.. {
             let is_within = braces > 0 && self.input.first().is_some_and(|it| it.word().is_none());
-            let ends_block = self.input.first().is_some_and(|it| it.kind == Lexeme::Mark('}'));
+            let ends_block = self.input.first().is_some_and(|it| it.kind == TokenKind::Mark('}'));
             let starts_line = self.input.first().is_some_and(|it| !it.at.follows_code());
             if count >= taken && self.is_at_statement() && !is_within && (ends_block || starts_line)
             {
                 return;
             }
             match self.input.next_token().map(|it| it.kind) {
-                None | Some(Lexeme::Mark(';')) => return,
-                Some(Lexeme::Mark('{')) => braces += 1,
-                Some(Lexeme::Mark('}')) => braces -= 1,
+                None | Some(TokenKind::Mark(';')) => return,
+                Some(TokenKind::Mark('{')) => braces += 1,
+                Some(TokenKind::Mark('}')) => braces -= 1,
                 _ => {}
             }
         }
@@ -162,7 +163,9 @@ impl Blocks<'_, '_> {
         };
         let meant = next.and_then(Token::word).and_then(|word| closest(word, KEYWORDS));
         self.errors.push(match (expected, next.map(|it| it.kind), meant) {
-            (_, Some(Lexeme::Mark('_')), _) => error.with_help("a name cannot have `_`; write `-`"),
+            (_, Some(TokenKind::Mark('_')), _) => {
+                error.with_help("a name cannot have `_`; write `-`")
+            }
             (Some(Expected::Thing("a name")), _, Some("secret")) => {
                 error.with_help("that is a keyword; the claim is `Secret`")
             }

@@ -6,8 +6,8 @@ use winnow::error::{ContextError, ErrMode};
 use winnow::stream::{Stream, TokenSlice};
 use winnow::token::any;
 
-use super::tokens::{Kind as Lexeme, Token};
-use super::tree::{Declaration, Form, Keyword, Kind, Name, Term, Verb};
+use super::tokens::{Token, TokenKind};
+use super::tree::{Construct, Declaration, Form, Keyword, Name, Term, Verb};
 use crate::syntax::{Span, limits};
 
 pub type Input<'a> = TokenSlice<'a, Token>;
@@ -33,11 +33,12 @@ pub const KEYWORDS: [&str; 26] = [
 ];
 
 pub fn mark<'a>(wanted: char) -> impl Parser<Input<'a>, &'a Token, Error> {
-    any.verify(move |it: &&Token| it.kind == Lexeme::Mark(wanted)).context(Expected::Mark(wanted))
+    any.verify(move |it: &&Token| it.kind == TokenKind::Mark(wanted))
+        .context(Expected::Mark(wanted))
 }
 
 fn closing<'a>(wanted: char) -> impl Parser<Input<'a>, &'a Token, Error> {
-    let bracket = any.verify(move |it: &&Token| it.kind == Lexeme::Mark(wanted));
+    let bracket = any.verify(move |it: &&Token| it.kind == TokenKind::Mark(wanted));
     cut_err(bracket).context(Expected::Closing(wanted))
 }
 
@@ -74,12 +75,12 @@ fn term(input: &mut Input, depth: usize) -> Parsed<Term> {
     }
     let first = input.peek_token();
     let form = match first.map(|it| it.kind) {
-        Some(Lexeme::Mark('(')) => Form::Tuple(bracketed(depth + 1).parse_next(input)?),
-        Some(Lexeme::Mark('{')) => {
+        Some(TokenKind::Mark('(')) => Form::Tuple(bracketed(depth + 1).parse_next(input)?),
+        Some(TokenKind::Mark('{')) => {
             let parts = delimited(mark('{'), terms(depth + 1), closing('}')).parse_next(input)?;
             Form::Encryption(parts, Box::new(term(input, depth + 1)?))
         }
-        Some(Lexeme::Word) => match (name, opt(bracketed(depth + 1))).parse_next(input)? {
+        Some(TokenKind::Word) => match (name, opt(bracketed(depth + 1))).parse_next(input)? {
             (function, Some(arguments)) => Form::Call(function, arguments),
             (_, None) => Form::Name,
         },
@@ -93,13 +94,15 @@ fn two_terms(input: &mut Input) -> Parsed<[Term; 2]> {
     (mark('('), one, mark(','), one, mark(')')).map(|(_, a, _, b, _)| [a, b]).parse_next(input)
 }
 
-fn event(input: &mut Input, verb: Verb) -> Parsed<Kind> {
+fn event(input: &mut Input, verb: Verb) -> Parsed<Construct> {
     let label = any.verify_map(|it: &Token| it.word().map(|_| it.at.clone()));
     let label = opt(preceded(mark('_'), cut_err(label).context(Expected::Thing("a label"))));
-    (label, bracketed(1)).map(|(label, terms)| Kind::Event { verb, label, terms }).parse_next(input)
+    (label, bracketed(1))
+        .map(|(label, terms)| Construct::Event { verb, label, terms })
+        .parse_next(input)
 }
 
-fn declaration(input: &mut Input) -> Parsed<Kind> {
+fn declaration(input: &mut Input) -> Parsed<Construct> {
     let keyword = alt((
         word("const").value(Keyword::Const),
         word("fresh").value(Keyword::Fresh),
@@ -113,30 +116,36 @@ fn declaration(input: &mut Input) -> Parsed<Kind> {
         names,
         types: types.unwrap_or_default(),
     });
-    declaration.map(Kind::Declaration).parse_next(input)
+    declaration.map(Construct::Declaration).parse_next(input)
 }
 
 /// A statement that has no body, up to its semicolon.
-pub fn simple(input: &mut Input) -> Parsed<Kind> {
+pub fn simple(input: &mut Input) -> Parsed<Construct> {
     let start = input.checkpoint();
-    let text = any.verify_map(|it: &Token| (it.kind == Lexeme::Text).then(|| it.at.clone()));
+    let text = any.verify_map(|it: &Token| (it.kind == TokenKind::Text).then(|| it.at.clone()));
     match input.next_token().and_then(Token::word).unwrap_or_default() {
         "send" => event(input, Verb::Send),
         "recv" | "read" => event(input, Verb::Recv),
         "claim" => event(input, Verb::Claim),
-        "match" => two_terms(input).map(|sides| Kind::Match { sides, is_negated: false }),
+        "match" => two_terms(input).map(|sides| Construct::Match { sides, is_negated: false }),
         "not" => preceded(word("match"), two_terms)
-            .map(|sides| Kind::Match { sides, is_negated: true })
+            .map(|sides| Construct::Match { sides, is_negated: true })
             .parse_next(input),
-        "usertype" => names(input).map(Kind::Usertype),
-        "macro" => (name, mark('='), terms(1)).map(|it| Kind::Macro(it.0, it.2)).parse_next(input),
+        "usertype" => names(input).map(Construct::Usertype),
+        "macro" => {
+            (name, mark('='), terms(1)).map(|it| Construct::Macro(it.0, it.2)).parse_next(input)
+        }
         keyword @ ("inversekeys" | "inversekeyfunctions") => two_terms(input)
-            .map(|halves| Kind::Inverses { halves, are_functions: keyword != "inversekeys" }),
-        "compromised" => terms(1).map(Kind::Compromised).parse_next(input),
-        "untrusted" => terms(1).map(Kind::Untrusted).parse_next(input),
-        "knows" => terms(1).map(|_| Kind::Idle("knows")).parse_next(input),
-        "run" => (name, mark('.'), name, bracketed(1)).map(|_| Kind::Idle("run")).parse_next(input),
-        "option" => text.context(Expected::Thing("a string")).map(Kind::Option).parse_next(input),
+            .map(|halves| Construct::Inverses { halves, are_functions: keyword != "inversekeys" }),
+        "compromised" => terms(1).map(Construct::Compromised).parse_next(input),
+        "untrusted" => terms(1).map(Construct::Untrusted).parse_next(input),
+        "knows" => terms(1).map(|_| Construct::Idle("knows")).parse_next(input),
+        "run" => {
+            (name, mark('.'), name, bracketed(1)).map(|_| Construct::Idle("run")).parse_next(input)
+        }
+        "option" => {
+            text.context(Expected::Thing("a string")).map(Construct::Option).parse_next(input)
+        }
         "include" => fail.context(Expected::Thing("a file's name in quotes")).parse_next(input),
         "const" | "fresh" | "var" | "secret" | "hashfunction" | "function" => {
             input.reset(&start);

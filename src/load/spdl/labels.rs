@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::system::{Kind, Report, Step, System, Transfer};
+use super::system::{Instruction, Report, Storage, System, Transfer};
 use super::term::Term;
 use crate::model::Direction;
 
@@ -11,7 +11,7 @@ pub fn check(system: &System, report: &mut Report) {
     let mut receptions = Vec::new();
     for role in &system.roles {
         for step in &role.steps {
-            let Step::Transfer(event @ Transfer { label: Some(label), .. }) = step else {
+            let Instruction::Transfer(event @ Transfer { label: Some(label), .. }) = step else {
                 continue;
             };
             let is_sent = event.direction == Direction::Send;
@@ -53,11 +53,13 @@ pub fn check(system: &System, report: &mut Report) {
 fn clash(system: &System, (sent, received): &(Term, Term)) -> bool {
     let symbols = [sent, received].map(|term| term.id().map(|id| &system[id]));
     match symbols {
-        _ if symbols.iter().flatten().any(|it| it.kind == Kind::Variable) => false,
-        [Some(a), Some(b)] if (a.kind, b.kind) == (Kind::RoleName, Kind::RoleName) => {
+        _ if symbols.iter().flatten().any(|it| it.kind == Storage::Variable) => false,
+        [Some(a), Some(b)] if (a.kind, b.kind) == (Storage::RoleName, Storage::RoleName) => {
             a.name != b.name
         }
-        [Some(a), Some(b)] if (a.kind, b.kind) == (Kind::Fresh, Kind::Fresh) => a.name != b.name,
+        [Some(a), Some(b)] if (a.kind, b.kind) == (Storage::Fresh, Storage::Fresh) => {
+            a.name != b.name
+        }
         _ => true,
     }
 }

@@ -2,7 +2,7 @@
 //! statement the author's spaces and line breaks stay.
 
 use super::blocks;
-use super::tokens::{self, Kind, Piece, Token};
+use super::tokens::{self, Piece, Token, TokenKind};
 use crate::syntax::{Diagnostic, Result, Span, limits};
 
 const INDENT: &str = "  ";
@@ -51,14 +51,16 @@ fn faults(pieces: &[(Piece, Span)]) -> Vec<Diagnostic> {
             Piece::Blank | Piece::Remark => continue,
             Piece::Fault(error) if errors.len() < limits::ERRORS => errors.push(error.clone()),
             Piece::Fault(_) => break,
-            Piece::Token(Kind::Mark(';')) if after_include => {}
-            Piece::Token(Kind::Text) if tokens.last().and_then(Token::word) == Some("include") => {
+            Piece::Token(TokenKind::Mark(';')) if after_include => {}
+            Piece::Token(TokenKind::Text)
+                if tokens.last().and_then(Token::word) == Some("include") =>
+            {
                 tokens.pop();
             }
             Piece::Token(kind) => tokens.push(Token { kind: *kind, at: at.clone() }),
         }
-        after_include = matches!(piece, Piece::Token(Kind::Text))
-            && tokens.last().is_none_or(|last| last.kind != Kind::Text);
+        after_include = matches!(piece, Piece::Token(TokenKind::Text))
+            && tokens.last().is_none_or(|last| last.kind != TokenKind::Text);
     }
     if errors.is_empty() {
         blocks::parse(&tokens, &mut errors);
@@ -85,9 +87,9 @@ enum Place {
 }
 
 impl Page {
-    fn token(&mut self, kind: Kind, text: &str, blank: &str) {
-        let opens = kind == Kind::Mark('{') && self.place == Place::Heading;
-        let closes = kind == Kind::Mark('}') && self.brackets == 0;
+    fn token(&mut self, kind: TokenKind, text: &str, blank: &str) {
+        let opens = kind == TokenKind::Mark('{') && self.place == Place::Heading;
+        let closes = kind == TokenKind::Mark('}') && self.brackets == 0;
         self.blocks = self.blocks.saturating_sub(usize::from(closes));
         self.brackets = self.brackets.saturating_sub(usize::from(matches!(text, ")" | "}")));
         let is_first = self.place == Place::Between && text != ";";
@@ -98,7 +100,7 @@ impl Page {
         self.brackets += usize::from(!opens && matches!(text, "(" | "{"));
         self.place = match text {
             // An `option` or an `include` needs no semicolon.
-            _ if opens || closes || text == ";" || kind == Kind::Text => Place::Between,
+            _ if opens || closes || text == ";" || kind == TokenKind::Text => Place::Between,
             "protocol" | "symmetric-role" | "role" | "singular" if is_first => Place::Heading,
             _ if is_first => Place::Statement,
             _ => self.place,

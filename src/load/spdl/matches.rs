@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::system::{Kind, Property, Step, System};
+use super::system::{Instruction, Property, Storage, System};
 use super::term::{Id, Term};
 use crate::model::Direction;
 use crate::syntax::limits;
@@ -11,7 +11,7 @@ use crate::syntax::limits;
 const LARGEST_ROLE: usize = 4000;
 
 /// The steps without each `match` that a substitution can replace.
-pub fn substituted(mut steps: Vec<Step>, system: &System) -> Vec<Step> {
+pub fn substituted(mut steps: Vec<Instruction>, system: &System) -> Vec<Instruction> {
     let mut next = 0;
     while next < steps.len() {
         match without_match(&steps, next, system) {
@@ -22,20 +22,20 @@ pub fn substituted(mut steps: Vec<Step>, system: &System) -> Vec<Step> {
     steps
 }
 
-fn without_match(steps: &[Step], place: usize, system: &System) -> Option<Vec<Step>> {
-    let Step::Match { is_negated: false, .. } = &steps[place] else { return None };
-    let is_quiet = |step: &Step| match step {
-        Step::Transfer(transfer) => transfer.direction == Direction::Recv,
-        Step::Claim(claim) => matches!(claim.property, Property::Running(..)),
-        Step::Match { .. } => false,
+fn without_match(steps: &[Instruction], place: usize, system: &System) -> Option<Vec<Instruction>> {
+    let Instruction::Match { is_negated: false, .. } = &steps[place] else { return None };
+    let is_quiet = |step: &Instruction| match step {
+        Instruction::Transfer(transfer) => transfer.direction == Direction::Recv,
+        Instruction::Claim(claim) => matches!(claim.property, Property::Running(..)),
+        Instruction::Match { .. } => false,
     };
     let since = steps[..place].iter().rposition(|step| !is_quiet(step)).map_or(0, |last| last + 1);
     let mut steps = steps.to_vec();
     loop {
         let firsts = first_uses(&mut steps)?;
         let first = |id: Id| firsts.get(&id).copied().unwrap_or(place);
-        let Step::Match { pattern, value, .. } = &steps[place] else { return None };
-        if value.atoms().any(|(id, _)| system[id].kind == Kind::Variable && first(id) >= place) {
+        let Instruction::Match { pattern, value, .. } = &steps[place] else { return None };
+        if value.atoms().any(|(id, _)| system[id].kind == Storage::Variable && first(id) >= place) {
             return None;
         }
         let Some((left, right)) = pattern.differences(value).into_iter().next() else {
@@ -51,14 +51,14 @@ fn without_match(steps: &[Step], place: usize, system: &System) -> Option<Vec<St
                     loose.all(|(id, _)| first(id) >= place || first(id) <= first(variable));
                 (first(variable) >= since && is_kept).then_some((variable, b))
             })?;
-        for term in steps.iter_mut().flat_map(Step::terms_mut) {
+        for term in steps.iter_mut().flat_map(Instruction::terms_mut) {
             *term = term.with(variable, value);
         }
     }
 }
 
 /// The step that first has each symbol, unless the steps are too large to substitute in.
-fn first_uses(steps: &mut [Step]) -> Option<FxHashMap<Id, usize>> {
+fn first_uses(steps: &mut [Instruction]) -> Option<FxHashMap<Id, usize>> {
     let (mut firsts, mut room) = (FxHashMap::default(), LARGEST_ROLE);
     for (place, step) in steps.iter_mut().enumerate().rev() {
         for term in step.terms_mut() {
@@ -75,5 +75,5 @@ fn admits(system: &System, id: Id, term: &Term) -> bool {
     let fits = value.is_some_and(|it| {
         !it.is_open() && !it.types.is_empty() && it.types.iter().all(|t| variable.types.contains(t))
     });
-    variable.kind == Kind::Variable && (variable.is_open() || fits)
+    variable.kind == Storage::Variable && (variable.is_open() || fits)
 }

@@ -2,7 +2,7 @@
 
 use super::system::Report;
 use super::tokens::unquoted;
-use super::tree::{Kind, Statement};
+use super::tree::{Construct, Statement};
 use crate::model::{SpdlOptions, Typing};
 use crate::syntax::Span;
 
@@ -37,7 +37,7 @@ pub struct Options {
 pub fn read(statements: &[Statement], asked: &SpdlOptions, report: &mut Report) -> Options {
     let mut options = Options::default();
     for statement in statements {
-        if let Kind::Option(text) = &statement.kind {
+        if let Construct::Option(text) = &statement.kind {
             options.switches(text, report);
         }
     }

@@ -6,7 +6,7 @@ use super::options::Options;
 use super::roles::{Labels, RoleReader};
 use super::scopes::Scopes;
 use super::system::{
-    AGENT, FUNCTION, Kind, PAIR, PK, Protocol, Report, Role, SK, Step, System, TICKET,
+    AGENT, FUNCTION, Instruction, PAIR, PK, Protocol, Report, Role, SK, Storage, System, TICKET,
 };
 use super::term::{Id, Term};
 use super::tree::{self, Declaration, Keyword, Name, Statement};
@@ -26,8 +26,8 @@ pub fn resolve(statements: &[Statement], options: &Options, report: &mut Report)
     note_words(statements, &mut resolver.scopes);
     for statement in statements {
         let outcome = match &statement.kind {
-            tree::Kind::Protocol { name, roles, body } => resolver.protocol(name, roles, body),
-            tree::Kind::Option(_) => Ok(()),
+            tree::Construct::Protocol { name, roles, body } => resolver.protocol(name, roles, body),
+            tree::Construct::Option(_) => Ok(()),
             _ => resolver.shared(statement),
         };
         outcome.unwrap_or_else(|error| resolver.report.error(error));
@@ -55,18 +55,17 @@ pub fn resolve(statements: &[Statement], options: &Options, report: &mut Report)
 fn note_words(statements: &[Statement], scopes: &mut Scopes) {
     for statement in statements {
         let names = match &statement.kind {
-            tree::Kind::Protocol { name, roles, body } => {
+            tree::Construct::Protocol { name, roles, body } => {
                 note_words(body, scopes);
                 [std::slice::from_ref(name), roles].concat()
             }
-            tree::Kind::Role { body, .. } => {
+            tree::Construct::Role { body, .. } => {
                 note_words(body, scopes);
                 Vec::new()
             }
-            tree::Kind::Declaration(Declaration { names, .. }) | tree::Kind::Usertype(names) => {
-                names.clone()
-            }
-            tree::Kind::Macro(name, _) | tree::Kind::Event { label: Some(name), .. } => {
+            tree::Construct::Declaration(Declaration { names, .. })
+            | tree::Construct::Usertype(names) => names.clone(),
+            tree::Construct::Macro(name, _) | tree::Construct::Event { label: Some(name), .. } => {
                 vec![name.clone()]
             }
             _ => Vec::new(),
@@ -80,9 +79,9 @@ fn loosen(system: &mut System, typing: Typing) {
     for symbol in system.symbols.iter_mut().filter(|it| !it.is_agent() && !it.is_open()) {
         let is_function = symbol.types.contains(&FUNCTION);
         symbol.types = match (typing, symbol.kind) {
-            (Typing::Untyped, Kind::Variable) => vec![TICKET],
-            (Typing::Atoms, Kind::Variable) if is_function => vec![ATOM, AGENT, FUNCTION],
-            (Typing::Atoms, Kind::Variable) => vec![ATOM, AGENT],
+            (Typing::Untyped, Storage::Variable) => vec![TICKET],
+            (Typing::Atoms, Storage::Variable) if is_function => vec![ATOM, AGENT, FUNCTION],
+            (Typing::Atoms, Storage::Variable) => vec![ATOM, AGENT],
             (Typing::Atoms, _) if !is_function => vec![ATOM],
             _ => continue,
         };
@@ -99,7 +98,7 @@ fn give_pairs_types(system: &mut System) {
         let mut own = [first, second].map(|half| system[half].only_type());
         own.sort_unstable();
         let pair = Word::new(&format!("{PAIR}{}_{}", own[0], own[1])).as_str();
-        for symbol in system.symbols.iter_mut().filter(|it| it.kind == Kind::Variable) {
+        for symbol in system.symbols.iter_mut().filter(|it| it.kind == Storage::Variable) {
             let takes_one = own.iter().any(|it| symbol.types.contains(it)) && !symbol.is_open();
             symbol.types.extend((takes_one && !symbol.types.contains(&pair)).then_some(pair));
         }
@@ -127,7 +126,7 @@ impl<'a> Resolver<'a, '_> {
         let (mut labels, outer) = (Labels::default(), self.scopes.shared_variables.len());
         for statement in body {
             let outcome = match &statement.kind {
-                tree::Kind::Role { name, is_singular, body } => {
+                tree::Construct::Role { name, is_singular, body } => {
                     self.role((name, *is_singular, &statement.at), names, (body, &mut labels))
                 }
                 _ => self.shared(statement),
@@ -159,7 +158,7 @@ impl<'a> Resolver<'a, '_> {
         let pairs = self.options.distinct_initiators || self.options.distinct_responders;
         self.scopes.spend(names.len().pow(1 + u32::from(pairs)), name)?;
         self.scopes.levels.push(IndexMap::new());
-        let declare = |name| self.scopes.declare(name, Kind::RoleName, vec![AGENT]);
+        let declare = |name| self.scopes.declare(name, Storage::RoleName, vec![AGENT]);
         let names = names.iter().map(declare).collect::<Result<Vec<Id>>>();
         let names = names.inspect_err(|_| drop(self.scopes.levels.pop()))?;
         let lent = self.lend_variables();
@@ -170,7 +169,7 @@ impl<'a> Resolver<'a, '_> {
         let mut reader = RoleReader::new(role, labels, self.options.auto_claims);
         for statement in body {
             let outcome = match &statement.kind {
-                tree::Kind::Event { .. } | tree::Kind::Match { .. } => {
+                tree::Construct::Event { .. } | tree::Construct::Match { .. } => {
                     reader.step(statement, &mut self.scopes)
                 }
                 _ => self.shared(statement),
@@ -181,7 +180,8 @@ impl<'a> Resolver<'a, '_> {
         self.scopes.levels.pop();
         let mut role = reader.finish(declared.into_values().collect(), &mut self.scopes);
         for (id, name) in lent? {
-            if role.steps.iter_mut().flat_map(Step::terms_mut).any(|term| term.mentions(id)) {
+            if role.steps.iter_mut().flat_map(Instruction::terms_mut).any(|term| term.mentions(id))
+            {
                 role.locals.push(id);
                 self.report.warn(
                     name.warning(format!("each run that uses `{}` gets a variable of its own", name.text()))
@@ -203,7 +203,7 @@ impl<'a> Resolver<'a, '_> {
         for (name, types) in self.scopes.shared_variables.clone().into_iter().rev() {
             self.scopes.spend(1, name)?;
             if self.scopes.levels.last().is_some_and(|level| !level.contains_key(name.text())) {
-                lent.push((self.scopes.declare(name, Kind::Variable, types)?, name));
+                lent.push((self.scopes.declare(name, Storage::Variable, types)?, name));
             }
         }
         Ok(lent)
@@ -217,13 +217,14 @@ impl<'a> Resolver<'a, '_> {
             return Ok(false);
         };
         match (system[first].kind, system[second].kind) {
-            (Kind::Fresh, Kind::Fresh) if first == second || system.inverse(first) == second => {}
-            (Kind::Fresh, Kind::Fresh)
+            (Storage::Fresh, Storage::Fresh)
+                if first == second || system.inverse(first) == second => {}
+            (Storage::Fresh, Storage::Fresh)
                 if [first, second].iter().any(|it| system.inverses.contains_key(it)) =>
             {
                 return Err(at.error("one of these has another inverse already"));
             }
-            (Kind::Fresh, Kind::Fresh) => {
+            (Storage::Fresh, Storage::Fresh) => {
                 system.inverses.extend([(first, second), (second, first)]);
                 self.report.warn(
                     at.warning("these fresh values are a key pair here, but not in Scyther")
@@ -232,7 +233,7 @@ impl<'a> Resolver<'a, '_> {
                         ),
                 );
             }
-            (Kind::Variable, Kind::Variable) => self.report.warn(
+            (Storage::Variable, Storage::Variable) => self.report.warn(
                 at.warning("`inversekeys` of variables has no effect")
                     .with_help("a key has the inverse that the role which made it declares"),
             ),
@@ -244,10 +245,12 @@ impl<'a> Resolver<'a, '_> {
     /// A statement that can stand at any level.
     fn shared(&mut self, Statement { kind, at }: &'a Statement) -> Result<()> {
         match kind {
-            tree::Kind::Declaration(declaration) => return self.declaration(declaration, at),
-            tree::Kind::Usertype(names) => names.iter().for_each(|it| self.scopes.declare_type(it)),
-            tree::Kind::Macro(name, terms) => self.scopes.define(name, terms),
-            tree::Kind::Inverses { halves: [first, second], are_functions } => {
+            tree::Construct::Declaration(declaration) => return self.declaration(declaration, at),
+            tree::Construct::Usertype(names) => {
+                names.iter().for_each(|it| self.scopes.declare_type(it))
+            }
+            tree::Construct::Macro(name, terms) => self.scopes.define(name, terms),
+            tree::Construct::Inverses { halves: [first, second], are_functions } => {
                 if !are_functions && self.own_pair([first, second], at)? {
                     return Ok(());
                 }
@@ -258,27 +261,29 @@ impl<'a> Resolver<'a, '_> {
                     false => system.inverses.extend([(first, second), (second, first)]),
                 }
             }
-            tree::Kind::Compromised(terms) => {
+            tree::Construct::Compromised(terms) => {
                 for written in terms {
                     let term = self.ground(written)?;
                     self.scopes.system.compromised.extend(term.components());
                 }
             }
-            tree::Kind::Untrusted(terms) => {
+            tree::Construct::Untrusted(terms) => {
                 for written in terms {
                     let agent = self.constant(written)?;
                     self.scopes.system.untrusted.insert(agent);
                 }
             }
-            tree::Kind::Idle(keyword) => self.report.warn(
+            tree::Construct::Idle(keyword) => self.report.warn(
                 at.warning(format!("`{keyword}` has no effect, as in Scyther"))
                     .with_help("every role can be run by any agents, any number of times"),
             ),
-            tree::Kind::Option(_) => return Err(at.error("`option` belongs outside any protocol")),
-            tree::Kind::Role { .. } | tree::Kind::Protocol { .. } => {
+            tree::Construct::Option(_) => {
+                return Err(at.error("`option` belongs outside any protocol"));
+            }
+            tree::Construct::Role { .. } | tree::Construct::Protocol { .. } => {
                 return Err(at.error("a role belongs inside a protocol"));
             }
-            tree::Kind::Event { .. } | tree::Kind::Match { .. } => {
+            tree::Construct::Event { .. } | tree::Construct::Match { .. } => {
                 return Err(at
                     .error("an event belongs inside a role")
                     .with_help("an extra `}` above may have closed the role too early"));
@@ -291,22 +296,23 @@ impl<'a> Resolver<'a, '_> {
         let Declaration { keyword, is_secret, names, .. } = written;
         let is_in_role = self.scopes.levels.len() > 2;
         let kind = match (keyword, is_in_role) {
-            (Keyword::Var, true) => Kind::Variable,
-            (_, true) => Kind::Fresh,
-            (Keyword::Const | Keyword::Fresh, false) if *is_secret => Kind::Secret,
-            (_, false) => Kind::Public,
+            (Keyword::Var, true) => Storage::Variable,
+            (_, true) => Storage::Fresh,
+            (Keyword::Const | Keyword::Fresh, false) if *is_secret => Storage::Secret,
+            (_, false) => Storage::Public,
         };
         let types = self.types(written);
         if *keyword == Keyword::Var && !is_in_role {
             self.scopes.shared_variables.extend(names.iter().map(|name| (name, types.clone())));
             return Ok(());
         }
-        let is_new_agent = kind == Kind::Fresh && types == [AGENT];
+        let is_new_agent = kind == Storage::Fresh && types == [AGENT];
         for name in names {
             let id = self.scopes.declare(name, kind, types.clone())?;
             if *keyword == Keyword::Hashfunction && !is_in_role {
                 let system = &mut self.scopes.system;
-                let inverse = system.declare(&format!("un_{}", name.text()), Kind::Secret, vec![]);
+                let inverse =
+                    system.declare(&format!("un_{}", name.text()), Storage::Secret, vec![]);
                 system.inverses.extend([(id, inverse), (inverse, id)]);
             }
         }

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::scopes::{Scopes, too_deep};
-use super::system::{Claim, Kind, Property, Role, Step, System, Transfer};
+use super::system::{Claim, Instruction, Property, Role, Storage, System, Transfer};
 use super::term::{Id, Term};
 use super::tree::{self, Name, Statement, Verb};
 use crate::load::faults::{closest, listed};
@@ -40,18 +40,18 @@ impl<'a> RoleReader<'a> {
 
     pub fn step(&mut self, Statement { kind, at }: &Statement, scopes: &mut Scopes) -> Result<()> {
         let step = match kind {
-            tree::Kind::Match { sides: [pattern, value], is_negated } => {
+            tree::Construct::Match { sides: [pattern, value], is_negated } => {
                 if *is_negated {
                     self.claims += 1;
                     self.new_label(scopes);
                 }
                 let (pattern, value) = (scopes.term(pattern)?, scopes.term(value)?);
-                Some(Step::Match { pattern, value, is_negated: *is_negated, at: at.clone() })
+                Some(Instruction::Match { pattern, value, is_negated: *is_negated, at: at.clone() })
             }
-            tree::Kind::Event { verb: Verb::Claim, label, terms } => {
+            tree::Construct::Event { verb: Verb::Claim, label, terms } => {
                 self.claim((label.as_ref(), terms, at), scopes)?
             }
-            tree::Kind::Event { verb, label, terms } => {
+            tree::Construct::Event { verb, label, terms } => {
                 let direction = if *verb == Verb::Send { Direction::Send } else { Direction::Recv };
                 Some(self.transfer(direction, (label.as_ref(), terms, at), scopes)?)
             }
@@ -66,7 +66,7 @@ impl<'a> RoleReader<'a> {
         direction: Direction,
         (label, terms, at): (Option<&Name>, &[tree::Term], &Span),
         scopes: &mut Scopes,
-    ) -> Result<Step> {
+    ) -> Result<Instruction> {
         let [from, to, _, ..] = terms else {
             let error = at.error("an event has a sender, a recipient and a message");
             return Err(error.with_help("write `send_1(FROM, TO, MESSAGE)`"));
@@ -78,7 +78,7 @@ impl<'a> RoleReader<'a> {
             Direction::Recv => self.check_actor(&parties[1], "recipient")?,
         }
         let (label, at) = (label.cloned(), at.clone());
-        Ok(Step::Transfer(Transfer { direction, label, parties, message, at }))
+        Ok(Instruction::Transfer(Transfer { direction, label, parties, message, at }))
     }
 
     fn check_actor(&self, term: &Term, what: &str) -> Result<()> {
@@ -96,7 +96,7 @@ impl<'a> RoleReader<'a> {
         &mut self,
         (label, terms, at): (Option<&Name>, &[tree::Term], &Span),
         scopes: &mut Scopes,
-    ) -> Result<Option<Step>> {
+    ) -> Result<Option<Instruction>> {
         let is_written = label.is_some();
         let mut label = label
             .map(|it| it.text().to_owned())
@@ -132,11 +132,12 @@ impl<'a> RoleReader<'a> {
         }
         if let ("NotEqual", [pattern, value]) = (keyword, rest) {
             let (pattern, value) = (scopes.term(pattern)?, scopes.term(value)?);
-            return Ok(Some(Step::Match { pattern, value, is_negated: true, at }));
+            return Ok(Some(Instruction::Match { pattern, value, is_negated: true, at }));
         }
         let argument = given.map(|term| scopes.system.show(&term));
         let property = self.property(keyword, &parts, &at)?;
-        Ok(property.map(|property| Step::Claim(Claim { property, keyword, label, argument, at })))
+        Ok(property
+            .map(|property| Instruction::Claim(Claim { property, keyword, label, argument, at })))
     }
 
     fn property(&self, keyword: &str, arguments: &[Term], at: &Span) -> Result<Option<Property>> {
@@ -179,14 +180,21 @@ impl<'a> RoleReader<'a> {
     pub fn finish(mut self, declared: Vec<Id>, scopes: &mut Scopes) -> Role {
         if self.is_automatic && !scopes.system.protocols[self.role.protocol].is_helper() {
             // Scyther spends a label on the key that it makes up for each `match`.
-            let is_match = |step: &&Step| matches!(step, Step::Match { is_negated: false, .. });
+            let is_match =
+                |step: &&Instruction| matches!(step, Instruction::Match { is_negated: false, .. });
             for _ in 0..self.role.steps.iter().filter(is_match).count() {
                 self.new_label(scopes);
             }
             for (property, keyword) in usual_claims(&declared, &scopes.system, &self.role.name) {
                 let argument = property.terms().first().map(|term| scopes.system.show(term));
                 let (label, at) = (self.new_label(scopes), self.role.name.clone());
-                self.role.steps.push(Step::Claim(Claim { property, keyword, label, argument, at }));
+                self.role.steps.push(Instruction::Claim(Claim {
+                    property,
+                    keyword,
+                    label,
+                    argument,
+                    at,
+                }));
             }
         }
         self.role.locals.extend(declared);
@@ -197,7 +205,7 @@ impl<'a> RoleReader<'a> {
 /// The claims of `--auto-claims`, in Scyther's order.
 fn usual_claims(declared: &[Id], system: &System, at: &Span) -> Vec<(Property, &'static str)> {
     let of_kind = |kind| declared.iter().rev().filter(move |&&id| system[id].kind == kind);
-    let values = of_kind(Kind::Fresh).chain(of_kind(Kind::Variable));
+    let values = of_kind(Storage::Fresh).chain(of_kind(Storage::Variable));
     let secrets = values.map(|&id| (Property::Secret(Term::atom(id, at)), "Secret"));
     let authentication = [
         (Property::Alive(None), "Alive"),

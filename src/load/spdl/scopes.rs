@@ -5,7 +5,7 @@ use std::ops::RangeFrom;
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::system::{AGENT, FUNCTION, Kind, System, TICKET};
+use super::system::{AGENT, FUNCTION, Storage, System, TICKET};
 use super::term::{Form, Id, Term};
 use super::tree::{self, Name};
 use crate::algebra::Symbol;
@@ -54,7 +54,7 @@ impl Site<'_> {
 impl<'a> Scopes<'a> {
     pub fn new(nests_left: bool) -> Self {
         let mut system = System::default();
-        let functions = [("pk", Kind::Public), ("sk", Kind::Secret), ("k", Kind::Secret)];
+        let functions = [("pk", Storage::Public), ("sk", Storage::Secret), ("k", Storage::Secret)];
         let file = functions.map(|(name, kind)| (name, system.declare(name, kind, vec![FUNCTION])));
         Scopes {
             system,
@@ -72,7 +72,12 @@ impl<'a> Scopes<'a> {
     }
 
     /// Declaring a name again in one scope changes its type, and can make it public.
-    pub fn declare(&mut self, name: &'a Name, kind: Kind, types: Vec<&'static str>) -> Result<Id> {
+    pub fn declare(
+        &mut self,
+        name: &'a Name,
+        kind: Storage,
+        types: Vec<&'static str>,
+    ) -> Result<Id> {
         let level = self.levels.len() - 1;
         let Some(&id) = self.levels[level].get(name.text()) else {
             let id = self.system.declare(name.text(), kind, types);
@@ -81,9 +86,9 @@ impl<'a> Scopes<'a> {
         };
         let symbol = &mut self.system.symbols[id.number];
         match (symbol.kind, kind) {
-            (Kind::Public, Kind::Secret) => {}
-            (Kind::Secret, Kind::Public) => symbol.kind = kind,
-            (old, new) if old == new && new != Kind::RoleName => {}
+            (Storage::Public, Storage::Secret) => {}
+            (Storage::Secret, Storage::Public) => symbol.kind = kind,
+            (old, new) if old == new && new != Storage::RoleName => {}
             _ => {
                 let error = name.error(format!("`{}` is declared twice", name.text()));
                 return Err(error.with_help("remove or rename one of them"));
@@ -193,7 +198,7 @@ impl<'a> Scopes<'a> {
         if !self.types.contains(text) && !is_protocol() {
             return None;
         }
-        let declare = || (self.system.declare(text, Kind::Public, vec!["Tag_"]), name.clone());
+        let declare = || (self.system.declare(text, Storage::Public, vec!["Tag_"]), name.clone());
         Some(self.tags.entry(text.to_owned()).or_insert_with(declare).0)
     }
 

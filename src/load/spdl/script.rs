@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 
 use super::matches::substituted;
 use super::options::Options;
-use super::system::{Claim, Kind, Property, Report, Role, Step, System, Transfer};
+use super::system::{Claim, Instruction, Property, Report, Role, Storage, System, Transfer};
 use super::term::{Form, Id, Term};
 use crate::load::draft::Ignored;
 use crate::model::Direction;
@@ -76,9 +76,9 @@ pub fn of_roles(system: &mut System, options: &Options, report: &mut Report) -> 
 }
 
 /// The conditions of `--init-unique` and `--resp-unique`.
-fn distinct_names(role: &Role, options: &Options) -> Vec<Step> {
+fn distinct_names(role: &Role, options: &Options) -> Vec<Instruction> {
     let first = role.steps.iter().find_map(|step| match step {
-        Step::Transfer(transfer) => Some(transfer.direction),
+        Instruction::Transfer(transfer) => Some(transfer.direction),
         _ => None,
     });
     let is_asked = match first {
@@ -89,7 +89,7 @@ fn distinct_names(role: &Role, options: &Options) -> Vec<Step> {
     let pairs = names.iter().enumerate().flat_map(|(i, a)| names[..i].iter().map(move |b| (a, b)));
     let differ = |(&a, &b)| {
         let (pattern, value) = (Term::atom(a, at), Term::atom(b, at));
-        Step::Match { pattern, value, is_negated: true, at: at.clone() }
+        Instruction::Match { pattern, value, is_negated: true, at: at.clone() }
     };
     pairs.map(differ).collect()
 }
@@ -102,18 +102,20 @@ struct Writer<'a> {
 }
 
 impl Writer<'_> {
-    fn write(&mut self, steps: Vec<Step>) -> Result<()> {
+    fn write(&mut self, steps: Vec<Instruction>) -> Result<()> {
         for step in steps {
             match step {
-                Step::Transfer(transfer) => self.transfer(transfer)?,
-                Step::Claim(claim) => self.claim(claim)?,
-                Step::Match { pattern, value, is_negated: true, at } => {
+                Instruction::Transfer(transfer) => self.transfer(transfer)?,
+                Instruction::Claim(claim) => self.claim(claim)?,
+                Instruction::Match { pattern, value, is_negated: true, at } => {
                     self.require(&value)?;
                     let free = self.unbound(&pattern).map(|(id, _)| id).collect();
                     let after = self.script.events.len();
                     self.script.guards.push(Guard { sides: [pattern, value], free, after, at });
                 }
-                Step::Match { pattern, value, at, .. } => self.private_loop(pattern, value, &at)?,
+                Instruction::Match { pattern, value, at, .. } => {
+                    self.private_loop(pattern, value, &at)?
+                }
             }
         }
         let length = self.script.events.len();
@@ -126,14 +128,15 @@ impl Writer<'_> {
             );
         }
         if self.script.claims.iter().any(|it| self.script.is_interim(it)) {
-            self.script.identity = Some(self.system.declare("run_id", Kind::Fresh, vec!["Run_"]));
+            self.script.identity =
+                Some(self.system.declare("run_id", Storage::Fresh, vec!["Run_"]));
         }
         Ok(())
     }
 
     fn unbound<'t>(&self, term: &'t Term) -> impl Iterator<Item = (Id, &'t Span)> {
         let is_unbound =
-            |id| self.system[id].kind == Kind::Variable && !self.received.contains(&id);
+            |id| self.system[id].kind == Storage::Variable && !self.received.contains(&id);
         term.atoms().filter(move |&(id, _)| is_unbound(id))
     }
 
@@ -159,7 +162,7 @@ impl Writer<'_> {
     fn private_loop(&mut self, pattern: Term, value: Term, at: &Span) -> Result<()> {
         self.require(&value)?;
         self.received.extend(pattern.atoms().map(|(id, _)| id));
-        let key = self.system.declare("match_key", Kind::Fresh, vec![PRIVATE]);
+        let key = self.system.declare("match_key", Storage::Fresh, vec![PRIVATE]);
         self.script.keys.push(key);
         for (direction, body) in [(Direction::Send, value), (Direction::Recv, pattern)] {
             let form = Form::Encryption { body, key: Term::atom(key, at), is_call: false };
@@ -190,7 +193,7 @@ impl Writer<'_> {
             self.script.guards.last().map(|it| it.after) == Some(self.script.events.len());
         if is_guarded && !matches!(claim.property, Property::Running(..)) {
             // Only an event can show that a run has passed the condition.
-            let tag = self.system.declare("passed", Kind::Public, Vec::new());
+            let tag = self.system.declare("passed", Storage::Public, Vec::new());
             let (message, at) = (Term::atom(tag, &claim.at), claim.at.clone());
             self.script.events.push(Event {
                 direction: Direction::Send,

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::system::{Kind, Report, Role, Step, System};
+use super::system::{Instruction, Report, Role, Storage, System};
 use super::term::Term;
 use crate::model::Direction;
 
@@ -17,12 +17,12 @@ fn of_role(system: &System, role: &Role, report: &mut Report) {
         |term: &Term| Vec::from_iter(term.atoms().flat_map(|(id, _)| [id, system.inverse(id)]));
     for step in &role.steps {
         match step {
-            Step::Transfer(event) if event.direction == Direction::Send => {
+            Instruction::Transfer(event) if event.direction == Direction::Send => {
                 shown.extend(halves(&event.message))
             }
-            Step::Transfer(event) => {
+            Instruction::Transfer(event) => {
                 for (id, at) in event.message.atoms() {
-                    if system[id].kind == Kind::Fresh && shown.insert(id) {
+                    if system[id].kind == Storage::Fresh && shown.insert(id) {
                         let (role, name) = (role.name.text(), system[id].name);
                         let message = format!(
                             "`{role}` receives its own fresh `{name}`, which nobody else can have"
@@ -33,11 +33,11 @@ fn of_role(system: &System, role: &Role, report: &mut Report) {
                     }
                 }
             }
-            Step::Match { pattern, value, is_negated: false, at } => {
+            Instruction::Match { pattern, value, is_negated: false, at } => {
                 let is_fixed =
-                    |term: &Term| term.id().is_none_or(|id| system[id].kind != Kind::Variable);
+                    |term: &Term| term.id().is_none_or(|id| system[id].kind != Storage::Variable);
                 let is_fresh =
-                    |term: &Term| term.id().is_some_and(|id| system[id].kind == Kind::Fresh);
+                    |term: &Term| term.id().is_some_and(|id| system[id].kind == Storage::Fresh);
                 let sides = pattern
                     .differences(value)
                     .into_iter()
@@ -52,7 +52,7 @@ fn of_role(system: &System, role: &Role, report: &mut Report) {
                 }
                 shown.extend([pattern, value].into_iter().flat_map(halves));
             }
-            Step::Match { .. } | Step::Claim(_) => {}
+            Instruction::Match { .. } | Instruction::Claim(_) => {}
         }
     }
 }

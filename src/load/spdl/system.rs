@@ -37,13 +37,13 @@ pub struct System {
 
 pub struct Symbol {
     pub name: Word,
-    pub kind: Kind,
+    pub kind: Storage,
     /// A variable may have several, and anything may have none.
     pub types: Vec<&'static str>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Kind {
+pub enum Storage {
     Public,
     Secret,
     Fresh,
@@ -54,7 +54,7 @@ pub enum Kind {
 
 impl Symbol {
     pub fn is_global(&self) -> bool {
-        matches!(self.kind, Kind::Public | Kind::Secret)
+        matches!(self.kind, Storage::Public | Storage::Secret)
     }
 
     pub fn is_agent(&self) -> bool {
@@ -68,7 +68,7 @@ impl Symbol {
 
     /// Whether it is a variable that can stand for any term.
     pub fn is_open(&self) -> bool {
-        self.kind == Kind::Variable && (self.types.is_empty() || self.types.contains(&TICKET))
+        self.kind == Storage::Variable && (self.types.is_empty() || self.types.contains(&TICKET))
     }
 
     /// Whether it is a variable whose values are not all of one type.
@@ -96,13 +96,13 @@ pub struct Role {
     pub actor: Id,
     /// Every symbol of its own, those included.
     pub locals: Vec<Id>,
-    pub steps: Vec<Step>,
+    pub steps: Vec<Instruction>,
     pub is_singular: bool,
     pub at: Span,
 }
 
 #[derive(Clone)]
-pub enum Step {
+pub enum Instruction {
     Transfer(Transfer),
     Match { pattern: Term, value: Term, is_negated: bool, at: Span },
     Claim(Claim),
@@ -165,14 +165,14 @@ impl Property {
     }
 }
 
-impl Step {
+impl Instruction {
     pub fn terms_mut(&mut self) -> Vec<&mut Term> {
         match self {
-            Step::Transfer(Transfer { parties: [from, to], message, .. }) => {
+            Instruction::Transfer(Transfer { parties: [from, to], message, .. }) => {
                 vec![from, to, message]
             }
-            Step::Match { pattern, value, .. } => vec![pattern, value],
-            Step::Claim(Claim { property, .. }) => match property {
+            Instruction::Match { pattern, value, .. } => vec![pattern, value],
+            Instruction::Claim(Claim { property, .. }) => match property {
                 Property::Secret(term) => vec![term],
                 Property::Commit(_, data) | Property::Running(_, data) => data.iter_mut().collect(),
                 _ => Vec::new(),
@@ -190,7 +190,7 @@ impl Index<Id> for System {
 }
 
 impl System {
-    pub fn declare(&mut self, name: &str, kind: Kind, types: Vec<&'static str>) -> Id {
+    pub fn declare(&mut self, name: &str, kind: Storage, types: Vec<&'static str>) -> Id {
         self.symbols.push(Symbol { name: Word::new(name), kind, types });
         Id { number: self.symbols.len() - 1, part: 0 }
     }

@@ -16,12 +16,12 @@ const LONGEST_NAME: usize = 255;
 
 #[derive(Clone, Debug)]
 pub struct Token {
-    pub kind: Kind,
+    pub kind: TokenKind,
     pub at: Span,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
+pub enum TokenKind {
     Word,
     /// A string, quotes included.
     Text,
@@ -30,7 +30,7 @@ pub enum Kind {
 
 impl Token {
     pub fn word(&self) -> Option<&str> {
-        (self.kind == Kind::Word).then(|| self.at.text())
+        (self.kind == TokenKind::Word).then(|| self.at.text())
     }
 }
 
@@ -67,7 +67,7 @@ pub fn read(name: &str, bytes: &[u8], dir: Option<&Path>) -> Tokens {
 
 #[derive(Clone)]
 enum Lexeme {
-    Token(Kind),
+    Token(TokenKind),
     Blank,
     Remark(Range<usize>),
     Unclosed(&'static str),
@@ -85,18 +85,18 @@ fn lexeme(text: &mut Text) -> winnow::Result<Lexeme, EmptyError> {
     let block = terminated(take_until(0.., "*/").span(), "*/").map(Lexeme::Remark);
     let string = take_till(0.., |letter| letter == '\n' || is_quote(letter));
     let closed = |quote: Option<char>| match quote {
-        Some(_) => Lexeme::Token(Kind::Text),
+        Some(_) => Lexeme::Token(TokenKind::Text),
         None => Lexeme::Unclosed("string"),
     };
     alt((
         take_while(1.., is_blank).value(Lexeme::Blank),
-        (opt('@'), take_while(1.., is_letter)).value(Lexeme::Token(Kind::Word)),
+        (opt('@'), take_while(1.., is_letter)).value(Lexeme::Token(TokenKind::Word)),
         preceded(alt(("//", "#")), line()),
         preceded("/*", alt((block, rest.value(Lexeme::Unclosed("comment"))))),
         preceded((one_of(is_quote), string), opt(one_of(is_quote))).map(closed),
         dispatch! {any;
             mark @ ('(' | ')' | '{' | '}' | ',' | ';' | ':' | '=' | '_' | '.') => {
-                empty.value(Lexeme::Token(Kind::Mark(mark)))
+                empty.value(Lexeme::Token(TokenKind::Mark(mark)))
             },
             other => peek(empty).value(Lexeme::Stray(other)),
         },
@@ -106,7 +106,7 @@ fn lexeme(text: &mut Text) -> winnow::Result<Lexeme, EmptyError> {
 
 /// A part of one file, for those who need its text and not its meaning.
 pub enum Piece {
-    Token(Kind),
+    Token(TokenKind),
     Blank,
     Remark,
     Fault(Diagnostic),
@@ -150,8 +150,8 @@ impl Reader {
                     let room = limits::ITEMS - self.read.remarks.len();
                     self.read.remarks.extend(lines(file, range).take(room));
                 }
-                Lexeme::Token(Kind::Mark(';')) if after_include => {}
-                Lexeme::Token(Kind::Text) if self.last_word() == Some("include") => {
+                Lexeme::Token(TokenKind::Mark(';')) if after_include => {}
+                Lexeme::Token(TokenKind::Text) if self.last_word() == Some("include") => {
                     self.read.tokens.pop();
                     self.include(&at, dir)?;
                     after_include = true;
@@ -175,7 +175,8 @@ impl Reader {
     }
 
     fn push(&mut self, token: Token) -> Result<()> {
-        self.items += usize::from(matches!(token.kind, Kind::Word | Kind::Mark('(' | '{')));
+        self.items +=
+            usize::from(matches!(token.kind, TokenKind::Word | TokenKind::Mark('(' | '{')));
         if self.items > limits::ITEMS || self.read.tokens.len() > 4 * limits::ITEMS {
             let limit = limits::ITEMS;
             return Err(token.at.error(format!("more words and lists than the limit of {limit}")));

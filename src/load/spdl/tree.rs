@@ -21,11 +21,11 @@ pub enum Form {
 }
 
 pub struct Statement {
-    pub kind: Kind,
+    pub kind: Construct,
     pub at: Span,
 }
 
-pub enum Kind {
+pub enum Construct {
     Protocol {
         name: Name,
         roles: Vec<Name>,

@@ -3,14 +3,14 @@
 use super::messages::session;
 use super::{Case, node, problem, run_of};
 use crate::model::{Edge, Instance, RoleId, StrandId};
-use crate::replay::{Fault, Question};
+use crate::replay::{Fault, Target};
 use crate::verdict::execution::explain;
 
 impl Case {
     /// The fault in this execution as a violation of the claim with this number in role `resp`.
     fn against(&self, number: usize) -> Option<Fault> {
         let role = self.protocol().role_named("resp").unwrap();
-        self.fault_for(Question::Claim(role, &self.protocol().role(role).claims[number]), false)
+        self.fault_for(Target::Claim(role, &self.protocol().role(role).claims[number]), false)
     }
 }
 

@@ -4,7 +4,7 @@ use super::Case;
 use super::messages::session;
 use crate::algebra::{Op, Symbol, Term};
 use crate::model::Assumed;
-use crate::replay::{Fault, Question};
+use crate::replay::{Fault, Target};
 
 /// Whether the checker finds that a goal with this conclusion fails of the responder `z`.
 fn fails(peer: &str, conclusion: &str) -> bool {
@@ -15,7 +15,7 @@ fn fails(peer: &str, conclusion: &str) -> bool {
     );
     let text = session(peer, "");
     let case = Case::accepted(&format!("{} {goal})", &text[..text.len() - 1]));
-    let fault = case.fault_for(Question::Goal(&case.problem, &case.problem.goals[0]), false);
+    let fault = case.fault_for(Target::Goal(&case.problem, &case.problem.goals[0]), false);
     assert!(matches!(fault, None | Some(Fault::NotViolated)), "{fault:?}");
     fault.is_none()
 }

@@ -3,7 +3,7 @@
 use super::{Case, node, problem, run_of};
 use crate::algebra::{Op, Term};
 use crate::model::{Action, Assumed, Execution, Move, Source, StrandId};
-use crate::replay::{Fault, Question};
+use crate::replay::{Fault, Target};
 use crate::verdict::execution::explain;
 
 pub const NEEDHAM_SCHROEDER: &str = "
@@ -223,7 +223,7 @@ fn channels_keep_their_promises() {
 
 #[test]
 fn a_passive_adversary_only_listens() {
-    let passive = |case: &Case| case.fault_for(Question::Problem(&case.problem), true);
+    let passive = |case: &Case| case.fault_for(Target::Problem(&case.problem), true);
     assert_eq!(passive(&Case::new(&session("b", "(deflistener a)"))), None);
     assert_eq!(passive(&lowe()), Some(Fault::Passive));
     assert_eq!(explain(lowe().protocol(), &lowe().execution.run, true), None);

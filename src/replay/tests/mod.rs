@@ -8,7 +8,7 @@ mod messages;
 mod shapes;
 mod state;
 
-use super::{Fault, Question, check};
+use super::{Fault, Target, check};
 use crate::algebra::Term;
 use crate::model::{Assumed, Execution, Node, Problem, Protocol, Regime, Run, StrandId};
 use crate::verdict::execution::explain;
@@ -69,12 +69,12 @@ impl Case {
     }
 
     fn fault(&self) -> Option<Fault> {
-        self.fault_for(Question::Problem(&self.problem), false)
+        self.fault_for(Target::Problem(&self.problem), false)
     }
 
-    fn fault_for(&self, question: Question, passive: bool) -> Option<Fault> {
+    fn fault_for(&self, target: Target, passive: bool) -> Option<Fault> {
         let regime = Regime { passive, deoriginate: false };
-        check(self.protocol(), question, &self.execution, regime).err().map(|error| error.fault)
+        check(self.protocol(), target, &self.execution, regime).err().map(|error| error.fault)
     }
 
     fn fault_after(&self, spoil: impl FnOnce(&mut Execution)) -> Option<Fault> {

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use crate::model::{Problem, Settings};
-use crate::replay::{Question, check};
+use crate::replay::{Target, check};
 use crate::samples;
 use crate::search::{Aim, search};
 use crate::skeleton::{Context, Watch};
@@ -16,7 +16,7 @@ fn replay_shapes(problem: &Problem, settings: &Settings) -> Vec<Result<(), Strin
         let blame = |reason: &str| format!("{}, skeleton {label}: {reason}", problem.location);
         let execution = explain(&problem.protocol, &shape.skeleton.to_run(), settings.passive)
             .ok_or_else(|| blame("a reception has no explanation"))?;
-        check(&problem.protocol, Question::Problem(problem), &execution, settings.regime())
+        check(&problem.protocol, Target::Problem(problem), &execution, settings.regime())
             .map_err(|rejection| blame(&rejection.reason))
     });
     outcomes.collect()

@@ -65,7 +65,7 @@ fn step(steps: &mut Markup, cast: &Cast, lanes: &[Party], number: usize, line: &
                 "ul",
                 &[("class", &"work"), ("style", &around(Party::Adversary, 2))],
                 |work| {
-                    line.work.iter().for_each(|deed| work.leaf("li", &[], deed));
+                    line.work.iter().for_each(|item| work.leaf("li", &[], item));
                 },
             );
         }
@@ -76,7 +76,7 @@ fn step(steps: &mut Markup, cast: &Cast, lanes: &[Party], number: usize, line: &
             Some((from, to)) if from > to => {
                 ("message left", format!("grid-column: {to} / {from}"))
             }
-            _ => ("deed", around(line.from, 1)),
+            _ => ("event", around(line.from, 1)),
         };
         let class =
             format!("{class}{}", if line.from == Party::Adversary { " forged" } else { "" });

@@ -16,7 +16,7 @@ use super::markup::{Attributes, Markup};
 use super::picture::{Drawing, Figure};
 use super::svg;
 use super::words::diagnosis::diagnose;
-use super::words::questions::Question;
+use super::words::questions::Answered;
 use super::words::{count, outcome};
 use crate::kernel::Subject;
 use crate::model::{Model, Settings};
@@ -41,7 +41,7 @@ pub fn write(analysis: &Analysis, out: &mut dyn Write) -> io::Result<()> {
         }
         for (result, number) in analysis.claims.iter().zip(1..) {
             main.element("section", &[("id", &format!("claim-{number}"))], |section| {
-                let claim = Question::of_claim(result);
+                let claim = Answered::of_claim(result);
                 let protocol = claim.search.problem.protocol.name;
                 section.leaf("h2", &[], &format!("Claim of {protocol}, {}", claim.subject));
                 question(
@@ -102,7 +102,7 @@ fn problem(page: &mut Markup, analysis: &Analysis, number: usize, result: &Probl
         );
         tree::write(section, search);
 
-        for (goal, position) in Question::of_goals(result).iter().zip(1..) {
+        for (goal, position) in Answered::of_goals(result).iter().zip(1..) {
             section.element(
                 "section",
                 &[("id", &format!("goal-{number}-{position}"))],
@@ -122,7 +122,7 @@ fn problem(page: &mut Markup, analysis: &Analysis, number: usize, result: &Probl
     });
 }
 
-fn question(section: &mut Markup, analysis: &Analysis, question: &Question, subject: Subject) {
+fn question(section: &mut Markup, analysis: &Analysis, question: &Answered, subject: Subject) {
     answer(section, &analysis.settings, question);
     let (is_vacuous, assurance) =
         (question.judgement.verdict == Verdict::Vacuous, &question.judgement.assurance);
@@ -133,7 +133,7 @@ fn question(section: &mut Markup, analysis: &Analysis, question: &Question, subj
 }
 
 /// The verdict, with its attack or with why its search did not end.
-pub(super) fn answer(section: &mut Markup, settings: &Settings, question: &Question) {
+pub(super) fn answer(section: &mut Markup, settings: &Settings, question: &Answered) {
     section.leaf("p", &[("class", &"place")], &question.location.to_string());
     section.element("p", &[], |paragraph| {
         verdict(paragraph, question.judgement.verdict);

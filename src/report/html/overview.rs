@@ -2,7 +2,7 @@
 
 use super::parts::{header, verdict};
 use crate::report::markup::Markup;
-use crate::report::words::questions::Question;
+use crate::report::words::questions::Answered;
 use crate::report::words::{count, outcome};
 use crate::verdict::{Analysis, Search};
 
@@ -11,18 +11,18 @@ pub fn write(page: &mut Markup, analysis: &Analysis) {
     page.leaf("p", &[("class", &"outcome")], &outcome::summary(analysis));
     page.element("table", &[("id", &"overview")], |table| {
         table.element("tr", &[], |row| {
-            for heading in ["Question", "Protocol", "Result", "Detail"] {
+            for heading in ["Answered", "Protocol", "Result", "Detail"] {
                 row.leaf("th", &[("scope", &"col")], heading);
             }
         });
         for (result, number) in analysis.problems.iter().zip(1..) {
             problem(table, number, &result.search);
-            for (goal, position) in Question::of_goals(result).iter().zip(1..) {
+            for (goal, position) in Answered::of_goals(result).iter().zip(1..) {
                 let name = format!("problem {number}, {}", goal.subject);
                 question(table, &format!("#goal-{number}-{position}"), &name, goal);
             }
         }
-        for (claim, number) in analysis.claims.iter().map(Question::of_claim).zip(1..) {
+        for (claim, number) in analysis.claims.iter().map(Answered::of_claim).zip(1..) {
             question(table, &format!("#claim-{number}"), &claim.subject, &claim);
         }
     });
@@ -46,7 +46,7 @@ fn problem(table: &mut Markup, number: usize, search: &Search) {
     });
 }
 
-fn question(table: &mut Markup, target: &str, name: &str, question: &Question) {
+fn question(table: &mut Markup, target: &str, name: &str, question: &Answered) {
     table.element("tr", &[], |row| {
         subject(row, target, name, question.search);
         row.element("td", &[], |cell| verdict(cell, question.judgement.verdict));

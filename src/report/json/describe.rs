@@ -5,8 +5,8 @@ use indexmap::IndexSet;
 use super::schema;
 use crate::algebra::{Names, Term};
 use crate::model::{
-    Action, Assumed, Assumption, Event, Execution, Instance, Model, Move, Node, Problem, Protocol,
-    Role, RoleId, Run, Source, Step,
+    Action, Assumed, Assumption, Event, Execution, ExecutionStep, Instance, Model, Move, Node,
+    Problem, Protocol, Role, RoleId, Run, Source,
 };
 use crate::search::{Label, Limit};
 use crate::syntax::Location;
@@ -230,7 +230,7 @@ fn event(event: Event, names: &Names) -> schema::Event {
     }
 }
 
-fn step(step: &Step, names: &Names) -> schema::Step {
+fn step(step: &ExecutionStep, names: &Names) -> schema::StepEntry {
     let moves = step.source.moves().iter().map(|&one| adversary_move(one, names)).collect();
     let source = match step.source {
         Source::Own => schema::Source::Own,
@@ -238,7 +238,7 @@ fn step(step: &Step, names: &Names) -> schema::Step {
         Source::Adversary(_) => schema::Source::Adversary { moves },
         Source::InitialState(_) => schema::Source::InitialState { moves },
     };
-    schema::Step { node: node(step.node), event: event(step.event, names), source }
+    schema::StepEntry { node: node(step.node), event: event(step.event, names), source }
 }
 
 fn adversary_move(Move { result, action }: Move, names: &Names) -> schema::Move {

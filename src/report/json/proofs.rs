@@ -22,7 +22,7 @@ pub struct Document {
     /// As in a result. A file that has none is of the second.
     #[serde(default = "second_meaning")]
     pub meaning: u64,
-    pub options: Reading,
+    pub options: ReadingOptions,
     /// The top-level forms of the model, with includes and macros expanded.
     pub source: Vec<String>,
     pub proofs: Vec<Entry>,
@@ -35,7 +35,7 @@ fn second_meaning() -> u64 {
 /// The options that change what a model means.
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Reading {
+pub struct ReadingOptions {
     pub passive: bool,
     pub deoriginate: bool,
     pub auto_claims: bool,
@@ -47,9 +47,9 @@ pub struct Reading {
     pub filter: Option<String>,
 }
 
-impl Reading {
+impl ReadingOptions {
     pub fn of(options: &Options, auto_claims: bool) -> Self {
-        Reading {
+        ReadingOptions {
             passive: options.passive,
             deoriginate: options.deoriginate,
             auto_claims,
@@ -135,8 +135,10 @@ pub fn write(
             &result.judgement,
         )
     }));
-    let options =
-        Reading { passive: analysis.settings.passive, ..Reading::of(options, auto_claims) };
+    let options = ReadingOptions {
+        passive: analysis.settings.passive,
+        ..ReadingOptions::of(options, auto_claims)
+    };
     let document = Document {
         format: FORMAT.into(),
         version: VERSION,

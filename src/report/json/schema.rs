@@ -144,7 +144,7 @@ pub struct Shape {
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub unrealized: Vec<Node>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub execution: Option<Vec<Step>>,
+    pub execution: Option<Vec<StepEntry>>,
 }
 
 /// The homomorphism from the point of view.
@@ -186,7 +186,7 @@ pub struct Edge {
 }
 
 #[derive(Serialize, Deserialize)]
-pub struct Step {
+pub struct StepEntry {
     #[serde(flatten)]
     pub node: Node,
     #[serde(flatten)]

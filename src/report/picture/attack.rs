@@ -43,7 +43,7 @@ struct Chart {
 impl Chart {
     fn step(&mut self, line: &Line, number: usize) {
         if !line.work.is_empty() {
-            self.add(Party::Adversary, cell(Look::Deed, String::new(), &line.work.join("\n")));
+            self.add(Party::Adversary, cell(Look::Work, String::new(), &line.work.join("\n")));
             self.row += 1;
         }
         match line.to {
@@ -70,7 +70,7 @@ impl Chart {
             Party::Adversary => {
                 let source = line.source.iter().map(|source| format!(", {source}"));
                 cell(
-                    Look::Deed,
+                    Look::Work,
                     format!("{number}. {}{}", verbs[1], source.collect::<String>()),
                     &line.text,
                 )

@@ -59,7 +59,7 @@ impl Plate {
     fn new(look: Look, caption: &str, text: &str, room: usize) -> Self {
         let broken = |text: &str| -> Vec<String> {
             // The paragraphs of the adversary's work hang, to show where each starts.
-            if look == Look::Deed && caption.is_empty() {
+            if look == Look::Work && caption.is_empty() {
                 let lines = text.lines().flat_map(|it| wrap(it, room - 2).into_iter().zip(0..));
                 return lines
                     .map(|(line, n)| format!("{} {line}", if n == 0 { '-' } else { ' ' }))

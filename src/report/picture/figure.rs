@@ -5,7 +5,7 @@ use super::Diagram;
 use crate::model::Settings;
 use crate::report::words::differences::differences;
 use crate::report::words::outcome;
-use crate::report::words::questions::Question;
+use crate::report::words::questions::Answered;
 use crate::search::Label;
 use crate::verdict::{Analysis, ProblemResult, Search};
 
@@ -29,7 +29,7 @@ impl<'a> Figure<'a> {
     }
 
     /// An attack, with the adversary's part in it.
-    pub fn of_attack(question: &Question<'a>, settings: &Settings) -> Option<Self> {
+    pub fn of_attack(question: &Answered<'a>, settings: &Settings) -> Option<Self> {
         let (attack, protocol) =
             (question.judgement.attack.as_ref()?, &question.search.problem.protocol);
         Some(Figure {
@@ -73,7 +73,7 @@ impl<'a> Figure<'a> {
 pub fn of_problem(number: usize, result: &ProblemResult, most: usize) -> Vec<Figure<'_>> {
     let (search, protocol) = (&result.search, result.search.problem.protocol.name);
     let total = search.derivation.shapes().count();
-    let (questions, mut figures) = (Question::of_goals(result), Vec::new());
+    let (questions, mut figures) = (Answered::of_goals(result), Vec::new());
     for ((label, _), shape) in search.derivation.shapes().take(most).zip(1..) {
         let mut figure = Figure {
             name: format!("problem-{number}-shape-{shape}"),
@@ -107,12 +107,12 @@ pub fn figures(analysis: &Analysis) -> Vec<Figure<'_>> {
     let mut figures = Vec::new();
     for (result, number) in analysis.problems.iter().zip(1..) {
         figures.extend(of_problem(number, result, usize::MAX));
-        let goals = Question::of_goals(result).into_iter().zip(1..);
+        let goals = Answered::of_goals(result).into_iter().zip(1..);
         figures.extend(
             goals.filter_map(|(goal, n)| attack(format!("problem-{number}-goal-{n}"), goal)),
         );
     }
-    let claims = analysis.claims.iter().map(Question::of_claim).zip(1..);
+    let claims = analysis.claims.iter().map(Answered::of_claim).zip(1..);
     figures.extend(claims.filter_map(|(claim, n)| attack(format!("claim-{n}"), claim)));
     figures
 }

@@ -28,7 +28,7 @@ pub enum Look {
     Unrealized,
     /// The head of the adversary's column, and what it does.
     Adversary,
-    Deed,
+    Work,
     Reveal,
     Disclosure,
 }
@@ -46,7 +46,7 @@ impl Look {
             Look::State => "state",
             Look::Unrealized => "unrealized",
             Look::Adversary => "adversary",
-            Look::Deed => "doing",
+            Look::Work => "doing",
             Look::Reveal => "reveal",
             Look::Disclosure => "disclosure",
         }

@@ -4,7 +4,7 @@ pub mod html;
 pub mod json;
 pub mod text;
 
-use super::words::questions::Question;
+use super::words::questions::Answered;
 use crate::algebra::Names;
 use crate::model::Secret;
 use crate::notation::Notation;
@@ -24,7 +24,7 @@ fn duration(safe: Safe) -> &'static str {
 struct Row<'a> {
     strength: &'a Strength,
     /// The claim with nothing given up.
-    question: Question<'a>,
+    question: Answered<'a>,
     notation: Notation,
     /// Each finding that is told in full, with its number.
     cited: Vec<(FindingId, usize)>,
@@ -37,7 +37,7 @@ fn rows(survey: &Survey) -> Vec<Row<'_>> {
         let params = result.protocol.role(result.role).params.iter().copied();
         Row {
             strength,
-            question: Question::of_claim(result),
+            question: Answered::of_claim(result),
             notation: Notation::new(Names::new(params)).of(&result.protocol),
             cited: strength.cited().into_iter().zip(&mut numbers).collect(),
         }
@@ -56,9 +56,9 @@ impl<'a> Row<'a> {
     }
 
     /// The claim as it was asked for one finding.
-    fn asked(&self, id: FindingId) -> Question<'a> {
+    fn asked(&self, id: FindingId) -> Answered<'a> {
         let finding = self.strength.finding(id);
-        let mut question = Question::of_claim(&finding.result);
+        let mut question = Answered::of_claim(&finding.result);
         question.subject.push_str(if finding.passive {
             ", against a passive adversary"
         } else {

@@ -3,10 +3,10 @@
 //! Scripts look for the word "holds", so no sentence here has it.
 
 pub mod cast;
-mod deeds;
 pub mod diagnosis;
 pub mod differences;
 mod goals;
+mod moves;
 pub mod narration;
 pub mod outcome;
 pub mod proof;

@@ -4,10 +4,10 @@
 //! adversary supplies comes what it had to do, leaving out what it has done before.
 
 use super::cast::Cast;
-use super::deeds::{Deeds, Told};
+use super::moves::{Moves, Told};
 use super::printable;
 use crate::algebra::Symbol;
-use crate::model::{Action, Assumed, Execution, RoleKind, Source, Step, StrandId, When};
+use crate::model::{Action, Assumed, Execution, ExecutionStep, RoleKind, Source, StrandId, When};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Party {
@@ -115,7 +115,7 @@ pub fn lanes(lines: &[Line]) -> Vec<Party> {
 
 struct Narrator<'a> {
     cast: &'a Cast<'a>,
-    steps: &'a [Step],
+    steps: &'a [ExecutionStep],
     passive: bool,
     lines: Vec<Line>,
     /// The number of the line that tells each step so far.
@@ -124,11 +124,11 @@ struct Narrator<'a> {
 }
 
 impl Narrator<'_> {
-    fn is_silent(&self, step: &Step) -> bool {
+    fn is_silent(&self, step: &ExecutionStep) -> bool {
         self.cast.role(step.node.strand).is_silent(step.node.index())
     }
 
-    fn tell(&mut self, step: &Step) -> Option<Line> {
+    fn tell(&mut self, step: &ExecutionStep) -> Option<Line> {
         let (event, actor) = (step.event, Party::Strand(step.node.strand));
         // An initial state that owes nothing to the run needs no explaining.
         let moves = step.source.moves();
@@ -136,8 +136,8 @@ impl Narrator<'_> {
             event.is_state() && !moves.iter().any(|m| matches!(m.action, Action::Heard(_)));
         let moves = if is_given { &[] } else { moves };
         let (cast, steps, numbers) = (self.cast, self.steps, &self.numbers);
-        let mut deeds = Deeds { cast, steps, numbers, moves, told: &mut self.told };
-        let (work, provenance) = (deeds.tell(), deeds.provenance());
+        let mut supply = Moves { cast, steps, numbers, moves, told: &mut self.told };
+        let (work, provenance) = (supply.tell(), supply.provenance());
         let shown = self.cast.notation.show(event.message.content());
         let place = event.message.channel().map(|place| self.cast.notation.show(place));
         let (from, to, text) = match (self.cast.role(step.node.strand).kind, &step.source) {
@@ -195,7 +195,7 @@ impl Narrator<'_> {
     }
 
     /// The line for a transmission or reception, unless it completes the line before.
-    fn exchange(&mut self, step: &Step, source: &Source, text: String) -> Option<Line> {
+    fn exchange(&mut self, step: &ExecutionStep, source: &Source, text: String) -> Option<Line> {
         let actor = Party::Strand(step.node.strand);
         let is_confidential = |channel| Assumed::Confidential.of(channel);
         let privacy = step.event.message.channel().map(is_confidential);

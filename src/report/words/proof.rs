@@ -4,7 +4,7 @@ use super::cast::title;
 use super::series;
 use crate::algebra::{Names, Term};
 use crate::kernel::{
-    self, Case, Conclusion, Contradiction, Proof, Question, Refusal, Split, Step, Subject, Way,
+    self, Case, Conclusion, Contradiction, Obligation, Proof, Refusal, Split, Step, Subject, Way,
     parts,
 };
 use crate::model::{Assumed, Assumption, Atom, Regime, When};
@@ -39,16 +39,16 @@ pub fn tell(
     regime: Regime,
     proof: &Proof,
 ) -> Result<Telling, Refusal> {
-    let pose = || Question::new(subject, is_vacuous, regime);
+    let pose = || Obligation::new(subject, is_vacuous, regime);
     let (mut passages, mut rules, mut depths) = (Vec::new(), Vec::new(), Vec::new());
-    let outcome = kernel::check(pose()?, proof, &mut |question, case, step, split| {
+    let outcome = kernel::check(pose()?, proof, &mut |obligation, case, step, split| {
         let depth = depths.pop().unwrap_or(0);
         depths.extend(split.open.iter().map(|_| depth + 1));
         if let Step::Apply { law, .. } = *step {
-            let name = format!("the rule “{}”", question.theory.laws[law].name);
+            let name = format!("the rule “{}”", obligation.basis.laws[law].name);
             rules.extend((!rules.contains(&name)).then_some(name));
         }
-        passages.push(Teller::new(question, case).passage(depth, step, split));
+        passages.push(Teller::new(obligation, case).passage(depth, step, split));
         if passages.len() < MAX_STEPS { Ok(()) } else { Err(Refusal::TooLarge) }
     });
     if let (Err(rejection), ..MAX_STEPS) = (outcome, passages.len()) {
@@ -56,10 +56,10 @@ pub fn tell(
     }
     let omitted = proof.lines.len() - passages.len();
     let needed = (0..).map_while(|number| {
-        let mut question = pose().ok()?;
-        let words = withhold(&mut question, number)?;
+        let mut obligation = pose().ok()?;
+        let words = withhold(&mut obligation, number)?;
         Some(
-            kernel::check(question, proof, &mut |_, _, _, _| Ok(()))
+            kernel::check(obligation, proof, &mut |_, _, _, _| Ok(()))
                 .is_err()
                 .then_some(words)
                 .flatten(),
@@ -70,26 +70,26 @@ pub fn tell(
 }
 
 /// Takes the assumption with this number out of the question, and gives it in words if it has any.
-fn withhold(question: &mut Question, mut number: usize) -> Option<Option<String>> {
-    let theory = &mut question.theory;
+fn withhold(obligation: &mut Obligation, mut number: usize) -> Option<Option<String>> {
+    let basis = &mut obligation.basis;
     let words = |it: Assumption, vars: Vec<_>, owner: &str| {
         let shown = Notation::new(Names::new(vars)).brief(it.term);
         let is_tacit = it.kind == Assumed::Absent || it.term.sort() == crate::algebra::Sort::Pval;
         Some((!is_tacit).then(|| format!("{} {shown}{owner}", it.kind.key())))
     };
-    if let Some(premises) = &mut theory.premises {
+    if let Some(premises) = &mut basis.premises {
         match number.checked_sub(premises.assumed.len()) {
             Some(rest) => number = rest,
             None => {
                 return words(
                     premises.assumed.remove(number),
-                    theory.protocol.role(premises.role).params.clone(),
+                    basis.protocol.role(premises.role).params.clone(),
                     "",
                 );
             }
         }
     }
-    if let Conclusion::Sentence(sentence) = &mut question.conclusion {
+    if let Conclusion::Sentence(sentence) = &mut obligation.conclusion {
         for (at, atom) in sentence.antecedent.iter().enumerate() {
             let (Atom::Assumes(it) | Atom::FreshAt(it, _)) = *atom else { continue };
             if number == 0 {
@@ -99,7 +99,7 @@ fn withhold(question: &mut Question, mut number: usize) -> Option<Option<String>
             number -= 1;
         }
     }
-    for (role, inherited) in theory.protocol.roles.iter().zip(&mut theory.inherited) {
+    for (role, inherited) in basis.protocol.roles.iter().zip(&mut basis.inherited) {
         match number.checked_sub(inherited.len()) {
             Some(rest) => number = rest,
             None => {
@@ -115,13 +115,13 @@ fn withhold(question: &mut Question, mut number: usize) -> Option<Option<String>
 }
 
 struct Teller<'a> {
-    question: &'a Question<'a>,
+    obligation: &'a Obligation<'a>,
     case: &'a Case,
 }
 
 impl<'a> Teller<'a> {
-    fn new(question: &'a Question<'a>, case: &'a Case) -> Self {
-        Teller { question, case }
+    fn new(obligation: &'a Obligation<'a>, case: &'a Case) -> Self {
+        Teller { obligation, case }
     }
 
     /// Older variables keep their plain names all the way down.
@@ -132,12 +132,12 @@ impl<'a> Teller<'a> {
     }
 
     fn run(&self, number: usize) -> String {
-        let role = self.question.theory.protocol.role(self.case.given.runs[number].role);
+        let role = self.obligation.basis.protocol.role(self.case.given.runs[number].role);
         format!("run {} ({})", number + 1, title(role))
     }
 
     fn event(&self, run: usize, index: usize) -> String {
-        let role = self.question.theory.protocol.role(self.case.given.runs[run].role);
+        let role = self.obligation.basis.protocol.role(self.case.given.runs[run].role);
         format!("{} at {}", self.run(run), role.event_name(index))
     }
 
@@ -203,7 +203,7 @@ impl<'a> Teller<'a> {
                 )
             }
             Step::Apply { law, .. } => {
-                format!("Apply the rule “{}”.", self.question.theory.laws[law].name)
+                format!("Apply the rule “{}”.", self.obligation.basis.laws[law].name)
             }
             Step::Compare(a, b) => {
                 format!("Either {} is {}, or it is not.", self.run(a), self.run(b))
@@ -220,7 +220,7 @@ impl<'a> Teller<'a> {
 
     fn way(&self, way: Way) -> String {
         let sender = |role, index| {
-            let role = self.question.theory.protocol.role(role);
+            let role = self.obligation.basis.protocol.role(role);
             format!("{} at {}", title(role), role.event_name(index))
         };
         match way {

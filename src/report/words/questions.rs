@@ -8,7 +8,7 @@ use crate::notation::Notation;
 use crate::syntax::Location;
 use crate::verdict::{ClaimResult, Judgement, ProblemResult, Search, other_premises};
 
-pub struct Question<'a> {
+pub struct Answered<'a> {
     /// `goal "No replay"`, or `resp: secret nb`.
     pub subject: String,
     pub location: &'a Location,
@@ -22,13 +22,13 @@ pub struct Question<'a> {
     pub has_own_search: bool,
 }
 
-impl<'a> Question<'a> {
+impl<'a> Answered<'a> {
     pub fn of_goals(result: &'a ProblemResult) -> Vec<Self> {
         let problem = &result.search.problem;
         let names: Vec<String> =
             problem.goals.iter().map(|goal| goals::name(problem, goal)).collect();
         let all = problem.goals.iter().zip(&result.goals).zip(&names);
-        let questions = all.map(|((goal, answer), name)| Question {
+        let questions = all.map(|((goal, answer), name)| Answered {
             subject: match names.iter().filter(|other| *other == name).count() {
                 1 => name.clone(),
                 _ => format!("{name}, at {}:{}", goal.location.line, goal.location.column),
@@ -64,7 +64,7 @@ impl<'a> Question<'a> {
         .into_iter()
         .flatten()
         .collect();
-        Question {
+        Answered {
             subject: title(&result.protocol, role, &result.claim, &notation),
             location: &result.claim.location,
             assumptions: Some(if assumptions.is_empty() {

@@ -1,7 +1,7 @@
 //! `alive`: each of these names has acted, in the partner's role or in another.
 
 use super::runs::Runs;
-use super::trial::{Outcome, Trial};
+use super::searches::{Outcome, Searches};
 use crate::algebra::{Term, Var};
 use crate::model::{Protocol, RoleId, StrandId};
 use crate::notation::Notation;
@@ -17,14 +17,14 @@ struct Aliveness<'a> {
     runs: Runs,
 }
 
-pub fn decide(trial: &mut Trial, partner: RoleId, on: &[(Var, Var)]) -> Outcome {
-    let (protocol, role, runs) = (trial.protocol, trial.role, Runs::new(trial));
+pub fn decide(searches: &mut Searches, partner: RoleId, on: &[(Var, Var)]) -> Outcome {
+    let (protocol, role, runs) = (searches.protocol, searches.role, Runs::new(searches));
     let presumed = on.iter().map(|&(_, theirs)| theirs);
     let presumed = presumed.filter(|&name| protocol.role(partner).may_be_played_by(name)).collect();
     let alive = Aliveness { protocol, role, partner, on, presumed, runs };
     let is_met = |skeleton: &Skeleton| alive.is_met(skeleton);
-    trial.of_every(1, |trial, kinds| {
-        trial.refute(trial.problem(kinds, &[]), &is_met, |shape| alive.failure(shape))
+    searches.of_every(1, |searches, kinds| {
+        searches.refute(searches.problem(kinds, &[]), &is_met, |shape| alive.failure(shape))
     })
 }
 

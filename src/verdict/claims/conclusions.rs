@@ -3,7 +3,7 @@
 
 use super::contrast::contrast;
 use super::runs::Runs;
-use super::trial::{Outcome, Trial};
+use super::searches::{Outcome, Searches};
 use crate::algebra::{Names, Term, Var};
 use crate::logic::{Plan, World};
 use crate::model::{Atom, Conclusion, Disjunct, NodeTerm, Reading, Role, Sentence};
@@ -17,19 +17,19 @@ struct Ensured<'a> {
     universals: &'a [Var],
 }
 
-pub fn decide(trial: &mut Trial, claimant: Var, conclusions: &[Conclusion]) -> Outcome {
-    let params = trial.protocol.role(trial.role).params_at(trial.end() + 1);
-    let (universals, runs) = (&[&[claimant], params].concat(), &Runs::new(trial));
-    trial.of_every(1, |trial, kinds| {
-        let (problem, inquiry) = (trial.problem(kinds, &[]), trial.inquiry);
-        let context = &inquiry.context(Reading::Claim(trial.role), &problem);
+pub fn decide(searches: &mut Searches, claimant: Var, conclusions: &[Conclusion]) -> Outcome {
+    let params = searches.protocol.role(searches.role).params_at(searches.end() + 1);
+    let (universals, runs) = (&[&[claimant], params].concat(), &Runs::new(searches));
+    searches.of_every(1, |searches, kinds| {
+        let (problem, inquiry) = (searches.problem(kinds, &[]), searches.inquiry);
+        let context = &inquiry.context(Reading::Claim(searches.role), &problem);
         let ensured = Ensured { context, runs, universals };
         let plans: Vec<Plan> = conclusions.iter().map(|it| ensured.plan(&it.cases)).collect();
         let first_false = |skeleton: &Skeleton| {
             let (world, given) = (World::new(context, skeleton), ensured.given(skeleton));
             plans.iter().position(|plan| !world.concludes(plan, &given))
         };
-        trial.refute(problem.clone(), &|skeleton| first_false(skeleton).is_none(), |shape| {
+        searches.refute(problem.clone(), &|skeleton| first_false(skeleton).is_none(), |shape| {
             first_false(shape).map_or(String::new(), |it| ensured.failure(shape, &conclusions[it]))
         })
     })

@@ -7,20 +7,20 @@ mod contrast;
 mod partners;
 mod provisos;
 mod runs;
+mod searches;
 mod subject;
 mod synchrony;
-mod trial;
 
 use std::sync::Arc;
 
 pub(super) use self::provisos::erasures;
+use self::searches::{Outcome, Searches};
 pub(super) use self::subject::Subject;
-use self::trial::{Outcome, Trial};
 use super::inquiry::Inquiry;
 use super::judgement::{Judgement, Search, Verdict};
 use super::mismatch;
 use super::obstacle::obstacle;
-use super::premises::{Ledger, is_explicit};
+use super::premises::{Usage, is_explicit};
 use crate::kernel;
 use crate::model::{Assumption, Claim, Model, Property, Protocol, Reading, RoleId, Settings};
 use crate::search::Aim;
@@ -130,14 +130,14 @@ pub(super) fn judge(inquiry: &Inquiry, subject: Subject) -> ClaimResult {
     let is_as_written = claim.reveals.is_empty() && written.leaks.is_empty();
     let protocol =
         if is_as_written { Arc::clone(written) } else { Arc::new(claim.protocol(written, role)) };
-    let mut ledger = Ledger::new(written, role, claim);
-    let mut trial = Trial::new(inquiry, &protocol, (role, claim), &mut ledger);
+    let mut usage = Usage::new(written, role, claim);
+    let mut searches = Searches::new(inquiry, &protocol, (role, claim), &mut usage);
     let asked = kernel::Subject::Claim(written, role, claim);
-    let (mut judgement, search) = verdict(&mut trial, asked);
+    let (mut judgement, search) = verdict(&mut searches, asked);
     if inquiry.settings.require_checked {
         inquiry.confirm(asked, &mut judgement);
     }
-    let assumptions = ledger.close(&protocol, role, claim);
+    let assumptions = usage.close(&protocol, role, claim);
     ClaimResult {
         protocol: Arc::clone(written),
         role,
@@ -148,39 +148,39 @@ pub(super) fn judge(inquiry: &Inquiry, subject: Subject) -> ClaimResult {
     }
 }
 
-fn verdict(trial: &mut Trial, subject: kernel::Subject) -> Outcome {
-    let kinds = trial.claimants.clone();
+fn verdict(searches: &mut Searches, subject: kernel::Subject) -> Outcome {
+    let kinds = searches.claimants.clone();
     let mut possible: Vec<Search> = kinds
         .iter()
-        .map(|kind| trial.glance(trial.problem(&[kind], &[]), Aim::any_shape()))
+        .map(|kind| searches.search_aside(searches.problem(&[kind], &[]), Aim::any_shape()))
         .collect();
-    possible.iter().filter(|it| it.derivation.is_dead()).for_each(|dead| trial.rest_on(dead));
+    possible.iter().filter(|it| it.derivation.is_dead()).for_each(|dead| searches.rest_on(dead));
     let mut is_live = possible.iter().map(|search| !search.derivation.is_dead());
-    trial.claimants.retain(|_| is_live.next() == Some(true));
-    if trial.claimants.is_empty() {
+    searches.claimants.retain(|_| is_live.next() == Some(true));
+    if searches.claimants.is_empty() {
         let own = possible.swap_remove(0);
-        let cause = obstacle(trial.inquiry, Reading::Claim(trial.role), &own.problem, 0);
-        let notes = mismatch::explain(trial.protocol, trial.role, trial.end() + 1);
+        let cause = obstacle(searches.inquiry, Reading::Claim(searches.role), &own.problem, 0);
+        let notes = mismatch::explain(searches.protocol, searches.role, searches.end() + 1);
         return (Judgement { notes, ..Judgement::vacuous(cause) }, own);
     }
     let is_seen = possible.iter().any(|search| search.derivation.satisfied);
-    if is_seen && let Some(outcome) = in_brief(trial, subject) {
+    if is_seen && let Some(outcome) = in_brief(searches, subject) {
         return outcome;
     }
-    let mut outcome = decide(trial);
-    if trial.inquiry.settings.passive
+    let mut outcome = decide(searches);
+    if searches.inquiry.settings.passive
         && outcome.0.verdict == Verdict::Unknown
         && !outcome.0.internal_error
     {
-        outcome = against_active(trial, outcome);
+        outcome = against_active(searches, outcome);
     }
     if let (Verdict::Unknown, Some(reason), runs @ 2..usize::MAX) =
-        (outcome.0.verdict, &mut outcome.0.reason, trial.safe_runs)
+        (outcome.0.verdict, &mut outcome.0.reason, searches.safe_runs)
     {
         *reason += &format!("; no attack with up to {runs} runs");
     }
     if is_seen {
-        outcome = or_by_proof(trial, subject, outcome);
+        outcome = or_by_proof(searches, subject, outcome);
     }
     let cut = possible.into_iter().find_map(|search| Some((search.derivation.limit()?, search)));
     match cut {
@@ -193,42 +193,44 @@ fn verdict(trial: &mut Trial, subject: kernel::Subject) -> Outcome {
 
 /// The outcome, if a short search or a short proof gives one. Where a search does not end soon, it
 /// seldom ends at all.
-fn in_brief(trial: &mut Trial, subject: kernel::Subject) -> Option<Outcome> {
-    let whole = Some(trial.inquiry.settings).filter(|it| !it.no_proofs && it.limit > BRIEF)?;
+fn in_brief(searches: &mut Searches, subject: kernel::Subject) -> Option<Outcome> {
+    let whole = Some(searches.inquiry.settings).filter(|it| !it.no_proofs && it.limit > BRIEF)?;
     let settings = &Settings { limit: BRIEF, ..whole.clone() };
-    let inquiry = &Inquiry { settings, watch: trial.inquiry.watch.clone() };
-    let mut brief = trial.under(inquiry);
+    let inquiry = &Inquiry { settings, watch: searches.inquiry.watch.clone() };
+    let mut brief = searches.under(inquiry);
     let outcome = decide(&mut brief);
     let outcome = or_by_proof(&mut brief, subject, outcome);
     (outcome.0.verdict != Verdict::Unknown || outcome.0.internal_error).then_some(outcome)
 }
 
 /// A proof can settle what a search left open. It may use any of the safe keys.
-fn or_by_proof(trial: &mut Trial, subject: kernel::Subject, searched: Outcome) -> Outcome {
-    let Some(judgement) = trial.inquiry.settle(subject, &searched.0) else { return searched };
-    trial.ledger.count_all();
+fn or_by_proof(searches: &mut Searches, subject: kernel::Subject, searched: Outcome) -> Outcome {
+    let Some(judgement) = searches.inquiry.settle(subject, &searched.0) else { return searched };
+    searches.usage.count_all();
     (judgement, searched.1)
 }
 
-fn decide(trial: &mut Trial) -> Outcome {
-    match &trial.claim.property {
-        Property::Secret(term) => trial.of_every(1, |trial, kinds| trial.secrecy(kinds[0], *term)),
-        Property::Agree { partner, on, injective } => {
-            agreement::decide(trial, *partner, on, *injective)
+fn decide(searches: &mut Searches) -> Outcome {
+    match &searches.claim.property {
+        Property::Secret(term) => {
+            searches.of_every(1, |searches, kinds| searches.secrecy(kinds[0], *term))
         }
-        Property::Alive { partner, on } => aliveness::decide(trial, *partner, on),
-        Property::Synchronized(partners) => synchrony::decide(trial, partners),
+        Property::Agree { partner, on, injective } => {
+            agreement::decide(searches, *partner, on, *injective)
+        }
+        Property::Alive { partner, on } => aliveness::decide(searches, *partner, on),
+        Property::Synchronized(partners) => synchrony::decide(searches, partners),
         Property::Ensures { claimant, conclusions } => {
-            conclusions::decide(trial, *claimant, conclusions)
+            conclusions::decide(searches, *claimant, conclusions)
         }
     }
 }
 
 /// What holds against the active adversary holds against a passive one. That search can end where
 /// the `passive` one does not, as when a role forwards whatever it is given.
-fn against_active(trial: &mut Trial, passive: Outcome) -> Outcome {
-    let settings = &Settings { passive: false, ..trial.inquiry.settings.clone() };
-    let inquiry = &Inquiry { settings, watch: trial.inquiry.watch.clone() };
-    let active = decide(&mut trial.under(inquiry));
+fn against_active(searches: &mut Searches, passive: Outcome) -> Outcome {
+    let settings = &Settings { passive: false, ..searches.inquiry.settings.clone() };
+    let inquiry = &Inquiry { settings, watch: searches.inquiry.watch.clone() };
+    let active = decide(&mut searches.under(inquiry));
     if active.0.verdict == Verdict::Holds { active } else { passive }
 }

@@ -1,7 +1,7 @@
 //! The partners of a run, in the sense of `agree`.
 
 use super::contrast::contrast;
-use super::trial::Trial;
+use super::searches::Searches;
 use crate::algebra::{Symbol, Term, Var};
 use crate::model::{Claimant, Likeness, Protocol, RoleId, Sabotage, StrandId};
 use crate::notation::Notation;
@@ -25,24 +25,24 @@ pub(super) struct Agreement {
 }
 
 impl Agreement {
-    pub fn new(trial: &Trial, partner: RoleId, on: Vec<(Var, Var)>) -> Self {
-        let protocol = trial.protocol;
+    pub fn new(searches: &Searches, partner: RoleId, on: Vec<(Var, Var)>) -> Self {
+        let protocol = searches.protocol;
         let height = protocol.agreement_height(partner, &on);
-        let has_kin = !trial.inquiry.settings.has(Sabotage::NoKin);
+        let has_kin = !searches.inquiry.settings.has(Sabotage::NoKin);
         let stand_in = |role: RoleId| Some((role, protocol.as_branch(role, partner, height)?));
         Agreement {
             partner,
             on,
-            end: trial.end(),
+            end: searches.end(),
             height,
-            claimants: trial.claimants.clone(),
-            used: protocol.role(trial.role).params_at(trial.end() + 1).len(),
+            claimants: searches.claimants.clone(),
+            used: protocol.role(searches.role).params_at(searches.end() + 1).len(),
             stand_ins: protocol
                 .role_ids()
                 .filter(|&id| has_kin || id == partner)
                 .filter_map(stand_in)
                 .collect(),
-            names: (protocol.role(trial.role).name, protocol.role(partner).name),
+            names: (protocol.role(searches.role).name, protocol.role(partner).name),
         }
     }
 

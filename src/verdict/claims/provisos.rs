@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
+use super::searches::Searches;
 use super::subject::Subject;
-use super::trial::Trial;
 use crate::algebra::{Names, Sort, Term};
 use crate::model::{
     Atom, Claim, Kept, Property, Protocol, Reading, Reveal, Role, RoleId, Secret, Settings, When,
@@ -14,7 +14,7 @@ use crate::search::Aim;
 use crate::skeleton::Skeleton;
 use crate::verdict::inquiry::Inquiry;
 use crate::verdict::judgement::Verdict;
-use crate::verdict::premises::Ledger;
+use crate::verdict::premises::Usage;
 
 /// The most skeletons in a search for a proviso. One that is left open is stated as a possibility.
 const LIMIT: usize = 200;
@@ -136,8 +136,8 @@ fn survives(
     let late = |&kept| Reveal { secret: Secret::Kept(kept), when: When::AfterRun };
     claim.reveals.extend(leaked.iter().map(late));
     let secret = claim.secret()?;
-    let verdict = briefly(inquiry, Subject { written, role, claim: &claim }, |trial| {
-        trial.of_every(1, |trial, kinds| trial.secrecy(kinds[0], secret)).0.verdict
+    let verdict = briefly(inquiry, Subject { written, role, claim: &claim }, |searches| {
+        searches.of_every(1, |searches, kinds| searches.secrecy(kinds[0], secret)).0.verdict
     });
     (verdict != Verdict::Unknown).then_some(verdict != Verdict::Violated)
 }
@@ -167,14 +167,14 @@ fn is_written(claim: &Claim, secret: Term) -> bool {
         || secret.sort() == Sort::Expt
 }
 
-fn is_idle(trial: &mut Trial, (secret, when): (Term, When)) -> bool {
-    trial.claimants.clone().iter().all(|kind| {
-        let problem = trial.problem(&[kind], &[]);
+fn is_idle(searches: &mut Searches, (secret, when): (Term, When)) -> bool {
+    searches.claimants.clone().iter().all(|kind| {
+        let problem = searches.problem(&[kind], &[]);
         let values = kind.likeness.bindings(&problem.strands[0].bindings);
         if !is_bound(secret, &values) {
             return false;
         }
-        let context = trial.inquiry.context(Reading::Claim(trial.role), &problem);
+        let context = searches.inquiry.context(Reading::Claim(searches.role), &problem);
         let is_guarded = |skeleton: &Skeleton| {
             let value = skeleton.value_of(&context, secret.instantiate(&values));
             let atoms =
@@ -182,7 +182,8 @@ fn is_idle(trial: &mut Trial, (secret, when): (Term, When)) -> bool {
             atoms.into_iter().all(|atom| atom.is_atom() && !skeleton.permits(&context, atom, when))
         };
         let can_reveal = |skeleton: &Skeleton| !is_guarded(skeleton);
-        let all = trial.glance(problem.clone(), Aim::until(&can_reveal, &is_guarded)).derivation;
+        let all =
+            searches.search_aside(problem.clone(), Aim::until(&can_reveal, &is_guarded)).derivation;
         all.finished() && all.shapes().all(|(_, vertex)| is_guarded(&vertex.skeleton))
     })
 }
@@ -190,11 +191,16 @@ fn is_idle(trial: &mut Trial, (secret, when): (Term, When)) -> bool {
 fn briefly<T>(
     inquiry: &Inquiry,
     Subject { written, role, claim }: Subject,
-    ask: impl FnOnce(&mut Trial) -> T,
+    ask: impl FnOnce(&mut Searches) -> T,
 ) -> T {
     let settings =
         &Settings { limit: inquiry.settings.limit.min(LIMIT), ..inquiry.settings.clone() };
     let inquiry = &Inquiry { settings, watch: inquiry.watch.clone() };
     let protocol = Arc::new(claim.protocol(written, role));
-    ask(&mut Trial::new(inquiry, &protocol, (role, claim), &mut Ledger::new(written, role, claim)))
+    ask(&mut Searches::new(
+        inquiry,
+        &protocol,
+        (role, claim),
+        &mut Usage::new(written, role, claim),
+    ))
 }

@@ -1,7 +1,7 @@
 //! The strands of a skeleton as runs of roles, given kinship. A search may turn a strand into one
 //! of a kindred role, the claimant included.
 
-use super::trial::Trial;
+use super::searches::Searches;
 use crate::algebra::Term;
 use crate::model::{Likeness, Node, RoleId};
 use crate::skeleton::Skeleton;
@@ -16,9 +16,10 @@ pub struct Runs {
 }
 
 impl Runs {
-    pub fn new(trial: &Trial) -> Self {
-        let (protocol, end) = (trial.protocol, trial.end());
-        let claiming = protocol.role_ids().map(|role| protocol.as_kin(role, trial.role, end + 1));
+    pub fn new(searches: &Searches) -> Self {
+        let (protocol, end) = (searches.protocol, searches.end());
+        let claiming =
+            protocol.role_ids().map(|role| protocol.as_kin(role, searches.role, end + 1));
         let kin = protocol.role_ids().map(|role| protocol.programs_of(role));
         Runs { end, claiming: claiming.collect(), kin: kin.collect() }
     }

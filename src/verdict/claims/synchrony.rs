@@ -5,7 +5,7 @@
 
 use super::contrast::contrast;
 use super::runs::Runs;
-use super::trial::{Outcome, Trial};
+use super::searches::{Outcome, Searches};
 use crate::algebra::{Term, Var};
 use crate::model::{Event, Node, Protocol, Role, RoleId};
 use crate::notation::Notation;
@@ -20,15 +20,15 @@ struct Synchrony<'a> {
 
 /// An event of a run that plays a part.
 #[derive(Clone, Copy, PartialEq, Eq)]
-struct Cue {
+struct PartEvent {
     part: usize,
     node: Node,
 }
 
 #[derive(Clone, Copy)]
 struct Link {
-    from: Cue,
-    to: Cue,
+    from: PartEvent,
+    to: PartEvent,
 }
 
 /// Why a transmission of the right message cannot serve a reception. The nearest miss is last.
@@ -43,15 +43,15 @@ enum Miss {
 /// A reception that nothing can serve, given these links.
 struct Impasse {
     links: Vec<Link>,
-    reception: Cue,
+    reception: PartEvent,
 }
 
-pub fn decide(trial: &mut Trial, partners: &[RoleId]) -> Outcome {
-    let parts = [&[trial.role], partners].concat();
-    let synchrony = Synchrony { protocol: trial.protocol, parts, runs: Runs::new(trial) };
+pub fn decide(searches: &mut Searches, partners: &[RoleId]) -> Outcome {
+    let parts = [&[searches.role], partners].concat();
+    let synchrony = Synchrony { protocol: searches.protocol, parts, runs: Runs::new(searches) };
     let is_met = |skeleton: &Skeleton| synchrony.complete(skeleton, Vec::new()).is_ok();
-    trial.of_every(1, |trial, kinds| {
-        trial.refute(trial.problem(kinds, &[]), &is_met, |shape| synchrony.failure(shape))
+    searches.of_every(1, |searches, kinds| {
+        searches.refute(searches.problem(kinds, &[]), &is_met, |shape| synchrony.failure(shape))
     })
 }
 
@@ -77,25 +77,29 @@ impl Synchrony<'_> {
         Err(furthest)
     }
 
-    fn role(&self, cue: Cue) -> &Role {
-        self.protocol.role(self.parts[cue.part])
+    fn role(&self, played: PartEvent) -> &Role {
+        self.protocol.role(self.parts[played.part])
     }
 
     /// The receptions with no link, up to the claimant's end or before a linked transmission.
-    fn due(&self, skeleton: &Skeleton, links: &[Link]) -> Vec<Cue> {
-        let (mut due, end) = (Vec::new(), Cue { part: 0, node: self.runs.end(skeleton) });
+    fn due(&self, skeleton: &Skeleton, links: &[Link]) -> Vec<PartEvent> {
+        let (mut due, end) = (Vec::new(), PartEvent { part: 0, node: self.runs.end(skeleton) });
         for last in links.iter().map(|link| link.from).chain([end]) {
             for (index, event) in self.role(last).trace[..=last.node.index()].iter().enumerate() {
-                let cue = Cue { node: last.node.strand.at(index), ..last };
-                let is_known = due.contains(&cue) || links.iter().any(|link| link.to == cue);
-                due.extend((event.is_recv() && !event.is_state() && !is_known).then_some(cue));
+                let played = PartEvent { node: last.node.strand.at(index), ..last };
+                let is_known = due.contains(&played) || links.iter().any(|link| link.to == played);
+                due.extend((event.is_recv() && !event.is_state() && !is_known).then_some(played));
             }
         }
         due
     }
 
     /// The values of the part's variables, if the run can play it as far as this event.
-    fn values(&self, skeleton: &Skeleton, Cue { part, node }: Cue) -> Option<Vec<Term>> {
+    fn values(
+        &self,
+        skeleton: &Skeleton,
+        PartEvent { part, node }: PartEvent,
+    ) -> Option<Vec<Term>> {
         let end = self.runs.end(skeleton);
         match (part, node.strand == end.strand) {
             (0, true) if node <= end => self.runs.claimed(skeleton),
@@ -105,12 +109,13 @@ impl Synchrony<'_> {
     }
 
     /// Each transmission of the message received at `to`, by another run in any part that it fits.
-    fn offers(&self, skeleton: &Skeleton, to: Cue) -> Vec<Link> {
+    fn offers(&self, skeleton: &Skeleton, to: PartEvent) -> Vec<Link> {
         let sent = Event::send(skeleton.event(to.node).message);
         let sends = skeleton.events().filter(|it| it.1 == sent && it.0.strand != to.node.strand);
-        let cues =
-            sends.flat_map(|(node, _)| (0..self.parts.len()).map(move |part| Cue { part, node }));
-        cues.filter(|&cue| self.values(skeleton, cue).is_some())
+        let senders = sends
+            .flat_map(|(node, _)| (0..self.parts.len()).map(move |part| PartEvent { part, node }));
+        senders
+            .filter(|&played| self.values(skeleton, played).is_some())
             .map(|from| Link { from, to })
             .collect()
     }
@@ -134,9 +139,9 @@ impl Synchrony<'_> {
     }
 
     /// A name on which the two runs differ, with the sender's value and the receiver's.
-    fn difference(&self, skeleton: &Skeleton, from: Cue, to: Cue) -> Option<Miss> {
+    fn difference(&self, skeleton: &Skeleton, from: PartEvent, to: PartEvent) -> Option<Miss> {
         let (sender, receiver) = (self.values(skeleton, from)?, self.values(skeleton, to)?);
-        let names = |cue: Cue| self.role(cue).names_at(cue.node.index() + 1);
+        let names = |played: PartEvent| self.role(played).names_at(played.node.index() + 1);
         names(from).find_map(|var| {
             let namesake = names(to).find(|other| other.name() == var.name())?;
             let (theirs, ours) = (sender[var.number()], receiver[namesake.number()]);
@@ -150,7 +155,7 @@ impl Synchrony<'_> {
         };
         let misses = self.offers(shape, reception).into_iter();
         let misses = misses.filter_map(|link| Some((link.from, self.miss(shape, &links, link)?)));
-        let nearness = |(_, miss): &(Cue, Miss)| match miss {
+        let nearness = |(_, miss): &(PartEvent, Miss)| match miss {
             Miss::OtherRun => 0,
             Miss::Used => 1,
             Miss::Differs(..) => 2,

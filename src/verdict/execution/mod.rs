@@ -9,7 +9,7 @@ use rustc_hash::FxHashSet;
 
 use crate::algebra::Term;
 use crate::model::{
-    Assumed, Assumption, Event, Execution, Protocol, RoleKind, Run, Source, Step, StrandId,
+    Assumed, Assumption, Event, Execution, ExecutionStep, Protocol, RoleKind, Run, Source, StrandId,
 };
 pub use dropped::with_reveals;
 use schedule::Schedule;
@@ -29,7 +29,7 @@ pub fn explain(protocol: &Protocol, run: &Run, passive: bool) -> Option<Executio
     let starting: Vec<&[Event]> = starting.map(|(_, trace)| &trace[..]).collect();
     let secrets = assumed.iter().filter(|a| makes_secret(**a, &starting)).map(|a| a.term).collect();
 
-    let mut steps: Vec<Step> = Vec::new();
+    let mut steps: Vec<ExecutionStep> = Vec::new();
     for (position, &node) in schedule.nodes.iter().enumerate() {
         let event = traces[node.strand.number()][node.index()];
         let source = if event.is_send() {
@@ -54,7 +54,7 @@ pub fn explain(protocol: &Protocol, run: &Run, passive: bool) -> Option<Executio
                 None => forge(event.message, &sends, &assumed, &secrets)?,
             }
         };
-        steps.push(Step { node, event, source });
+        steps.push(ExecutionStep { node, event, source });
     }
     Some(Execution { run: run.clone(), steps })
 }

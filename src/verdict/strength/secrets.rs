@@ -4,7 +4,7 @@ use crate::algebra::{Op, Sort, Term};
 use crate::model::{Claim, Property, Protocol, Reveal, RoleId, Secret, When};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
+pub enum AssetKind {
     /// A private key that the claiming role uses, or that belongs to its actor.
     OwnKey,
     /// Any other secret that outlasts the run.
@@ -16,7 +16,7 @@ pub enum Kind {
 #[derive(Clone, Copy, Debug)]
 pub struct Asset {
     pub secret: Secret,
-    pub kind: Kind,
+    pub kind: AssetKind,
 }
 
 impl Asset {
@@ -30,7 +30,7 @@ impl Asset {
 
     pub fn reveals(self, when: When) -> impl Iterator<Item = Reveal> {
         let other_half = self.secret.map(Term::inverse);
-        let is_pair = self.kind == Kind::Ephemeral && other_half != self.secret;
+        let is_pair = self.kind == AssetKind::Ephemeral && other_half != self.secret;
         let halves = [self.secret].into_iter().chain(is_pair.then_some(other_half));
         halves.map(move |secret| Reveal { secret, when })
     }
@@ -51,11 +51,11 @@ pub fn assets(protocol: &Protocol, role: RoleId, claim: &Claim) -> Vec<Asset> {
     };
     let lasting = assumed.iter().filter(|(_, lasts)| *lasts).map(|&(term, _)| Asset {
         secret: Secret::Term(term),
-        kind: if is_own(term) { Kind::OwnKey } else { Kind::OtherKey },
+        kind: if is_own(term) { AssetKind::OwnKey } else { AssetKind::OtherKey },
     });
     let mut assets: Vec<Asset> = lasting.collect();
     let kept = protocol.lasting_secrets((role, &claim.added)).into_iter();
-    assets.extend(kept.map(|kept| Asset { secret: Secret::Kept(kept), kind: Kind::OtherKey }));
+    assets.extend(kept.map(|kept| Asset { secret: Secret::Kept(kept), kind: AssetKind::OtherKey }));
     let others = protocol.roles.iter().flat_map(|role| &role.assumptions).map(|it| it.assumption);
     let fresh = others.filter(|it| it.is_uniqueness()).filter_map(|it| it.term.uninverted().var());
     let fresh: Vec<_> = fresh.map(|var| var.name()).collect();
@@ -70,7 +70,7 @@ pub fn assets(protocol: &Protocol, role: RoleId, claim: &Claim) -> Vec<Asset> {
         // A variable that names a long-term key is no ephemeral, and the key is listed already.
         let is_key = || term.var().is_some_and(|var| !protocol.keys_named_by(role, var).is_empty());
         if !is_claimed && listed.all(|other| other.uninverted() != term) && !is_key() {
-            assets.push(Asset { secret: Secret::Term(term.inverse()), kind: Kind::Ephemeral });
+            assets.push(Asset { secret: Secret::Term(term.inverse()), kind: AssetKind::Ephemeral });
         }
     }
     assets

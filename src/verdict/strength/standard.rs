@@ -1,7 +1,7 @@
 //! The compromises that have names in the literature.
 
 use super::frontier::{Point, Safe};
-use super::secrets::{Asset, Kind};
+use super::secrets::{Asset, AssetKind};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Standard {
@@ -46,10 +46,10 @@ impl Standard {
             }
             (
                 Standard::ForwardSecrecy | Standard::WeakForwardSecrecy,
-                Kind::OwnKey | Kind::OtherKey,
+                AssetKind::OwnKey | AssetKind::OtherKey,
             ) => Safe::UntilTheEnd,
-            (Standard::KeyCompromise, Kind::OwnKey) => Safe::Never,
-            (Standard::LeakedEphemerals, Kind::Ephemeral) => Safe::Never,
+            (Standard::KeyCompromise, AssetKind::OwnKey) => Safe::Never,
+            (Standard::LeakedEphemerals, AssetKind::Ephemeral) => Safe::Never,
             _ => Safe::ForEver,
         };
         let point: Point = assets.iter().zip(top).map(|(it, &top)| ceiling(it).min(top)).collect();

@@ -8,7 +8,7 @@ use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::load::spdl::script::Script;
-use crate::load::spdl::system::{FUNCTION, K, Kind, PK, Report, SK, System};
+use crate::load::spdl::system::{FUNCTION, K, PK, Report, SK, Storage, System};
 use crate::load::spdl::term::{Form, Id, Term};
 use crate::syntax::Span;
 
@@ -59,7 +59,7 @@ impl<'a> Algebra<'a> {
     pub fn new(system: &'a System, scripts: &[Script], report: &mut Report) -> Self {
         let terms = all_terms(system, scripts);
         let variables = terms.iter().flat_map(|term| term.atoms()).map(|(id, _)| &system[id]);
-        let variables = variables.filter(|it| it.kind == Kind::Variable && !it.is_open());
+        let variables = variables.filter(|it| it.kind == Storage::Variable && !it.is_open());
         let mut algebra = Algebra {
             system,
             pairs: FxHashMap::default(),
@@ -84,7 +84,7 @@ impl<'a> Algebra<'a> {
     }
 
     pub fn is_public(&self, id: Id) -> bool {
-        self.system[id].kind == Kind::Public || self.given.contains(&id)
+        self.system[id].kind == Storage::Public || self.given.contains(&id)
     }
 
     /// Scyther's manual has `inversekeys` make key pairs of two functions. It can mean that only if

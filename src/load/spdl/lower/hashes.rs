@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::algebra::{Algebra, Applied};
 use crate::load::spdl::script::Script;
-use crate::load::spdl::system::Kind;
+use crate::load::spdl::system::Storage;
 use crate::load::spdl::term::{Form, Id};
 use crate::model::Direction;
 use crate::syntax::Result;
@@ -27,7 +27,7 @@ pub fn open(algebra: &mut Algebra, scripts: &[Script]) -> Result<()> {
 
 fn in_the_way(algebra: &Algebra, script: &Script) -> Result<Vec<Id>> {
     let (system, mut hashes) = (algebra.system, Vec::new());
-    let is_value = |id: Id| system[id].kind == Kind::Variable && !system[id].is_agent();
+    let is_value = |id: Id| system[id].kind == Storage::Variable && !system[id].is_agent();
     let (mut acquired, mut matched) = (FxHashSet::default(), FxHashSet::default());
     for (position, event) in script.events.iter().enumerate() {
         let carried =

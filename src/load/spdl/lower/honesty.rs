@@ -6,7 +6,7 @@
 
 use super::algebra::{Algebra, Applied, terms_of};
 use crate::load::spdl::script::Script;
-use crate::load::spdl::system::Kind;
+use crate::load::spdl::system::Storage;
 use crate::load::spdl::term::{Form, Id, Term};
 use crate::model::Direction;
 
@@ -89,7 +89,7 @@ impl Player<'_> {
             || match term.form() {
                 Form::Atom(id) if system[*id].is_global() => self.algebra.is_public(*id),
                 Form::Atom(id) => {
-                    matches!(system[*id].kind, Kind::Fresh | Kind::RoleName)
+                    matches!(system[*id].kind, Storage::Fresh | Storage::RoleName)
                         || system[*id].is_agent()
                 }
                 Form::Pair(a, b) => self.makes(a) && self.makes(b),

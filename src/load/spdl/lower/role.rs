@@ -10,7 +10,7 @@ use super::forms::{clause, form, joined, symbol, text};
 use super::plan::Plan;
 use super::spelling::{Spelling, note_variables};
 use crate::load::spdl::script::{Event, Script};
-use crate::load::spdl::system::{Kind, Property};
+use crate::load::spdl::system::{Property, Storage};
 use crate::load::spdl::term::{Id, Term};
 use crate::model::Direction;
 use crate::syntax::{Sexp, Span};
@@ -32,7 +32,7 @@ pub fn write(plan: &Plan, spelling: &Spelling, script: &Script, claims: Vec<Sexp
     let mut labels = vec![text("", at)];
     let mut variables = announced.clone();
     let (mut originated, mut generated) = (Vec::new(), Vec::new());
-    generated.extend(announced.iter().filter(|&&id| system[id].kind == Kind::Fresh));
+    generated.extend(announced.iter().filter(|&&id| system[id].kind == Storage::Fresh));
     for event in &script.events {
         let (known, at) = (variables.len(), &event.at);
         note_variables(plan.algebra, &event.message, &mut variables);
@@ -41,8 +41,8 @@ pub fn write(plan: &Plan, spelling: &Spelling, script: &Script, claims: Vec<Sexp
         labels.push(text(&label(event, verb), at));
         for &id in variables.iter().skip(known) {
             match system[id].kind {
-                Kind::Fresh if originates(plan, id, event) => originated.push(id),
-                Kind::Fresh => generated.push(id),
+                Storage::Fresh if originates(plan, id, event) => originated.push(id),
+                Storage::Fresh => generated.push(id),
                 _ => trace.extend(range(spelling, id, at)),
             }
         }
@@ -108,7 +108,7 @@ fn announced(plan: &Plan, script: &Script, has_claims: bool) -> IndexSet<Id> {
         note_variables(plan.algebra, &event.message, &mut used);
         let is_early = |&&id: &&Id| {
             system[id].is_global()
-                || system[id].kind == Kind::Fresh && event.direction == Direction::Recv
+                || system[id].kind == Storage::Fresh && event.direction == Direction::Recv
         };
         all.extend(used.iter().skip(counts[counts.len() - 1]).filter(is_early));
         counts.push(used.len());
@@ -133,7 +133,7 @@ fn start(
     keys: Vec<Sexp>,
 ) -> Sexp {
     let is_open = |id: Id| match plan.system[id].kind {
-        Kind::RoleName | Kind::Variable => true,
+        Storage::RoleName | Storage::Variable => true,
         _ => plan.algebra.is_public(id) && plan.algebra.constant(id) == Constant::Variable,
     };
     let atoms =
@@ -181,7 +181,7 @@ fn secrets(plan: &Plan, spelling: &Spelling, variables: &IndexSet<Id>, at: &Span
     let halves: IndexSet<Id> = globals.flat_map(|&id| [id, plan.system.inverse(id)]).collect();
     let secret = halves.into_iter().filter(|&id| !plan.algebra.is_public(id));
     let mut atoms: Vec<Sexp> = secret.map(|id| spelling.atom(id, at)).collect();
-    for &id in variables.iter().filter(|&&id| plan.system[id].kind != Kind::Variable) {
+    for &id in variables.iter().filter(|&&id| plan.system[id].kind != Storage::Variable) {
         let pairs = plan.algebra.owners.iter().filter(|it| it.0 == plan.system[id].only_type());
         atoms.extend(pairs.map(|&(_, public)| spelling.owned(public, true, spelling.atom(id, at))));
     }

@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::algebra::{Algebra, Applied, Constant, all_terms};
 use crate::load::spdl::script::Script;
-use crate::load::spdl::system::{Kind, Report};
+use crate::load::spdl::system::{Report, Storage};
 use crate::load::spdl::term::{Form, Id, Term};
 
 pub fn refuse(algebra: &Algebra, scripts: &[Script], report: &mut Report) {
@@ -43,7 +43,7 @@ pub fn refuse(algebra: &Algebra, scripts: &[Script], report: &mut Report) {
     for &(id, at, _) in uses.iter().filter(|(.., is_key)| !is_key) {
         let name = system[id].name;
         let is_typed = system[id].types.iter().any(|it| algebra.typed.contains(it));
-        if makers.contains(&id) && system[id].kind == Kind::Secret {
+        if makers.contains(&id) && system[id].kind == Storage::Secret {
             report.error(at.error(format!("the function `{name}` itself cannot be a message")));
         } else if has_open_key && operators.contains(&id) {
             let message = format!("no variable can stand for the function `{name}` as a key");

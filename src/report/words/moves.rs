@@ -1,4 +1,4 @@
-//! What the adversary does to supply a message, in words. Nothing is told twice: neither a deed,
+//! What the adversary does to supply a message, in words. Nothing is told twice: neither a move,
 //! nor where a term came from.
 
 use indexmap::IndexMap;
@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 use super::cast::Cast;
 use super::series;
 use crate::algebra::{Op, Sort, Term};
-use crate::model::{Action, Move, Step};
+use crate::model::{Action, ExecutionStep, Move};
 
 const PUBLIC: &str = "public";
 
@@ -19,16 +19,16 @@ pub struct Told {
 }
 
 /// The moves for one reception.
-pub struct Deeds<'a> {
+pub struct Moves<'a> {
     pub cast: &'a Cast<'a>,
-    pub steps: &'a [Step],
+    pub steps: &'a [ExecutionStep],
     /// The number of the line that tells each earlier step.
     pub numbers: &'a [usize],
     pub moves: &'a [Move],
     pub told: &'a mut Told,
 }
 
-impl Deeds<'_> {
+impl Moves<'_> {
     /// The moves worth telling, each as what the adversary does.
     pub fn tell(&mut self) -> Vec<String> {
         let mut sentences = Vec::new();
@@ -119,7 +119,7 @@ impl Deeds<'_> {
         self.origin(term).filter(|_| self.told.cited.insert(term))
     }
 
-    /// Where the adversary got `term`, unless a deed made it.
+    /// Where the adversary got `term`, unless a move made it.
     fn origin(&self, term: Term) -> Option<String> {
         let is_public = term.sort() == Sort::Name || matches!(term.op(), Some(Op::Pubk(_)));
         Some(match self.action(term) {

@@ -1,16 +1,17 @@
-//! A protocol as one question reads it: what its roles send, choose and assume, and its laws.
+//! What every step of one proof may take for granted: where the roles send what, what they choose
+//! and assume, and the *laws*, which are the sentences that are true of every execution.
 
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use super::laws::{Law, laws};
+use super::facts::{Part, parts, surely_has};
 use super::premises::{Premises, key_forms};
 use super::proof::{Checked, Refusal};
-use super::terms::{Part, parts, surely_has};
-use crate::algebra::{Op, Sort, Term};
+use crate::algebra::{Op, Sort, Symbol, Term, Var};
+use crate::model::Atom::{Equal, LeadsTo, Length, Prec, SameLocn, Trans};
 use crate::model::{
-    Assumed, Assumption, Choice, Choices, Claim, Inherited, Likeness, Problem, Protocol, Regime,
-    RoleId, StrandId,
+    Assumed, Assumption, Atom, Choice, Choices, Claim, Disjunct, Inherited, Likeness, NodeTerm,
+    Problem, Protocol, Regime, RoleId, Sentence, StrandId,
 };
 
 /// A part that a transmission or store of a role carries.
@@ -25,7 +26,7 @@ pub struct Site {
     pub is_old: bool,
 }
 
-pub struct Theory<'a> {
+pub struct Basis<'a> {
     pub protocol: Cow<'a, Protocol>,
     pub regime: Regime,
     /// For a claim. Roles then go by name, and not by what they fit.
@@ -45,10 +46,10 @@ pub struct Theory<'a> {
     programs: Vec<Vec<Likeness>>,
 }
 
-impl<'a> Theory<'a> {
+impl<'a> Basis<'a> {
     pub fn of_problem(problem: &'a Problem, regime: Regime) -> Checked<Self> {
         let free = free_choices(&problem.protocol, Some(problem));
-        Theory::new(Cow::Borrowed(&problem.protocol), regime, free, &|it| it)
+        Basis::new(Cow::Borrowed(&problem.protocol), regime, free, &|it| it)
     }
 
     pub fn of_claim(
@@ -71,11 +72,10 @@ impl<'a> Theory<'a> {
         let of_roles = protocol.roles.iter().flat_map(|role| &role.assumptions);
         let stated: Vec<_> = of_roles.map(|it| it.assumption).chain(claim.added.clone()).collect();
         let read = |it| premises.weaken(written, it, &stated);
-        let theory = Theory::new(protocol, regime, free, &read)?;
-        let kin = theory.protocol.role_ids().map(|id| theory.protocol.roles_of(id)).collect();
-        let programs =
-            theory.protocol.role_ids().map(|id| theory.protocol.programs_of(id)).collect();
-        Ok(Theory { premises: Some(premises), kin, programs, ..theory })
+        let basis = Basis::new(protocol, regime, free, &read)?;
+        let kin = basis.protocol.role_ids().map(|id| basis.protocol.roles_of(id)).collect();
+        let programs = basis.protocol.role_ids().map(|id| basis.protocol.programs_of(id)).collect();
+        Ok(Basis { premises: Some(premises), kin, programs, ..basis })
     }
 
     fn new(
@@ -96,7 +96,7 @@ impl<'a> Theory<'a> {
         let mut firsts = sites.iter().filter(|site| !site.is_relayed).map(|site| site.part.term);
         let keeps_products = firsts.all(|it| it.op() != Some(Op::Exp) || it.args()[0].is_atom());
         let keys = key_forms(protocol.messages());
-        Ok(Theory {
+        Ok(Basis {
             keys,
             protocol,
             regime,
@@ -210,4 +210,130 @@ fn sites(protocol: &Protocol) -> Checked<Vec<Site>> {
         }
     }
     Ok(sites)
+}
+
+/// Which runs a law binds. The run in question is its last universal.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Scope {
+    All,
+    /// A role's statement, which in a claim binds only that role's runs and claimants.
+    Stated(RoleId),
+    /// The runs of this very role.
+    Own(RoleId),
+}
+
+pub struct Law {
+    pub name: Symbol,
+    pub sentence: Sentence,
+    pub scope: Scope,
+}
+
+/// `read` gives the meaning of an assumption that a rule concludes.
+pub fn laws(protocol: &Protocol, read: &dyn Fn(Assumption) -> Assumption) -> Vec<Law> {
+    let mut laws = Vec::new();
+    for rule in &protocol.rules {
+        let mut sentence = in_order(&rule.sentence);
+        for atom in sentence.conclusions.iter_mut().flat_map(|case| &mut case.atoms) {
+            if let Atom::Assumes(it) = atom {
+                *it = read(*it);
+            }
+        }
+        laws.push(Law {
+            name: rule.name,
+            sentence,
+            scope: rule.owner.map_or(Scope::All, Scope::Stated),
+        });
+    }
+    if protocol.roles.iter().flat_map(|role| &role.trace).any(|event| event.is_state()) {
+        laws.extend(one_history(protocol));
+        protocol.role_ids().for_each(|role| critical_sections(protocol, role, &mut laws));
+    }
+    laws
+}
+
+fn node(number: usize) -> NodeTerm {
+    let var = |number, sort, name| Var::parameter(number, sort, Symbol::new(name)).term();
+    NodeTerm {
+        index: var(2 * number, Sort::Indx, "i"),
+        strand: var(2 * number + 1, Sort::Strd, "z"),
+    }
+}
+
+fn axiom(name: &str, scope: Scope, antecedent: Vec<Atom>, cases: Vec<Vec<Atom>>) -> Law {
+    let mut universals: Vec<Var> =
+        antecedent.iter().flat_map(|atom| atom.terms()).flat_map(Term::vars).collect();
+    universals.sort_by_key(|var| var.number());
+    universals.dedup();
+    let conclusions =
+        cases.into_iter().map(|atoms| Disjunct { existentials: vec![], atoms }).collect();
+    Law {
+        name: Symbol::new(name),
+        sentence: Sentence { universals, antecedent, conclusions },
+        scope,
+    }
+}
+
+fn one_history(protocol: &Protocol) -> [Law; 3] {
+    let (store, load, other) = (node(0), node(1), node(2));
+    let same = |a: NodeTerm, b: NodeTerm| vec![Equal(a.strand, b.strand), Equal(a.index, b.index)];
+    let (read, rival) = (LeadsTo(store, load), SameLocn(store, other));
+    let or_together = |cases: Vec<_>| [cases, protocol.loaded_together(load, other)].concat();
+    [
+        axiom(
+            "a value is consumed once",
+            Scope::All,
+            vec![read, Trans(load), LeadsTo(store, other), Trans(other)],
+            or_together(vec![same(load, other)]),
+        ),
+        axiom(
+            "a load finds the last store",
+            Scope::All,
+            vec![read, rival, Trans(other), Prec(other, load)],
+            or_together(vec![same(store, other), vec![Prec(other, store)]]),
+        ),
+        axiom(
+            "the consumer of a value comes next",
+            Scope::All,
+            vec![read, Trans(load), rival, Trans(other), Prec(store, other)],
+            or_together(vec![same(load, other), vec![Prec(load, other)]]),
+        ),
+    ]
+}
+
+fn critical_sections(protocol: &Protocol, role: RoleId, laws: &mut Vec<Law>) {
+    let (outside, strand) = (node(0), node(1).strand);
+    let at = |position| NodeTerm { strand, index: Term::index(position) };
+    let reaches = |height| Length { role, strand, height: Term::index(height) };
+    let mut add = |given, wanted| {
+        let cases = vec![vec![Equal(strand, outside.strand)], wanted];
+        laws.push(axiom("a critical section is one event", Scope::Own(role), given, cases));
+    };
+    for (loads, stores) in protocol.role(role).critical_sections() {
+        let first = at(loads.start);
+        for later in loads.start + 1..stores.end {
+            add(vec![reaches(later + 1), Prec(outside, at(later))], vec![Prec(outside, first)]);
+            add(vec![reaches(later + 1), Prec(first, outside)], vec![Prec(at(later), outside)]);
+        }
+        if stores.len() > 1 {
+            let begun = vec![reaches(stores.start + 1), Prec(at(stores.start), outside)];
+            add(begun, vec![reaches(stores.end), Prec(at(stores.end - 1), outside)]);
+        }
+    }
+}
+
+pub fn in_order(sentence: &Sentence) -> Sentence {
+    let mut sentence = sentence.clone();
+    sort(&mut sentence.antecedent);
+    sentence.conclusions.iter_mut().for_each(|case| sort(&mut case.atoms));
+    sentence
+}
+
+/// Puts the atoms that give variables their values before those that need them.
+pub fn sort(atoms: &mut [Atom]) {
+    atoms.sort_by_key(|atom| match atom {
+        Length { .. } | Atom::Param { .. } => 0,
+        Equal(..) => 2,
+        Atom::Component(..) => 3,
+        _ => 1,
+    });
 }

@@ -1,18 +1,19 @@
 //! What a proof must show, worked out from the model alone: the cases with which it starts, and
 //! when the conclusion is true of a case.
 
-use super::assume::Premise;
+use super::basis::{Basis, in_order, sort};
 use super::case::{Case, Split};
+use super::claims::ClaimantView;
 use super::constraints::Constraints;
-use super::coverage;
 use super::facts::Fact;
-use super::laws::{in_order, sort};
+use super::formulas::Premise;
 use super::premises::Premises;
 use super::proof::{Checked, Hints, Refusal};
-use super::properties::Hearing;
-use super::theory::Theory;
-use crate::algebra::{Matcher, Var};
-use crate::model::{Atom, Claim, Goal, Problem, Property, Protocol, Regime, RoleId, Run, Sentence};
+use crate::algebra::{Matcher, Op, Sort, Symbol, Term, Var, VarMask};
+use crate::model::{
+    Assumed, Assumption, Atom, Claim, Disjunct, Edge, Goal, Instance, Node, NodeTerm, Problem,
+    Property, Protocol, Regime, RoleId, Run, Sentence,
+};
 
 /// What an answer is about.
 #[derive(Clone, Copy)]
@@ -29,8 +30,8 @@ pub enum Conclusion {
     Property(Property),
 }
 
-pub struct Question<'a> {
-    pub theory: Theory<'a>,
+pub struct Obligation<'a> {
+    pub basis: Basis<'a>,
     pub conclusion: Conclusion,
     /// Whether the answer is that the runs which it speaks of cannot occur.
     is_vacuous: bool,
@@ -39,9 +40,9 @@ pub struct Question<'a> {
     setting: Option<Sentence>,
 }
 
-impl<'a> Question<'a> {
+impl<'a> Obligation<'a> {
     pub fn new(subject: Subject<'a>, is_vacuous: bool, regime: Regime) -> Checked<Self> {
-        let (theory, conclusion) = match subject {
+        let (basis, conclusion) = match subject {
             Subject::Claim(protocol, role, claim) => {
                 let mut property = claim.property.clone();
                 if let Property::Ensures { conclusions, .. } = &mut property {
@@ -50,25 +51,23 @@ impl<'a> Question<'a> {
                         .flat_map(|it| &mut it.cases)
                         .for_each(|it| sort(&mut it.atoms));
                 }
-                (Theory::of_claim(protocol, (role, claim), regime)?, Conclusion::Property(property))
+                (Basis::of_claim(protocol, (role, claim), regime)?, Conclusion::Property(property))
             }
             Subject::Goal(listed, goal) => {
-                let theory =
-                    Theory::of_problem(goal.own_problem.as_deref().unwrap_or(listed), regime)?;
-                (theory, Conclusion::Sentence(in_order(&goal.sentence)))
+                let basis =
+                    Basis::of_problem(goal.own_problem.as_deref().unwrap_or(listed), regime)?;
+                (basis, Conclusion::Sentence(in_order(&goal.sentence)))
             }
             Subject::Shapes(problem, shapes) => (
-                Theory::of_problem(problem, regime)?,
-                Conclusion::Sentence(coverage::sentence(problem, shapes)),
+                Basis::of_problem(problem, regime)?,
+                Conclusion::Sentence(coverage(problem, shapes)),
             ),
         };
         let setting = match subject {
-            Subject::Goal(listed, _) if !listed.is_of_goal() => {
-                Some(coverage::sentence(listed, &[]))
-            }
+            Subject::Goal(listed, _) if !listed.is_of_goal() => Some(coverage(listed, &[])),
             _ => None,
         };
-        Ok(Question { theory, conclusion, is_vacuous, also_agree: Vec::new(), setting })
+        Ok(Obligation { basis, conclusion, is_vacuous, also_agree: Vec::new(), setting })
     }
 
     pub fn also_agree(&self) -> &[(usize, usize)] {
@@ -79,12 +78,12 @@ impl<'a> Question<'a> {
     pub fn tighten(&mut self, pairs: &[(usize, usize)]) -> Checked<()> {
         for &(mine, theirs) in pairs {
             let (Conclusion::Property(Property::Agree { partner, on, .. }), Some(premises)) =
-                (&mut self.conclusion, &self.theory.premises)
+                (&mut self.conclusion, &self.basis.premises)
             else {
                 return Err(Refusal::Inapplicable);
             };
             let [claiming, partner] =
-                [premises.role, *partner].map(|it| self.theory.protocol.role(it));
+                [premises.role, *partner].map(|it| self.basis.protocol.role(it));
             let pair =
                 claiming.params_at(premises.length).get(mine).zip(partner.params.get(theirs));
             on.push(pair.map(|(&a, &b)| (a, b)).ok_or(Refusal::Inapplicable)?);
@@ -96,7 +95,7 @@ impl<'a> Question<'a> {
     /// Every execution of which the answer is false meets one of these.
     pub fn cases(&self) -> Checked<Split> {
         let start = Constraints { must_be_impossible: self.is_vacuous, ..Constraints::default() };
-        let cases = match (&self.conclusion, &self.theory.premises) {
+        let cases = match (&self.conclusion, &self.basis.premises) {
             (Conclusion::Sentence(sentence), _) => {
                 let mut cases =
                     self.antecedents(start, self.setting.as_ref().unwrap_or(sentence))?;
@@ -104,7 +103,7 @@ impl<'a> Question<'a> {
                     if self.setting.is_some() { std::mem::take(&mut cases) } else { Vec::new() }
                 {
                     case.declare(0, &sentence.universals);
-                    let premise = Premise { theory: &self.theory, base: 0, is_question: false };
+                    let premise = Premise { basis: &self.basis, base: 0, is_question: false };
                     cases.extend(case.assume(premise, &sentence.antecedent)?);
                 }
                 cases
@@ -114,7 +113,7 @@ impl<'a> Question<'a> {
             }
             _ => return Err(Refusal::Inapplicable),
         };
-        Split::of(&self.theory, cases)
+        Split::of(&self.basis, cases)
     }
 
     fn antecedents(
@@ -123,7 +122,7 @@ impl<'a> Question<'a> {
         sentence: &Sentence,
     ) -> Checked<Vec<Constraints>> {
         start.declare(0, &sentence.universals);
-        let premise = Premise { theory: &self.theory, base: 0, is_question: true };
+        let premise = Premise { basis: &self.basis, base: 0, is_question: true };
         let mut cases = start.assume(premise, &sentence.antecedent)?;
         for case in &mut cases {
             let (named, values) =
@@ -134,7 +133,7 @@ impl<'a> Question<'a> {
                     _ => None,
                 }
             });
-            case.fix_starts(&self.theory, &named, stated);
+            case.fix_starts(&self.basis, &named, stated);
             case.focus = named.first().copied();
         }
         Ok(cases)
@@ -146,12 +145,12 @@ impl<'a> Question<'a> {
         premises: &Premises,
         property: &Property,
     ) -> Checked<Vec<Constraints>> {
-        let mut cases = start.with_claimant(&self.theory, premises, &[])?;
+        let mut cases = start.with_claimant(&self.basis, premises, &[])?;
         for number in (0..cases.len()).filter(|_| !self.is_vacuous) {
             let (first, case) = (cases[number].values[0], &mut cases[number]);
             match property {
                 Property::Secret(term) => {
-                    let values = case.claimed_values(&self.theory, premises, first);
+                    let values = case.claimed_values(&self.basis, premises, first);
                     if term.vars().any(|var| var.number() >= values.len()) {
                         return Err(Refusal::Unsupported(
                             "a secret that comes after the claimant's end".into(),
@@ -162,7 +161,7 @@ impl<'a> Question<'a> {
                 // Claimants have partners of their own if no two have the values that a partner has.
                 Property::Agree { on, injective: true, .. } => {
                     let shared: Vec<Var> = on.iter().map(|pair| pair.0).collect();
-                    for rivals in case.with_claimant(&self.theory, premises, &shared)? {
+                    for rivals in case.with_claimant(&self.basis, premises, &shared)? {
                         let apart = Fact::Apart(rivals.values[0], rivals.values[1]);
                         cases
                             .push(Constraints { must_be_impossible: true, ..rivals.with([apart]) });
@@ -186,18 +185,107 @@ impl<'a> Question<'a> {
 
     /// Whether the conclusion is true of every execution of the case, in the way that the hints pick.
     pub fn is_answered(&self, case: &Case, hints: &mut Hints) -> bool {
-        match (&self.conclusion, &self.theory.premises) {
+        match (&self.conclusion, &self.basis.premises) {
             _ if case.given.must_be_impossible => false,
             (Conclusion::Sentence(sentence), _) => case.bears_out(
-                &self.theory,
+                &self.basis,
                 &sentence.conclusions,
-                Question::assignment(sentence, case),
+                Obligation::assignment(sentence, case),
                 hints,
             ),
             (Conclusion::Property(property), premises) => premises
                 .as_ref()
-                .and_then(|premises| Hearing::new(&self.theory, premises, case))
-                .is_some_and(|hearing| hearing.upholds(property, hints)),
+                .and_then(|premises| ClaimantView::new(&self.basis, premises, case))
+                .is_some_and(|claimant| claimant.upholds(property, hints)),
         }
+    }
+}
+
+/// Turns the variables and strands of one skeleton into variables of the sentence.
+struct Translation {
+    /// The number of the first that it makes.
+    base: usize,
+    made: Vec<Var>,
+    vars: Vec<(Var, Var)>,
+    strands: Vec<Term>,
+}
+
+/// That every execution of a skeleton contains one of these shapes, as a sentence.
+fn coverage(problem: &Problem, shapes: &[Run]) -> Sentence {
+    let mut given =
+        Translation { base: 0, made: Vec::new(), vars: Vec::new(), strands: Vec::new() };
+    given.strands = problem.strands.iter().map(|_| given.strand()).collect();
+    let mut antecedent = given.skeleton(&problem.strands, &problem.precedes, &problem.assumptions);
+    antecedent.extend(problem.constraints.iter().map(|atom| atom.map(|term| given.term(term))));
+    let values: Vec<Term> = problem.vars.iter().map(|var| given.term(var.term())).collect();
+
+    let case = |shape: &Run| {
+        let mut own = Translation {
+            base: given.made.len(),
+            made: Vec::new(),
+            vars: Vec::new(),
+            strands: Vec::new(),
+        };
+        own.strands = shape.strands.iter().map(|_| own.strand()).collect();
+        let images = shape.point_of_view.iter().map(|it| own.strands[it.number()]);
+        let mut atoms: Vec<Atom> =
+            given.strands.iter().zip(images).map(|(&a, b)| Atom::Equal(a, b)).collect();
+        atoms.extend(values.iter().zip(&shape.values).map(|(&a, &b)| Atom::Equal(a, own.term(b))));
+        // These two only steer the search, and no formula can speak of them.
+        let mut assumed = shape.assumptions.clone();
+        assumed.retain(|it| !matches!(it.kind, Assumed::Absent | Assumed::Precursor));
+        atoms.extend(own.skeleton(&shape.strands, &shape.precedes, &assumed));
+        Disjunct { existentials: own.made, atoms }
+    };
+    let conclusions = shapes.iter().map(case).collect();
+    Sentence { universals: given.made, antecedent, conclusions }
+}
+
+impl Translation {
+    fn make(&mut self, sort: Sort, name: Symbol) -> Var {
+        self.made.push(Var::parameter(self.base + self.made.len(), sort, name));
+        self.made[self.made.len() - 1]
+    }
+
+    fn strand(&mut self) -> Term {
+        self.make(Sort::Strd, Symbol::new("z")).term()
+    }
+
+    fn term(&mut self, term: Term) -> Term {
+        match term.op() {
+            Some(Op::Strand(number)) => self.strands.get(number as usize).copied().unwrap_or(term),
+            Some(op @ Op::Fact(_)) => {
+                Term::app(op, &Vec::from_iter(term.args().iter().map(|&it| self.term(it))))
+            }
+            _ => term.substitute(VarMask::ALL, &mut |var| {
+                let known = self.vars.iter().find(|it| it.0 == var).map(|it| it.1);
+                let image = known.unwrap_or_else(|| self.make(var.sort(), var.name()));
+                self.vars.extend(known.is_none().then_some((var, image)));
+                image.term()
+            }),
+        }
+    }
+
+    fn skeleton(
+        &mut self,
+        strands: &[Instance],
+        edges: &[Edge],
+        assumed: &[Assumption],
+    ) -> Vec<Atom> {
+        let mut atoms = Vec::new();
+        for (&Instance { role, height, ref bindings }, strand) in
+            strands.iter().zip(self.strands.clone())
+        {
+            atoms.push(Atom::Length { role, strand, height: Term::index(height) });
+            let values = bindings.iter().map(|&it| self.term(it)).enumerate();
+            atoms.extend(values.map(|(param, value)| Atom::Param { role, param, strand, value }));
+        }
+        let node = |it: Node| NodeTerm {
+            strand: self.strands[it.strand.number()],
+            index: Term::index(it.index()),
+        };
+        atoms.extend(edges.iter().map(|&(m, n)| Atom::Prec(node(m), node(n))));
+        atoms.extend(assumed.iter().map(|it| Atom::Assumes(it.map(|term| self.term(term)))));
+        atoms
     }
 }

@@ -10,51 +10,51 @@ use crate::model::{
     Assumed, Claim, Claimant, Instance, Problem, Protocol, Reading, RoleId, RoleKind, Sabotage,
 };
 use crate::notation::Notation;
-use crate::replay::Question;
+use crate::replay::Target;
 use crate::search::{Aim, Limit, Predicate};
 use crate::skeleton::Skeleton;
 use crate::verdict::inquiry::Inquiry;
 use crate::verdict::judgement::{Judgement, Search, Verdict};
-use crate::verdict::premises::Ledger;
+use crate::verdict::premises::Usage;
 
 pub type Outcome = (Judgement, Search);
 
-pub struct Trial<'a> {
+pub struct Searches<'a> {
     pub inquiry: &'a Inquiry<'a>,
     pub protocol: &'a Arc<Protocol>,
     pub role: RoleId,
     pub claim: &'a Claim,
     /// The roles whose runs can be claimants. There is always one.
     pub claimants: Vec<Claimant>,
-    pub ledger: &'a mut Ledger,
+    pub usage: &'a mut Usage,
     /// No search for an attack has missed one with at most this many runs.
     pub safe_runs: usize,
 }
 
-impl<'a> Trial<'a> {
+impl<'a> Searches<'a> {
     pub fn new(
         inquiry: &'a Inquiry<'a>,
         protocol: &'a Arc<Protocol>,
         (role, claim): (RoleId, &'a Claim),
-        ledger: &'a mut Ledger,
+        usage: &'a mut Usage,
     ) -> Self {
         let mut claimants = claim.claimants(protocol, role);
         if inquiry.settings.has(Sabotage::NoKin) {
             claimants.retain(|kind| kind.role == role);
         }
-        Trial { inquiry, protocol, role, claim, claimants, ledger, safe_runs: usize::MAX }
+        Searches { inquiry, protocol, role, claim, claimants, usage, safe_runs: usize::MAX }
     }
 
     /// The same trial with other settings.
-    pub fn under<'b>(&'b mut self, inquiry: &'b Inquiry<'b>) -> Trial<'b> {
+    pub fn under<'b>(&'b mut self, inquiry: &'b Inquiry<'b>) -> Searches<'b> {
         let (protocol, role, claim) = (self.protocol, self.role, self.claim);
-        Trial {
+        Searches {
             inquiry,
             protocol,
             role,
             claim,
             claimants: self.claimants.clone(),
-            ledger: self.ledger,
+            usage: self.usage,
             safe_runs: self.safe_runs,
         }
     }
@@ -66,7 +66,7 @@ impl<'a> Trial<'a> {
 
     /// These claimants, with the same values for the `shared` parameters.
     pub fn problem(&self, kinds: &[&Claimant], shared: &[Var]) -> Problem {
-        let mut assumed = self.ledger.assumed();
+        let mut assumed = self.usage.assumed();
         if self.inquiry.settings.has(Sabotage::KeysNeverSent) {
             let keys = assumed.iter_mut().filter(|it| it.kind == Assumed::PenNonOrig);
             keys.for_each(|key| key.kind = Assumed::NonOrig);
@@ -75,12 +75,12 @@ impl<'a> Trial<'a> {
     }
 
     /// A search on which the verdict need not rest.
-    pub fn glance(&self, problem: Problem, aim: Aim) -> Search {
+    pub fn search_aside(&self, problem: Problem, aim: Aim) -> Search {
         self.inquiry.search(Reading::Claim(self.role), problem, aim)
     }
 
     pub fn search(&mut self, problem: Problem, aim: Aim) -> Search {
-        let search = self.glance(problem, aim);
+        let search = self.search_aside(problem, aim);
         self.rest_on(&search);
         search
     }
@@ -91,7 +91,7 @@ impl<'a> Trial<'a> {
             for &id in &vertex.skeleton.point_of_view {
                 let strand = vertex.skeleton.strand(id);
                 for kind in self.claimants.iter().filter(|kind| kind.role == strand.role) {
-                    self.ledger.meet(&vertex.skeleton, &kind.likeness.bindings(&strand.bindings));
+                    self.usage.meet(&vertex.skeleton, &kind.likeness.bindings(&strand.bindings));
                 }
             }
         }
@@ -141,7 +141,7 @@ impl<'a> Trial<'a> {
         let attacks = search.derivation.shapes().filter(|(_, vertex)| is_attack(&vertex.skeleton));
         let failures: Vec<_> =
             attacks.map(|(label, vertex)| (label, failure(&vertex.skeleton))).collect();
-        let question = Question::Claim(self.role, self.claim);
+        let question = Target::Claim(self.role, self.claim);
         let is_clean = failures.is_empty();
         let mut judgement =
             Judgement::of(&search, question, self.inquiry.settings.regime(), failures);
