@@ -39,7 +39,7 @@ fn problems_in(folder: &Path, is_model: fn(&Path) -> bool) -> Vec<(Problem, Sett
     models.sort();
     let mut problems = Vec::new();
     for path in models {
-        let model = crate::load::load_file(&path, None).and_then(Loaded::whole).unwrap().model;
+        let model = crate::load::load_file(&path).and_then(Loaded::whole).unwrap().model;
         let settings = Options::default().over(&model.options);
         problems.extend(model.problems.into_iter().map(|problem| (problem, settings.clone())));
     }

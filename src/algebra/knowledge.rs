@@ -6,7 +6,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Kind, Op, Term};
+use super::{Class, Op, Term};
 
 pub struct Knowledge<'a> {
     /// The atoms that cannot be guessed.
@@ -50,11 +50,9 @@ impl<'a> Knowledge<'a> {
     }
 
     fn take_apart(&mut self, term: Term) {
-        match term.kind() {
-            Kind::App(Op::Pair | Op::Tuple(_), parts) => {
-                parts.iter().for_each(|&part| self.take_apart(part));
-            }
-            Kind::App(Op::Tag(_), _) => {}
+        match term.class() {
+            Class::Tuple => term.args().iter().for_each(|&part| self.take_apart(part)),
+            Class::Function { is_public: true, .. } if term.args().is_empty() => {}
             _ if term.is_atom() && !self.secrets.contains(&term) => {}
             _ if self.held.insert(term) => {
                 self.stale = true;
@@ -78,21 +76,20 @@ impl<'a> Knowledge<'a> {
     }
 
     pub fn derives(&self, term: Term) -> bool {
-        match term.kind() {
-            Kind::App(Op::Pair | Op::Tuple(_), parts) => parts.iter().all(|&p| self.derives(p)),
-            Kind::App(Op::Enc(..) | Op::Hash(_), parts) => {
-                self.holds(term) || parts.iter().rev().all(|&part| self.derives(part))
-            }
-            Kind::App(Op::Exp, exponent) => {
-                let published = exponent[0].factors().filter(|it| it.is_static_exponent());
+        let has_args = || term.args().iter().rev().all(|&part| self.derives(part));
+        match term.class() {
+            Class::Tuple => term.args().iter().all(|&part| self.derives(part)),
+            Class::Function { is_public, .. } => self.holds(term) || is_public && has_args(),
+            Class::Element => {
+                let exponent = term.args()[0];
+                let published = exponent.factors().filter(|it| it.is_static_exponent());
                 let mut bases = self.raised.iter().copied().chain(published);
-                self.derives(exponent[0]) || bases.any(|it| self.differ_by_known(it, exponent[0]))
+                self.derives(exponent) || bases.any(|base| self.differ_by_known(base, exponent))
             }
-            Kind::App(Op::Private, _) => false,
-            Kind::Product(powers) => {
-                !term.is_oversized() && powers.iter().all(|(factor, _)| self.derives(factor))
+            Class::Product => !term.is_oversized() && term.factors().all(|it| self.derives(it)),
+            Class::Variable | Class::Key | Class::Frame => {
+                !self.secrets.contains(&term) || self.holds(term)
             }
-            _ => !self.secrets.contains(&term) || self.holds(term),
         }
     }
 

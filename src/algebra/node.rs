@@ -113,6 +113,10 @@ impl Term {
         self.0
     }
 
+    pub(super) fn owner(self) -> Owner {
+        self.0.owner.load()
+    }
+
     /// This term, to be made part of another. The check is made in every build.
     pub(super) fn as_part(self) -> Term {
         assert!(self.0.owner.load().is_at_hand(), "a term is used outside its store");

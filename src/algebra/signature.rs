@@ -1,4 +1,4 @@
-//! The sorts and the operators.
+//! The sorts, the operators, and what the adversary can do with each operator.
 
 use super::Symbol;
 
@@ -91,4 +91,43 @@ pub enum Op {
     Index(u32),
     /// The static exponent of a name, with its label if any. The generator raised to it is public.
     Dhk(Option<Symbol>),
+}
+
+/// What the adversary can do with a term, going by its top. Both engines and both checkers read
+/// this, each with an algorithm of its own. The kernel matches on it with no wildcard, so a new
+/// class does not compile until it has been given a meaning there.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Class {
+    Variable,
+    /// It is known exactly when each of its arguments is.
+    Tuple,
+    /// It obeys no equation. If it `is_public`, the adversary builds it from its arguments. If it
+    /// has an `opening`, its first argument comes out for whoever has the key to its second.
+    Function {
+        is_public: bool,
+        opening: Option<Opening>,
+    },
+    /// An atom, which the adversary has unless something assumes it secret.
+    Key,
+    /// A member of the group, which the adversary raises to any exponent that it knows.
+    Element,
+    /// An exponent other than a lone factor, which the adversary multiplies out of its factors.
+    Product,
+    /// No message: a channel with its payload, a fact, a strand or an index.
+    Frame,
+}
+
+impl Op {
+    #[inline]
+    pub fn class(self) -> Class {
+        match self {
+            Op::Pair | Op::Tuple(_) => Class::Tuple,
+            Op::Enc(_, opening) => Class::Function { is_public: true, opening: Some(opening) },
+            Op::Hash(_) | Op::Tag(_) => Class::Function { is_public: true, opening: None },
+            Op::Private => Class::Function { is_public: false, opening: None },
+            Op::Pubk(_) | Op::Invk | Op::Ltk | Op::Bltk | Op::Dhk(_) => Class::Key,
+            Op::Exp => Class::Element,
+            Op::Channel | Op::Fact(_) | Op::Strand(_) | Op::Index(_) => Class::Frame,
+        }
+    }
 }

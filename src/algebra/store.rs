@@ -9,9 +9,9 @@ use std::sync::{Arc, Mutex};
 
 use hashbrown::HashTable;
 
-use super::Term;
 use super::owner::Owner;
 use super::spares::lock;
+use super::{Op, Term};
 
 const SHARDS: usize = 16;
 const CACHE: usize = 1 << 12;
@@ -70,6 +70,23 @@ impl Store {
 
     fn tables(&self) -> Option<Arc<Tables>> {
         self.0.as_ref().map(|lease| Arc::clone(&lease.0))
+    }
+}
+
+/// The store in which some terms were made. A store gives up all its nodes at once and its identity
+/// is never used again, so one term that it still owns vouches for all the others.
+#[derive(Clone, Copy, Debug)]
+pub struct Stamp(Owner, Term);
+
+impl Stamp {
+    pub fn current() -> Stamp {
+        Stamp(Owner::current(), Term::app(Op::Private, &[]))
+    }
+
+    /// Panics, in every build, unless this thread works in that store and the store still lasts.
+    pub fn verify(self) {
+        let is_current = self.0 == Owner::current() && self.1.owner() == self.0;
+        assert!(is_current, "a protocol is used outside its store");
     }
 }
 

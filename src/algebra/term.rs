@@ -6,7 +6,7 @@
 
 use std::sync::LazyLock;
 
-use super::{Args, Kind, Op, Opening, Sort, Symbol, Term, Var, VarMask, intern};
+use super::{Args, Class, Kind, Op, Opening, Sort, Symbol, Term, Var, VarMask, intern};
 
 impl Term {
     /// Applies `op`, which must be given arguments of the right number and sorts.
@@ -68,6 +68,20 @@ impl Term {
         }
     }
 
+    #[inline]
+    pub fn class(self) -> Class {
+        match self.kind() {
+            Kind::Var(_) => Class::Variable,
+            Kind::App(op, _) => op.class(),
+            Kind::Product(_) => Class::Product,
+        }
+    }
+
+    /// Whether the adversary makes it, given its arguments.
+    pub fn is_buildable(self) -> bool {
+        matches!(self.class(), Class::Tuple | Class::Function { is_public: true, .. })
+    }
+
     /// The arguments of an application; none for a variable or a product.
     pub fn args(self) -> Args {
         match self.kind() {
@@ -122,17 +136,17 @@ impl Term {
     /// The key that opens this term, if it is an encryption. Under a `mesg` variable, that is true
     /// only of the instances in which the variable is no asymmetric key.
     pub fn decryption_key(self) -> Option<Term> {
-        match self.kind() {
-            Kind::App(Op::Enc(_, Opening::Inverse), args) => Some(args[1].inverse()),
-            Kind::App(Op::Enc(_, Opening::SameKey), args) => Some(args[1]),
-            _ => None,
-        }
+        let Class::Function { opening, .. } = self.class() else { return None };
+        Some(match opening? {
+            Opening::Inverse => self.args()[1].inverse(),
+            Opening::SameKey => self.args()[1],
+        })
     }
 
     /// What is needed beside the plaintext to make this term: its key, or all that it hashes.
     pub fn encryption_key(self) -> Option<Term> {
-        match self.kind() {
-            Kind::App(Op::Enc(..) | Op::Hash(_), args) => args.last().copied(),
+        match self.class() {
+            Class::Function { .. } => self.args().last().copied(),
             _ => None,
         }
     }

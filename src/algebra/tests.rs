@@ -289,3 +289,16 @@ fn a_group_element_is_raised_only_to_known_exponents() {
     knowledge.learn([y]);
     assert!(knowledge.derives(power(x, y)));
 }
+
+#[test]
+fn a_stamp_is_good_only_within_its_own_store() {
+    let is_good = |stamp: super::Stamp| {
+        std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| stamp.verify())).is_ok()
+    };
+    let store = super::Store::new();
+    let (stamp, enter) = (store.enter(super::Stamp::current), store.entrance());
+    assert!(store.enter(|| is_good(stamp)) && !is_good(stamp));
+    drop(store);
+    let is_good_after_its_end = std::thread::spawn(move || (enter(), is_good(stamp)).1);
+    assert!(!is_good_after_its_end.join().unwrap());
+}

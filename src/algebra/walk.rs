@@ -3,16 +3,16 @@
 use smallvec::SmallVec;
 
 use super::node::Summary;
-use super::{Args, Kind, Op, Term, Var, VarMask, mix};
+use super::{Args, Class, Kind, Op, Term, Var, VarMask, mix};
 
 impl Term {
     /// The arguments that can be extracted, given keys: not keys, and nothing hashed or raised.
     #[inline]
     pub fn carried_args(self) -> Args {
-        match self.kind() {
-            Kind::App(Op::Pair | Op::Tuple(_), args) => args,
-            Kind::App(Op::Enc(..), args) => args.slice(..1),
-            Kind::App(Op::Channel, args) => args.slice(1..),
+        match self.class() {
+            Class::Tuple => self.args(),
+            Class::Function { opening: Some(_), .. } => self.args().slice(..1),
+            Class::Frame if self.channel().is_some() => self.args().slice(1..),
             _ => Args::default(),
         }
     }
@@ -34,10 +34,8 @@ impl Term {
 
     /// The parts of this term once all tuples are taken apart.
     pub fn components(self) -> Vec<Term> {
-        match self.op() {
-            Some(Op::Pair | Op::Tuple(_)) => {
-                self.args().iter().flat_map(|part| part.components()).collect()
-            }
+        match self.class() {
+            Class::Tuple => self.args().iter().flat_map(|part| part.components()).collect(),
             _ => vec![self],
         }
     }

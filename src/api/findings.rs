@@ -2,9 +2,9 @@
 
 use crate::algebra::{Sort, Store};
 use crate::model::{Protocol, RoleId, StrandId};
-use crate::search::Label;
+use crate::skeleton::Skeleton;
 use crate::syntax::{Location, Sexp};
-use crate::verdict::{Assurance, ClaimResult, Judgement, ProblemResult, Search, Verdict};
+use crate::verdict::{Answer, ClaimResult, ProblemResult, Verdict};
 
 /// A `defskeleton` or `defgoal`, with the outcome of its search.
 #[derive(Clone, Copy)]
@@ -33,8 +33,9 @@ impl<'a> ProblemView<'a> {
 
     /// The shapes that were found.
     pub fn shapes(self) -> impl Iterator<Item = Shape<'a>> {
-        let search = &self.0.search;
-        search.derivation.shapes().map(move |(label, _)| Shape { search, label, store: self.1 })
+        let (protocol, store) = (&*self.0.search.problem.protocol, self.1);
+        let shapes = self.0.search.derivation.shapes();
+        shapes.map(move |(_, vertex)| Shape { protocol, skeleton: &vertex.skeleton, store })
     }
 
     /// Its goals, in the model's order.
@@ -49,8 +50,8 @@ pub struct Question<'a> {
     source: &'a Sexp,
     location: &'a Location,
     role: Option<&'a str>,
-    judgement: &'a Judgement,
-    search: &'a Search,
+    protocol: &'a str,
+    answer: &'a Answer,
     store: &'a Store,
 }
 
@@ -60,8 +61,8 @@ impl<'a> Question<'a> {
             source: &goal.source,
             location: &goal.location,
             role: None,
-            judgement: &found.judgement,
-            search: found.own_search.as_ref().unwrap_or(&result.search),
+            protocol: result.search.problem.protocol.name.as_str(),
+            answer: &found.answer,
             store,
         })
     }
@@ -71,8 +72,8 @@ impl<'a> Question<'a> {
             source: &result.claim.source,
             location: &result.claim.location,
             role: Some(result.protocol.role(result.role).name.as_str()),
-            judgement: &result.judgement,
-            search: &result.search,
+            protocol: result.protocol.name.as_str(),
+            answer: &result.answer,
             store,
         }
     }
@@ -89,7 +90,7 @@ impl<'a> Question<'a> {
 
     /// The name of its protocol.
     pub fn protocol(self) -> &'a str {
-        self.search.problem.protocol.name.as_str()
+        self.protocol
     }
 
     /// The role that makes the claim; none for a goal.
@@ -99,53 +100,53 @@ impl<'a> Question<'a> {
 
     /// The answer.
     pub fn verdict(self) -> Verdict {
-        self.judgement.verdict
+        self.answer.verdict()
     }
 
     /// Whether it holds, or is vacuous, by a proof that the checker accepted.
     pub fn is_checked(self) -> bool {
-        matches!(self.judgement.assurance, Some(Assurance::Checked(_)))
+        self.answer.proof().is_some()
     }
 
     /// Unless it holds: what fails, what nothing can supply, or which limit was hit.
     pub fn reason(self) -> Option<&'a str> {
-        self.judgement.reason.as_deref()
+        self.answer.reason()
     }
 
     /// Why it may mean less than it seems to that this holds.
     pub fn warning(self) -> Option<&'a str> {
-        self.judgement.warning.as_deref()
+        self.answer.warning.as_deref()
     }
 
     /// The shape in which it fails, if it is violated.
     pub fn attack(self) -> Option<Shape<'a>> {
-        let label = self.judgement.attack.as_ref()?.label;
-        Some(Shape { search: self.search, label, store: self.store })
+        let attack = self.answer.attack()?;
+        Some(Shape {
+            protocol: &attack.problem.protocol,
+            skeleton: &attack.shape,
+            store: self.store,
+        })
     }
 }
 
 /// One of the essentially different executions.
 #[derive(Clone, Copy)]
 pub struct Shape<'a> {
-    search: &'a Search,
+    protocol: &'a Protocol,
+    skeleton: &'a Skeleton,
     store: &'a Store,
-    label: Label,
 }
 
 impl<'a> Shape<'a> {
-    fn skeleton(self) -> &'a crate::skeleton::Skeleton {
-        &self.search.derivation.vertex(self.label).skeleton
-    }
-
     /// The runs that take part, numbered from zero.
     pub fn strands(self) -> impl Iterator<Item = Strand<'a>> {
-        self.skeleton().strand_ids().map(move |id| Strand { shape: self, id })
+        self.skeleton.strand_ids().map(move |id| Strand { shape: self, id })
     }
 
     /// Pairs of a transmission and a reception that follows it, each as a strand and a position
     /// on it. With the order along each strand, they generate the ordering.
     pub fn ordering(self) -> impl Iterator<Item = [(usize, usize); 2]> {
-        let edges = self.skeleton().edges.iter();
+        let edges = self.skeleton.edges.iter();
         edges.map(|&(from, to)| [from, to].map(|node| (node.strand.number(), node.index())))
     }
 }
@@ -159,7 +160,7 @@ pub struct Strand<'a> {
 
 impl<'a> Strand<'a> {
     fn parts(self) -> (&'a Protocol, &'a crate::skeleton::Strand) {
-        (&self.shape.search.problem.protocol, self.shape.skeleton().strand(self.id))
+        (self.shape.protocol, self.shape.skeleton.strand(self.id))
     }
 
     /// The name of its role; none for a listener.
@@ -175,13 +176,13 @@ impl<'a> Strand<'a> {
 
     /// Whether the problem itself states this strand.
     pub fn in_point_of_view(self) -> bool {
-        self.shape.skeleton().point_of_view.contains(&self.id)
+        self.shape.skeleton.point_of_view.contains(&self.id)
     }
 
     /// Each variable of the role that those events use, with its value.
     pub fn bindings(self) -> impl Iterator<Item = (&'a str, String)> {
         let bindings: Vec<_> = self.shape.store.enter(|| {
-            let ((protocol, strand), names) = (self.parts(), self.shape.skeleton().names());
+            let ((protocol, strand), names) = (self.parts(), self.shape.skeleton.names());
             let pairs = protocol.role(strand.role).params.iter().zip(&strand.bindings);
             let written = pairs.filter(|(var, _)| var.sort() != Sort::Pval);
             written.map(|(var, &value)| (var.name().as_str(), names.show(value))).collect()

@@ -59,12 +59,12 @@ impl Model {
     /// Reads a model from a file. Includes are sought beside it, then in the working directory.
     pub fn load(path: impl AsRef<Path>) -> Result<Model, Diagnostic> {
         let path = path.as_ref();
-        Model::in_own_store(|| load::load_file(path, None))
+        Model::in_own_store(|| load::load_file(path))
     }
 
     /// Reads a model from `text`, which diagnostics and reports call `name`.
     pub fn parse(name: &str, text: &str) -> Result<Model, Diagnostic> {
-        Model::in_own_store(|| load::load(name, text.as_bytes(), None, None))
+        Model::in_own_store(|| load::load(name, text.as_bytes(), None, &Default::default()))
     }
 
     fn in_own_store(

@@ -96,7 +96,7 @@ pub fn run(arguments: &CheckArguments) -> Outcome {
     }
     options.spdl.is_asked = reading.spdl || arguments.language.options().spdl.is_asked;
     let pairs = reading.auto_claims.then_some(load::Pairs::of_meaning(document.meaning));
-    let model = written.questioned(load::load_with, (&options, pairs))?.whole()?.model;
+    let model = written.questioned(load::load, (&options, pairs))?.whole()?.model;
     let settings = options.over(&model.options);
     if !proofs::is_for(&document, &model) {
         let report =

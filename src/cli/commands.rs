@@ -154,8 +154,7 @@ fn late_subcommand(words: &[OsString]) -> Option<usize> {
 }
 
 fn lint(files: &[PathBuf], options: &Options, is_denied: bool) -> Outcome {
-    let batch =
-        Batch::load(files, |it| load::load_with(&it.name, &it.bytes, it.directory, options))?;
+    let batch = Batch::load(files, |it| load::load(&it.name, &it.bytes, it.directory, options))?;
     if batch.errors > 0 {
         return Ok(Exit::BadInput);
     }

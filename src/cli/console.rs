@@ -28,14 +28,16 @@ pub fn diagnose(diagnostic: &Diagnostic) {
 pub fn remarks(analysis: &Analysis) -> Vec<Diagnostic> {
     let goals = analysis.problems.iter().flat_map(|result| {
         let pairs = result.search.problem.goals.iter().zip(&result.goals);
-        pairs.map(|(goal, found)| ("goal", &goal.source, &found.judgement))
+        pairs.map(|(goal, found)| ("goal", &goal.source, &found.answer))
     });
-    let claims = analysis.claims.iter().map(|it| ("claim", &it.claim.source, &it.judgement));
+    let claims = analysis.claims.iter().map(|it| ("claim", &it.claim.source, &it.answer));
     let mut remarks = Vec::new();
-    for (noun, source, judgement) in goals.chain(claims) {
-        let warning = judgement.warning.as_ref();
+    for (noun, source, answer) in goals.chain(claims) {
+        let warning = answer.warning.as_ref();
         remarks.extend(warning.map(|warning| source.warning(format!("this {noun} is {warning}"))));
-        if let Some(reason) = judgement.reason.as_ref().filter(|_| judgement.internal_error) {
+        if let Some(reason) = answer.reason()
+            && answer.is_internal_error()
+        {
             remarks.push(source.error(reason).with_help(BUG));
         }
     }

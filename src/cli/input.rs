@@ -71,7 +71,7 @@ impl<'a> Input<'a> {
 
     /// The model, unless any part of it is faulty.
     pub fn load(&self, options: &Options) -> Outcome<Model> {
-        let loaded = load::load_with(&self.name, &self.bytes, self.directory, options)?.whole()?;
+        let loaded = load::load(&self.name, &self.bytes, self.directory, options)?.whole()?;
         included(&loaded).map(|_| Model::new(loaded))
     }
 

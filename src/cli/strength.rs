@@ -48,7 +48,7 @@ pub fn run(arguments: &StrengthArguments) -> Outcome {
     }
     let output = Output::to(path)?;
     let batch = Batch::load(&arguments.files, |it| {
-        it.questioned(load::load_with, (&options, arguments.auto_claims.then_some(Pairs::InTouch)))
+        it.questioned(load::load, (&options, arguments.auto_claims.then_some(Pairs::InTouch)))
     })?;
     let output = output.spare(&batch.files)?;
     batch.deny_warnings(arguments.deny_warnings)?;

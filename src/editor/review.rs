@@ -135,7 +135,7 @@ fn notes(analysis: &Analysis) -> Vec<Note> {
 }
 
 fn judged(analysis: &Analysis, at: &Span, question: &Answered) -> Note {
-    let verdict = question.judgement.verdict;
+    let verdict = question.answer.verdict();
     let headline = match question.remarks().join("; ") {
         none if none.is_empty() => verdict.name().into(),
         remarks => format!("{}: {remarks}", verdict.name()),

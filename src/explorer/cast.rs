@@ -78,9 +78,9 @@ impl<'a> Stage<'a> {
         let legible = |role| self.problem.protocol.role(role).legible_length();
         match self.reading {
             _ if role == source.role => true,
-            Reading::Shapes => true,
-            Reading::Goal => source.height <= legible(role).min(legible(source.role)),
-            Reading::GoalByName | Reading::Claim(_) => self.kin[role.0].iter().any(is_kin),
+            Reading::SHAPES => true,
+            Reading::GOAL => source.height <= legible(role).min(legible(source.role)),
+            _ => self.kin[role.0].iter().any(is_kin),
         }
     }
 }
@@ -187,7 +187,7 @@ impl Cast {
 
     fn adopt_assumptions(&mut self, stage: &Stage) {
         // In a verdict a tie may move the origin, and the judge will see to that.
-        let (problem, pins) = (stage.problem, stage.reading == Reading::Shapes);
+        let (problem, pins) = (stage.problem, stage.reading == Reading::SHAPES);
         for Assumption { kind, term } in assumed_by(problem) {
             let image = self.image(problem, term);
             self.run.assumptions.push(kind.of(image));

@@ -168,9 +168,9 @@ impl Solver<'_> {
         if role == RoleId::LISTENER || own.role == RoleId::LISTENER {
             return Vec::new();
         }
-        if reading.goes_by_name() {
+        if reading.goes_by_name {
             let is_claimant =
-                *reading == Reading::Claim(role) && run.point_of_view.contains(&strand);
+                *reading == Reading::claim(role) && run.point_of_view.contains(&strand);
             if self.owner.is_some() && !is_claimant {
                 return Vec::new();
             }
@@ -181,7 +181,7 @@ impl Solver<'_> {
         }
         let legible =
             written.legible_length().min(problem.protocol.role(own.role).legible_length());
-        if *reading == Reading::Goal && height > legible {
+        if *reading == Reading::GOAL && height > legible {
             return Vec::new();
         }
         let unknowns: Vec<_> = written.params_at(height).iter().map(|&p| given.spare(p)).collect();

@@ -81,7 +81,7 @@ impl Cast {
             matches!((fact.op(), &fact.args().gather()[..]),
                 (Some(Op::Fact(name)), [x, y]) if x == y && name.as_str() == "neq")
         };
-        let (for_shapes, by_luck) = (stage.reading == Reading::Shapes, stage.regime.deoriginate);
+        let (for_shapes, by_luck) = (stage.reading == Reading::SHAPES, stage.regime.deoriginate);
         let chosen = self.chosen.iter().filter(|it| for_shapes && !by_luck && is_unique(it.0));
         let fixed: Vec<_> = self.pinned.iter().chain(chosen).collect();
         !self.assumed(Assumed::NonOrig).any(is_carried)

@@ -99,8 +99,8 @@ impl<'a> Asked<'a> {
 
     fn question(self, problem: &'a Problem) -> (Reading, Target<'a>) {
         match self {
-            Asked::Goal(_) => (Reading::Goal, Target::Goal(problem, &problem.goals[0])),
-            Asked::Claim(_, role, claim) => (Reading::Claim(role), Target::Claim(role, claim)),
+            Asked::Goal(_) => (Reading::GOAL, Target::Goal(problem, &problem.goals[0])),
+            Asked::Claim(_, role, claim) => (Reading::claim(role), Target::Claim(role, claim)),
         }
     }
 

@@ -79,7 +79,7 @@ pub fn compare(problem: &Problem, variation: Variation) -> Result<Tally, Disagre
     let patterns: Vec<_> = shapes.iter().map(|s| Pattern::new(&problem.protocol, s)).collect();
     let mut tally = Tally { finished: 1, exhausted: 1, shapes: shapes.len(), ..Tally::default() };
     let mut budget = PROBLEM_BUDGET;
-    let stage = Stage::new(problem, Reading::Shapes, settings.regime());
+    let stage = Stage::new(problem, Reading::SHAPES, settings.regime());
     for cast in stage.casts() {
         let explored = forward::explore(&stage, cast, budget.min(CAST_BUDGET));
         budget -= explored.tried;
@@ -109,7 +109,7 @@ fn replays(problem: &Problem, run: &Run, blame: Blame) -> Result<(), Disagreemen
         None => "it is not realized".into(),
         Some(steps) => {
             match replay::check(protocol, Target::Problem(problem), &steps, Regime::default()) {
-                Ok(()) => return Ok(()),
+                Ok(_) => return Ok(()),
                 Err(rejection) => rejection.reason,
             }
         }

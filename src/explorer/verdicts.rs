@@ -32,7 +32,11 @@ pub struct Disagreement {
 pub type Analyst<'a> = &'a (dyn Fn(&Form, &Settings) -> Result<Verdict, Disagreement> + Sync);
 
 pub fn load(model: &Form) -> Option<Model> {
-    Some(crate::load::load("made up", model.text().as_bytes(), None, None).ok()?.model)
+    Some(
+        crate::load::load("made up", model.text().as_bytes(), None, &Default::default())
+            .ok()?
+            .model,
+    )
 }
 
 /// Limits that keep the searches short. It is their own verdicts that are wanted, with no proofs.
@@ -51,12 +55,12 @@ pub fn settings(case: &Case, sabotage: Option<Sabotage>) -> Settings {
 pub fn analyze(model: &Form, settings: &Settings) -> Result<Verdict, Disagreement> {
     let Some(loaded) = load(model) else { return Ok(Verdict::Unknown) };
     let analysis = verdict::analyze(Arc::new(loaded), settings.clone(), &Monitor::default());
-    match analysis.judgements().next() {
-        Some(judgement) if judgement.internal_error => Err(Disagreement {
+    match analysis.answers().next() {
+        Some(answer) if answer.is_internal_error() => Err(Disagreement {
             blame: Blame::InternalError,
-            evidence: format!("{}\n{}", judgement.reason.as_deref().unwrap_or(""), model.text()),
+            evidence: format!("{}\n{}", answer.reason().unwrap_or(""), model.text()),
         }),
-        judgement => Ok(judgement.map_or(Verdict::Unknown, |it| it.verdict)),
+        answer => Ok(answer.map_or(Verdict::Unknown, |it| it.verdict())),
     }
 }
 

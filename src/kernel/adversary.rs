@@ -5,22 +5,29 @@
 use super::basis::{Basis, Site};
 use super::constraints::{Constraints, Run, Way};
 use super::facts::Moment::{Event, Knows};
-use super::facts::{Chain, Fact, Node, Part, is_product_of_atoms, is_rigid, parts};
+use super::facts::{Chain, Fact, Node, Part, is_product_of_atoms, parts};
 use super::proof::{Checked, Refusal};
-use crate::algebra::{Op, Sort, Symbol, Term, Unifier};
+use crate::algebra::{Class, Op, Sort, Symbol, Term, Unifier};
 use crate::model::{Assumed, RoleId, RoleKind};
 
 type Cases = Checked<Vec<Constraints>>;
 type Image<'a> = &'a dyn Fn(Term) -> Term;
 
 impl Constraints {
-    /// The adversary makes a term that it knows, or first takes it out of a transmission.
+    /// `learn`: the adversary makes a term that it knows, or first takes it out of a transmission.
+    ///
+    /// Sound, since the schedule has one deduction of the term, and the adversary has no other kind.
     pub fn learn(&self, basis: &Basis, term: Term) -> Cases {
-        Ok([self.made(basis, term)?, self.extracted(basis, term)?].into_iter().flatten().collect())
+        let mut cases = self.made(basis, term)?;
+        cases.extend(self.extracted(basis, term)?);
+        Ok(cases)
     }
 
-    /// The first event to carry `term` is a transmission, in which the role spells it out, or else
-    /// the adversary made it before `carrier`.
+    /// `origin`: the first event to carry `term` is a transmission, in which the role spells it
+    /// out, or else the adversary made it before `carrier`.
+    ///
+    /// Sound, since a first carrier that is a reception had nothing to take the term from. One that
+    /// is a transmission does not have it in a `mesg` variable, which the role received before.
     pub fn origin(&self, basis: &Basis, term: Term, carrier: Node) -> Cases {
         let before = self.clone().with([Fact::Earlier(Knows(term), Event(carrier))]);
         let mut cases = before.made(basis, term)?;
@@ -38,7 +45,10 @@ impl Constraints {
         Ok(cases)
     }
 
-    /// A reception is of an earlier transmission, or else the adversary forged it.
+    /// `supply`: a reception is of an earlier transmission, or else the adversary forged it.
+    ///
+    /// Sound by the definition of an execution. That forbids forging on an `auth` channel, of a
+    /// `gen-st` value, and by a passive adversary. A listener repeats only what could be forged.
     pub fn supply(&self, basis: &Basis, run: &Run, index: usize) -> Cases {
         let event = run.trace.get(index).filter(|it| it.is_recv()).ok_or(Refusal::Inapplicable)?;
         let (message, node) = (event.message, run.at(index));
@@ -79,7 +89,9 @@ impl Constraints {
         Ok(cases)
     }
 
-    /// A chain that went into a variable goes on in what that has become.
+    /// `unfold`: a chain that went into a variable goes on in what that has become.
+    ///
+    /// Sound, since the target is a part of that value, or lies in a `mesg` variable that is one.
     pub fn unfold(&self, chain: Chain) -> Cases {
         let mut cases = Vec::new();
         for (number, part) in parts(chain.within).iter().enumerate() {
@@ -92,7 +104,7 @@ impl Constraints {
         Ok(cases)
     }
 
-    /// A factor stays in an exponent, or else it is absent.
+    /// `factor`: an atom stays in an exponent, or else it is absent. There is no third way.
     pub fn factor(&self, atom: Term, exponent: Term) -> Cases {
         let stays = self.by(Way::Numbered(0)).with([Fact::Factor(atom, exponent)]);
         let absent = Assumed::Absent.of(Term::pair(atom, exponent));
@@ -100,7 +112,9 @@ impl Constraints {
         Ok([stays].into_iter().chain(cancels).collect())
     }
 
-    /// Every way for `atom` to be no factor of the exponents from which it is absent.
+    /// `cancel`: every way for `atom` to be no factor of the exponents from which it is absent.
+    ///
+    /// Sound, since the algebra gives all the most general ways, or else fails its `check`.
     pub fn cancel(&self, atom: Term) -> Cases {
         let absences = self.assumptions().filter(|it| it.kind == Assumed::Absent);
         let pairs = absences.map(|it| it.term.args()).filter(|pair| pair[0] == atom);
@@ -116,26 +130,29 @@ impl Constraints {
     fn made(&self, basis: &Basis, term: Term) -> Cases {
         let mut case = self.by(Way::Made).with([Fact::Learned(term, None)]);
         let needs = |premise: Term| Fact::Earlier(Knows(premise), Knows(term));
-        match term.op() {
-            _ if !is_rigid(term) => Err(Refusal::Inapplicable),
-            Some(Op::Private) => Ok(Vec::new()),
-            Some(Op::Enc(..) | Op::Hash(_)) => {
+        match term.class() {
+            Class::Function { is_public: false, .. } => Ok(Vec::new()),
+            Class::Function { is_public: true, .. } => {
                 Ok(vec![case.with(term.args().iter().map(|&it| needs(it)))])
             }
-            Some(Op::Exp) => case.raised(basis, term),
-            _ if term.is_atom() => {
+            Class::Element => case.raised(basis, term),
+            Class::Variable | Class::Key if term.is_atom() => {
                 let guessed = case.by(Way::Guessed).with([Fact::Guessed(term)]);
                 case.values.push(term);
                 let mut cases = case.revealed(basis)?;
                 cases.iter_mut().for_each(|case| case.values.truncate(self.values.len()));
                 Ok([guessed].into_iter().chain(cases).collect())
             }
-            _ => Err(Refusal::Inapplicable),
+            // An instance of these may be several terms to the adversary, or none.
+            Class::Variable | Class::Key | Class::Tuple | Class::Product | Class::Frame => {
+                Err(Refusal::Inapplicable)
+            }
         }
     }
 
     /// Raising twice is raising once, so the adversary makes a group element by raising one that is
-    /// public or that it took from a message.
+    /// public or that it took from a message. If the basis `keeps_products`, each such element has
+    /// one atom for its exponent, or was made by the adversary earlier and adds nothing.
     fn raised(mut self, basis: &Basis, element: Term) -> Cases {
         let (exponent, needs) =
             (element.args()[0], |premise| Fact::Earlier(Knows(premise), Knows(element)));
@@ -180,7 +197,8 @@ impl Constraints {
         labels
     }
 
-    /// Every way to take `target` out of a transmission for the first time.
+    /// Every way to take `target` out of a transmission for the first time. A site that `is_old` is
+    /// left out, since the target would have been known sooner, and so is a store, which nobody hears.
     fn extracted(&self, basis: &Basis, target: Term) -> Cases {
         // What a role relays was carried before. If that is news, its first sender must have hidden it.
         let mut unifier = Unifier::new(self.supply);
@@ -249,7 +267,8 @@ impl Constraints {
 }
 
 /// What is true if `chain` passes through `part`: each encryption on the way is first learned
-/// there, and is opened with a key that the adversary has by then.
+/// there, and is opened with a key that the adversary has by then. Had it known one of them before,
+/// it would have taken the target from that copy, or have had it already to build the encryption.
 fn descent(mut chain: Chain, part: &Part) -> Vec<Fact> {
     let (mut facts, opened) = (Vec::new(), part.within.last().copied().or(chain.opened));
     for &next in part.within.iter().chain([&chain.target.clone()]) {

@@ -2,6 +2,7 @@
 //! and assume, and the *laws*, which are the sentences that are true of every execution.
 
 use std::borrow::Cow;
+use std::cell::OnceCell;
 use std::sync::Arc;
 
 use super::facts::{Part, parts, surely_has};
@@ -15,6 +16,7 @@ use crate::model::{
 };
 
 /// A part that a transmission or store of a role carries.
+#[derive(Clone)]
 pub struct Site {
     pub role: RoleId,
     pub index: usize,
@@ -26,6 +28,7 @@ pub struct Site {
     pub is_old: bool,
 }
 
+#[derive(Clone)]
 pub struct Basis<'a> {
     pub protocol: Cow<'a, Protocol>,
     pub regime: Regime,
@@ -42,8 +45,8 @@ pub struct Basis<'a> {
     free_choices: Vec<Vec<Choice>>,
     /// For each role, its assumptions. One of uniqueness comes with the position of its start.
     pub inherited: Vec<Vec<(Inherited, Option<usize>)>>,
-    kin: Vec<Vec<Likeness>>,
-    programs: Vec<Vec<Likeness>>,
+    /// For each role of a claim's protocol, those of which its runs are runs, and are branches.
+    kin: Vec<OnceCell<[Vec<Likeness>; 2]>>,
 }
 
 impl<'a> Basis<'a> {
@@ -73,9 +76,8 @@ impl<'a> Basis<'a> {
         let stated: Vec<_> = of_roles.map(|it| it.assumption).chain(claim.added.clone()).collect();
         let read = |it| premises.weaken(written, it, &stated);
         let basis = Basis::new(protocol, regime, free, &read)?;
-        let kin = basis.protocol.role_ids().map(|id| basis.protocol.roles_of(id)).collect();
-        let programs = basis.protocol.role_ids().map(|id| basis.protocol.programs_of(id)).collect();
-        Ok(Basis { premises: Some(premises), kin, programs, ..basis })
+        let kin = vec![OnceCell::new(); basis.protocol.roles.len()];
+        Ok(Basis { premises: Some(premises), kin, ..basis })
     }
 
     fn new(
@@ -107,7 +109,6 @@ impl<'a> Basis<'a> {
             free_choices,
             inherited,
             kin: Vec::new(),
-            programs: Vec::new(),
         })
     }
 
@@ -119,14 +120,19 @@ impl<'a> Basis<'a> {
         self.free_choices[role.0].iter().filter(move |choice| choice.index < height)
     }
 
+    fn kinship(&self, own: RoleId) -> Option<&[Vec<Likeness>; 2]> {
+        let find = || [self.protocol.roles_of(own), self.protocol.programs_of(own)];
+        Some(self.kin.get(own.0)?.get_or_init(find))
+    }
+
     /// In a claim, how a run of `own` is one of `role` up to `height`.
     pub fn kin(&self, own: RoleId, role: RoleId, height: usize) -> Option<&Likeness> {
-        self.kin.get(own.0)?.iter().find(|it| it.role == role && height <= it.height)
+        self.kinship(own)?[0].iter().find(|it| it.role == role && height <= it.height)
     }
 
     /// The same, if it can be a partner as one.
     pub fn branch(&self, own: RoleId, role: RoleId, height: usize) -> Option<&Likeness> {
-        self.programs.get(own.0)?.iter().find(|it| it.role == role && height <= it.height)
+        self.kinship(own)?[1].iter().find(|it| it.role == role && height <= it.height)
     }
 
     /// In a goal, whether a run of `own` could fit another `role` up to `height`.
@@ -222,6 +228,7 @@ pub enum Scope {
     Own(RoleId),
 }
 
+#[derive(Clone)]
 pub struct Law {
     pub name: Symbol,
     pub sentence: Sentence,
@@ -273,6 +280,7 @@ fn axiom(name: &str, scope: Scope, antecedent: Vec<Atom>, cases: Vec<Vec<Atom>>)
     }
 }
 
+/// The stores to one location form one history (docs/semantics.md, "State").
 fn one_history(protocol: &Protocol) -> [Law; 3] {
     let (store, load, other) = (node(0), node(1), node(2));
     let same = |a: NodeTerm, b: NodeTerm| vec![Equal(a.strand, b.strand), Equal(a.index, b.index)];
@@ -300,6 +308,7 @@ fn one_history(protocol: &Protocol) -> [Law; 3] {
     ]
 }
 
+/// No other run comes between the events of a critical section.
 fn critical_sections(protocol: &Protocol, role: RoleId, laws: &mut Vec<Law>) {
     let (outside, strand) = (node(0), node(1).strand);
     let at = |position| NodeTerm { strand, index: Term::index(position) };

@@ -10,7 +10,7 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::basis::Basis;
 use super::constraints::{Constraints, Run, Way};
-use super::facts::{Fact, Moment, Node, each_component, survives};
+use super::facts::{Chain, Fact, Moment, Node, each_component, survives};
 use super::freshness::Freshness;
 use super::proof::{Checked, Refusal};
 use crate::algebra::{Op, Sort, Term};
@@ -58,6 +58,8 @@ impl Split {
         Ok(split)
     }
 
+    /// Each equation that `given` implies is solved in every way, so no execution is lost. This
+    /// ends, since each one removes a run or a variable.
     fn settle(&mut self, basis: &Basis, mut given: Constraints) -> Checked<()> {
         if given.runs.len() > MAX_RUNS || given.facts.len() > MAX_FACTS {
             return Err(Refusal::TooLarge);
@@ -114,6 +116,7 @@ enum Finding {
     Settled(Box<Timeline>, Vec<Assumption>, Vec<(Node, Node)>),
 }
 
+/// The first consequence that changes the constraints, or else their order.
 fn examine(basis: &Basis, given: &Constraints) -> Result<Finding, Contradiction> {
     let freshness = Freshness::new(basis, given);
     let is_lasting = |it: &Assumption| matches!(it.kind, Assumed::NonOrig | Assumed::PenNonOrig);
@@ -143,11 +146,11 @@ fn examine(basis: &Basis, given: &Constraints) -> Result<Finding, Contradiction>
             Fact::Chain(chain) if is_known_by(chain.within, chain.start()) => {
                 return Err(Contradiction::NotFirst(chain.target));
             }
-            Fact::Least(kind, first)
+            Fact::Least(family, first)
                 if timeline
                     .known()
                     .iter()
-                    .any(|&it| is_known_by(it, Moment::Knows(first)) && kind.has(it)) =>
+                    .any(|&it| is_known_by(it, Moment::Knows(first)) && family.has(it)) =>
             {
                 return Err(Contradiction::NotFirst(first));
             }
@@ -217,7 +220,18 @@ fn respect(fact: Fact, given: &Constraints, secrets: &[Assumption]) -> Result<()
 }
 
 impl Case {
-    /// Whether two runs are sure to be different.
+    pub fn chains(&self) -> impl Iterator<Item = Chain> {
+        let chain = |fact: &Fact| if let Fact::Chain(chain) = fact { Some(*chain) } else { None };
+        self.given.facts.iter().filter_map(chain)
+    }
+
+    /// The terms of which it says how the adversary got them.
+    pub fn learned(&self) -> impl Iterator<Item = Term> {
+        let term = |fact: &Fact| if let Fact::Learned(term, _) = fact { Some(*term) } else { None };
+        self.given.facts.iter().filter_map(term)
+    }
+
+    /// Whether two runs are sure to be different. No event comes before itself.
     pub fn are_apart(&self, a: &Run, b: &Run) -> bool {
         let is_behind = |a: &Run, b: &Run| {
             let mut shared = 0..a.trace.len().min(b.trace.len());
@@ -311,6 +325,7 @@ fn is_own_inverse(case: &Constraints, variable: Term) -> bool {
     })
 }
 
+/// The two orders of a case, closed under transitivity: the schedule, and the execution's own.
 #[derive(Clone)]
 pub struct Timeline {
     places: Places,
@@ -341,15 +356,10 @@ impl Timeline {
         }
         let own_edges = edges.clone();
 
-        for run in &of.runs {
-            for (index, event) in run.trace.iter().enumerate() {
-                if event.is_recv() && event.message.channel().is_none() {
-                    places.link(
-                        Moment::Knows(event.message),
-                        Moment::Event(run.at(index)),
-                        &mut edges,
-                    );
-                }
+        // What arrives on no channel was public by then, whoever sent it.
+        for (node, event) in of.events() {
+            if event.is_recv() && event.message.channel().is_none() {
+                places.link(Moment::Knows(event.message), Moment::Event(node), &mut edges);
             }
         }
         for &fact in &of.facts {
@@ -371,11 +381,8 @@ impl Timeline {
                     for run in &of.runs {
                         let index = run.trace.iter().position(|event| event.message.carries(term));
                         if let Some(index) = index.filter(|&index| run.trace[index].is_recv()) {
-                            places.link(
-                                Moment::Event(first),
-                                Moment::Event(run.at(index)),
-                                &mut edges,
-                            );
+                            let [from, to] = [first, run.at(index)].map(Moment::Event);
+                            places.link(from, to, &mut edges);
                         }
                     }
                 }

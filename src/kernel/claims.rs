@@ -168,6 +168,7 @@ impl Constraints {
     }
 }
 
+/// A case, as its first claimant sees it. Each test here is true only if it is so in every execution.
 pub struct ClaimantView<'a> {
     basis: &'a Basis<'a>,
     case: &'a Case,

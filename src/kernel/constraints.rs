@@ -81,6 +81,12 @@ impl Constraints {
         self.runs.iter().find(|run| run.id == id).map(|run| &**run)
     }
 
+    pub fn events(&self) -> impl Iterator<Item = (Node, Event)> + Clone {
+        self.runs
+            .iter()
+            .flat_map(|run| (0..).map(|index| run.at(index)).zip(run.trace.iter().copied()))
+    }
+
     pub fn event(&self, node: Node) -> Option<Event> {
         self.run(node.run)?.trace.get(node.index).copied()
     }

@@ -7,7 +7,7 @@
 //! A term of a case stands for any of its instances. So nothing may be computed from a term that
 //! could change once a variable gets its value, and each test at the end of this file says "surely".
 
-use crate::algebra::{Matcher, Op, Opening, Sort, Term};
+use crate::algebra::{Class, Matcher, Opening, Sort, Term};
 use crate::model::{Assumption, When};
 
 /// An event. A run is named by a variable, so two runs are made one by unification.
@@ -93,14 +93,16 @@ pub enum Fact {
     Opens(Term, Term),
     /// No earlier event carries the term.
     First(Term, Node),
-    /// The adversary learns no term of the kind before this one.
+    /// The adversary learns no term of the family before this one.
     Least(Family, Term),
 }
 
 impl Fact {
-    /// The adversary opens `encryption`, and so gets `content`.
+    /// The adversary opens `encryption`, and so gets `content`. The inverse of a `mesg` variable is
+    /// not taken until it has a value, since that may be half of a key pair.
     pub fn opens(encryption: Term, content: Term) -> Fact {
-        let is_inverted = matches!(encryption.op(), Some(Op::Enc(_, Opening::Inverse)));
+        let is_inverted =
+            matches!(encryption.class(), Class::Function { opening: Some(Opening::Inverse), .. });
         match encryption.decryption_key() {
             Some(key) if !(is_inverted && key.is_indeterminate()) => {
                 Fact::Earlier(Moment::Knows(key), Moment::Knows(content))
@@ -150,26 +152,27 @@ impl Fact {
             }),
             Fact::Opens(encryption, content) => Fact::opens(image(encryption), image(content)),
             Fact::First(term, at) => Fact::First(image(term), node(at)),
-            Fact::Least(kind, first) => {
-                Fact::Least(Family { pattern: image(kind.pattern), ..kind }, image(first))
+            Fact::Least(family, first) => {
+                Fact::Least(Family { pattern: image(family.pattern), ..family }, image(first))
             }
         }
     }
 }
 
-pub fn is_tuple(term: Term) -> bool {
-    matches!(term.op(), Some(Op::Pair | Op::Tuple(_)))
-}
-
 /// Visits what is left once tuples are taken apart. Tags, which all know, are left out.
 pub fn each_component(term: Term, visit: &mut impl FnMut(Term)) {
-    match term.op() {
-        Some(Op::Pair | Op::Tuple(_)) => {
-            term.args().iter().for_each(|&part| each_component(part, visit));
-        }
-        Some(Op::Tag(_)) => {}
-        _ => visit(term),
+    match term.class() {
+        Class::Tuple => term.args().iter().for_each(|&part| each_component(part, visit)),
+        Class::Function { is_public: true, .. } if term.args().is_empty() => {}
+        Class::Function { .. } | Class::Element | Class::Product => visit(term),
+        Class::Variable | Class::Key | Class::Frame => visit(term),
     }
+}
+
+pub fn has_component(message: Term, component: Term) -> bool {
+    let mut has = false;
+    each_component(message, &mut |other| has |= other == component);
+    has
 }
 
 /// A part that a message carries, other than a tuple or a tag.
@@ -180,14 +183,19 @@ pub struct Part {
     pub within: Vec<Term>,
 }
 
+/// All that can be taken out of a message, with any keys, but for what is in a `mesg` variable.
 pub fn parts(message: Term) -> Vec<Part> {
     fn gather(term: Term, within: &mut Vec<Term>, found: &mut Vec<Part>) {
         each_component(term, &mut |term| {
             found.push(Part { term, within: within.clone() });
-            if let Some(Op::Enc(..)) = term.op() {
-                within.push(term);
-                gather(term.args()[0], within, found);
-                within.pop();
+            match term.class() {
+                Class::Function { opening: Some(_), .. } => {
+                    within.push(term);
+                    gather(term.args()[0], within, found);
+                    within.pop();
+                }
+                Class::Function { opening: None, .. } | Class::Element | Class::Product => {}
+                Class::Variable | Class::Tuple | Class::Key | Class::Frame => {}
             }
         });
     }
@@ -198,7 +206,11 @@ pub fn parts(message: Term) -> Vec<Part> {
 
 /// Whether every instance is one term for the adversary to learn: no tuple, and no product.
 pub fn is_rigid(term: Term) -> bool {
-    !term.is_indeterminate() && term.sort() != Sort::Expt && !is_tuple(term)
+    match term.class() {
+        Class::Variable => !matches!(term.sort(), Sort::Mesg | Sort::Expt),
+        Class::Tuple | Class::Product => false,
+        Class::Function { .. } | Class::Key | Class::Element | Class::Frame => true,
+    }
 }
 
 /// Whether no instance of `exponent` cancels the atom `factor`.
@@ -216,10 +228,13 @@ pub fn is_product_of_atoms(exponent: Term) -> bool {
 
 /// Whether every instance has `atom` somewhere, other than inside another atom.
 pub fn surely_has(term: Term, atom: Term) -> bool {
-    match term.sort() {
-        _ if term.is_atom() || !term.mask().covers(atom.mask()) => term == atom,
-        Sort::Expt => survives(atom, term),
-        _ => term.args().iter().any(|&arg| surely_has(arg, atom)),
+    match term.class() {
+        _ if !term.mask().covers(atom.mask()) => false,
+        Class::Variable | Class::Key => term == atom,
+        Class::Product => survives(atom, term),
+        Class::Tuple | Class::Function { .. } | Class::Element | Class::Frame => {
+            term.args().iter().any(|&arg| surely_has(arg, atom))
+        }
     }
 }
 

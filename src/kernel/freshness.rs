@@ -9,8 +9,11 @@ use crate::algebra::Term;
 use crate::model::{Assumed, Assumption, Event};
 
 impl Constraints {
-    /// A unique atom that a run sends originates there, or else an earlier event of the run carries
-    /// it. That is one of the parts written there, as long as none is a `mesg` variable.
+    /// `start`: a unique atom that a run sends originates there, or else an earlier event of the run
+    /// carries it.
+    ///
+    /// Sound by the definition of origination: what an event carries is one of the parts written
+    /// there, as long as none is a `mesg` variable.
     pub fn start(&self, run: &Run, index: usize, atom: Term) -> Checked<Vec<Constraints>> {
         let fresh = Assumed::UniqOrig.of(atom);
         let earlier = run.trace[..index].iter().flat_map(|event| parts(event.message));
@@ -28,8 +31,8 @@ impl Constraints {
         Ok(cases)
     }
 
-    /// In a claim, a run that makes up one half of a key pair, and a second run on which the other
-    /// half starts. A fresh pair is new to all other runs, so the two must be one.
+    /// `halves`: in a claim, a run that makes up one half of a key pair, and a second run on which
+    /// the other half starts. A fresh pair is new to all other runs, so the two must be one.
     pub fn makers_of_one_pair(&self, basis: &Basis) -> Option<(Term, Term)> {
         basis.premises.as_ref()?;
         let freshness = Freshness::new(basis, self);
@@ -109,7 +112,7 @@ impl<'a> Freshness<'a> {
         self.starts.iter().any(|it| it.fresh == fresh && it.from.run == run)
     }
 
-    /// Two runs that must be one, and the assumption that says so.
+    /// Two runs that must be one, since a unique value starts on both, and the assumption.
     pub fn rivals(&self) -> Option<(Term, Term, Assumption)> {
         self.starts.iter().find_map(|a| {
             let is_rival = |b: &&Start| match a.fresh.kind {
@@ -135,7 +138,8 @@ impl<'a> Freshness<'a> {
         })
     }
 
-    /// A value is received only after it starts.
+    /// A value is received only after it starts: the first event to have it cannot be a reception,
+    /// since the adversary does not start with it, and so is the one transmission that starts it.
     pub fn edges(&self) -> Vec<(Node, Node)> {
         let mut edges = Vec::new();
         for (fresh, start) in self.held() {

@@ -24,7 +24,9 @@ pub use basis::Law;
 pub use case::{Case, Contradiction, Split, Timeline};
 pub use claims::ClaimantView;
 pub use constraints::{Run, Way};
-pub use facts::{Fact, Family, Moment, Node, is_product_of_atoms, is_rigid, parts, survives};
+pub use facts::{
+    Fact, Family, Moment, Node, has_component, is_product_of_atoms, is_rigid, parts, survives,
+};
 pub use obligation::{Conclusion, Obligation, Subject};
 #[cfg(test)]
 pub use proof::Line;

@@ -1,6 +1,8 @@
 //! What a proof must show, worked out from the model alone: the cases with which it starts, and
 //! when the conclusion is true of a case.
 
+use std::rc::Rc;
+
 use super::basis::{Basis, in_order, sort};
 use super::case::{Case, Split};
 use super::claims::ClaimantView;
@@ -25,13 +27,16 @@ pub enum Subject<'a> {
     Shapes(&'a Problem, &'a [Run]),
 }
 
+#[derive(Clone)]
 pub enum Conclusion {
     Sentence(Sentence),
     Property(Property),
 }
 
+/// A copy shares its basis.
+#[derive(Clone)]
 pub struct Obligation<'a> {
-    pub basis: Basis<'a>,
+    pub basis: Rc<Basis<'a>>,
     pub conclusion: Conclusion,
     /// Whether the answer is that the runs which it speaks of cannot occur.
     is_vacuous: bool,
@@ -67,14 +72,21 @@ impl<'a> Obligation<'a> {
             Subject::Goal(listed, _) if !listed.is_of_goal() => Some(coverage(listed, &[])),
             _ => None,
         };
-        Ok(Obligation { basis, conclusion, is_vacuous, also_agree: Vec::new(), setting })
+        Ok(Obligation {
+            basis: Rc::new(basis),
+            conclusion,
+            is_vacuous,
+            also_agree: Vec::new(),
+            setting,
+        })
     }
 
     pub fn also_agree(&self) -> &[(usize, usize)] {
         &self.also_agree
     }
 
-    /// Makes an agreement tighter, by these parameters of the claimant and the partner.
+    /// Makes an agreement tighter, by these parameters of the claimant and the partner. Whatever
+    /// they are, the tighter one implies the first.
     pub fn tighten(&mut self, pairs: &[(usize, usize)]) -> Checked<()> {
         for &(mine, theirs) in pairs {
             let (Conclusion::Property(Property::Agree { partner, on, .. }), Some(premises)) =
@@ -96,18 +108,18 @@ impl<'a> Obligation<'a> {
     pub fn cases(&self) -> Checked<Split> {
         let start = Constraints { must_be_impossible: self.is_vacuous, ..Constraints::default() };
         let cases = match (&self.conclusion, &self.basis.premises) {
-            (Conclusion::Sentence(sentence), _) => {
-                let mut cases =
-                    self.antecedents(start, self.setting.as_ref().unwrap_or(sentence))?;
-                for mut case in
-                    if self.setting.is_some() { std::mem::take(&mut cases) } else { Vec::new() }
-                {
-                    case.declare(0, &sentence.universals);
-                    let premise = Premise { basis: &self.basis, base: 0, is_question: false };
-                    cases.extend(case.assume(premise, &sentence.antecedent)?);
+            (Conclusion::Sentence(sentence), _) => match &self.setting {
+                None => self.antecedents(start, sentence)?,
+                Some(setting) => {
+                    let mut cases = Vec::new();
+                    for mut case in self.antecedents(start, setting)? {
+                        case.declare(0, &sentence.universals);
+                        let premise = Premise { basis: &self.basis, base: 0, is_question: false };
+                        cases.extend(case.assume(premise, &sentence.antecedent)?);
+                    }
+                    cases
                 }
-                cases
-            }
+            },
             (Conclusion::Property(property), Some(premises)) => {
                 self.claimants(&start, premises, property)?
             }
@@ -202,6 +214,7 @@ impl<'a> Obligation<'a> {
 }
 
 /// Turns the variables and strands of one skeleton into variables of the sentence.
+#[derive(Default)]
 struct Translation {
     /// The number of the first that it makes.
     base: usize,
@@ -212,20 +225,14 @@ struct Translation {
 
 /// That every execution of a skeleton contains one of these shapes, as a sentence.
 fn coverage(problem: &Problem, shapes: &[Run]) -> Sentence {
-    let mut given =
-        Translation { base: 0, made: Vec::new(), vars: Vec::new(), strands: Vec::new() };
+    let mut given = Translation::default();
     given.strands = problem.strands.iter().map(|_| given.strand()).collect();
     let mut antecedent = given.skeleton(&problem.strands, &problem.precedes, &problem.assumptions);
     antecedent.extend(problem.constraints.iter().map(|atom| atom.map(|term| given.term(term))));
     let values: Vec<Term> = problem.vars.iter().map(|var| given.term(var.term())).collect();
 
     let case = |shape: &Run| {
-        let mut own = Translation {
-            base: given.made.len(),
-            made: Vec::new(),
-            vars: Vec::new(),
-            strands: Vec::new(),
-        };
+        let mut own = Translation { base: given.made.len(), ..Translation::default() };
         own.strands = shape.strands.iter().map(|_| own.strand()).collect();
         let images = shape.point_of_view.iter().map(|it| own.strands[it.number()]);
         let mut atoms: Vec<Atom> =

@@ -10,6 +10,7 @@ use crate::model::{
 };
 
 /// Its terms are over the parameters of the claiming role.
+#[derive(Clone)]
 pub struct Premises {
     pub role: RoleId,
     /// How many events a claimant has.

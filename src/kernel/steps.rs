@@ -9,20 +9,11 @@ use std::rc::Rc;
 use super::basis::{Law, Scope};
 use super::case::{Case, Split};
 use super::constraints::{Constraints, Way};
-use super::facts::{Chain, Fact, Family, Moment, is_rigid, parts};
+use super::facts::{Fact, Family, Moment, is_rigid, parts};
 use super::formulas::Premise;
 use super::obligation::Obligation;
 use super::proof::{Checked, Hints, Line, Proof, Refusal, Step};
 use crate::algebra::{Matcher, Sort, Term, Var, VarMask};
-
-impl Case {
-    pub fn chains(&self) -> impl Iterator<Item = Chain> {
-        self.given
-            .facts
-            .iter()
-            .filter_map(|it| if let Fact::Chain(it) = it { Some(*it) } else { None })
-    }
-}
 
 impl Obligation<'_> {
     pub fn split(&self, case: &Case, step: &Step) -> Checked<Split> {
@@ -53,34 +44,17 @@ impl Obligation<'_> {
                 let atom = *given.assumptions().nth(number)?.term.args().first()?;
                 given.cancel(Some(atom).filter(|it| it.sort() == Sort::Rndx)?)
             }
-            Step::Least { known: number, ref free } => {
-                let term = known(number)?;
-                let free: Vec<_> = term
-                    .vars()
-                    .enumerate()
-                    .filter(|it| free.contains(&it.0))
-                    .map(|it| it.1)
-                    .collect();
-                Ok(vec![case.first_of_kind(term, &free)?])
-            }
+            Step::Least { known: number, ref free } => Ok(vec![least(case, known(number)?, free)?]),
             Step::Apply { law, ref hints } => {
-                let law = basis.laws.get(law)?;
-                let mut known = Matcher::default();
-                let is_met = case.witness(
-                    basis,
-                    &law.sentence.antecedent,
-                    &mut known,
-                    &mut Hints::new(hints),
-                );
-                self.apply(given, law, &self.instance(given, law, &mut known).filter(|_| is_met)?)
+                let (law, mut known) = (basis.laws.get(law)?, Matcher::default());
+                let hints = &mut Hints::new(hints);
+                if !case.witness(basis, &law.sentence.antecedent, &mut known, hints) {
+                    return None;
+                }
+                self.apply(given, law, &self.instance(given, law, &mut known)?)
             }
-            Step::Compare(a, b) => {
-                let (a, b) = (given.runs.get(a)?.id, given.runs.get(b)?.id);
-                let apart = given.by(Way::Numbered(1)).with([Fact::Apart(a, b)]);
-                let same = given.by(Way::Numbered(0)).equate(vec![(a, b)]);
-                same.map(|same| same.into_iter().chain([apart]).collect())
-            }
-            Step::Focus(run) => Ok(vec![refocus(case, given.runs.get(run)?.id)]),
+            Step::Compare(a, b) => compare(given, given.runs.get(a)?.id, given.runs.get(b)?.id),
+            Step::Focus(run) => Ok(vec![focus(case, given.runs.get(run)?.id)]),
             Step::Start { run, event, part } => {
                 let run = given.runs.get(run)?;
                 given.start(run, event, parts(run.trace.get(event)?.message).get(part)?.term)
@@ -114,6 +88,9 @@ impl Obligation<'_> {
         binds.then_some(values)
     }
 
+    /// `apply`: each way to satisfy a conclusion of a law whose antecedent is true of these values.
+    ///
+    /// Sound, since a law is true of every execution.
     fn apply(&self, given: &Constraints, law: &Law, values: &[Term]) -> Checked<Vec<Constraints>> {
         let (base, mut cases) = (given.values.len(), Vec::new());
         for (number, disjunct) in law.sentence.conclusions.iter().enumerate() {
@@ -131,52 +108,57 @@ impl Obligation<'_> {
     }
 }
 
-/// Keeps what the old schedule showed of the execution's own order, and forgets the rest of it.
-fn refocus(case: &Case, run: Term) -> Constraints {
-    let mut next = Constraints { focus: Some(run), ..case.given.by(Way::Only) };
+/// `compare`: two runs are one, or they are not.
+fn compare(given: &Constraints, a: Term, b: Term) -> Checked<Vec<Constraints>> {
+    let mut cases = given.by(Way::Numbered(0)).equate(vec![(a, b)])?;
+    cases.push(given.by(Way::Numbered(1)).with([Fact::Apart(a, b)]));
+    Ok(cases)
+}
+
+/// `focus`: takes a new schedule, which lists the past of each event of `run` and then that event.
+///
+/// Sound, since an execution has such a schedule for any of its runs. All that was said of the old
+/// one is dropped, but for what it showed of the execution's own order.
+fn focus(case: &Case, run: Term) -> Constraints {
+    let given = &case.given;
+    let mut next = Constraints { focus: Some(run), ..given.by(Way::Only) };
     next.facts.retain(|fact| !fact.is_of_schedule());
-    for old in case.given.focus.and_then(|id| case.given.run(id)).into_iter() {
-        for (to, other) in (0..old.trace.len())
-            .flat_map(|it| case.given.runs.iter().map(move |run| (old.at(it), run)))
-        {
-            let last = (0..other.trace.len())
-                .rev()
-                .map(|it| other.at(it))
-                .find(|&it| case.timeline.precedes(it, to));
-            last.filter(|_| other.id != old.id)
-                .into_iter()
-                .for_each(|from| next.add(Fact::Precedes(from, to)));
+    for (to, _) in given.events().filter(|(node, _)| Some(node.run) == given.focus) {
+        for other in given.runs.iter().filter(|other| other.id != to.run) {
+            let mut nodes = (0..other.trace.len()).map(|index| other.at(index));
+            if let Some(from) = nodes.rfind(|&from| case.timeline.precedes(from, to)) {
+                next.add(Fact::Precedes(from, to));
+            }
         }
     }
     next
 }
 
-impl Case {
-    /// The kind is that of `known`, with any values for its `free` variables.
-    pub fn first_of_kind(&self, known: Term, free: &[Var]) -> Option<Constraints> {
-        let mut next = self.given.by(Way::Only);
-        let mut copy = || {
-            let new = next.fresh(free);
-            let image = &mut |var: Var| {
-                free.iter().position(|&it| it == var).map_or(var.term(), |at| new[at])
-            };
-            (known.substitute(VarMask::ALL, image), Term::cat(&new))
-        };
-        let ((pattern, blanks), (first, _)) = (copy(), copy());
-        let kind =
-            Family { pattern, blanks: blanks.filter(|_| is_rigid(known) && is_rigid(first))? };
-        let events = self
-            .given
-            .runs
-            .iter()
-            .flat_map(|run| (0..run.trace.len()).map(|it| Moment::Event(run.at(it))));
-        let terms =
-            self.timeline.known().iter().filter(|&&it| is_rigid(it)).map(|&it| Moment::Knows(it));
-        let later =
-            events.chain(terms).filter(|&it| self.timeline.is_earlier(Moment::Knows(known), it));
-        let edges = later.map(|it| Fact::Earlier(Moment::Knows(first), it));
-        Some(next.with([Fact::Exposed(first), Fact::Least(kind, first)]).with(edges))
+/// `least`: the adversary learns a first term that is like `known` but for its `free` variables.
+///
+/// Sound, since the schedule is finite and has one such term. The first is no later than `known`,
+/// and so is before whatever that is before.
+fn least(case: &Case, known: Term, free: &[usize]) -> Option<Constraints> {
+    let free = known.vars().enumerate().filter(|(place, _)| free.contains(place));
+    let free: Vec<Var> = free.map(|(_, var)| var).collect();
+    let mut next = case.given.by(Way::Only);
+    let mut copy = || {
+        let new = next.fresh(&free);
+        let image =
+            &mut |var: Var| free.iter().position(|&it| it == var).map_or(var.term(), |at| new[at]);
+        (known.substitute(VarMask::ALL, image), Term::cat(&new))
+    };
+    let ((pattern, blanks), (first, _)) = (copy(), copy());
+    if !is_rigid(known) || !is_rigid(first) {
+        return None;
     }
+    let family = Family { pattern, blanks: blanks? };
+    let events = case.given.events().map(|(node, _)| Moment::Event(node));
+    let terms = case.timeline.known().iter().copied().filter(|&it| is_rigid(it)).map(Moment::Knows);
+    let later =
+        events.chain(terms).filter(|&it| case.timeline.is_earlier(Moment::Knows(known), it));
+    let edges = later.map(|moment| Fact::Earlier(Moment::Knows(first), moment));
+    Some(next.with([Fact::Exposed(first), Fact::Least(family, first)]).with(edges))
 }
 
 /// The most steps on one branch, the most in all, and the most cases that may wait at one time.
@@ -185,7 +167,7 @@ const MAX_STEPS: usize = 200_000;
 const MAX_WAITING: usize = 5_000;
 
 pub struct Checker<'a> {
-    obligation: &'a Obligation<'a>,
+    obligation: Obligation<'a>,
     /// Each with the number of steps that led to it. The next to be closed is last.
     waiting: Vec<(Case, usize)>,
     lines: Vec<Line>,
@@ -201,6 +183,11 @@ pub struct TriedStep {
 }
 
 impl TriedStep {
+    /// A step in a case of no checker, so that none will take it.
+    pub fn aside(obligation: &Obligation, case: &Case, step: Step) -> Checked<Self> {
+        Ok(TriedStep { split: obligation.split(case, &step)?, step, turn: Rc::default() })
+    }
+
     pub fn split(&self) -> &Split {
         &self.split
     }
@@ -224,7 +211,8 @@ pub struct Rejection {
 }
 
 impl<'a> Checker<'a> {
-    pub fn new(obligation: &'a Obligation<'a>) -> Checked<Self> {
+    pub fn new(obligation: Obligation<'a>) -> Checked<Self> {
+        obligation.basis.protocol.signature.stamp.verify();
         let waiting = obligation.cases()?.open.into_iter().rev().map(|case| (case, 0)).collect();
         Ok(Checker { obligation, waiting, lines: Vec::new(), turn: Rc::default() })
     }
@@ -255,8 +243,9 @@ impl<'a> Checker<'a> {
         }
     }
 
-    pub fn finish(self) -> Checked<Accepted> {
-        let proof = Proof { also_agree: self.obligation.also_agree().to_vec(), lines: self.lines };
+    pub fn finish(&self) -> Checked<Accepted> {
+        let proof =
+            Proof { also_agree: self.obligation.also_agree().to_vec(), lines: self.lines.clone() };
         if self.waiting.is_empty() { Ok(Accepted(proof)) } else { Err(Refusal::Unproved) }
     }
 }
@@ -269,7 +258,7 @@ pub fn check(
 ) -> Result<Accepted, Rejection> {
     let at = |line| move |refusal| Rejection { line, refusal };
     obligation.tighten(&proof.also_agree).map_err(at(0))?;
-    let mut checker = Checker::new(&obligation).map_err(at(0))?;
+    let mut checker = Checker::new(obligation.clone()).map_err(at(0))?;
     if proof.lines.len() > MAX_STEPS {
         return Err(at(MAX_STEPS + 1)(Refusal::TooLarge));
     }

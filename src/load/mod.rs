@@ -23,11 +23,10 @@ use std::path::{Path, PathBuf};
 
 pub use self::automatic::Pairs;
 use self::check::Fault;
-pub use self::check::Signature;
+pub use self::check::{Place, Scope};
 use self::draft::Draft;
-pub use self::draft::Operator;
 use crate::model::{Algebra, Model, Options};
-use crate::syntax::{self, Diagnostic, Result, Sexp, Span};
+use crate::syntax::{self, Diagnostic, Result, Span};
 
 /// A model, and the likely slips that were noticed in it.
 #[derive(Clone, Debug)]
@@ -58,33 +57,18 @@ impl Loaded {
     }
 }
 
-/// Loads the model in a file. `algebra` overrides the herald's.
-pub fn load_file(path: &Path, algebra: Option<Algebra>) -> Result<Loaded> {
-    load(&path.display().to_string(), &syntax::read_bytes(path)?, path.parent(), algebra)
+pub fn load_file(path: &Path) -> Result<Loaded> {
+    let name = path.display().to_string();
+    load(&name, &syntax::read_bytes(path)?, path.parent(), &Options::default())
 }
 
 /// Loads the model in `bytes`, which diagnostics call `name`. Includes are sought in `dir` and
-/// then in the working directory. `algebra` overrides the herald's.
-pub fn load(
-    name: &str,
-    bytes: &[u8],
-    dir: Option<&Path>,
-    algebra: Option<Algebra>,
-) -> Result<Loaded> {
-    load_with(name, bytes, dir, &Options { algebra, ..Options::default() })
-}
-
-/// As `load`, with what `options` say of the algebra and the language.
-pub fn load_with(
-    name: &str,
-    bytes: &[u8],
-    dir: Option<&Path>,
-    options: &Options,
-) -> Result<Loaded> {
+/// then in the working directory. `options` may say which algebra and language it is in.
+pub fn load(name: &str, bytes: &[u8], dir: Option<&Path>, options: &Options) -> Result<Loaded> {
     finish(name, &read(name, bytes, dir, options), options.algebra)
 }
 
-/// As `load_with`. But if `options` or the herald ask only for the model's forms, a model that does not
+/// As `load`. But if `options` or the herald ask only for the model's forms, a model that does not
 /// load gives just those, and a fault is a warning.
 pub fn load_or_expand(
     name: &str,
@@ -115,7 +99,7 @@ pub struct Survey {
     pub includes: Vec<PathBuf>,
 }
 
-/// As `load_with`, for an editor, which has room to show every error.
+/// As `load`, for an editor, which has room to show every error.
 pub fn survey(name: &str, bytes: &[u8], dir: Option<&Path>, options: &Options) -> Survey {
     let draft = read(name, bytes, dir, options);
     let includes = draft.includes.clone();
@@ -206,13 +190,6 @@ fn finish(name: &str, draft: &Draft, algebra: Option<Algebra>) -> Result<Loaded>
         errors,
         includes: draft.includes.clone(),
     })
-}
-
-impl Signature {
-    /// The signature that these `lang` clauses of a protocol's source declare.
-    pub fn declared<'a>(clauses: impl IntoIterator<Item = &'a Sexp>) -> Result<Self> {
-        Signature::new(Algebra::DiffieHellman, &cpsa4::language(clauses)?)
-    }
 }
 
 #[cfg(test)]

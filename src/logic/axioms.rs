@@ -7,13 +7,12 @@ use crate::model::Atom::{Equal, LeadsTo, Length, Prec, SameLocn, Trans};
 use crate::model::{Assumed, Atom, Disjunct, NodeTerm, Protocol, RoleId, Rule, Sentence};
 
 /// Where only transmissions are ordered before receptions, and not `any_events`, fewer are needed.
-/// In shapes, which are CPSA's, no transition loads one location twice.
-pub fn axioms(protocol: &Protocol, any_events: bool, is_for_verdict: bool) -> Vec<Rule> {
+pub fn axioms(protocol: &Protocol, any_events: bool, aliases_locations: bool) -> Vec<Rule> {
     let x = Var::parameter(0, Sort::Mesg, Symbol::new("x")).term();
     let unequal = Assumed::Fact.of(Term::app(Op::Fact(Symbol::new("neq")), &[x, x]));
     let mut rules = vec![rule("neq", vec![Atom::Assumes(unequal)], vec![])];
     if protocol.roles.iter().flat_map(|role| &role.trace).any(|event| event.is_state()) {
-        rules.extend(one_history(is_for_verdict.then_some(protocol)));
+        rules.extend(one_history(aliases_locations.then_some(protocol)));
         for id in protocol.role_ids() {
             for (loads, stores) in protocol.role(id).critical_sections() {
                 let section = loads.start..stores.end;

@@ -9,7 +9,7 @@ use super::axioms::axioms;
 use super::topics::Topics;
 use super::{Plan, World, enforce};
 use crate::algebra::{Matcher, Sort, Symbol, Term};
-use crate::model::{Assumed, Assumption, Atom, Gap, Reading, Rule, Sentence};
+use crate::model::{Assumed, Assumption, Atom, Gap, Rule, Sentence};
 use crate::skeleton::{Context, Rivals, Skeleton};
 
 /// The most rounds of rules on the way to one closed skeleton.
@@ -65,9 +65,9 @@ impl Rules {
         let inherited = protocol.roles.iter().flat_map(|role| &role.assumptions);
         let mut assumed = problem.assumptions.iter().chain(inherited.map(|it| &it.assumption));
         let has_facts = assumed.any(|a| a.kind == Assumed::Fact) || !problem.constraints.is_empty();
-        let orders_freely = context.reading != Reading::Shapes
+        let orders_freely = context.reading.orders_freely
             || problem.constraints.iter().any(|atom| matches!(atom, Atom::Prec(..)));
-        let mut given = axioms(protocol, orders_freely, context.reading != Reading::Shapes);
+        let mut given = axioms(protocol, orders_freely, context.reading.aliases_locations);
         if given.len() == 1 && protocol.rules.is_empty() && !has_facts {
             given.clear();
         }

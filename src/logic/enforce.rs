@@ -5,7 +5,7 @@ use smallvec::{SmallVec, smallvec};
 use super::extend::{Progress, Then, grow, order, reach};
 use super::satisfy::is_transition;
 use crate::algebra::{Sort, Term, Var};
-use crate::model::{Assumed, Assumption, Atom, Gap, Node, NodeTerm, Reading, Sabotage, StrandId};
+use crate::model::{Assumed, Assumption, Atom, Gap, Node, NodeTerm, Sabotage, StrandId};
 use crate::skeleton::{Context, Preskeleton};
 
 /// Calls `then` with each least enrichment of `preskeleton` that meets the problem's constraints.
@@ -51,7 +51,7 @@ fn unchosen(atom: Atom) -> Option<Var> {
 /// The value of each parameter is in `tracked`, at its number. A strand or index whose value is
 /// the parameter itself is still to be chosen.
 pub fn enforce(context: &Context, preskeleton: Preskeleton, atoms: &[Atom], then: Then) {
-    let manner = if context.reading == Reading::Shapes { Manner::Causal } else { Manner::Exact };
+    let manner = if context.reading.orders_freely { Manner::Exact } else { Manner::Causal };
     meet(context, manner, preskeleton, atoms, then);
 }
 

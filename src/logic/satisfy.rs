@@ -7,9 +7,7 @@ use smallvec::SmallVec;
 
 use super::plan::{Plan, Source};
 use crate::algebra::{Matcher, Op, Overflow, Symbol, Term, Var};
-use crate::model::{
-    Assumed, Assumption, Atom, Edge, Node, NodeTerm, Reading, RoleId, Sabotage, StrandId,
-};
+use crate::model::{Assumed, Assumption, Atom, Edge, Node, NodeTerm, RoleId, Sabotage, StrandId};
 use crate::skeleton::{Context, Preskeleton, Skeleton};
 
 /// What to do with each satisfying assignment; `true` ends the search.
@@ -61,13 +59,13 @@ impl<'a> World<'a> {
         let Context { reading, settings, .. } = self.context;
         match plan.source {
             Source::Statement(owner)
-                if reading.goes_by_name() && !settings.has(Sabotage::StatementsSpread) =>
+                if reading.goes_by_name && !settings.has(Sabotage::StatementsSpread) =>
             {
                 let subject =
                     plan.sentence.universals.last().and_then(|z| number(z.term(), matcher));
                 subject.map(StrandId::new).is_some_and(|id| {
                     self.skeleton.strand(id).role == owner
-                        || *reading == Reading::Claim(owner)
+                        || reading.claiming == Some(owner)
                             && self.skeleton.point_of_view.contains(&id)
                 })
             }

@@ -24,7 +24,7 @@ mod quote;
 mod reading;
 mod reveals;
 mod role_id;
-mod run;
+mod signature;
 mod ties;
 mod wording;
 
@@ -41,11 +41,11 @@ pub use gap::Gap;
 pub use kinship::Likeness;
 pub use options::{Algebra, Options, Settings, SpdlOptions, Typing};
 pub use premises::{Claimant, is_bound};
-pub use problem::{Edge, Goal, Instance, Node, Problem, StrandId};
+pub use problem::{Edge, Goal, Instance, Node, Problem, Run, StrandId};
 pub use protocol::{Abbreviation, DEFAULT_PRIORITY, Inherited, Protocol, Role, RoleKind, Wording};
 pub use reading::{Reading, Regime, Sabotage};
 pub use role_id::RoleId;
-pub use run::Run;
+pub use signature::{Keyed, Operator, Signature};
 pub use ties::{Choices, Tie};
 
 use crate::syntax::Sexp;

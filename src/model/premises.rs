@@ -24,6 +24,11 @@ impl Claim {
         self.at.map_or(role.length(), |position| position + 1)
     }
 
+    /// Whether all that it says is that its run can occur.
+    pub fn is_reachability(&self) -> bool {
+        matches!(&self.property, Property::Ensures { conclusions, .. } if conclusions.is_empty())
+    }
+
     /// The long-term keys that it takes to be safe before it gives any up.
     pub fn safe_keys(&self, protocol: &Protocol, role: RoleId) -> Vec<Term> {
         let names = self.trusted.as_ref().unwrap_or(&protocol.role(role).params);
@@ -59,10 +64,12 @@ impl Claim {
     /// outlast the end, so there is a kind for each later event that brings in a name.
     pub fn claimants(&self, protocol: &Protocol, role: RoleId) -> Vec<Claimant> {
         let claiming = protocol.role(role);
-        let names = self.trusted.as_ref().unwrap_or(&claiming.params).iter();
-        let names = names.filter(|var| var.sort() == Sort::Name);
+        let names = self
+            .trusted
+            .clone()
+            .unwrap_or_else(|| claiming.names_at(claiming.trace.len()).collect());
         let mut heights = vec![self.length(claiming)];
-        for height in names.map(|name| claiming.height_of(name.term())) {
+        for height in names.iter().map(|name| claiming.height_of(name.term())) {
             let is_later =
                 matches!(self.property, Property::Secret(_)) && Some(&height) > heights.last();
             heights.extend(is_later.then_some(height));
@@ -98,7 +105,7 @@ impl Claim {
         secrets
     }
 
-    /// Adds the reveals of one claimant, which has these `values` and ends at `end`.
+    /// Adds the reveals of one claimant, which has these `values`.
     fn allow(&self, (protocol, role): (&Protocol, RoleId), values: &[Term], to: &mut Compromise) {
         let image = |term: Term| term.instantiate(values);
         let is_bound = |term: &Term| is_bound(*term, values);

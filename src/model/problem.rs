@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::{Assumption, Atom, Compromise, Event, Protocol, RoleId, Sentence};
-use crate::algebra::{Term, Var, VarSupply};
+use crate::algebra::{Names, Term, Var, VarSupply};
 use crate::syntax::{Location, Sexp};
 
 /// The position of a strand in its skeleton.
@@ -109,6 +109,17 @@ impl Problem {
         self.assumptions.iter().copied().chain(inherited)
     }
 
+    /// The problem as stated, as an instance of itself.
+    pub fn to_run(&self) -> Run {
+        Run {
+            strands: self.strands.clone(),
+            precedes: self.precedes.clone(),
+            assumptions: self.assumptions.clone(),
+            point_of_view: (0..self.strands.len()).map(StrandId::new).collect(),
+            values: self.vars.iter().map(|var| var.term()).collect(),
+        }
+    }
+
     pub fn is_of_goal(&self) -> bool {
         self.goals.iter().any(|goal| goal.is_posed)
     }
@@ -129,4 +140,27 @@ pub struct Goal {
     /// is listed in: its antecedent differs from the first sentence's, or binds a variable beyond
     /// the stated height of a strand.
     pub own_problem: Option<Box<Problem>>,
+}
+
+/// A skeleton as plain data, which is how an engine hands it to reports and to the checker. When
+/// it is realized this is an execution, in which distinct variables are distinct values.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Run {
+    pub strands: Vec<Instance>,
+    /// With the order along each strand, these generate the ordering.
+    pub precedes: Vec<Edge>,
+    /// All of them: declared, inherited, and concluded by rules.
+    pub assumptions: Vec<Assumption>,
+    /// The image of each strand of the problem.
+    pub point_of_view: Vec<StrandId>,
+    /// The image of each variable of the problem.
+    pub values: Vec<Term>,
+}
+
+impl Run {
+    pub fn names(&self) -> Names {
+        let bindings = self.strands.iter().flat_map(|strand| &strand.bindings);
+        let assumed = self.assumptions.iter().map(|assumption| &assumption.term);
+        Names::new(bindings.chain(assumed).chain(&self.values).flat_map(|term| term.vars()))
+    }
 }

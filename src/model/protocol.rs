@@ -1,8 +1,11 @@
 //! Protocols and roles (Guttman, section 2.5).
 
 use std::ops::Range;
+use std::sync::Arc;
 
-use super::{Assumption, Atom, Claim, Direction, Event, LeakOld, NodeTerm, RoleId, Rule, When};
+use super::{
+    Assumption, Atom, Claim, Direction, Event, LeakOld, NodeTerm, RoleId, Rule, Signature, When,
+};
 use crate::algebra::{Kind, Op, Sort, Symbol, Term, Var};
 use crate::syntax::{Location, Sexp};
 
@@ -12,6 +15,7 @@ pub const DEFAULT_PRIORITY: i64 = 5;
 #[derive(Clone, Debug)]
 pub struct Protocol {
     pub name: Symbol,
+    pub signature: Arc<Signature>,
     /// The listener role, at `RoleId::LISTENER`, and then the roles as written.
     pub roles: Vec<Role>,
     /// Each `defrule`, and a rule for each `assume`, `facts`, `gen-st`, `rely`, `guar` and `cheq`

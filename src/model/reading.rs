@@ -2,23 +2,42 @@
 
 use super::RoleId;
 
-/// What a search is for, which decides what counts as an execution.
+/// What a search counts as an execution. Shapes are CPSA's, and verdicts follow the written meaning.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Reading {
-    /// The shapes of a skeleton, as CPSA gives them.
-    Shapes,
-    /// The verdict on a goal.
-    Goal,
-    /// The same, if goals told roles apart as claims do.
-    GoalByName,
-    /// The verdict on a claim of this role.
-    Claim(RoleId),
+pub struct Reading {
+    /// No run happens to choose a unique value that starts elsewhere.
+    pub excludes_luck: bool,
+    /// Any event can precede any other, and not just a transmission a reception.
+    pub orders_freely: bool,
+    /// Two location variables of one transition may be equal.
+    pub aliases_locations: bool,
+    /// Strands with one trace are still different if their bindings are.
+    pub compares_bindings: bool,
+    /// A strand is a run of the roles that its own is kin to, and not of all that it fits.
+    pub goes_by_name: bool,
+    /// The role whose claim is judged.
+    pub claiming: Option<RoleId>,
 }
 
 impl Reading {
-    /// Whether a strand is a run of the roles that its own is kin to, and not of all that it fits.
-    pub fn goes_by_name(self) -> bool {
-        matches!(self, Reading::GoalByName | Reading::Claim(_))
+    pub const SHAPES: Reading = Reading {
+        excludes_luck: false,
+        orders_freely: false,
+        aliases_locations: false,
+        compares_bindings: false,
+        goes_by_name: false,
+        claiming: None,
+    };
+    pub const GOAL: Reading = Reading {
+        excludes_luck: true,
+        orders_freely: true,
+        aliases_locations: true,
+        compares_bindings: true,
+        ..Reading::SHAPES
+    };
+
+    pub fn claim(role: RoleId) -> Reading {
+        Reading { goes_by_name: true, claiming: Some(role), ..Reading::GOAL }
     }
 }
 

@@ -1,240 +1,87 @@
-//! One attempt at a proof: depth first, always by the step that seems to leave the least to do.
+//! The two orders in which the prover takes up cases: depth first for a proof, which must close
+//! them all, and smallest first for an attack.
 
-use super::forecast::{CASE, Forecast, NEW_RUN, Sources};
-use super::moves::{Move, Rank, forced, moves};
-use super::witness::Finder;
-use super::{ordering, repeats};
-use crate::algebra::{Term, mix};
-use crate::kernel::{Accepted, Case, Checker, Conclusion, Obligation, Refusal, Step, TriedStep};
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+use std::rc::Rc;
 
-/// Why there is no proof.
-pub enum Failure {
-    /// No step is left to take in this case, which may therefore be an attack.
-    Open(Box<Case>),
-    /// A case has more runs, or a branch more steps, than the strategy allows.
-    Deep,
-    /// The allowance of effort is spent, or the analysis was stopped.
-    Spent,
-    Refused(Refusal),
+use rustc_hash::FxHashSet;
+
+use super::choice::{Chooser, Failure, Position, Strategy};
+use crate::kernel::{Accepted, Case, Checker, Obligation, TriedStep};
+
+/// One attempt at a proof.
+pub struct Attempt<'a> {
+    obligation: Rc<Obligation<'a>>,
+    pub chooser: Chooser<'a>,
+    /// Made at its first turn, which most attempts never get.
+    checker: Option<Checker<'a>>,
+    /// For each depth of the present branch, the number of decisions that lead to a case there.
+    marks: Vec<usize>,
 }
 
-impl From<Refusal> for Failure {
-    fn from(refusal: Refusal) -> Self {
-        Failure::Refused(refusal)
+impl<'a> Attempt<'a> {
+    pub fn new(obligation: Rc<Obligation<'a>>, strategy: Strategy) -> Self {
+        let chooser = Chooser::new(Rc::clone(&obligation), strategy);
+        Attempt { obligation, chooser, checker: None, marks: vec![0] }
     }
-}
 
-/// How an attempt chooses its steps.
-#[derive(Clone, Copy)]
-pub struct Strategy {
-    pub most_runs: usize,
-    /// After how many steps a topic that was put off counts as having one case fewer.
-    pub patience: usize,
-    /// Whether each step is tried out, in place of a forecast.
-    pub looks_ahead: bool,
-    /// Whether a term that repeats a later one gives way to the first of their kind.
-    pub inducts: bool,
-    /// Whether a secret atom is asked about as soon as it is needed, however many cases it has. If
-    /// it is truly secret, each of them soon closes.
-    pub secrets_first: bool,
-    /// Unless this is 0, each form of topic gets an arbitrary handicap that depends on it. Nothing
-    /// tells which splits are beside the point, and some order may put those last.
-    pub shuffle: u64,
-}
-
-const MAX_DEPTH: usize = 400;
-/// How often one branch may put the same run in focus.
-const MAX_FOCUS: usize = 2;
-
-/// What has been done on the way to a case.
-#[derive(Clone, PartialEq)]
-enum Decision {
-    Applied(usize, Vec<Term>),
-    Focused(Term),
-    /// A topic was put off, first at this depth.
-    PutOff(Term, usize),
-}
-
-struct Attempt<'a> {
-    obligation: &'a Obligation<'a>,
-    strategy: Strategy,
-    /// How many more cases may be looked at. A large one counts for several.
-    effort: &'a mut usize,
-    is_stopped: &'a dyn Fn() -> bool,
-    may_lack_order: bool,
-    sources: Sources,
-    decisions: Vec<Decision>,
-}
-
-pub fn run(
-    obligation: &Obligation,
-    strategy: Strategy,
-    effort: &mut usize,
-    is_stopped: &dyn Fn() -> bool,
-) -> Result<Accepted, Failure> {
-    let (may_lack_order, sources, decisions) =
-        (ordering::can_arise(obligation), Sources::default(), Vec::new());
-    let mut attempt =
-        Attempt { obligation, strategy, effort, is_stopped, may_lack_order, sources, decisions };
-    let mut checker = Checker::new(obligation)?;
-    // For each depth of the present branch, the number of decisions that lead to a case there.
-    let mut marks = vec![0];
-    while let Some((case, depth)) = checker.current() {
-        marks.truncate(depth + 1);
-        attempt.decisions.truncate(marks[depth]);
-        let tried = attempt.choose(&checker, case, depth)?;
-        marks.push(attempt.decisions.len());
-        checker.take(tried)?;
+    /// The case at which it stopped.
+    pub fn case(&self) -> Option<&Case> {
+        Some(self.checker.as_ref()?.current()?.0)
     }
-    Ok(checker.finish()?)
-}
 
-/// A step that is up for choice. The least is taken.
-struct Candidate {
-    cost: isize,
-    tried: Result<TriedStep, Step>,
-    decision: Option<Decision>,
-}
-
-impl Attempt<'_> {
-    fn attempt(&mut self, checker: &Checker, step: Step) -> Result<TriedStep, Failure> {
-        let tried = checker.attempt(step)?;
-        let runs = checker.current().map_or(0, |(case, _)| case.given.runs.len());
-        let cases = 1 + tried.split().open.len() + tried.split().closed.len();
-        let shapes = match &self.obligation.conclusion {
-            Conclusion::Sentence(sentence) => sentence.conclusions.len(),
-            Conclusion::Property(_) => 0,
+    /// Goes on for as long as the chooser has effort left.
+    pub fn advance(&mut self, is_stopped: &dyn Fn() -> bool) -> Result<Accepted, Failure> {
+        let Attempt { obligation, chooser, checker, marks } = self;
+        let checker = match checker {
+            Some(checker) => checker,
+            None => checker.insert(Checker::new(Obligation::clone(obligation))?),
         };
-        let cost = (cases + shapes / 4) * (1 + runs / 5);
-        *self.effort = self.effort.saturating_sub(cost);
-        if *self.effort == 0 || (self.is_stopped)() { Err(Failure::Spent) } else { Ok(tried) }
-    }
-
-    fn choose(
-        &mut self,
-        checker: &Checker,
-        case: &Case,
-        depth: usize,
-    ) -> Result<TriedStep, Failure> {
-        if let Some(hints) = Finder::new(self.obligation, case).conclusion() {
-            return self.attempt(checker, Step::Conclude(hints));
+        while let Some((case, depth)) = checker.current() {
+            marks.truncate(depth + 1);
+            chooser.decisions.truncate(marks[depth]);
+            let try_step = &|step| checker.attempt(step);
+            let tried = chooser.choose(Position { case, depth, try_step, is_stopped })?;
+            marks.push(chooser.decisions.len());
+            checker.take(tried)?;
         }
-        if depth > MAX_DEPTH || case.given.runs.len() > self.strategy.most_runs {
-            return Err(Failure::Deep);
-        }
-        let induction = || self.strategy.inducts.then(|| repeats::induction(case)).flatten();
-        if let Some(step) =
-            forced(self.obligation, case).or_else(induction).or_else(|| self.ordering_step(case))
-        {
-            return self.attempt(checker, step);
-        }
-        let mut best = self.best_law(checker, case)?;
-        let all = moves(self.obligation, case);
-        for rank in [Rank::Pressing, Rank::Idle, Rank::Last] {
-            for next in all.iter().filter(|it| it.rank == rank) {
-                if best.as_ref().is_some_and(|best| best.cost <= self.enough()) {
-                    break;
-                }
-                let candidate = self.candidate(checker, case, next, depth)?;
-                best = best.into_iter().chain([candidate]).min_by_key(|candidate| candidate.cost);
-            }
-            if best.is_some() {
-                break;
-            }
-        }
-        let best = best.ok_or_else(|| Failure::Open(Box::new(case.clone())))?;
-        self.decisions.extend(best.decision);
-        best.tried.or_else(|step| self.attempt(checker, step))
-    }
-
-    /// A step that costs no more than this is taken at once.
-    fn enough(&self) -> isize {
-        ranked(if self.strategy.looks_ahead { CASE } else { 0 }, 0)
-    }
-
-    fn best_law(&mut self, checker: &Checker, case: &Case) -> Result<Option<Candidate>, Failure> {
-        let mut best: Option<Candidate> = None;
-        for (number, law) in self.obligation.basis.laws.iter().enumerate() {
-            let is_spent = |values: &[Term]| {
-                self.decisions.contains(&Decision::Applied(number, values.to_vec()))
-            };
-            let Some((hints, values)) = Finder::new(self.obligation, case).breach(law, &is_spent)
-            else {
-                continue;
-            };
-            let tried = self.attempt(checker, Step::Apply { law: number, hints })?;
-            let cost = self.measure(case, &tried);
-            let decision = Some(Decision::Applied(number, values));
-            if cost <= CASE {
-                return Ok(Some(Candidate { cost: isize::MIN, tried: Ok(tried), decision }));
-            }
-            let candidate = Candidate { cost: ranked(cost, 0), tried: Ok(tried), decision };
-            best = best.into_iter().chain([candidate]).min_by_key(|candidate| candidate.cost);
-        }
-        Ok(best)
-    }
-
-    fn candidate(
-        &mut self,
-        checker: &Checker,
-        case: &Case,
-        next: &Move,
-        depth: usize,
-    ) -> Result<Candidate, Failure> {
-        let since = self.decisions.iter().find_map(|decision| match *decision {
-            Decision::PutOff(topic, since) if topic == next.topic => Some(since),
-            _ => None,
-        });
-        self.decisions.extend(since.is_none().then_some(Decision::PutOff(next.topic, depth)));
-        let credit = (depth - since.unwrap_or(depth)) * CASE / self.strategy.patience
-            + (mix(next.topic.outline(), self.strategy.shuffle) >> 32) as usize % (4 * NEW_RUN)
-                * usize::from(self.strategy.shuffle > 0);
-        let mut forecast =
-            Forecast { obligation: self.obligation, case, sources: &mut self.sources };
-        let mut cost = forecast.cost(&next.step, next.topic);
-        if self.strategy.secrets_first && next.topic.is_atom() {
-            cost = cost.min(CASE - 1);
-        }
-        if !self.strategy.looks_ahead || cost == 0 && matches!(next.step, Step::Learn(_)) {
-            return Ok(Candidate {
-                cost: ranked(cost, credit),
-                tried: Err(next.step.clone()),
-                decision: None,
-            });
-        }
-        let tried = self.attempt(checker, next.step.clone())?;
-        Ok(Candidate {
-            cost: ranked(self.measure(case, &tried), credit),
-            tried: Ok(tried),
-            decision: None,
-        })
-    }
-
-    fn ordering_step(&mut self, case: &Case) -> Option<Step> {
-        let step = self.may_lack_order.then(|| ordering::step(self.obligation, case))??;
-        if let Step::Focus(run) = step {
-            let decision = Decision::Focused(case.given.runs[run].id);
-            if self.decisions.iter().filter(|&it| *it == decision).count() >= MAX_FOCUS {
-                return None;
-            }
-            self.decisions.push(decision);
-        }
-        Some(step)
-    }
-
-    /// What is left to do after a step.
-    fn measure(&self, case: &Case, tried: &TriedStep) -> usize {
-        let open = tried
-            .split()
-            .open
-            .iter()
-            .filter(|it| Finder::new(self.obligation, it).conclusion().is_none());
-        open.map(|it| if it.given.runs.len() > case.given.runs.len() { NEW_RUN } else { CASE })
-            .sum()
+        Ok(checker.finish()?)
     }
 }
 
-/// A step that does not branch comes before all that do, however long they have waited.
-fn ranked(cost: usize, credit: usize) -> isize {
-    if cost <= CASE { cost as isize - 1_000_000 } else { cost as isize - credit as isize }
+/// The first open case that is taken `as_attack`. Those with the fewest runs come first, so that no
+/// loop hides it, and of those the ones that equate the fewest of a run's values.
+pub fn smallest_attack<A>(
+    obligation: &Rc<Obligation>,
+    (strategy, effort): (Strategy, usize),
+    is_stopped: &dyn Fn() -> bool,
+    as_attack: impl Fn(&Case) -> Option<A>,
+) -> Option<A> {
+    let mut chooser = Chooser::new(Rc::clone(obligation), strategy);
+    chooser.effort = effort;
+    let (mut waiting, mut numbers) = (BTreeMap::new(), 0..);
+    let (mut cases, mut depth) = (obligation.cases().ok()?.open, 0);
+    loop {
+        for case in cases {
+            let distinct = |values: &[_]| FxHashSet::from_iter(values).len();
+            let runs = case.given.runs.iter();
+            let equated: usize = runs.map(|run| run.values.len() - distinct(&run.values)).sum();
+            let rank = (case.given.runs.len(), equated, Reverse(depth), numbers.next());
+            waiting.insert(rank, (case, chooser.decisions.clone()));
+        }
+        let ((_, _, Reverse(reached), _), (case, decisions)) = waiting.pop_first()?;
+        (chooser.decisions, depth) = (decisions, reached + 1);
+        let try_step = &|step| TriedStep::aside(obligation, &case, step);
+        cases = match chooser.choose(Position { case: &case, depth: reached, try_step, is_stopped })
+        {
+            Ok(tried) => tried.split().open.clone(),
+            Err(Failure::Spent) => return None,
+            Err(Failure::Open) => match as_attack(&case) {
+                Some(attack) => return Some(attack),
+                None => Vec::new(),
+            },
+            Err(Failure::Deep | Failure::Refused(_)) => Vec::new(),
+        };
+    }
 }

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::algebra::{Op, Sort, Term, Unifier};
+use crate::algebra::{Class, Sort, Term, Unifier};
 use crate::kernel::{Case, Fact, Moment, Node, Obligation, Step, is_product_of_atoms, survives};
 use crate::model::{Assumed, Secret, When};
 
@@ -43,15 +43,14 @@ impl Forecast<'_> {
     }
 
     fn learning(&mut self, term: Term, is_early: bool) -> usize {
-        let made = match term.op() {
-            Some(Op::Private) => 0,
-            Some(Op::Enc(..) | Op::Hash(_))
-                if term.args().iter().any(|&it| self.comes_after(it, term)) =>
+        let made = match term.class() {
+            Class::Function { is_public, .. }
+                if !is_public || term.args().iter().any(|&it| self.comes_after(it, term)) =>
             {
                 0
             }
-            Some(Op::Enc(..) | Op::Hash(_)) => self.all_of(term.args().iter().copied(), is_early),
-            Some(Op::Exp) => {
+            Class::Function { .. } => self.all_of(term.args().iter().copied(), is_early),
+            Class::Element => {
                 let exponent = term.args()[0];
                 if !self.obligation.basis.keeps_products || !is_product_of_atoms(exponent) {
                     return if exponent.is_atom() { 3 * NEW_RUN } else { OPEN_EXPONENT };
@@ -68,10 +67,8 @@ impl Forecast<'_> {
     }
 
     fn comes_after(&self, part: Term, whole: Term) -> bool {
-        match part.op() {
-            Some(Op::Pair | Op::Tuple(_)) => {
-                part.args().iter().any(|&it| self.comes_after(it, whole))
-            }
+        match part.class() {
+            Class::Tuple => part.args().iter().any(|&it| self.comes_after(it, whole)),
             _ => self.case.timeline.is_earlier(Moment::Knows(whole), Moment::Knows(part)),
         }
     }
@@ -82,18 +79,18 @@ impl Forecast<'_> {
     }
 
     fn is_hopeless(&mut self, term: Term, is_early: bool) -> bool {
-        match term.op() {
-            Some(Op::Pair | Op::Tuple(_)) => {
-                self.all_of(term.args().iter().copied(), is_early) == 0
-            }
-            Some(Op::Tag(_)) => false,
+        match term.class() {
+            Class::Tuple => self.all_of(term.args().iter().copied(), is_early) == 0,
+            Class::Function { is_public: true, .. } if term.args().is_empty() => false,
             _ if term.is_atom() => {
                 self.case.secrets.iter().find(|it| it.term == term).is_some_and(|it| {
                     it.kind == Assumed::NonOrig || self.learning(term, is_early) == 0
                 })
             }
-            None if term.var().is_some() => false,
-            None => self.all_of(term.factors().filter(|&it| survives(it, term)), is_early) == 0,
+            Class::Variable => false,
+            Class::Product => {
+                self.all_of(term.factors().filter(|&it| survives(it, term)), is_early) == 0
+            }
             _ => self.learning(term, is_early) == 0,
         }
     }

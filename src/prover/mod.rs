@@ -1,9 +1,13 @@
 //! Finds proofs for the kernel. Nothing here is trusted: a fault can only lose a proof.
 //!
 //! The shape search thins and generalizes, for which there is no short argument. So a proof is a
-//! second search, backward from what the adversary must know, in the kernel's own steps.
+//! second search, backward from what the adversary must know, in the kernel's own steps. A case in
+//! which no step is left to take is usually an attack.
+//!
+//! It is complete for no theory: it can give up, and its failure means nothing.
 
 mod attempt;
+mod choice;
 mod forecast;
 mod moves;
 mod ordering;
@@ -11,12 +15,14 @@ mod repeats;
 mod witness;
 
 use std::collections::VecDeque;
+use std::rc::Rc;
 
-pub use attempt::Failure;
+pub use choice::Failure;
 
-use self::attempt::Strategy;
+use self::attempt::Attempt;
+use self::choice::Strategy;
 use crate::algebra::Var;
-use crate::kernel::{Accepted, Conclusion, Obligation, Refusal};
+use crate::kernel::{Accepted, Case, Conclusion, Obligation, Refusal};
 use crate::model::Property;
 
 const QUICK: Strategy = Strategy {
@@ -41,44 +47,117 @@ const STRATEGIES: [Strategy; 7] = [
 const FIRST_TURN: usize = 1_000;
 const GROWTH: usize = 6;
 
-/// `pose` gives the question anew. `effort` is the most cases to look at.
-pub fn prove<'a>(
-    pose: &dyn Fn() -> Result<Obligation<'a>, Refusal>,
-    mut effort: usize,
-    is_stopped: &dyn Fn() -> bool,
-) -> Result<Accepted, Failure> {
-    let mut questions = vec![pose()?];
-    for pair in tightenings(&questions[0]) {
-        let mut tighter = pose()?;
+pub enum Outcome<A> {
+    Proof(Accepted),
+    Attack(A),
+    Neither(Failure),
+}
+
+/// The search for one proof. It can be stopped, and goes on later from where it was.
+pub struct Prover<'a> {
+    obligation: Option<Rc<Obligation<'a>>>,
+    turns: VecDeque<Turn<'a>>,
+    is_stopped: Box<dyn Fn() -> bool + 'a>,
+    /// How many cases it has looked at.
+    spent: usize,
+    /// Why there is no proof, if no turn that is left finds one.
+    failure: Failure,
+}
+
+struct Turn<'a> {
+    /// Which tightening of the obligation this is for. The first is none.
+    number: usize,
+    attempt: Attempt<'a>,
+    share: usize,
+}
+
+impl<'a> Prover<'a> {
+    pub fn new(posed: Result<Obligation<'a>, Refusal>, is_stopped: impl Fn() -> bool + 'a) -> Self {
+        let posed = posed.map(Rc::new);
+        let (turns, failure) = match posed.clone().and_then(turns) {
+            Ok(turns) => (turns, Failure::Deep),
+            Err(refusal) => (VecDeque::new(), refusal.into()),
+        };
+        Prover {
+            obligation: posed.ok(),
+            turns,
+            is_stopped: Box::new(is_stopped),
+            spent: 0,
+            failure,
+        }
+    }
+
+    /// Goes on until it has looked at `effort` cases in all. Each open case is offered `as_attack`.
+    pub fn advance<A>(
+        &mut self,
+        effort: usize,
+        as_attack: impl Fn(&Case) -> Option<A>,
+    ) -> Outcome<A> {
+        while let Some(mut turn) = self.turns.pop_front() {
+            let allowed = turn.share.min(effort.saturating_sub(self.spent));
+            if allowed == 0 || (self.is_stopped)() {
+                self.turns.push_front(turn);
+                return Outcome::Neither(Failure::Spent);
+            }
+            turn.attempt.chooser.effort = allowed;
+            let outcome = turn.attempt.advance(&*self.is_stopped);
+            self.spent += allowed - turn.attempt.chooser.effort;
+            match outcome {
+                Ok(accepted) => return Outcome::Proof(accepted),
+                Err(Failure::Spent) => {
+                    self.turns.push_back(Turn { share: turn.share.saturating_mul(GROWTH), ..turn });
+                }
+                Err(Failure::Deep) => {}
+                Err(failure @ (Failure::Open | Failure::Refused(Refusal::TooLarge))) => {
+                    if failure == Failure::Open {
+                        if let Some(attack) = turn.attempt.case().and_then(&as_attack) {
+                            return Outcome::Attack(attack);
+                        }
+                        // An induction forgets much, so another strategy may close what it leaves.
+                        let is_final = !turn.attempt.chooser.strategy.inducts;
+                        self.turns.retain(|other| other.number != turn.number || !is_final);
+                    }
+                    if turn.number == 0 {
+                        self.failure = failure;
+                    }
+                }
+                Err(failure) => (self.turns, self.failure) = (VecDeque::new(), failure),
+            }
+        }
+        Outcome::Neither(self.failure.clone())
+    }
+
+    /// An attack with the fewest runs, if one is found within this `effort`.
+    pub fn smallest_attack<A>(
+        &self,
+        effort: usize,
+        as_attack: impl Fn(&Case) -> Option<A>,
+    ) -> Option<A> {
+        let strategy = Strategy { most_runs: 24, ..QUICK };
+        attempt::smallest_attack(
+            self.obligation.as_ref()?,
+            (strategy, effort),
+            &*self.is_stopped,
+            as_attack,
+        )
+    }
+}
+
+fn turns(obligation: Rc<Obligation>) -> Result<VecDeque<Turn>, Refusal> {
+    let mut obligations = vec![obligation.clone()];
+    for pair in tightenings(&obligation) {
+        let mut tighter = Obligation::clone(&obligation);
         tighter.tighten(&[pair])?;
-        questions.push(tighter);
+        obligations.push(Rc::new(tighter));
     }
-    let every = |strategy| (0..questions.len()).map(move |number| (number, strategy, FIRST_TURN));
-    let mut turns: VecDeque<_> = STRATEGIES.into_iter().flat_map(every).collect();
-    let mut failure = Failure::Deep;
-    while let Some((number, strategy, share)) = turns.pop_front() {
-        if effort == 0 || is_stopped() {
-            return Err(Failure::Spent);
-        }
-        let mut left = share.min(effort);
-        effort -= left;
-        let outcome = attempt::run(&questions[number], strategy, &mut left, is_stopped);
-        effort += left;
-        match outcome {
-            Err(Failure::Spent) => {
-                turns.push_back((number, strategy, share.saturating_mul(GROWTH)))
-            }
-            Err(Failure::Deep) => {}
-            Err(it @ (Failure::Open(_) | Failure::Refused(Refusal::TooLarge))) => {
-                // An induction forgets much, so another strategy may close what it leaves open.
-                let is_final = matches!(it, Failure::Open(_)) && !strategy.inducts;
-                turns.retain(|turn| turn.0 != number || !is_final);
-                failure = if number == 0 { it } else { failure };
-            }
-            _ => return outcome,
-        }
-    }
-    Err(failure)
+    let every = |strategy| {
+        obligations.iter().enumerate().map(move |(number, obligation)| Turn {
+            number,
+            attempt: Attempt::new(Rc::clone(obligation), strategy),
+            share: FIRST_TURN,
+        })
+    };
+    Ok(STRATEGIES.into_iter().flat_map(every).collect())
 }
 
 /// What else a claimant and its partner might agree on, that no other claimant has.

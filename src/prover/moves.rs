@@ -1,9 +1,11 @@
 //! The steps that could get a case somewhere, the likeliest first.
 
 use super::repeats::is_represented;
-use crate::algebra::{Op, Sort, Term};
-use crate::kernel::{Case, Fact, Moment, Obligation, Step, is_rigid, parts, survives};
-use crate::model::{Assumed, RoleKind};
+use crate::algebra::{Class, Sort, Term};
+use crate::kernel::{
+    Case, Fact, Moment, Obligation, Step, has_component, is_rigid, parts, survives,
+};
+use crate::model::{Assumed, Event, RoleKind};
 
 /// A step that is sure to be needed.
 pub fn forced(obligation: &Obligation, case: &Case) -> Option<Step> {
@@ -34,12 +36,7 @@ pub struct Move {
 }
 
 pub fn moves(obligation: &Obligation, case: &Case) -> Vec<Move> {
-    let learned = case
-        .given
-        .facts
-        .iter()
-        .filter_map(|it| if let Fact::Learned(term, _) = it { Some(*term) } else { None });
-    let (learned, mut moves) = (learned.collect::<Vec<_>>(), Vec::new());
+    let (learned, mut moves) = (Vec::from_iter(case.learned()), Vec::new());
     let view = View { case, learned: &learned };
     origins(case, &mut moves);
     supplies(obligation, &view, &mut moves);
@@ -187,16 +184,16 @@ impl View<'_> {
     fn has_secret(&self, term: Term, goal: Option<Term>) -> bool {
         let is_in_time =
             |goal| !self.case.timeline.is_earlier(Moment::Knows(goal), Moment::Knows(term));
-        match term.op() {
+        match term.class() {
             _ if goal.is_some_and(|goal| {
                 (self.learned.contains(&term) || self.is_sent_bare(term)) && is_in_time(goal)
             }) =>
             {
                 false
             }
-            Some(Op::Private) => true,
-            Some(Op::Exp) if term.args()[0].is_static_exponent() => false,
-            Some(Op::Exp) if goal.is_some() && !term.args()[0].is_atom() => {
+            Class::Function { is_public: false, .. } => true,
+            Class::Element if term.args()[0].is_static_exponent() => false,
+            Class::Element if goal.is_some() && !term.args()[0].is_atom() => {
                 let mut lacked = term.args()[0]
                     .powers()
                     .filter(|it| it.0.is_atom() && self.has_secret(it.0, goal));
@@ -207,23 +204,24 @@ impl View<'_> {
                 }
             }
             _ if term.is_atom() => self.is_secret(term),
-            None => term.factors().any(|it| it.is_atom() && self.has_secret(it, goal)),
+            Class::Variable | Class::Product => {
+                term.factors().any(|it| it.is_atom() && self.has_secret(it, goal))
+            }
             _ => term.args().iter().any(|&arg| self.has_secret(arg, goal)),
         }
     }
 
     fn bare_senders(&self, term: Term) -> impl Iterator<Item = Moment> {
         self.case.given.runs.iter().filter_map(move |run| {
-            let index = run
-                .trace
-                .iter()
-                .position(|event| event.is_send() && is_bare_in(term, event.message))?;
+            let has = |event: &Event| event.is_send() && has_component(event.message, term);
+            let index = run.trace.iter().position(has)?;
             Some(Moment::Event(run.at(index)))
         })
     }
 
     fn is_sent_bare(&self, term: Term) -> bool {
-        (term.is_atom() || term.op() == Some(Op::Exp)) && self.bare_senders(term).next().is_some()
+        (term.is_atom() || term.class() == Class::Element)
+            && self.bare_senders(term).next().is_some()
     }
 
     /// Whether a run sends `term` in the clear, and not just because it received it so.
@@ -240,10 +238,4 @@ impl View<'_> {
                 })
         })
     }
-}
-
-fn is_bare_in(term: Term, message: Term) -> bool {
-    message == term
-        || matches!(message.op(), Some(Op::Pair | Op::Tuple(_)))
-            && message.args().iter().any(|&it| is_bare_in(term, it))
 }

@@ -1,32 +1,25 @@
 //! Noticing that the reasons for a term only go back to another like it, and so on for ever.
 
-use crate::algebra::{Op, Term};
+use crate::algebra::{Class, Term};
 use crate::kernel::{Case, Fact, Family, Moment, Step};
 
-/// Whether `term` is of a kind whose first is being looked into in its place.
+/// Whether `term` is of a family whose first is being looked into in its place.
 pub fn is_represented(case: &Case, term: Term) -> bool {
-    case.given
-        .facts
-        .iter()
-        .any(|fact| matches!(*fact, Fact::Least(kind, first) if first != term && kind.has(term)))
+    case.given.facts.iter().any(
+        |fact| matches!(*fact, Fact::Least(family, first) if first != term && family.has(term)),
+    )
 }
 
-/// The induction on a term that is needed to explain a later one of its kind.
+/// The induction on a term that is needed to explain a later one of its family.
 pub fn induction(case: &Case) -> Option<Step> {
-    let learned = || {
-        case.given
-            .facts
-            .iter()
-            .filter_map(|fact| if let Fact::Learned(term, _) = fact { Some(*term) } else { None })
-    };
     let is_first = |term| {
         case.given.facts.iter().any(|fact| matches!(*fact, Fact::Least(_, it) if it == term))
     };
     let mut open = case.timeline.known().iter().copied().enumerate().filter(|&(_, term)| {
-        matches!(term.op(), Some(Op::Enc(..) | Op::Hash(_))) && learned().all(|it| it != term)
+        matches!(term.class(), Class::Function { .. }) && case.learned().all(|it| it != term)
     });
     open.find_map(|(known, term)| {
-        let mut later = learned().filter(|&it| {
+        let mut later = case.learned().filter(|&it| {
             it.outline() == term.outline()
                 && case.timeline.is_earlier(Moment::Knows(term), Moment::Knows(it))
         });

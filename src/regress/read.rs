@@ -3,7 +3,9 @@
 use super::diagram::{Diagram, Node, Strand};
 use super::{HEADER, Record, RecordedProblem, RecordedVerdict, VERSION};
 use crate::algebra::{Op, Symbol, Term};
-use crate::saved::{Vocabulary, check_version};
+use crate::load::{Place, Scope};
+use crate::model::Signature;
+use crate::saved::check_version;
 use crate::syntax::{Diagnostic, Result, Sexp, read_text};
 
 /// Whether `text` starts as a record does, of whatever version.
@@ -109,13 +111,15 @@ fn question(form: &Sexp, owner: Option<String>, verdict: &Sexp) -> Result<Record
 }
 
 fn diagram(form: &Sexp) -> Result<Diagram> {
-    let (mut diagram, mut vocabulary) = (Diagram::default(), Vocabulary::open()?);
+    let signature = Signature::open()?;
+    let (mut diagram, mut scope) = (Diagram::default(), Scope::new(&signature));
     for clause in form.args() {
         let (key, items) = (clause.head().ok_or_else(|| damaged(clause))?, clause.args());
-        let terms =
-            |items: &[Sexp]| items.iter().map(|item| vocabulary.term(item)).collect::<Result<_>>();
+        let terms = |items: &[Sexp]| {
+            items.iter().map(|item| scope.term(item, Place::Result)).collect::<Result<_>>()
+        };
         match (key, items) {
-            ("vars", _) => items.iter().try_for_each(|group| declare(group, &mut vocabulary))?,
+            ("vars", _) => items.iter().try_for_each(|group| declare(group, &mut scope))?,
             ("map", _) => diagram.map = items.iter().map(number).collect::<Result<_>>()?,
             ("listener", _) => diagram.strands.push(Strand { role: None, trace: terms(items)? }),
             ("strand", [role, events @ ..]) => {
@@ -129,8 +133,11 @@ fn diagram(form: &Sexp) -> Result<Diagram> {
             }
             _ => {
                 for item in items {
-                    let term =
-                        if key == "facts" { vocabulary.fact(item) } else { vocabulary.term(item) };
+                    let term = if key == "facts" {
+                        scope.result_fact(item)
+                    } else {
+                        scope.term(item, Place::Result)
+                    };
                     let fact = Term::app(Op::Fact(Symbol::new(key)), &[term?]);
                     if !diagram.facts.contains(&fact) {
                         diagram.facts.push(fact);
@@ -150,9 +157,7 @@ fn diagram(form: &Sexp) -> Result<Diagram> {
     Ok(diagram)
 }
 
-fn declare(group: &Sexp, vocabulary: &mut Vocabulary) -> Result<()> {
+fn declare(group: &Sexp, scope: &mut Scope) -> Result<()> {
     let (sort, names) = group.items().split_last().ok_or_else(|| damaged(group))?;
-    names
-        .iter()
-        .try_for_each(|name| vocabulary.declare(name.symbol().ok_or_else(|| damaged(name))?, sort))
+    names.iter().try_for_each(|name| scope.add(name, sort))
 }

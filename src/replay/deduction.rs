@@ -3,7 +3,7 @@
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use crate::algebra::{Kind, Op, Term};
+use crate::algebra::{Class, Op, Term};
 
 pub struct Adversary<'a> {
     unguessable: &'a [Term],
@@ -33,10 +33,9 @@ impl<'a> Adversary<'a> {
         if !self.analyzed.insert(term) {
             return;
         }
-        match term.op() {
-            Some(Op::Pair | Op::Tuple(_)) => term.args().iter().for_each(|&part| self.split(part)),
-            Some(Op::Enc(..)) => self.closed.extend(term.decryption_key().map(|key| (term, key))),
-            _ => {}
+        match term.class() {
+            Class::Tuple => term.args().iter().for_each(|&part| self.split(part)),
+            _ => self.closed.extend(term.decryption_key().map(|key| (term, key))),
         }
     }
 
@@ -49,24 +48,21 @@ impl<'a> Adversary<'a> {
     }
 
     pub fn synthesizes(&self, term: Term) -> bool {
-        match term.kind() {
-            Kind::App(Op::Private, _) => false,
-            Kind::App(Op::Tag(_), _) => true,
+        match term.class() {
             _ if self.guesses(term) || self.analyzed.contains(&term) => true,
-            Kind::App(Op::Pair | Op::Tuple(_) | Op::Enc(..) | Op::Hash(_), args) => {
-                args.iter().all(|&arg| self.synthesizes(arg))
+            Class::Tuple | Class::Function { is_public: true, .. } => {
+                term.args().iter().all(|&arg| self.synthesizes(arg))
             }
-            Kind::App(Op::Exp, exponent) => {
-                let elements = self.analyzed().filter(|held| held.op() == Some(Op::Exp));
-                let public = exponent[0].factors().filter(|it| matches!(it.op(), Some(Op::Dhk(_))));
+            Class::Element => {
+                let exponent = term.args()[0];
+                let elements = self.analyzed().filter(|held| held.class() == Class::Element);
+                let public = exponent.factors().filter(|it| matches!(it.op(), Some(Op::Dhk(_))));
                 let held = elements.map(|held| held.args()[0]);
                 let mut bases = held.chain(public).chain([Term::one()]);
-                bases.any(|base| self.synthesizes(exponent[0].over(base)))
+                bases.any(|base| self.synthesizes(exponent.over(base)))
             }
-            Kind::Product(powers) => {
-                !term.is_oversized() && powers.iter().all(|(factor, _)| self.synthesizes(factor))
-            }
-            _ => false,
+            Class::Product => !term.is_oversized() && term.factors().all(|it| self.synthesizes(it)),
+            Class::Function { .. } | Class::Variable | Class::Key | Class::Frame => false,
         }
     }
 }

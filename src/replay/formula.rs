@@ -4,7 +4,7 @@ use super::assumptions::{Assumptions, origins};
 use super::bundle::Bundle;
 use super::equations::Assignment;
 use super::terms::{bind, has_parameters};
-use crate::algebra::{Op, Term};
+use crate::algebra::Term;
 use crate::model::{Assumption, Atom, Disjunct, Node, NodeTerm, RoleId, Rule, Sentence, StrandId};
 
 /// A run, as a structure in which formulas are true or false.
@@ -157,7 +157,7 @@ impl<'a> Structure<'a> {
             }
             Atom::Equal(left, right) => given.equate(left, right),
             Atom::Component(part, whole) => {
-                components(whole).into_iter().flat_map(|leaf| given.equate(part, leaf)).collect()
+                whole.components().into_iter().flat_map(|leaf| given.equate(part, leaf)).collect()
             }
         }
     }
@@ -266,12 +266,5 @@ fn breadth(atom: Atom) -> usize {
         Atom::Component(_, whole) if has_parameters(whole) => 21,
         Atom::Length { .. } => 3,
         _ => 2 * open,
-    }
-}
-
-fn components(term: Term) -> Vec<Term> {
-    match term.op() {
-        Some(Op::Pair | Op::Tuple(_)) => term.args().iter().copied().flat_map(components).collect(),
-        _ => vec![term],
     }
 }

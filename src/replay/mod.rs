@@ -23,9 +23,7 @@ pub(crate) mod terms;
 pub(crate) mod tests;
 
 use crate::algebra::Term;
-use crate::model::{
-    Assumption, Claim, Execution, Goal, Problem, Protocol, Regime, RoleId, RoleKind,
-};
+use crate::model::{Assumption, Claim, Execution, Goal, Problem, Protocol, Regime, RoleId};
 use assumptions::Assumptions;
 use bundle::Bundle;
 use choices::Choosers;
@@ -46,28 +44,33 @@ pub enum Target<'a> {
     Claim(RoleId, &'a Claim),
 }
 
-/// Accepts `execution` if `protocol` allows it and it answers `target`. A claim is judged in
-/// `Claim::protocol`; the protocol may be given before or after that change.
+/// What the target says of an accepted execution, in that execution's terms.
+#[derive(Debug, Default)]
+pub struct Replayed {
+    pub assumed: Vec<Assumption>,
+    /// The long-term keys that a claim drops.
+    pub dropped_keys: Vec<Term>,
+}
+
+/// Accepts `execution` if `protocol` allows it and it is evidence of `target`. The protocol of a
+/// claim is `Claim::protocol`.
 pub fn check(
     protocol: &Protocol,
     target: Target,
     execution: &Execution,
     regime: Regime,
-) -> Result<(), Rejection> {
-    let is_written = protocol.roles[1..].iter().all(|role| role.kind == RoleKind::Regular);
-    let changed = match target {
-        Target::Claim(role, claim) if is_written => Some(claim.protocol(protocol, role)),
-        _ => None,
-    };
-    let bundle = Bundle::new(changed.as_ref().unwrap_or(protocol), execution)?;
-
+) -> Result<Replayed, Rejection> {
+    protocol.signature.stamp.verify();
+    let bundle = Bundle::new(protocol, execution)?;
     match target {
         Target::Problem(problem) | Target::Goal(problem, _) => {
             let view = point_of_view::view(problem, &bundle)?;
             let assumptions = check_instance(&bundle, (problem, &view), target, regime)?;
-            let Target::Goal(_, goal) = target else { return Ok(()) };
-            let refutes = Structure::new(&bundle, &assumptions, None, true).fails(&goal.sentence);
-            Fault::NotViolated.unless(refutes, || "the goal holds in this run".into())
+            if let Target::Goal(_, goal) = target {
+                let fails = Structure::new(&bundle, &assumptions, None, true).fails(&goal.sentence);
+                Fault::NotViolated.unless(fails, || "the goal holds in this run".into())?;
+            }
+            Ok(Replayed { assumed: view.images(), dropped_keys: Vec::new() })
         }
         Target::Claim(role, claim) => {
             let claimants = Claimants::new(role, claim, &bundle)?;
@@ -75,12 +78,14 @@ pub fn check(
             let assumptions = check_instance(&bundle, (&problem, &view), target, regime)?;
             claimants.check_reveals(&problem, &assumptions)?;
             let runs = Some((role, &view.strands[..]));
-            claimants.check_fails(&Structure::new(&bundle, &assumptions, runs, true))
+            claimants.check_fails(&Structure::new(&bundle, &assumptions, runs, true))?;
+            Ok(Replayed { assumed: view.images(), dropped_keys: claimants.dropped_keys(role) })
         }
     }
 }
 
-/// What `target` assumes, as that stands in an execution which `check` has accepted.
+/// What `target` assumes of an execution that need not be evidence of it.
+#[cfg(test)]
 pub fn assumed(protocol: &Protocol, target: Target, execution: &Execution) -> Vec<Assumption> {
     let view = Bundle::new(protocol, execution).and_then(|bundle| match target {
         Target::Problem(problem) | Target::Goal(problem, _) => {
@@ -88,15 +93,7 @@ pub fn assumed(protocol: &Protocol, target: Target, execution: &Execution) -> Ve
         }
         Target::Claim(role, claim) => Ok(Claimants::new(role, claim, &bundle)?.view(role).1),
     });
-    view.into_iter().flat_map(|view| view.assumptions).map(|(_, image)| image).collect()
-}
-
-/// The long-term keys that a claim drops, as they stand in an execution which `check` has accepted.
-pub fn dropped_keys(protocol: &Protocol, target: Target, execution: &Execution) -> Vec<Term> {
-    let Target::Claim(role, claim) = target else { return Vec::new() };
-    let keys = Bundle::new(protocol, execution)
-        .and_then(|bundle| Ok(Claimants::new(role, claim, &bundle)?.dropped_keys(role)));
-    keys.unwrap_or_default()
+    view.map_or(Vec::new(), |view| view.images())
 }
 
 /// Checks that `bundle` is an execution of which the question speaks, and gives its assumptions.

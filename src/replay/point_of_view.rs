@@ -77,3 +77,10 @@ fn image(problem: &Problem, bundle: &Bundle, term: Term) -> Term {
         }),
     }
 }
+
+impl View {
+    /// The assumptions as they stand in the run.
+    pub fn images(&self) -> Vec<Assumption> {
+        self.assumptions.iter().map(|&(_, image)| image).collect()
+    }
+}

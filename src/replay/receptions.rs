@@ -6,7 +6,7 @@ use super::assumptions::Assumptions;
 use super::bundle::Bundle;
 use super::deduction::Adversary;
 use super::{Checked, Fault};
-use crate::algebra::{Kind, Op, Sort, Term};
+use crate::algebra::{Class, Op, Sort, Term};
 use crate::model::{Action, Assumed, ExecutionStep, Move, RoleKind, Source};
 
 pub fn check(bundle: &Bundle, assumptions: &Assumptions, passive: bool) -> Checked {
@@ -127,9 +127,7 @@ impl Reception<'_> {
             }
             Action::Guessed => Adversary::new(self.unguessable, []).guesses(result),
             Action::Split { tuple } => {
-                matches!(tuple.op(), Some(Op::Pair | Op::Tuple(_)))
-                    && has(tuple)
-                    && tuple.args().contains(&result)
+                tuple.class() == Class::Tuple && has(tuple) && tuple.args().contains(&result)
             }
             Action::Decrypted { encryption, key } => {
                 encryption.decryption_key() == Some(key)
@@ -137,10 +135,7 @@ impl Reception<'_> {
                     && has(key)
                     && encryption.args()[0] == result
             }
-            Action::Built => {
-                matches!(result.op(), Some(Op::Pair | Op::Tuple(_) | Op::Enc(..) | Op::Hash(_)))
-                    && result.args().iter().all(|&arg| has(arg))
-            }
+            Action::Built => result.is_buildable() && result.args().iter().all(|&arg| has(arg)),
             Action::Raised { base, exponent } => {
                 base.op() == Some(Op::Exp)
                     && exponent.sort().is_exponent()
@@ -149,7 +144,7 @@ impl Reception<'_> {
                     && result == Term::exp(Term::product([(base.args()[0], 1), (exponent, 1)]))
             }
             Action::Multiplied => {
-                matches!(result.kind(), Kind::Product(_))
+                result.class() == Class::Product
                     && !result.is_oversized()
                     && result.factors().all(has)
             }

@@ -3,7 +3,7 @@
 
 use smallvec::SmallVec;
 
-use crate::algebra::{Args, Kind, Op, Term, Var, VarMask};
+use crate::algebra::{Args, Class, Kind, Term, Var, VarMask};
 use crate::model::{Assumed, Assumption, Event, Role};
 
 /// Replaces every variable by its image.
@@ -50,9 +50,9 @@ pub fn trace(role: &Role, height: usize, bindings: &[Term]) -> Vec<Event> {
 
 /// The arguments that someone with every key could extract.
 pub fn extractable(term: Term) -> Args {
-    match term.op() {
-        Some(Op::Pair | Op::Tuple(_)) => term.args(),
-        Some(Op::Enc(..)) => term.args().slice(..1),
+    match term.class() {
+        Class::Tuple => term.args(),
+        Class::Function { opening: Some(_), .. } => term.args().slice(..1),
         _ => Args::default(),
     }
 }

@@ -28,7 +28,7 @@ pub fn write(analysis: &Analysis, out: &mut dyn Write) -> io::Result<()> {
     }
     for result in &analysis.claims {
         let (role, verdict) =
-            (result.protocol.role(result.role).name, result.judgement.verdict.name());
+            (result.protocol.role(result.role).name, result.answer.verdict().name());
         write_comment(
             &format!(
                 "Claim {} of {role} in {}: {verdict}",

@@ -107,14 +107,14 @@ pub fn write_tree(analysis: &Analysis, out: &mut dyn Write) -> io::Result<()> {
     for (result, number) in analysis.problems.iter().zip(1..) {
         let (search, protocol) = (&result.search, result.search.problem.protocol.name);
         searches.push((format!("{protocol}, problem {number}"), search));
-        let goals = Answered::of_goals(result).into_iter().filter(|goal| goal.has_own_search);
-        searches.extend(
-            goals.map(|g| (format!("{protocol}, problem {number}, {}", g.subject), g.search)),
-        );
+        for goal in Answered::of_goals(result) {
+            let title = format!("{protocol}, problem {number}, {}", goal.subject);
+            searches.extend(goal.answer.search.as_ref().map(|search| (title, search)));
+        }
     }
     for claim in analysis.claims.iter().map(Answered::of_claim) {
-        let protocol = claim.search.problem.protocol.name;
-        searches.push((format!("{protocol}, {}", claim.subject), claim.search));
+        let title = format!("{}, {}", claim.protocol, claim.subject);
+        searches.extend(claim.answer.search.as_ref().map(|search| (title, search)));
     }
     writeln!(out, "digraph searches {{\n  fontname=\"monospace bold\"; labeljust=l")?;
     writeln!(out, "  node [shape=box, fontname=\"monospace\", fontsize=10]")?;

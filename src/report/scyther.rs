@@ -44,11 +44,8 @@ fn subject(result: &ClaimResult, number: usize) -> [String; 3] {
 }
 
 fn outcome(result: &ClaimResult) -> &'static str {
-    let is_reachability = matches!(
-        &result.claim.property,
-        Property::Ensures { conclusions, .. } if conclusions.is_empty()
-    );
-    match result.judgement.verdict {
+    let is_reachability = result.claim.is_reachability();
+    match result.answer.verdict() {
         Verdict::Holds if is_reachability => "Ok\t[at least 1 variant]",
         Verdict::Vacuous if is_reachability => "Fail\t[does not occur]",
         Verdict::Unknown if is_reachability => "Fail\t[does not occur within bounds]",

@@ -14,7 +14,7 @@ use super::words::questions::Answered;
 use super::words::{fill, outcome, printable, width};
 use crate::model::{Execution, Settings, StrandId};
 use crate::search::Vertex;
-use crate::verdict::{Analysis, ProblemResult, Search, Verdict, execution};
+use crate::verdict::{Analysis, Attack, ProblemResult, Search, Verdict, execution};
 
 /// The width of lines, unless a terminal has another.
 const USUAL_WIDTH: usize = 80;
@@ -245,17 +245,15 @@ impl Page<'_> {
     fn questions(&mut self, questions: &[Answered]) -> io::Result<()> {
         for question in questions {
             self.verdict(question)?;
-            if question.has_own_search && question.judgement.verdict == Verdict::Unknown {
-                self.diagnosis(12, question.search)?;
-            }
+            question.open_search().iter().try_for_each(|search| self.diagnosis(12, search))?;
         }
         let mut told: Vec<(&Execution, &str)> = Vec::new();
         for question in questions {
-            let Some(attack) = &question.judgement.attack else { continue };
+            let Some(attack) = question.answer.attack() else { continue };
             self.heading(2, &format!("Attack on {}", question.subject))?;
             match told.iter().find(|(earlier, _)| **earlier == attack.execution) {
                 Some((_, subject)) => self.line(4, PLAIN, &format!("The same as on {subject}."))?,
-                None => self.attack(question.search, &attack.execution)?,
+                None => self.attack(attack)?,
             }
             told.push((&attack.execution, &question.subject));
         }
@@ -276,7 +274,7 @@ impl Page<'_> {
     pub fn verdict(&mut self, question: &Answered) -> io::Result<()> {
         let indent = 2 + LABEL;
         let (subject, place) = self.placed(indent, question);
-        self.verdict_line(question.judgement.verdict, &subject)?;
+        self.verdict_line(question.answer.verdict(), &subject)?;
         let assumed = question.assumptions.iter().map(|assumed| format!("assuming {assumed}"));
         let details = question.remarks().into_iter().map(|remark| (PLAIN, remark));
         let asides = assumed.chain(place).map(|aside| (PLAIN.dimmed(), aside));
@@ -294,12 +292,9 @@ impl Page<'_> {
         self.paragraph(&lead, [2 + LABEL, 4 + LABEL], PLAIN, text)
     }
 
-    pub fn attack(&mut self, search: &Search, execution: &Execution) -> io::Result<()> {
-        let cast = Cast::of_messages(
-            &search.problem.protocol,
-            execution.run.clone(),
-            self.style.term_room(),
-        );
+    pub fn attack(&mut self, Attack { problem, execution, .. }: &Attack) -> io::Result<()> {
+        let cast =
+            Cast::of_messages(&problem.protocol, execution.run.clone(), self.style.term_room());
         self.strands(&cast, cast.ids().filter(|&id| cast.is_regular(id)))?;
         self.run(&cast, execution)?;
         self.field(4, "where", cast.notation.legend())

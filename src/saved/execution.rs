@@ -5,17 +5,25 @@
 
 use indexmap::IndexMap;
 
-use super::terms::{Vocabulary, single};
 use crate::algebra::{Names, Op, Sort, Term, Var};
+use crate::load::{Place, Scope};
 use crate::model::{
     Action, Assumed, Assumption, Event, ExecutionStep, Instance, Move, Node, Problem, Protocol,
     RoleId, Run, Source, StrandId,
 };
 use crate::report::json::{parameters, schema};
-use crate::syntax::{Diagnostic, Result};
+use crate::syntax::{Diagnostic, Result, Sexp, read_text};
 
 pub fn ensure(holds: bool, reason: impl FnOnce() -> String) -> Result<()> {
     if holds { Ok(()) } else { Err(Diagnostic::unplaced(reason())) }
+}
+
+/// The one S-expression that `text` is.
+pub fn single(text: &str) -> Result<Sexp> {
+    match read_text("a term", text)?.as_slice() {
+        [only] => Ok(only.clone()),
+        _ => Err(Diagnostic::unplaced(format!("`{text}` is not one term"))),
+    }
 }
 
 fn present<T>(found: Option<T>, reason: impl FnOnce() -> String) -> Result<T> {
@@ -26,20 +34,20 @@ fn present<T>(found: Option<T>, reason: impl FnOnce() -> String) -> Result<T> {
 pub struct Reader<'a> {
     protocol: &'a Protocol,
     skeleton: &'a schema::Skeleton,
-    vocabulary: Vocabulary,
+    scope: Scope<'a>,
 }
 
 impl<'a> Reader<'a> {
     pub fn new(protocol: &'a Protocol, skeleton: &'a schema::Skeleton) -> Result<Self> {
-        let mut vocabulary = Vocabulary::of(protocol)?;
+        let mut scope = Scope::new(&protocol.signature);
         for (name, sort) in &skeleton.variables {
-            vocabulary.declare(name, &single(sort)?)?;
+            scope.add(&single(name)?, &single(sort)?)?;
         }
-        Ok(Reader { protocol, skeleton, vocabulary })
+        Ok(Reader { protocol, skeleton, scope })
     }
 
     fn term(&self, text: &str) -> Result<Term> {
-        self.vocabulary.term(&single(text)?)
+        self.scope.term(&single(text)?, Place::Result)
     }
 
     /// The skeleton, with no map from a point of view.
@@ -118,7 +126,7 @@ impl<'a> Reader<'a> {
         let kind = Assumed::ALL.into_iter().find(|kind| kind.key() == key);
         let kind = present(kind, || format!("`{key}` is no kind of assumption"))?;
         let term = match kind {
-            Assumed::Fact => self.vocabulary.fact(&single(text)?)?,
+            Assumed::Fact => self.scope.result_fact(&single(text)?)?,
             _ => self.term(text)?,
         };
         let is_fit = match kind {

@@ -5,12 +5,10 @@ mod ladders;
 mod premises;
 pub mod proofs;
 mod recheck;
-mod terms;
 
 use serde::Deserialize;
 
 pub use recheck::{Finding, Standing, recheck};
-pub use terms::Vocabulary;
 
 use crate::load;
 use crate::model::{Claim, Model, Protocol, RoleId};
@@ -61,7 +59,7 @@ fn with_model(name: &str, result: schema::Model) -> Result<Saved> {
     if let Some(form) = read_text(&name, &text)?.iter().find(|form| form.is("include")) {
         return Err(form.error("a result must carry its whole model, and cannot include a file"));
     }
-    let loaded = load::load(&name, text.as_bytes(), None, None)?;
+    let loaded = load::load(&name, text.as_bytes(), None, &Default::default())?;
     let pairs = result.options.auto_claims.then_some(load::Pairs::of_meaning(result.meaning));
     let mut model = loaded.with_auto_claims(pairs)?.model;
     ladders::keep_listed(&mut model, &result.claims);

@@ -2,9 +2,8 @@
 
 use serde::Deserialize;
 
-use super::check_version;
-use super::execution::Reader;
-use super::terms::single;
+use super::execution::{Reader, single};
+use super::{check_version, claims};
 use crate::kernel::{self, Obligation, Subject};
 use crate::model::{Model, Regime, Run};
 use crate::report::json::proofs::{Document, Entry, FORMAT, Topic, VERSION};
@@ -69,30 +68,32 @@ fn unlabelled(form: &Sexp, is_claim: bool) -> String {
 
 /// The goals and claims of the model of which the document has no proof.
 pub fn unproved<'a>(document: &Document, model: &'a Model) -> Vec<&'a Location> {
-    let has = |is_it: &dyn Fn(&Topic) -> bool| document.proofs.iter().any(|entry| is_it(&entry.of));
-    let mut places = Vec::new();
-    for (at, stated) in model.problems.iter().enumerate() {
-        let lacks = |&(nth, _): &(usize, _)| {
-            !has(
-                &|of| matches!(*of, Topic::Goal { problem, number } if (problem, number) == (at, nth)),
-            )
-        };
-        places.extend(stated.goals.iter().enumerate().filter(lacks).map(|it| &it.1.location));
-    }
-    for (at, owner) in model
-        .protocols
-        .iter()
-        .enumerate()
-        .flat_map(|(at, it)| it.roles.iter().map(move |role| (at, role)))
-    {
-        let lacks = |&(nth, _): &(usize, _)| {
-            !has(
-                &|of| matches!(of, Topic::Claim { protocol, role, number } if (*protocol, &**role, *number) == (at, owner.name.as_str(), nth)),
-            )
-        };
-        places.extend(owner.claims.iter().enumerate().filter(lacks).map(|it| &it.1.location));
-    }
-    places
+    let is_proved = |place: &&Location| {
+        document.proofs.iter().any(|entry| match asked(&entry.of, model) {
+            Some(Subject::Claim(_, _, claim)) => std::ptr::eq(&claim.location, *place),
+            Some(Subject::Goal(_, goal)) => std::ptr::eq(&goal.location, *place),
+            _ => false,
+        })
+    };
+    let goals = model.problems.iter().flat_map(|problem| &problem.goals).map(|goal| &goal.location);
+    let places = goals.chain(claims(model).map(|(_, _, claim)| &claim.location));
+    places.filter(|place| !is_proved(place)).collect()
+}
+
+/// What a proof is about, if the model has it. Any shapes are still to be read.
+fn asked<'a>(topic: &Topic, model: &'a Model) -> Option<Subject<'a>> {
+    Some(match topic {
+        Topic::Claim { protocol, role, number } => {
+            let protocol = model.protocols.get(*protocol)?;
+            let id = protocol.role_named(role)?;
+            Subject::Claim(protocol, id, protocol.role(id).claims.get(*number)?)
+        }
+        Topic::Goal { problem, number } => {
+            let problem = model.problems.get(*problem)?;
+            Subject::Goal(problem, problem.goals.get(*number)?)
+        }
+        Topic::Shapes { problem, .. } => Subject::Shapes(model.problems.get(*problem)?, &[]),
+    })
 }
 
 pub fn rule(entry: &Entry, model: &Model, regime: Regime) -> Ruling {
@@ -104,44 +105,29 @@ pub fn rule(entry: &Entry, model: &Model, regime: Regime) -> Ruling {
             .map(drop)
             .map_err(|it| it.to_string())
     };
-    let ruling = || match &entry.of {
-        Topic::Claim { protocol, role, number } => {
-            let protocol = model.protocols.get(*protocol)?;
-            let id = protocol.role_named(role)?;
-            let claim = protocol.role(id).claims.get(*number)?;
-            let statement = format!("{}: the claim of {role} {verdict}", claim.location);
-            Some(Ruling { statement, outcome: check(Subject::Claim(protocol, id, claim)) })
+    let (statement, outcome) = match (asked(&entry.of, model), &entry.of) {
+        (Some(subject @ Subject::Claim(protocol, id, claim)), _) => {
+            let role = protocol.role(id).name;
+            (format!("{}: the claim of {role} {verdict}", claim.location), check(subject))
         }
-        Topic::Goal { problem, number } => {
-            let problem = model.problems.get(*problem)?;
-            let goal = problem.goals.get(*number)?;
-            Some(Ruling {
-                statement: format!("{}: the goal {verdict}", goal.location),
-                outcome: check(Subject::Goal(problem, goal)),
-            })
+        (Some(subject @ Subject::Goal(_, goal)), _) => {
+            (format!("{}: the goal {verdict}", goal.location), check(subject))
         }
-        Topic::Shapes { problem, shapes } => {
-            let problem = model.problems.get(*problem)?;
+        (Some(Subject::Shapes(problem, _)), Topic::Shapes { shapes, .. }) => {
             let runs = shapes.iter().map(|it| {
                 Reader::new(&problem.protocol, &it.skeleton)?.mapped_run(&it.map, Some(problem))
             });
-            let runs: Result<Vec<Run>> = runs.collect();
-            let statement = match shapes.len() {
-                0 => format!("{}: the skeleton has no execution", problem.location),
-                count => format!(
-                    "{}: every execution contains one of the shapes in the proof ({count})",
-                    problem.location
-                ),
+            let runs = runs.collect::<Result<Vec<Run>>>().map_err(|it| it.message().to_owned());
+            let says = match shapes.len() {
+                0 => "the skeleton has no execution".into(),
+                count => {
+                    format!("every execution contains one of the shapes in the proof ({count})")
+                }
             };
-            let outcome = match &runs {
-                Ok(runs) => check(Subject::Shapes(problem, runs)),
-                Err(error) => Err(error.message().to_owned()),
-            };
-            Some(Ruling { statement, outcome })
+            let outcome = runs.and_then(|runs| check(Subject::Shapes(problem, &runs)));
+            (format!("{}: {says}", problem.location), outcome)
         }
+        _ => ("a proof".into(), Err("the model has no such question".into())),
     };
-    ruling().unwrap_or_else(|| Ruling {
-        statement: "a proof".into(),
-        outcome: Err("the model has no such question".into()),
-    })
+    Ruling { statement, outcome }
 }

@@ -116,7 +116,10 @@ impl Audit {
             let is_same = found.goal == goal.source.to_string();
             self.require(subject, ensure(is_same, || "the result names another goal here".into()));
             if verdict(&found.answer) == Some(Verdict::Holds) {
-                self.require(subject, self.may_hold(goal, problem, saved, &executions));
+                self.require(
+                    subject,
+                    self.may_hold((goal, &found.answer), problem, saved, &executions),
+                );
             }
             let deciding = goal.own_problem.as_deref().map(|own| Target::Goal(own, &own.goals[0]));
             let target = deciding.unwrap_or(Target::Goal(problem, goal));
@@ -129,7 +132,7 @@ impl Audit {
     /// Whether the saved search of `problem` allows the verdict that `goal` holds.
     fn may_hold(
         &self,
-        goal: &Goal,
+        (goal, answer): (&Goal, &schema::Answer),
         problem: &Problem,
         saved: &schema::ProblemEntry,
         executions: &[Execution],
@@ -138,7 +141,9 @@ impl Audit {
             return Ok(());
         }
         let is_finished = saved.status == schema::Progress::Finished;
-        ensure(is_finished, || "it is said to hold, but its search is unfinished".into())?;
+        ensure(is_finished || answer.assurance.checked == Some(true), || {
+            "it is said to hold, but its search is unfinished".into()
+        })?;
         let target = Target::Goal(problem, goal);
         let refutes = |run| replay::check(&problem.protocol, target, run, self.regime).is_ok();
         ensure(!executions.iter().any(refutes), || {
@@ -195,16 +200,14 @@ impl Audit {
                 Diagnostic::unplaced("no order of its events supplies every reception")
             })?,
         };
-        replay::check(protocol, target, &execution, self.regime).map_err(|rejection| {
-            let is_outdated = self.premises.is_outdated() && !matches!(target, Target::Problem(_));
-            let hint = "; if an earlier release found it, analyze the model again";
-            Diagnostic::unplaced(rejection.reason + if is_outdated { hint } else { "" })
-        })?;
-        self.premises.of_run(
-            protocol,
-            &execution.run,
-            replay::assumed(protocol, target, &execution),
-        )?;
+        let replayed =
+            replay::check(protocol, target, &execution, self.regime).map_err(|rejection| {
+                let is_outdated =
+                    self.premises.is_outdated() && !matches!(target, Target::Problem(_));
+                let hint = "; if an earlier release found it, analyze the model again";
+                Diagnostic::unplaced(rejection.reason + if is_outdated { hint } else { "" })
+            })?;
+        self.premises.of_run(protocol, &execution.run, replayed.assumed)?;
         Ok(execution)
     }
 }

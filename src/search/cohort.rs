@@ -3,7 +3,7 @@
 use super::augmentation::augmentations;
 use super::cost::cost;
 use super::{Operation, Phase, Searcher, Successor, Test, TestKind};
-use crate::algebra::{Op, Sort, Term, Unifier};
+use crate::algebra::{Class, Op, Sort, Term, Unifier};
 use crate::model::{Assumed, RoleId, Rule, Sabotage, StrandId};
 use crate::skeleton::{Preskeleton, Rivals, Scene, Skeleton, Strand};
 
@@ -205,8 +205,8 @@ impl Solutions<'_> {
         let is_unspoken = part.sort() == Sort::Rndx
             && !self.may_hear_exponents()
             && self.skeleton.origins.iter().any(|(fresh, _)| fresh.term == part);
-        let is_safe =
-            part.op() == Some(Op::Private) || self.skeleton.assumes(Assumed::NonOrig.of(part));
+        let is_safe = matches!(part.class(), Class::Function { is_public: false, .. })
+            || self.skeleton.assumes(Assumed::NonOrig.of(part));
         if !is_unspoken && !is_safe {
             self.add(self.listening_for(term), Operation::AddedListener(term));
         }

@@ -4,13 +4,13 @@
 
 use smallvec::SmallVec;
 
-use crate::algebra::{Op, Term, Unifier};
+use crate::algebra::{Class, Term, Unifier};
 
 /// The encryptions and channel messages on the way down to some place in a message.
 pub type Wrappers = SmallVec<[Term; 4]>;
 
 pub fn is_wrapper(term: Term) -> bool {
-    matches!(term.op(), Some(Op::Enc(..) | Op::Channel))
+    matches!(term.class(), Class::Function { opening: Some(_), .. } | Class::Frame)
 }
 
 #[derive(Clone, Copy)]

@@ -8,7 +8,7 @@ use super::tactic::Tactic;
 use super::weighing::Weighings;
 use super::{Fate, Limit, Phase, Predicate, Searcher, Successor, Successors, Test, Vertex};
 use crate::logic::RuleLimit;
-use crate::model::{Node, Reading};
+use crate::model::Node;
 use crate::skeleton::{Scene, Skeleton};
 
 /// For each strand of the bound, a claim's skeleton may have this many listeners, leaks and reveals.
@@ -102,7 +102,7 @@ impl Searcher<'_> {
     /// The strands that use up the bound. In a claim those are the runs. The strands that the
     /// search adds have a far larger allowance of their own, so that skeletons stay of bounded size.
     fn counted_strands(&self, skeleton: &Skeleton) -> usize {
-        let is_claim = matches!(self.context.reading, Reading::Claim(_));
+        let is_claim = self.context.reading.claiming.is_some();
         let runs = if is_claim { self.runs(skeleton) } else { skeleton.strands.len() };
         runs.max((skeleton.strands.len() - runs) / ADDED_PER_RUN)
     }

@@ -6,7 +6,7 @@ use super::placement::Placement;
 use super::transforming::Transforming;
 use super::transmissions::Place;
 use crate::algebra::{Term, Unifier};
-use crate::model::{Assumed, Reading, Sabotage};
+use crate::model::{Assumed, Sabotage};
 
 impl Transforming<'_> {
     /// Lets an equation say that the strand received the `atom`.
@@ -58,7 +58,7 @@ impl Transforming<'_> {
     pub fn send_like_targets(&mut self, unifier: &mut Unifier, place: &Place) {
         let Placement { context, test, sender, .. } = self.placement;
         let (critical, settings) = (test.critical, context.settings);
-        let is_met = context.reading == Reading::Shapes
+        let is_met = !context.reading.excludes_luck
             || settings.deoriginate
             || settings.has(Sabotage::LuckCounts);
         let Some(chosen_at) = place.chosen_at else { return };

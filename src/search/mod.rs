@@ -1,5 +1,8 @@
 //! The search for shapes (Guttman, section 6): solve an authentication test in every possible way,
 //! until only realized skeletons remain.
+//!
+//! It is complete for free terms and for Diffie-Hellman, with state, channels and rules: if it
+//! finishes, every execution extends a shape. It need not finish.
 
 mod agenda;
 mod augmentation;
@@ -37,12 +40,17 @@ pub use derivation::{Derivation, Fate, Generalization, Label, Limit, Operation, 
 pub use phases::{Phase, Phases};
 pub use searcher::{Aim, Predicate};
 use searcher::{Searcher, Successor, Successors};
+pub use turns::Pause;
 
 use crate::logic::Rules;
 use crate::skeleton::Context;
 
 /// Searches for the shapes of the problem in `context`.
 pub fn search(context: &Context, aim: Aim) -> Derivation {
+    search_until(context, aim, None)
+}
+
+pub fn search_until(context: &Context, aim: Aim, pause: Option<Pause>) -> Derivation {
     let searcher = Searcher {
         context,
         aim,
@@ -51,7 +59,7 @@ pub fn search(context: &Context, aim: Aim) -> Derivation {
         transmissions: transmissions::Transmissions::new(context.protocol),
         phases: Phases::new(context.settings.stats),
     };
-    let mut derivation = turns::run(&searcher);
+    let mut derivation = turns::run(&searcher, pause);
     derivation.shortfall = derivation.shortfall.or(context.choices.gap().map(Limit::from));
     derivation.phases = searcher.phases;
     derivation

@@ -7,7 +7,7 @@
 //!
 //! This ends the searches in which one role undoes the work of another.
 
-use crate::algebra::{Op, Sort, Term};
+use crate::algebra::{Class, Op, Sort, Term};
 use crate::model::{Assumed, Assumption, Atom, Node, RoleKind};
 use crate::skeleton::{Context, Skeleton};
 
@@ -83,8 +83,8 @@ fn is_regular(context: &Context, skeleton: &Skeleton, node: Node) -> bool {
 }
 
 fn all_components(message: Term, holds: &impl Fn(Term) -> bool) -> bool {
-    match message.op() {
-        Some(Op::Pair | Op::Tuple(_)) => message.args().iter().all(|&it| all_components(it, holds)),
+    match message.class() {
+        Class::Tuple => message.args().iter().all(|&it| all_components(it, holds)),
         _ => holds(message),
     }
 }

@@ -4,14 +4,20 @@
 
 use super::frontier::Frontier;
 use super::tactic::{Jump, Tactic};
-use super::{Derivation, Searcher};
+use super::{Derivation, Limit, Searcher};
+
+/// Is asked after each round of turns whether the question has been answered without the search.
+pub type Pause<'a> = &'a dyn Fn() -> bool;
 
 /// The work that a search may have done after its first turn. Each later turn doubles that.
 const FIRST_TURN: usize = 512;
+/// The same, where the caller may get its answer elsewhere. A search that does not end so soon
+/// seldom ends at all.
+const BRIEF_TURN: usize = 256;
 /// The head start of the stated order, where the order decides which shapes are listed.
 const HEAD_START: usize = 32;
 
-pub(super) fn run(searcher: &Searcher) -> Derivation {
+pub(super) fn run(searcher: &Searcher, pause: Option<Pause>) -> Derivation {
     let stated = Tactic::stated(searcher.context.settings);
     let tactics = match searcher.context.settings.depth {
         // What lies within a depth depends on the order, so that is the user's to choose.
@@ -26,7 +32,7 @@ pub(super) fn run(searcher: &Searcher) -> Derivation {
         }
     }
     let mut runners: Vec<Option<Frontier>> = tactics.iter().map(|_| None).collect();
-    let mut room = FIRST_TURN;
+    let mut room = if pause.is_some() { BRIEF_TURN } else { FIRST_TURN };
     loop {
         for (position, &tactic) in tactics.iter().enumerate() {
             // Until a test goes ahead of its turn, the first search is the second too.
@@ -43,6 +49,12 @@ pub(super) fn run(searcher: &Searcher) -> Derivation {
             }
         }
         if searcher.context.halted() || runners.iter().flatten().all(is_out) {
+            break;
+        }
+        if pause.is_some_and(|is_answered| is_answered()) {
+            for runner in runners.iter_mut().flatten().filter(|runner| !runner.has_ended) {
+                runner.cut_off(Limit::Steps(room));
+            }
             break;
         }
         room = room.saturating_mul(2);

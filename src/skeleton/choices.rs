@@ -5,7 +5,7 @@
 
 use super::{Context, Preskeleton};
 use crate::algebra::Term;
-use crate::model::{Assumed, Assumption, Choice, Node, Reading, Sabotage, StrandId, Tie};
+use crate::model::{Assumed, Assumption, Choice, Node, Sabotage, StrandId, Tie};
 
 /// A choice that must be tied in one of these ways, unless its value may start at `origin`.
 pub(super) struct OpenChoice<'a> {
@@ -111,9 +111,8 @@ impl Preskeleton {
     fn forbidden_choice<'a>(&self, context: &'a Context) -> Option<OpenChoice<'a>> {
         let (settings, reading) = (context.settings, context.reading);
         let bars_luck = !settings.deoriginate && !settings.has(Sabotage::LuckCounts);
-        let is_claim = matches!(reading, Reading::Claim(_));
-        let is_open =
-            |&id: &StrandId| reading != Reading::Shapes && !self.chooses_plainly(context, id);
+        let is_claim = reading.claiming.is_some();
+        let is_open = |&id: &StrandId| reading.excludes_luck && !self.chooses_plainly(context, id);
         let ids = self.strand_ids().filter(is_open);
         ids.flat_map(|id| self.choices_on(context, id)).find_map(|made| {
             let is_lucky = bars_luck && self.is_lucky(context, made);

@@ -38,7 +38,7 @@ impl<'a> Context<'a> {
     /// The context of a search for shapes.
     #[cfg(test)]
     pub fn new(problem: &'a Problem, settings: &'a Settings, watch: Watch) -> Self {
-        Context::reading(Reading::Shapes, problem, settings, watch)
+        Context::reading(Reading::SHAPES, problem, settings, watch)
     }
 
     pub fn reading(
@@ -80,12 +80,12 @@ impl<'a> Context<'a> {
         let mut supply = VarSupply::default();
         let renamed: Vec<Term> = role.params.iter().map(|&p| supply.copy_of(p).term()).collect();
         let trace: Vec<_> = role.trace.iter().map(|e| e.map(|m| m.instantiate(&renamed))).collect();
-        let legible = if self.reading == Reading::Goal { role.legible_length() } else { 0 };
+        // Past that, a strand of another role would not determine its bindings as one of this.
+        let Reading { compares_bindings, goes_by_name, .. } = self.reading;
+        let legible = (compares_bindings && !goes_by_name).then(|| role.legible_length());
         let overlap = |other: &Role| {
             let is_apart = match role.kind == other.kind {
-                true => {
-                    self.reading.goes_by_name() && !self.settings.has(Sabotage::StatementsSpread)
-                }
+                true => goes_by_name && !self.settings.has(Sabotage::StatementsSpread),
                 false => !self.settings.has(Sabotage::ListenerIsRun),
             };
             let pairs = trace.iter().zip(&other.trace);
@@ -94,10 +94,10 @@ impl<'a> Context<'a> {
             if std::ptr::eq(role, other) {
                 return trace.len();
             }
-            let most = match self.reading {
+            let most = match legible {
                 _ if is_apart => 0,
-                Reading::Goal => legible.min(other.legible_length()),
-                _ => usize::MAX,
+                Some(legible) => legible.min(other.legible_length()),
+                None => usize::MAX,
             };
             let heights = 1..=equations.clone().count().min(most);
             let may_unify = |&height: &usize| {
@@ -116,7 +116,7 @@ impl<'a> Context<'a> {
 
     /// A run of `role` as one of `other`, where the reading goes by name and they are kin.
     pub fn kinship(&self, role: RoleId, other: RoleId) -> Option<&Likeness> {
-        if !self.reading.goes_by_name() || self.settings.has(Sabotage::NoKin) {
+        if !self.reading.goes_by_name || self.settings.has(Sabotage::NoKin) {
             return None;
         }
         let kin = self.table(role).kin.get_or_init(|| self.protocol.roles_of(role).split_off(1));
@@ -140,7 +140,7 @@ impl<'a> Context<'a> {
     /// Whether two instances of `role` have equal traces only if they have equal bindings. The
     /// bindings are then the cheaper thing to compare. For a verdict, they define a strand.
     pub fn is_rigid(&self, role: RoleId, height: usize) -> bool {
-        self.reading != Reading::Shapes || self.table(role).rigid[height]
+        self.reading.compares_bindings || self.table(role).rigid[height]
     }
 
     pub fn transition_height(&self, role: RoleId, position: usize) -> Option<usize> {

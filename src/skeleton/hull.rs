@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 
 use super::choices::OpenChoice;
 use super::{Context, Order, Preskeleton, Skeleton};
-use crate::algebra::{Op, Sort, Term, Unifier};
+use crate::algebra::{Sort, Term, Unifier};
 use crate::model::{Assumed, Assumption, Gap, Node, StrandId};
 
 /// What to do about two strands that originate the same fresh value.
@@ -280,7 +280,7 @@ impl Preskeleton {
         let mut wrappings = vec![fresh.term];
         for (_, event) in self.events().filter(|(_, event)| event.is_send()) {
             event.message.payload().each_carried(&mut |part| {
-                if matches!(part.op(), Some(Op::Enc(..)))
+                if part.decryption_key().is_some()
                     && part.carries(fresh.term)
                     && !wrappings.contains(&part)
                 {

@@ -31,7 +31,8 @@ pub use realized::Scene;
 pub use strand::Strand;
 pub use watch::{Halt, Monitor, Watch};
 
-use crate::model::{Edge, Node, Run};
+use crate::algebra::VarSupply;
+use crate::model::{Edge, Instance, Node, Run};
 
 #[derive(Clone)]
 pub struct Skeleton {
@@ -59,6 +60,23 @@ impl Deref for Skeleton {
 impl Skeleton {
     fn new(parts: Preskeleton, order: Order) -> Self {
         Skeleton { parts, order, colours: OnceLock::new() }
+    }
+
+    /// `run` as it stands, with what its strands inherit. Nothing is checked.
+    pub fn of_run(context: &Context, run: &Run) -> Self {
+        let used = run.names().vars().iter().map(|var| var.number() + 1).max().unwrap_or(0);
+        let mut parts = Preskeleton {
+            edges: run.precedes.clone(),
+            assumptions: run.assumptions.clone(),
+            point_of_view: run.point_of_view.iter().copied().collect(),
+            values: run.values.clone(),
+            supply: VarSupply::after(used),
+            ..Preskeleton::default()
+        };
+        for Instance { role, height, bindings } in &run.strands {
+            parts.add_strand(context, Strand::new(context, *role, *height, bindings));
+        }
+        parts.into_stated()
     }
 
     pub fn order(&self) -> &Order {

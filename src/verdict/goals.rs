@@ -5,18 +5,20 @@
 
 use std::cell::OnceCell;
 
+use super::answer::{Answer, Assurance, Judgement, Search, Verdict};
+use super::attack::Replay;
+use super::engines::{self, Proofs, Query};
 use super::inquiry::Inquiry;
-use super::judgement::{Assurance, Judgement, Search, Verdict, replayed};
 use super::look_alikes;
 use super::mirrors::{Mirror, mirrors};
 use super::vacuity::{Occurrence, is_one_run};
 use crate::algebra::{Names, Sort};
 use crate::kernel::Subject;
 use crate::logic::{Counterexample, Plan, World};
-use crate::model::{Goal, Problem, Reading, Regime, Sabotage};
+use crate::model::{Goal, Problem, Reading, Regime, Run, Sabotage};
 use crate::notation::Notation;
 use crate::replay::Target;
-use crate::search::{Aim, Label, Limit, search};
+use crate::search::{Aim, Label, Limit, Pause, search};
 use crate::skeleton::{Context, Skeleton};
 
 pub struct ProblemResult {
@@ -31,21 +33,16 @@ pub struct ProblemResult {
 }
 
 pub struct GoalResult {
-    pub judgement: Judgement,
+    pub answer: Answer,
     /// The shapes of the problem that do not satisfy the goal, unless time ran out first.
     pub counterexamples: Result<Vec<(Label, Counterexample)>, Limit>,
-    /// The search that the judgement rests on, where that is not the problem's.
-    pub own_search: Option<Search>,
 }
 
-/// Solves a problem, and has its answers proved.
-pub(super) fn answer(inquiry: &Inquiry, problem: &Problem) -> ProblemResult {
-    let mut result = solve(inquiry, problem);
-    for (goal, found) in problem.goals.iter().zip(&mut result.goals) {
-        inquiry.confirm(Subject::Goal(problem, goal), &mut found.judgement);
-    }
-    let cover = |()| inquiry.cover(&result.search).map_err(|fault| fault.to_string());
-    match replay_shapes(inquiry, &result.search).and_then(cover) {
+/// Finds the shapes of a problem, has them checked, and answers its goals.
+pub(super) fn solve(inquiry: &Inquiry, problem: &Problem) -> ProblemResult {
+    let mut result = examine(inquiry, problem, None);
+    let search = &result.search;
+    match replay_shapes(inquiry, search).and_then(|()| engines::cover(inquiry, search)) {
         Ok(coverage) => result.coverage = coverage,
         Err(fault) => result.internal_error = Some(format!("internal error: {fault}")),
     }
@@ -53,24 +50,24 @@ pub(super) fn answer(inquiry: &Inquiry, problem: &Problem) -> ProblemResult {
 }
 
 /// Has the checker confirm that each shape is an execution of the problem.
-fn replay_shapes(
-    inquiry: &Inquiry,
-    Search { problem, derivation, .. }: &Search,
-) -> Result<(), String> {
+fn replay_shapes(inquiry: &Inquiry, search: &Search) -> Result<(), String> {
+    let Search { problem, derivation, .. } = search;
     let (regime, watch) = (inquiry.settings.regime(), inquiry.watch.with_grace());
-    let realized = derivation.shapes().filter(|(_, vertex)| vertex.unrealized.is_empty());
-    // A search that ran out of time says so already.
-    realized.take_while(|_| watch.halt().is_none() || derivation.finished()).try_for_each(
-        |(label, vertex)| {
-            replayed(&problem.protocol, Target::Problem(problem), &vertex.skeleton.to_run(), regime)
-                .map(drop)
-                .map_err(|why| format!("the shape with label {label} does not replay: {why}"))
-        },
-    )
+    let replay = Replay { protocol: &problem.protocol, target: Target::Problem(problem), regime };
+    for (label, vertex) in derivation.shapes().filter(|(_, vertex)| vertex.unrealized.is_empty()) {
+        // A search that ran out of time says so already.
+        if watch.halt().is_some() && !derivation.finished() {
+            break;
+        }
+        let refusal = |why| format!("the shape with label {label} does not replay: {why}");
+        replay.of(&vertex.skeleton.to_run()).map_err(refusal)?;
+    }
+    Ok(())
 }
 
-fn solve(inquiry: &Inquiry, problem: &Problem) -> ProblemResult {
-    let context = inquiry.context(Reading::Shapes, problem);
+/// If `problem` is the own problem of a goal, `listed` is that goal as the model lists it.
+fn examine(inquiry: &Inquiry, problem: &Problem, listed: Option<Subject>) -> ProblemResult {
+    let context = inquiry.context(Reading::SHAPES, problem);
     let plans: Vec<Plan> = problem.goals.iter().map(|goal| Plan::new(&goal.sentence)).collect();
     // A goal whose antecedent does not hold yet could still come to fail.
     let is_settled = |skeleton: &Skeleton| {
@@ -87,109 +84,141 @@ fn solve(inquiry: &Inquiry, problem: &Problem) -> ProblemResult {
     let derivation = search(&context, aim);
     let mut search = Search { problem: problem.clone(), derivation, obstacle: None };
     let mirrors = mirrors(&context, &search.derivation);
-    let hearing = Hearing {
-        inquiry,
-        search: &search,
-        // What was found in time is still judged, unless that takes long too.
-        context: Context::reading(
-            Reading::Goal,
-            problem,
-            inquiry.settings,
-            inquiry.watch.with_grace(),
-        ),
-        runs: OnceCell::new(),
+    // What was found in time is still judged, unless that takes long too.
+    let watch = inquiry.watch.with_grace();
+    let context = &Context::reading(Reading::GOAL, problem, inquiry.settings, watch);
+    let runs = &OnceCell::new();
+    let judge = |(goal, plan): (&Goal, &Plan)| {
+        let subject = listed.unwrap_or(Subject::Goal(problem, goal));
+        let counterexamples = counterexamples(context, &search, plan);
+        let answer = match &goal.own_problem {
+            Some(own) => {
+                let ProblemResult { mut goals, search, .. } = examine(inquiry, own, Some(subject));
+                let answer = goals.remove(0).answer;
+                Answer { search: answer.search.or(Some(search)), ..answer }
+            }
+            None => {
+                let (shapes, failing) = (&search, &counterexamples);
+                GoalQuery { inquiry, context, shapes, runs, goal, plan, failing }.answer(subject)
+            }
+        };
+        GoalResult { answer, counterexamples }
     };
-    let goals =
-        problem.goals.iter().zip(&plans).map(|(goal, plan)| hearing.judge(goal, plan)).collect();
+    let goals = problem.goals.iter().zip(&plans).map(judge).collect();
     if problem.has_listener()
         && search.derivation.is_dead()
         && !inquiry.settings.as_cpsa
-        && let Occurrence::Impossible(cause) = hearing.runs()
+        && let Occurrence::Impossible(cause) = runs.get_or_init(|| inquiry.runs_of(problem))
     {
-        search.obstacle = Some(cause);
+        search.obstacle = Some(cause.clone());
     }
     ProblemResult { search, goals, mirrors, coverage: None, internal_error: None }
 }
 
-/// The goals of one problem, whose shapes have been sought.
-struct Hearing<'a> {
+/// One goal of a problem whose shapes have been sought.
+struct GoalQuery<'a> {
     inquiry: &'a Inquiry<'a>,
-    search: &'a Search,
-    context: Context<'a>,
-    runs: OnceCell<Occurrence>,
+    context: &'a Context<'a>,
+    shapes: &'a Search,
+    /// Whether the problem's runs can occur.
+    runs: &'a OnceCell<Occurrence>,
+    goal: &'a Goal,
+    plan: &'a Plan,
+    failing: &'a Result<Vec<(Label, Counterexample)>, Limit>,
 }
 
-impl Hearing<'_> {
-    fn judge(&self, goal: &Goal, plan: &Plan) -> GoalResult {
-        let counterexamples = counterexamples(&self.context, self.search, plan);
-        let (judgement, own_search) = match (&goal.own_problem, &counterexamples) {
-            (Some(own), _) => {
-                let mut result = solve(self.inquiry, own);
-                let GoalResult { judgement, own_search, .. } = result.goals.remove(0);
-                (judgement, Some(own_search.unwrap_or(result.search)))
-            }
-            (None, Err(limit)) => (Judgement::unknown(limit), None),
-            (None, Ok(failing)) if self.inquiry.settings.as_cpsa => {
-                (self.as_cpsa(goal, plan, failing), None)
-            }
-            (None, Ok(failing)) => self.decide(goal, plan, failing),
+impl Query for GoalQuery<'_> {
+    /// It does not pause, since the shapes are reported whatever the verdict.
+    fn search(&mut self, _: Option<Pause>) -> Answer {
+        let (settings, derivation) = (self.inquiry.settings, &self.shapes.derivation);
+        let failing = match self.failing {
+            Ok(failing) if settings.as_cpsa => return self.judge(self.shapes, failing.iter()),
+            Ok(failing) => failing.iter(),
+            Err(limit) => return Answer::open(limit),
         };
-        GoalResult { judgement, counterexamples, own_search }
-    }
-
-    fn as_cpsa(&self, goal: &Goal, plan: &Plan, failing: &[(Label, Counterexample)]) -> Judgement {
-        let regime = Regime { deoriginate: true, ..self.inquiry.settings.regime() };
-        let mut judgement = judge(self.search, goal, regime, failing.iter());
-        if judgement.verdict == Verdict::Holds
-            && let Occurrence::Impossible(cause) = self.occurrence(goal, plan)
-        {
-            judgement.warning = Some(format!("vacuous: {cause}"));
-        }
-        judgement
-    }
-
-    fn decide(
-        &self,
-        goal: &Goal,
-        plan: &Plan,
-        failing: &[(Label, Counterexample)],
-    ) -> (Judgement, Option<Search>) {
-        let (settings, derivation) = (self.inquiry.settings, &self.search.derivation);
         let counts =
-            |it: &&(Label, _)| derivation.vertex(it.0).skeleton.is_admissible(&self.context);
-        let mut judgement =
-            judge(self.search, goal, settings.regime(), failing.iter().filter(counts));
-        let mut own_search = None;
-        if judgement.verdict == Verdict::Holds {
-            let (exact, failing) = self.refute(Reading::Goal, plan);
-            judgement = judge(&exact, goal, settings.regime(), failing.iter());
-            own_search = (judgement.verdict != Verdict::Holds).then_some(exact);
+            |it: &&(Label, _)| derivation.vertex(it.0).skeleton.is_admissible(self.context);
+        let answer = self.judge(self.shapes, failing.filter(counts));
+        if answer.verdict() != Verdict::Holds {
+            return answer;
         }
-        if judgement.verdict == Verdict::Holds && !settings.has(Sabotage::VacuousHolds) {
-            judgement = match self.occurrence(goal, plan) {
-                Occurrence::Possible => judgement,
-                Occurrence::Impossible(cause) => Judgement::vacuous(cause),
-                Occurrence::Unknown(limit) => {
-                    Judgement::unknown(format!("{limit} before its runs were seen to occur"))
-                }
+        let (exact, failing) = self.refute(Reading::GOAL);
+        let answer = self.judge(&exact, failing.iter());
+        if answer.verdict() != Verdict::Holds {
+            return answer.resting_on(exact);
+        }
+        match self.occurrence() {
+            _ if settings.has(Sabotage::VacuousHolds) => answer,
+            Occurrence::Possible => answer,
+            Occurrence::Impossible(cause) => Judgement::Vacuous(cause, None).into(),
+            Occurrence::Unknown(limit) => {
+                Answer::open(format!("{limit} before its runs were seen to occur"))
+            }
+        }
+    }
+
+    /// The goals of a `defskeleton` are asked of its shapes, which an open search has not all found.
+    fn can_occur(&self) -> bool {
+        self.shapes.problem.is_of_goal() && matches!(self.occurrence(), Occurrence::Possible)
+    }
+
+    fn tell(&self, attack: Run) -> Option<Answer> {
+        let (problem, replay) = (&self.shapes.problem, self.replay());
+        let shape = replay.cut_down(self.context, &attack);
+        let failure = match World::new(self.context, &shape).counterexample(self.plan) {
+            Ok(Some(found)) => failure(problem, self.goal, &shape, &found),
+            _ => "its conclusion is false".into(),
+        };
+        Some(replay.attack(problem, shape, None, failure))
+    }
+}
+
+impl GoalQuery<'_> {
+    fn answer(mut self, subject: Subject) -> Answer {
+        let answer = engines::answer(self.inquiry, subject, &mut self, Proofs::Now);
+        Answer { warning: self.warning(&answer), ..answer }
+    }
+
+    fn warning(&self, answer: &Answer) -> Option<String> {
+        let holds = answer.verdict() == Verdict::Holds;
+        if self.inquiry.settings.as_cpsa {
+            let Occurrence::Impossible(cause) = holds.then(|| self.occurrence())? else {
+                return None;
             };
+            return Some(format!("vacuous: {cause}"));
         }
-        let by_name = || self.refute(Reading::GoalByName, plan);
-        judgement.warning = look_alikes::warning(&self.context, goal, &judgement, by_name);
-        if judgement.verdict == Verdict::Holds
-            && derivation.is_dead()
-            && is_one_run(&self.search.problem)
-        {
-            judgement
-                .warning
-                .get_or_insert_with(|| "true only because its run can never occur".into());
-        }
-        (judgement, own_search)
+        let by_name = || self.refute(Reading { goes_by_name: true, ..Reading::GOAL });
+        let is_dead = self.shapes.derivation.is_dead() || self.goal.sentence.conclusions.is_empty();
+        look_alikes::warning(self.context, self.goal, answer, by_name).or_else(|| {
+            (holds && is_dead && is_one_run(&self.shapes.problem))
+                .then(|| "true only because its run can never occur".into())
+        })
+    }
+
+    fn replay(&self) -> Replay<'_> {
+        let (problem, settings) = (&self.shapes.problem, self.inquiry.settings);
+        let deoriginate = settings.deoriginate || settings.as_cpsa;
+        let regime = Regime { deoriginate, ..settings.regime() };
+        Replay { protocol: &problem.protocol, target: Target::Goal(problem, self.goal), regime }
+    }
+
+    fn judge<'a>(
+        &self,
+        search: &Search,
+        mut failing: impl Iterator<Item = &'a (Label, Counterexample)> + Clone,
+    ) -> Answer {
+        self.replay().judge(search, failing.clone().map(|(label, _)| *label), |label| {
+            let shape = &search.derivation.vertex(label).skeleton;
+            let found = failing.find(|(other, _)| *other == label);
+            found.map_or(String::new(), |(_, found)| {
+                failure(&search.problem, self.goal, shape, found)
+            })
+        })
     }
 
     /// Searches for a shape in which the goal fails.
-    fn refute(&self, reading: Reading, plan: &Plan) -> (Search, Vec<(Label, Counterexample)>) {
-        let problem = &self.search.problem;
+    fn refute(&self, reading: Reading) -> (Search, Vec<(Label, Counterexample)>) {
+        let (problem, plan) = (&self.shapes.problem, self.plan);
         let judging =
             Context::reading(reading, problem, self.inquiry.settings, self.context.watch.clone());
         let fails = |skeleton: &Skeleton| !World::new(&judging, skeleton).satisfies(plan);
@@ -205,25 +234,24 @@ impl Hearing<'_> {
         (search, failing)
     }
 
-    fn runs(&self) -> Occurrence {
-        self.runs.get_or_init(|| self.inquiry.runs_of(&self.search.problem)).clone()
-    }
-
     /// Whether a goal that is true speaks of anything.
-    fn occurrence(&self, goal: &Goal, plan: &Plan) -> Occurrence {
-        let Search { problem, derivation, .. } = self.search;
+    fn occurrence(&self) -> Occurrence {
+        let Search { problem, derivation, .. } = self.shapes;
         let shapes = derivation.shapes().map(|(_, vertex)| &vertex.skeleton);
-        let shapes: Vec<_> = shapes.filter(|shape| shape.is_admissible(&self.context)).collect();
-        if shapes.iter().any(|shape| World::new(&self.context, shape).satisfies_antecedent(plan)) {
+        let shapes: Vec<_> = shapes.filter(|shape| shape.is_admissible(self.context)).collect();
+        if shapes
+            .iter()
+            .any(|shape| World::new(self.context, shape).satisfies_antecedent(self.plan))
+        {
             Occurrence::Possible
         } else if let Some(halt) = self.context.watch.halt() {
             Occurrence::Unknown(halt.into())
         } else if !shapes.is_empty() {
             Occurrence::Impossible("no shape satisfies its antecedent".into())
-        } else if goal.sentence.conclusions.is_empty() && !problem.has_listener() {
+        } else if self.goal.sentence.conclusions.is_empty() && !problem.has_listener() {
             self.inquiry.each_run_of(problem)
         } else {
-            self.runs()
+            self.runs.get_or_init(|| self.inquiry.runs_of(problem)).clone()
         }
     }
 }
@@ -242,22 +270,12 @@ fn counterexamples(
     Ok(found)
 }
 
-fn judge<'a>(
-    search: &Search,
-    goal: &Goal,
-    regime: Regime,
-    failing: impl Iterator<Item = &'a (Label, Counterexample)>,
-) -> Judgement {
-    let failures = failing.map(|(label, found)| (*label, failure(search, goal, *label, found)));
-    Judgement::of(search, Target::Goal(&search.problem, goal), regime, failures.collect())
-}
-
 /// Says which part of the conclusion fails in a shape, and for which values.
-fn failure(search: &Search, goal: &Goal, label: Label, found: &Counterexample) -> String {
+fn failure(problem: &Problem, goal: &Goal, shape: &Skeleton, found: &Counterexample) -> String {
     let of_goal = Names::new(goal.sentence.vars());
-    let of_shape = Notation::new(search.derivation.vertex(label).skeleton.names());
+    let of_shape = Notation::new(shape.names());
     let atoms: Vec<String> =
-        found.failures.iter().map(|atom| atom.show(&search.problem.protocol, &of_goal)).collect();
+        found.failures.iter().map(|atom| atom.show(&problem.protocol, &of_goal)).collect();
     let values = found.values.iter().filter(|(var, _)| {
         found.failures.iter().any(|atom| atom.terms().iter().any(|term| term.mentions(*var)))
     });

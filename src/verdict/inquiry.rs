@@ -1,8 +1,8 @@
 //! What the searches for one problem or claim share: the settings, and one allowance of time.
 
-use super::judgement::Search;
+use super::answer::Search;
 use crate::model::{Problem, Reading, Settings};
-use crate::search::{Aim, search};
+use crate::search::{Aim, Pause, search_until};
 use crate::skeleton::{Context, Monitor, Watch};
 
 pub struct Inquiry<'a> {
@@ -20,7 +20,17 @@ impl<'a> Inquiry<'a> {
     }
 
     pub fn search(&self, reading: Reading, problem: Problem, aim: Aim) -> Search {
-        let derivation = search(&self.context(reading, &problem), aim);
+        self.search_until(reading, problem, aim, None)
+    }
+
+    pub fn search_until(
+        &self,
+        reading: Reading,
+        problem: Problem,
+        aim: Aim,
+        pause: Option<Pause>,
+    ) -> Search {
+        let derivation = search_until(&self.context(reading, &problem), aim, pause);
         Search { problem, derivation, obstacle: None }
     }
 }

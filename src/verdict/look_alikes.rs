@@ -1,6 +1,6 @@
 //! Goals whose verdict turns on CPSA's reading, in which a strand is a run of every role it fits.
 
-use super::judgement::{Judgement, Search, Verdict};
+use super::answer::{Answer, Search, Verdict};
 use crate::logic::Counterexample;
 use crate::model::{Goal, Protocol, RoleId, Run, Sentence};
 use crate::search::Label;
@@ -14,10 +14,10 @@ type Confusion = (RoleId, RoleId);
 pub fn warning(
     context: &Context,
     goal: &Goal,
-    judgement: &Judgement,
+    answer: &Answer,
     by_name: impl FnOnce() -> (Search, Vec<(Label, Counterexample)>),
 ) -> Option<String> {
-    let (truth, (own, other)) = match &judgement.attack {
+    let (truth, (own, other)) = match answer.attack() {
         Some(attack) => {
             let confusion = in_attack(context, &attack.execution.run)?;
             let (search, failing) = by_name();
@@ -25,7 +25,7 @@ pub fn warning(
         }
         None => {
             let possible = confusions(context, goal);
-            if possible.is_empty() || judgement.verdict == Verdict::Unknown {
+            if possible.is_empty() || answer.verdict() == Verdict::Unknown {
                 return None;
             }
             let (search, failing) = by_name();

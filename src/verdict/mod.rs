@@ -1,18 +1,19 @@
 //! Goals and claims to verdicts; a shape to a step-by-step execution.
 
+mod answer;
+mod attack;
 mod claims;
-mod dissent;
+mod engines;
 pub mod execution;
 mod goals;
 mod inquiry;
-mod judgement;
 mod look_alikes;
 mod mirrors;
 mod mismatch;
 mod notes;
 mod obstacle;
+mod open_case;
 mod premises;
-mod proofs;
 pub mod strength;
 mod vacuity;
 
@@ -20,9 +21,9 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
+pub use answer::{Answer, Assurance, Attack, Search, Verdict};
 pub use claims::ClaimResult;
 pub use goals::ProblemResult;
-pub use judgement::{Assurance, Judgement, Search, Verdict};
 pub use premises::{claimant_assumptions, is_explicit, other_premises};
 
 use self::inquiry::Inquiry;
@@ -56,8 +57,10 @@ pub enum Status {
 /// Searches every problem and judges every goal and claim, on the current thread pool.
 pub fn analyze(model: Arc<Model>, settings: Settings, monitor: &Monitor) -> Analysis {
     let monitor = &monitor.for_one_model();
-    let solve = |problem| goals::answer(&Inquiry::start(&settings, monitor), problem);
-    let judge = |rungs: Vec<_>| claims::descend(&rungs, &settings, monitor);
+    let solve = |problem| goals::solve(&Inquiry::start(&settings, monitor), problem);
+    let judge = |rungs: Vec<_>| {
+        claims::descend(&rungs, |rung| claims::report(&Inquiry::start(&settings, monitor), rung))
+    };
     let subjects = claims::subjects(&model);
     // A thread that waits takes up other work, which would run down the clock of its own problem.
     let (problems, claims) = match settings.timeout {
@@ -74,25 +77,21 @@ pub fn analyze(model: Arc<Model>, settings: Settings, monitor: &Monitor) -> Anal
 }
 
 impl Analysis {
-    pub(crate) fn judgements(&self) -> impl Iterator<Item = &Judgement> {
-        let goals =
-            self.problems.iter().flat_map(|problem| &problem.goals).map(|goal| &goal.judgement);
-        goals.chain(self.claims.iter().map(|claim| &claim.judgement))
+    pub(crate) fn answers(&self) -> impl Iterator<Item = &Answer> {
+        let goals = self.problems.iter().flat_map(|problem| &problem.goals);
+        goals.map(|goal| &goal.answer).chain(self.claims.iter().map(|claim| &claim.answer))
     }
 
     pub(crate) fn has_internal_error(&self) -> bool {
-        self.judgements().any(|judgement| judgement.internal_error)
+        self.answers().any(Answer::is_internal_error)
             || self.problems.iter().any(|problem| problem.internal_error.is_some())
     }
 
     /// The search of each problem, and each other search that a verdict rests on.
     pub(crate) fn derivations(&self) -> impl Iterator<Item = &Derivation> {
-        let of_problems = self.problems.iter().flat_map(|problem| {
-            let own = problem.goals.iter().filter_map(|goal| goal.own_search.as_ref());
-            std::iter::once(&problem.search).chain(own)
-        });
-        let of_claims = self.claims.iter().map(|claim| &claim.search);
-        of_problems.chain(of_claims).map(|search| &search.derivation)
+        let of_problems = self.problems.iter().map(|problem| &problem.search);
+        let of_answers = self.answers().filter_map(|answer| answer.search.as_ref());
+        of_problems.chain(of_answers).map(|search| &search.derivation)
     }
 
     /// The worst news in this analysis.
@@ -101,7 +100,7 @@ impl Analysis {
             || self.problems.iter().any(|problem| {
                 !problem.search.derivation.finished() || problem.internal_error.is_some()
             });
-        let of_verdicts = self.judgements().map(|judgement| match judgement.verdict {
+        let of_verdicts = self.answers().map(|answer| match answer.verdict() {
             Verdict::Holds => Status::Clean,
             Verdict::Vacuous | Verdict::Unknown => Status::Unsettled,
             Verdict::Violated => Status::Violated,

@@ -28,7 +28,7 @@ impl Inquiry<'_> {
                 self.is_dead(alone(problem, strand, problem.strands[strand].height))
             };
             match regular_strands(problem).find(is_dead) {
-                Some(strand) => obstacle(self, Reading::Goal, problem, strand),
+                Some(strand) => obstacle(self, Reading::GOAL, problem, strand),
                 None => {
                     "each of its runs can occur alone, but not with all else that it asks".into()
                 }
@@ -45,7 +45,7 @@ impl Inquiry<'_> {
         for strand in regular_strands(problem) {
             let mut run = alone(problem, strand, problem.strands[strand].height);
             run.assumptions.retain(|it| it.kind != Assumed::Fact);
-            match self.occurrence(run.clone(), || obstacle(self, Reading::Goal, &run, 0)) {
+            match self.occurrence(run.clone(), || obstacle(self, Reading::GOAL, &run, 0)) {
                 Occurrence::Possible => {}
                 other => return other,
             }
@@ -54,11 +54,11 @@ impl Inquiry<'_> {
     }
 
     fn is_dead(&self, problem: Problem) -> bool {
-        self.search(Reading::Goal, problem, Aim::any_shape()).derivation.is_dead()
+        self.search(Reading::GOAL, problem, Aim::any_shape()).derivation.is_dead()
     }
 
     fn occurrence(&self, problem: Problem, cause: impl FnOnce() -> String) -> Occurrence {
-        let derivation = self.search(Reading::Goal, problem, Aim::any_shape()).derivation;
+        let derivation = self.search(Reading::GOAL, problem, Aim::any_shape()).derivation;
         match derivation.limit() {
             _ if derivation.shapes().next().is_some() => Occurrence::Possible,
             Some(limit) => Occurrence::Unknown(limit),

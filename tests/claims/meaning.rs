@@ -1,56 +1,8 @@
-//! Models that once got a misleading answer. Each file of `tests/meaning` says what is right, and why.
-
-use std::fs;
-use std::path::Path;
+//! A verdict answers the question that the analyst meant. `tests/cases/meaning` has more models.
 
 use assert_cmd::Command;
 
-use super::{analyze, basic, diffie_hellman};
-
-/// The words after `; KEY` on each line of `model` that starts so.
-fn stated<'a>(model: &'a str, key: &str) -> Vec<&'a str> {
-    let comments = model.lines().filter_map(|line| line.strip_prefix("; "));
-    comments.filter_map(|comment| comment.strip_prefix(key)?.strip_prefix(' ')).collect()
-}
-
-fn words<'a>(model: &'a str, key: &str) -> Vec<&'a str> {
-    stated(model, key).into_iter().flat_map(str::split_whitespace).collect()
-}
-
-#[test]
-fn each_model_gets_the_answer_that_it_states() {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/meaning");
-    let paths: Vec<_> = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()).collect();
-    assert!(paths.len() >= 25);
-    for path in paths {
-        let (model, name) = (&fs::read_to_string(&path).unwrap(), path.display());
-        let flags = words(model, "flags");
-        let mut command = Command::new(env!("CARGO_BIN_EXE_shapes"));
-        let output = command.args(&flags).arg("-").write_stdin(&**model).output().unwrap();
-        let report = String::from_utf8([output.stdout, output.stderr].concat()).unwrap();
-        let report = report.split_whitespace().collect::<Vec<_>>().join(" ");
-        stated(model, "says")
-            .iter()
-            .for_each(|it| assert!(report.contains(it), "{name}: {report}"));
-        for unwanted in
-            stated(model, "never-says").into_iter().chain(["internal error", "not checked"])
-        {
-            assert!(!report.contains(unwanted), "{name}: {report}");
-        }
-        let (statuses, status) =
-            (words(model, "status"), output.status.code().unwrap().to_string());
-        assert!(statuses.is_empty() || statuses.contains(&&*status), "{name}: {report}");
-        if let verdicts @ [_, ..] = &words(model, "expect")[..] {
-            let found = analyze(model, &flags);
-            assert_eq!([found.verdicts(), found.goal_verdicts()].concat(), verdicts, "{name}");
-        }
-        if let counts @ [_, ..] = &words(model, "shapes")[..] {
-            let found = analyze(model, &flags).problems;
-            let found: Vec<_> = found.iter().map(|it| it.shapes.len().to_string()).collect();
-            assert_eq!(found, counts, "{name}");
-        }
-    }
-}
+use super::{basic, diffie_hellman};
 
 #[test]
 fn a_name_that_is_only_mentioned_is_not_alive() {

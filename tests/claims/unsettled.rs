@@ -66,13 +66,9 @@ fn a_limit_that_cuts_a_search_short_gives_unknown_and_is_named() {
                 let found = basic_with(&roles, &[option, size, "--no-proofs"]);
                 assert_eq!((found.verdicts(), found.exit), (vec!["unknown"], Some(3)), "{option}");
                 found.claims[0].answer.assert_reason_has(name);
-                // A proof needs no search, so it may settle what is true and nothing else.
-                let proved = basic_with(&roles, &[option, size, "--require-checked"]).verdicts()[0]
-                    .to_owned();
-                assert!(
-                    proved == "unknown" || (&*proved, verdict) == ("holds", "holds"),
-                    "{option}"
-                );
+                // The prover needs no search, so it may settle the claim, but only rightly.
+                let proved = basic_with(&roles, &[option, size, "--require-checked"]);
+                assert!(["unknown", verdict].contains(&proved.verdicts()[0]), "{option}");
             }
         }
     }
@@ -99,7 +95,7 @@ fn a_violation_outweighs_what_is_unsettled_in_the_exit_status() {
     assert_eq!(basic(&format!("{SAFE} {CARELESS}")).exit, Some(1));
     assert_eq!(basic(&format!("{SAFE} {STUCK}")).exit, Some(3));
     assert_eq!(basic(&format!("{STUCK} {CARELESS}")).exit, Some(1));
-    let cut_short = basic_with(&(relays("n") + CARELESS), &["--depth", "2"]);
+    let cut_short = basic_with(&(relays("n") + CARELESS), &["--depth", "2", "--no-proofs"]);
     assert_eq!((cut_short.verdicts(), cut_short.exit), (vec!["unknown", "violated"], Some(1)));
 }
 
@@ -120,7 +116,7 @@ fn a_branch_that_never_grows_does_not_starve_the_search_for_a_run() {
 #[test]
 fn an_open_claim_says_how_many_runs_have_no_attack() {
     // The attack has five runs: the sender and the four relays.
-    let cut_short = basic_with(&relays("n"), &["--bound", "5"]);
+    let cut_short = basic_with(&relays("n"), &["--bound", "5", "--no-proofs"]);
     cut_short.claims[0].answer.assert_reason_has("no attack with up to 4 runs");
     assert_eq!(basic_with(&relays("n"), &["--bound", "6"]).verdicts(), ["violated"]);
 }

@@ -61,6 +61,27 @@ fn squeezed(text: &str) -> String {
     words.collect::<Vec<_>>().join(" ")
 }
 
+/// Whether `output` has `phrase`, and not just in the middle of a word or number, or negated.
+fn says(output: &str, phrase: &str) -> bool {
+    let (output, phrase) = (squeezed(output), squeezed(phrase));
+    let is_word = |text: &str| text.starts_with(char::is_alphanumeric);
+    !phrase.is_empty()
+        && output.match_indices(&phrase).any(|(start, _)| {
+            let (before, after) = (&output[..start], &output[start + phrase.len()..]);
+            let joins_word = before.ends_with(char::is_alphanumeric) && is_word(&phrase);
+            let joins_number =
+                phrase.ends_with(char::is_numeric) && after.starts_with(char::is_numeric);
+            !joins_word && !joins_number && !before.ends_with("not ")
+        })
+}
+
+#[test]
+fn a_phrase_is_not_found_where_it_means_something_else() {
+    assert!(says("holds\n  checked", "holds checked") && says("1 proof", "1 proof"));
+    assert!(!says("not checked", "checked") && !says("unchecked", "checked"));
+    assert!(!says("11 proofs", "1 proof") && !says("limit of 200", "limit of 20"));
+}
+
 /// A directory in which commands are run.
 struct Folder(TempDir);
 
@@ -130,13 +151,13 @@ impl Outcome {
 
     #[track_caller]
     fn prints(self, text: &str) -> Self {
-        assert!(squeezed(&self.out).contains(&squeezed(text)), "no `{text}` in:\n{}", self.out);
+        assert!(says(&self.out, text), "no `{text}` in:\n{}", self.out);
         self
     }
 
     #[track_caller]
     fn complains(self, text: &str) -> Self {
-        assert!(self.err.contains(text), "no `{text}` in:\n{}", self.err);
+        assert!(says(&self.err, text), "no `{text}` in:\n{}", self.err);
         self
     }
 

@@ -221,7 +221,7 @@ fn a_released_proof_is_accepted_if_it_is_sound_and_of_the_same_question() {
     check("tests/released/model.sexp", "model").exits(0).prints(" 0 refused");
     check("tests/released/relayed-key.sexp", "relayed-key").exits(0).prints("1 proof accepted");
     for name in ["message-key-under-small-bound", "longer-role-is-a-reflection"] {
-        check(&format!("tests/meaning/{name}.sexp"), name)
+        check(&format!("tests/cases/meaning/{name}.sexp"), name)
             .exits(1)
             .prints("Analyze the model again");
     }

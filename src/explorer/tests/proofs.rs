@@ -12,10 +12,10 @@ use crate::explorer::generate::case::{Case, case};
 use crate::explorer::verdicts::{analyze, compare, load, settings};
 use crate::kernel::{self, Line, Obligation, Proof, Refusal, Step, Subject};
 use crate::model::{Model, Sabotage, Settings};
-use crate::prover::{self, Failure};
+use crate::prover::{Failure, Outcome, Prover};
 use crate::samples;
 use crate::skeleton::Monitor;
-use crate::verdict::{self, Assurance, Verdict};
+use crate::verdict::{self, Verdict};
 
 const SEEDS: Range<u64> = 0..1200;
 const EFFORT: usize = 1_500;
@@ -36,12 +36,12 @@ pub fn subject(model: &Model) -> Option<Subject<'_>> {
 fn prove(written: &Form, is_vacuous: bool, settings: &Settings) -> Option<Proof> {
     let model = load(written)?;
     let subject = subject(&model)?;
-    let pose = || Obligation::new(subject, is_vacuous, settings.regime());
-    match prover::prove(&pose, EFFORT, &|| false) {
-        Ok(accepted) => Some(accepted.proof().clone()),
-        Err(Failure::Refused(Refusal::TooLarge | Refusal::Unsupported(_))) => None,
-        Err(Failure::Refused(refusal)) => panic!("{refusal}:\n{}", written.text()),
-        Err(Failure::Open(_) | Failure::Deep | Failure::Spent) => None,
+    let posed = Obligation::new(subject, is_vacuous, settings.regime());
+    match Prover::new(posed, || false).advance(EFFORT, |_| None::<()>) {
+        Outcome::Proof(accepted) => Some(accepted.proof().clone()),
+        Outcome::Neither(Failure::Refused(Refusal::TooLarge | Refusal::Unsupported(_))) => None,
+        Outcome::Neither(Failure::Refused(refusal)) => panic!("{refusal}:\n{}", written.text()),
+        Outcome::Neither(_) | Outcome::Attack(()) => None,
     }
 }
 
@@ -87,6 +87,8 @@ struct Tally {
     settled: usize,
     /// Violated questions of which the prover found no proof.
     attacks: usize,
+    /// Those of them on which the prover finds an attack, if the search may not take a step.
+    found: usize,
     /// Changed models that are violated, and for which a proof was refused.
     mutants: usize,
 }
@@ -108,6 +110,10 @@ fn examine(case: &Case, tally: &mut Tally) {
                 context()
             );
             tally.attacks += 1;
+            let hurried = Settings { limit: 100, bound: 0, no_proofs: false, ..settings.clone() };
+            let verdict = analyze(model, &hurried).unwrap_or_else(|it| panic!("{}", it.evidence));
+            assert!(matches!(verdict, Verdict::Violated | Verdict::Unknown), "{}", context());
+            tally.found += usize::from(verdict == Verdict::Violated);
         }
         Verdict::Unknown if proof.is_some() => {
             let is_true = settings.deoriginate || compare(model, settings, Verdict::Holds).is_ok();
@@ -150,6 +156,7 @@ fn sweep(seeds: Range<u64>) -> Tally {
         proved: a.proved + b.proved,
         settled: a.settled + b.settled,
         attacks: a.attacks + b.attacks,
+        found: a.found + b.found,
         mutants: a.mutants + b.mutants,
     };
     let of_seed = |seed| {
@@ -168,6 +175,7 @@ fn nothing_false_is_proved() {
     // A kernel that refused everything would pass the rest.
     assert!(tally.proved * 100 >= tally.true_ones * 95 && tally.true_ones >= 300);
     assert!(tally.attacks >= 500 && tally.mutants >= 100);
+    assert!(tally.found * 100 >= tally.attacks * 85);
 }
 
 #[test]
@@ -188,13 +196,9 @@ fn assert_refused(fault: Sabotage) {
         let settings = Settings { no_proofs: false, ..settings(&case, Some(fault)) };
         let analysis =
             verdict::analyze(Arc::new(load(&case.model).unwrap()), settings, &Monitor::default());
-        let judgement = analysis.judgements().next().unwrap();
-        assert!(
-            !matches!(judgement.assurance, Some(Assurance::Checked(_))),
-            "{}",
-            case.model.text()
-        );
-        judgement.internal_error && judgement.verdict == Verdict::Unknown
+        let answer = analysis.answers().next().unwrap();
+        assert!(answer.proof().is_none(), "{}", case.model.text());
+        answer.is_internal_error()
     });
     assert!(is_reported, "no false verdict became an internal error");
 }

@@ -3,18 +3,16 @@
 use std::sync::Arc;
 
 use super::scope::Scope;
-use super::signature::Signature;
 use crate::algebra::Var;
 use crate::load::draft::{self, Name};
 use crate::load::faults::unknown;
-use crate::model::{Protocol, Role, RoleId};
+use crate::model::{Protocol, Role, RoleId, Signature};
 use crate::syntax::Result;
 
 /// A protocol beside its draft. Its rules are the draft's rules and then the draft's statements.
 pub struct Definition<'a> {
     pub protocol: Arc<Protocol>,
     pub draft: &'a draft::Protocol,
-    pub signature: Signature,
     /// Two roles that were too large to check that their stores agree.
     pub uncompared: Option<[RoleId; 2]>,
 }
@@ -38,7 +36,7 @@ impl<'a> Definition<'a> {
     }
 
     pub fn context(&self) -> Context<'_> {
-        Context { protocol: &self.protocol, signature: &self.signature }
+        Context { protocol: &self.protocol, signature: &self.protocol.signature }
     }
 }
 

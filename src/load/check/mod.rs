@@ -32,11 +32,10 @@ pub use self::goal::heights_lacked;
 pub use self::resemblance::may_unify;
 pub use self::role::implicit_absences;
 pub use self::scope::Scope;
-pub use self::signature::Signature;
 pub use self::terms::Place;
 use super::draft::{self, Draft, ProblemBody};
 use super::faults::unknown;
-use crate::model::{Algebra, Model, Problem};
+use crate::model::{Algebra, Model, Problem, Signature};
 use crate::syntax::{Diagnostic, Result, limits};
 
 /// The parts of a draft that make sense, each beside its meaning, and the faults of the others.

@@ -5,11 +5,10 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::context::{Context, Definition};
-use super::signature::Signature;
 use super::{claims, divergence, role, role_rules, sentence};
 use crate::load::draft::{self, Branch};
 use crate::load::faults::{check_room, number_in};
-use crate::model::{Algebra, Protocol, Role, RoleId, Rule};
+use crate::model::{Algebra, Protocol, Role, RoleId, Rule, Signature};
 use crate::syntax::{Result, limits};
 
 /// Checks a protocol, of which the herald or the command line may expect an `algebra`.
@@ -23,9 +22,10 @@ pub fn check(
             .error("the herald or the command line asks for the algebra `basic`")
             .with_help("remove that option, or make it `diffie-hellman`"));
     }
-    let signature = Signature::new(draft.algebra.0, &draft.language)?;
+    let signature = Arc::new(Signature::new(draft.algebra.0, &draft.language)?);
     let mut protocol = Protocol {
         name: draft.name,
+        signature: Arc::clone(&signature),
         roles: vec![Role::listener()],
         rules: Vec::new(),
         leaks: Vec::new(),
@@ -48,7 +48,7 @@ pub fn check(
     }
     let uncompared = divergence::check(&protocol, &draft.roles)?;
     add_statements(&mut protocol, draft, &signature)?;
-    Ok(Definition { protocol: Arc::new(protocol), draft, signature, uncompared })
+    Ok(Definition { protocol: Arc::new(protocol), draft, uncompared })
 }
 
 /// Every outcome, or else the first error with some of the others.

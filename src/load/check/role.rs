@@ -3,7 +3,6 @@
 use rustc_hash::FxHashSet;
 
 use super::scope::{Scope, parameters};
-use super::signature::Signature;
 use super::terms::{Place, wrong_sort};
 use super::trace::Trace;
 use super::well_formed::check_assumption;
@@ -11,6 +10,7 @@ use super::{abbreviations, assumptions};
 use crate::algebra::{Sort, Term};
 use crate::load::draft::{self, Number};
 use crate::load::faults::{number_in, show};
+use crate::model::Signature;
 use crate::model::{Assumed, Assumption, DEFAULT_PRIORITY, Inherited, Role};
 use crate::syntax::{Result, Span};
 

@@ -3,11 +3,10 @@
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-use super::signature::Signature;
 use crate::algebra::{Names, Sort, Symbol, Var};
 use crate::load::draft::Variable;
 use crate::load::faults::{check_room, closest};
-use crate::model::Role;
+use crate::model::{Role, Signature};
 use crate::syntax::{Diagnostic, Result, Sexp, limits};
 
 /// The variables that a form may use, and the operators.
@@ -26,18 +25,32 @@ impl<'a> Scope<'a> {
         vars: &[Variable],
         mut make: impl FnMut(Sort, Symbol) -> Var,
     ) -> Result<Self> {
-        let room = vars.len().min(limits::MEMBERS);
-        let mut declared = IndexMap::with_capacity_and_hasher(room, FxBuildHasher);
-        for Variable { name: written, sort } in vars {
+        let mut scope = Scope::new(signature);
+        scope.declared.reserve(vars.len().min(limits::MEMBERS));
+        for Variable { name, sort } in vars {
             let sort = signature.sort(sort)?;
-            check_room(declared.len(), written.span(), "variables")?;
-            let name = Symbol::new(written.symbol().unwrap_or_default());
-            if declared.insert(name.as_str(), make(sort, name)).is_some() {
-                let error = written.error(format!("`{name}` is declared twice"));
-                return Err(error.with_help("remove or rename one of them"));
-            }
+            check_room(scope.declared.len(), name.span(), "variables")?;
+            scope.insert(name, make(sort, Symbol::new(name.symbol().unwrap_or_default())))?;
         }
-        Ok(Scope { signature, declared, outer: None, role: None })
+        Ok(scope)
+    }
+
+    pub fn new(signature: &'a Signature) -> Self {
+        Scope { signature, declared: IndexMap::default(), outer: None, role: None }
+    }
+
+    /// Adds a variable of a result, which may have any number of them.
+    pub fn add(&mut self, name: &Sexp, sort: &Sexp) -> Result<()> {
+        let symbol = Symbol::new(name.symbol().ok_or_else(|| name.error("expected a variable"))?);
+        self.insert(name, Var::new(self.declared.len(), self.signature.sort(sort)?, symbol))
+    }
+
+    fn insert(&mut self, written: &Sexp, var: Var) -> Result<()> {
+        if self.declared.insert(var.name().as_str(), var).is_some() {
+            let error = written.error(format!("`{}` is declared twice", var.name()));
+            return Err(error.with_help("remove or rename one of them"));
+        }
+        Ok(())
     }
 
     /// The parameters of a role, under the names with which they are printed.

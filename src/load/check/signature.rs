@@ -1,12 +1,9 @@
-//! The sorts and operators of a protocol: the built-in ones, and those that it declares.
+//! Building a signature from the built-in names and a protocol's declarations, and looking names up.
 
-use indexmap::IndexMap;
-use rustc_hash::FxBuildHasher;
-
-use crate::algebra::{Sort, Symbol};
-use crate::load::draft::{Declaration, Declared, Keyed, Operator};
+use crate::algebra::{Sort, Stamp, Symbol};
+use crate::load::draft::{Declaration, Declared};
 use crate::load::faults::unknown;
-use crate::model::Algebra;
+use crate::model::{Algebra, Keyed, Operator, Signature};
 use crate::syntax::{Result, Sexp};
 
 const SORTS: [Sort; 13] = [
@@ -30,14 +27,6 @@ const RESERVED: [&str; 5] = ["cat", "pubk", "privk", "invk", "ltk"];
 /// The operators of Diffie-Hellman. Declaring one is legal but has no effect, as in CPSA.
 const GROUP: [&str; 6] = ["bltk", "gen", "exp", "one", "rec", "mul"];
 
-pub struct Signature {
-    algebra: Algebra,
-    sorts: IndexMap<&'static str, Sort, FxBuildHasher>,
-    operators: IndexMap<&'static str, (Symbol, Operator), FxBuildHasher>,
-    /// The sorts besides `name` whose atoms have key pairs.
-    owners: Vec<Sort>,
-}
-
 impl Signature {
     pub fn new(algebra: Algebra, declarations: &[Declaration]) -> Result<Self> {
         let operators = [("enc", Operator::Enc(Keyed::Any)), ("hash", Operator::Hash)];
@@ -49,9 +38,15 @@ impl Signature {
                 .into_iter()
                 .collect(),
             owners: Vec::new(),
+            is_open: false,
+            stamp: Stamp::current(),
         };
         declarations.iter().try_for_each(|it| signature.declare(&it.name, it.kind))?;
         Ok(signature)
+    }
+
+    pub fn open() -> Result<Self> {
+        Ok(Signature { is_open: true, ..Signature::new(Algebra::DiffieHellman, &[])? })
     }
 
     fn declare(&mut self, written: &Sexp, kind: Declared) -> Result<()> {
@@ -96,7 +91,7 @@ impl Signature {
     }
 
     pub fn has_key_pairs(&self, sort: Sort) -> bool {
-        self.owners.contains(&sort)
+        self.is_open || self.owners.contains(&sort)
     }
 
     /// Refuses a form that means nothing without Diffie-Hellman.
@@ -112,13 +107,20 @@ impl Signature {
 
     pub fn sort(&self, name: &Sexp) -> Result<Sort> {
         let sort = name.symbol().and_then(|name| self.sorts.get(name));
-        sort.copied().ok_or_else(|| unknown("sort", name, self.sorts.keys().copied()))
+        // It may be a sort of keys; if it is not, no term inverts it.
+        let itself = || Some(Sort::Asymmetric(Symbol::new(name.symbol()?)));
+        sort.copied()
+            .or_else(|| self.is_open.then(itself)?)
+            .ok_or_else(|| unknown("sort", name, self.sorts.keys().copied()))
     }
 
-    /// The encryption, hash or tuple operator with this name.
-    pub fn operator(&self, name: &Sexp) -> Result<(Symbol, Operator)> {
+    /// The encryption, hash or tuple operator that `form` applies.
+    pub fn operator(&self, form: &Sexp) -> Result<(Symbol, Operator)> {
+        let name = &form.items()[0];
         let operator = name.symbol().and_then(|name| self.operators.get(name));
         let known = self.operators.keys().copied().chain(RESERVED).chain(GROUP).chain(["dhk"]);
-        operator.copied().ok_or_else(|| unknown("operator or macro", name, known))
+        let itself = || Some((Symbol::new(name.symbol()?), Operator::Tuple(form.args().len())));
+        let operator = operator.copied().or_else(|| self.is_open.then(itself)?);
+        operator.ok_or_else(|| unknown("operator or macro", name, known))
     }
 }

@@ -4,9 +4,9 @@ use smallvec::SmallVec;
 
 use super::overflow::check_overflow;
 use super::scope::Scope;
-use crate::algebra::{Op, Sort, Symbol, Term};
-use crate::load::draft::{Keyed, Operator};
+use crate::algebra::{Op, Opening, Sort, Symbol, Term};
 use crate::load::faults::{args, brief, malformed, number_in};
+use crate::model::{Keyed, Operator};
 use crate::syntax::{Diagnostic, Result, Sexp, Value, limits};
 
 /// Where a term stands, which decides what it may hold.
@@ -18,7 +18,13 @@ pub enum Place {
     Message,
     /// In a formula or fact, which can also speak of channels, locations, strands and indexes.
     Formula,
+    /// In a result, which also has strands by number, the notices of `leak-old`, and whatever key
+    /// a `mesg` variable has become.
+    Result,
 }
+
+/// Far deeper than a search goes, and shallow enough to walk recursively.
+const RESULT_DEPTH: usize = 10_000;
 
 impl Place {
     fn uncarried(self) -> Place {
@@ -51,15 +57,28 @@ impl Scope<'_> {
     }
 
     fn term_at(&self, written: &Sexp, place: Place, depth: usize) -> Result<Term> {
-        if depth > limits::TERM_DEPTH {
-            return Err(too_deep(written));
+        let is_result = place == Place::Result;
+        let most = if is_result { RESULT_DEPTH } else { limits::TERM_DEPTH };
+        if depth > most {
+            return Err(too_deep(written, most));
         }
         let term = match (written.value(), written.head()) {
             (Value::Symbol(_), _) => self.lookup(written)?.term(),
             (Value::Text(text), _) => Term::tag(Symbol::new(text)),
+            (Value::Number(_), _) if is_result => {
+                Term::strand(number_in(written, "a strand", 0, u16::MAX.into())?)
+            }
+            (_, Some(_)) if is_result && written.args().last().is_some_and(is_private) => {
+                self.notice(written, depth)?
+            }
             (_, Some("cat")) => return self.cat(written, written.args(), place, depth),
             (_, Some("pubk" | "privk" | "invk" | "ltk" | "bltk")) => self.key(written)?,
-            (_, Some("dhk")) if !self.signature.declares("dhk") => self.static_exponent(written)?,
+            (_, Some("dhk")) if !self.signature.declares("dhk") => {
+                match self.static_exponent(written) {
+                    Err(_) if self.signature.is_open => self.application(written, place, depth)?,
+                    exponent => exponent?,
+                }
+            }
             (_, Some("gen" | "exp" | "one" | "rec" | "mul")) => self.group_term(written)?,
             (_, Some("idx")) if written.args().iter().any(|arg| arg.number().is_some()) => {
                 index(&args::<1>(written, "(idx NUMBER)")?[0])?
@@ -78,13 +97,30 @@ impl Scope<'_> {
         Term::cat(&terms).ok_or_else(|| usage(form, "TERM..."))
     }
 
+    /// The operator of a notice is several words, so that no model can spell it.
+    fn notice(&self, form: &Sexp, depth: usize) -> Result<Term> {
+        let words: Vec<&str> = form.items().iter().map_while(Sexp::symbol).collect();
+        let parts = &form.items()[words.len()..form.items().len() - 1];
+        let args = [self.cat(form, parts, Place::Result, depth + 1)?, Term::app(Op::Private, &[])];
+        Ok(Term::app(Op::Enc(Symbol::new(&words.join(" ")), Opening::Inverse), &args))
+    }
+
+    /// A predicate and its arguments, as a result has them.
+    pub fn result_fact(&self, written: &Sexp) -> Result<Term> {
+        let name = written.head().ok_or_else(|| not_a_term(written))?;
+        let args = written.args().iter().map(|arg| self.term(arg, Place::Result));
+        Ok(Term::app(Op::Fact(Symbol::new(name)), &args.collect::<Result<Vec<_>>>()?))
+    }
+
     fn application(&self, form: &Sexp, place: Place, depth: usize) -> Result<Term> {
-        let (name, operator) = self.signature.operator(&form.items()[0])?;
+        let (name, operator) = self.signature.operator(form)?;
         match (operator, form.args()) {
             (Operator::Enc(keyed), [parts @ .., key]) if !parts.is_empty() => {
                 let plaintext = self.cat(form, parts, place, depth + 1)?;
                 let key_term = self.term_at(key, place.uncarried(), depth + 1)?;
-                check_key(key, key_term, name, keyed)?;
+                if place != Place::Result {
+                    check_key(key, key_term, name, keyed)?;
+                }
                 Ok(Term::app(Op::Enc(name, keyed.opening()), &[plaintext, key_term]))
             }
             (Operator::Enc(_), _) => Err(usage(form, "TERM... KEY")),
@@ -174,9 +210,15 @@ pub fn index(written: &Sexp) -> Result<Term> {
     number_in(written, "a position on a strand", 0, u32::MAX as usize).map(Term::index)
 }
 
+fn is_private(written: &Sexp) -> bool {
+    written.is("private") && written.args().is_empty()
+}
+
 fn check_place(written: &Sexp, term: Term, place: Place) -> Result<Term> {
     match term.sort() {
-        Sort::Chan | Sort::Locn | Sort::Strd | Sort::Indx if place != Place::Formula => {
+        Sort::Chan | Sort::Locn | Sort::Strd | Sort::Indx
+            if matches!(place, Place::Sent | Place::Message) =>
+        {
             Err(wrong_sort(written, term, "part of a message").with_help(
                 "a channel or location goes first in its event, as in `(send CHANNEL TERM)`",
             ))
@@ -216,8 +258,8 @@ fn not_a_term(written: &Sexp) -> Diagnostic {
     })
 }
 
-fn too_deep(written: &Sexp) -> Diagnostic {
+fn too_deep(written: &Sexp, most: usize) -> Diagnostic {
     written
-        .error(format!("this term is deeper than the limit of {}", limits::TERM_DEPTH))
+        .error(format!("this term is deeper than the limit of {most}"))
         .with_help("each part of a concatenation adds a level, so group the parts")
 }

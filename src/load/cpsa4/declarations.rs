@@ -1,8 +1,9 @@
 //! Declarations of variables, sorts and operators.
 
 use super::clauses::Clauses;
-use crate::load::draft::{Declaration, Declared, Keyed, Operator, Variable};
+use crate::load::draft::{Declaration, Declared, Variable};
 use crate::load::faults::{malformed, number_in, unknown};
+use crate::model::{Keyed, Operator};
 use crate::syntax::{Result, Sexp, limits};
 
 /// The `vars` among the `clauses` of `form`.

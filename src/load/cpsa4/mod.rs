@@ -21,7 +21,7 @@ use rustc_hash::FxHashMap;
 use self::bases::Bases;
 pub use self::clauses::gather_symbols;
 use self::clauses::name_of;
-pub use self::declarations::language;
+use self::declarations::language;
 use self::keys::Form;
 pub use self::statements::is_statement;
 use super::draft::{Definition, Draft, Problem};

@@ -14,8 +14,8 @@ use std::path::PathBuf;
 pub use self::formula::{Atom, Conjunction, Node, Predicate, Sentence};
 pub use self::problem::{Binding, Edge, Problem, ProblemBody, Skeleton, Strand};
 pub use self::protocol::{
-    Branch, Claim, ClaimClause, Declaration, Declared, Event, Keyed, Leak, Medium, Operator,
-    Property, Protocol, Role, Rule, Statement,
+    Branch, Claim, ClaimClause, Declaration, Declared, Event, Leak, Medium, Property, Protocol,
+    Role, Rule, Statement,
 };
 pub use self::term::{Assumption, Fact, Name, Number, Subject, Term, Variable, variables_in};
 use crate::algebra::Symbol;

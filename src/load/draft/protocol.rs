@@ -2,8 +2,8 @@
 
 use super::formula::{Conjunction, Sentence};
 use super::term::{Assumption, Name, Number, Term, Variable};
-use crate::algebra::{Opening, Symbol};
-use crate::model::{Algebra, Assumed, Direction, Label, When, Wording};
+use crate::algebra::Symbol;
+use crate::model::{Algebra, Assumed, Direction, Label, Operator, When, Wording};
 use crate::syntax::{Result, Sexp, Span};
 
 /// A sort or an operator of the model's own.
@@ -19,28 +19,6 @@ pub enum Declared {
     Owners,
     AsymmetricKeys,
     Operator(Operator),
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Operator {
-    Enc(Keyed),
-    Hash,
-    Tuple(usize),
-}
-
-/// The keys that an operator like `enc` takes.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Keyed {
-    Any,
-    Symmetric,
-    Public,
-    Private,
-}
-
-impl Keyed {
-    pub fn opening(self) -> Opening {
-        if self == Keyed::Symmetric { Opening::SameKey } else { Opening::Inverse }
-    }
 }
 
 pub struct Protocol {

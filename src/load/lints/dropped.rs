@@ -69,7 +69,7 @@ fn too_short(binding: &Binding, strand: &Instance, of: &Definition) -> Option<Di
         return None;
     }
     let pattern =
-        Scope::of_role(&of.signature, role).term(&binding.pattern, Place::Formula).ok()?;
+        Scope::of_role(&of.protocol.signature, role).term(&binding.pattern, Place::Formula).ok()?;
     let needed = Some(role.height_of(pattern)).filter(|&needed| needed > strand.height)?;
     let message = format!(
         "this binding is dropped, because the role first uses `{}` at height {needed}",

@@ -229,6 +229,12 @@ fn every_fault_is_found_and_none_follows_from_another() {
 fn the_command_line_can_insist_on_the_basic_algebra() {
     let text = role("(x rndx)", "(send (exp (gen) x))", "").replace("basic", "diffie-hellman");
     assert_eq!(loaded(&text).model.problems.len(), 1);
-    let error = super::load("m", text.as_bytes(), None, Some(Algebra::Basic)).unwrap_err();
+    let error = super::load(
+        "m",
+        text.as_bytes(),
+        None,
+        &crate::model::Options { algebra: Some(Algebra::Basic), ..Default::default() },
+    )
+    .unwrap_err();
     assert!(error.message().contains("asks for the algebra `basic`"));
 }

@@ -79,7 +79,7 @@ fn mutant(seeds: &[Vec<&'static str>], dice: &mut Dice) -> Vec<u8> {
 
 /// Loads a model, and says whether it was accepted.
 fn exercise(bytes: &[u8]) -> bool {
-    let result = load("fuzz", bytes, None, None);
+    let result = load("fuzz", bytes, None, &Default::default());
     match &result {
         Ok(loaded) => {
             assert!(
@@ -109,7 +109,7 @@ fn check_reads_back(model: &Model) {
 }
 
 fn check_same_problems(model: &Model, text: &str) {
-    let again = load("again", text.as_bytes(), None, None).unwrap().model;
+    let again = load("again", text.as_bytes(), None, &Default::default()).unwrap().model;
     assert_eq!(again.problems.len(), model.problems.len());
     for (again, problem) in again.problems.iter().zip(&model.problems) {
         assert_eq!((&again.strands, &again.assumptions), (&problem.strands, &problem.assumptions));

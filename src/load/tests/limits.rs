@@ -114,7 +114,7 @@ fn roles_whose_unifier_would_be_huge() {
 
 #[test]
 fn the_size_of_a_file() {
-    let error = load("big", &vec![b' '; FILE_BYTES + 1], None, None).unwrap_err();
+    let error = load("big", &vec![b' '; FILE_BYTES + 1], None, &Default::default()).unwrap_err();
     assert_eq!(error.to_string(), "big makes the model larger than the limit of 64 MiB");
 }
 
@@ -122,12 +122,12 @@ fn the_size_of_a_file() {
 fn includes() {
     let dir = tempfile::tempdir().unwrap();
     let write = |name: &str, text: &str| fs::write(dir.path().join(name), text).unwrap();
-    let failure = |name: &str| load_file(&dir.path().join(name), None).unwrap_err().to_string();
+    let failure = |name: &str| load_file(&dir.path().join(name)).unwrap_err().to_string();
     for level in 0..=INCLUDE_DEPTH {
         write(&format!("f{level}"), &format!("(include \"f{}\")", level + 1));
     }
     write(&format!("f{}", INCLUDE_DEPTH + 1), &role("(n text)", "(send n)", ""));
-    assert_eq!(load_file(&dir.path().join("f1"), None).unwrap().model.problems.len(), 1);
+    assert_eq!(load_file(&dir.path().join("f1")).unwrap().model.problems.len(), 1);
     assert!(failure("f0").contains("includes nest deeper than the limit of 16"));
 
     write("ping", "(include \"pong\")");

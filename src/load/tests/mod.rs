@@ -49,7 +49,7 @@ fn role(vars: &str, trace: &str, clauses: &str) -> String {
 }
 
 fn try_load(text: &str) -> Result<Loaded> {
-    load("m.sexp", text.replace(MARK, "").as_bytes(), None, None)?.whole()
+    load("m.sexp", text.replace(MARK, "").as_bytes(), None, &Default::default())?.whole()
 }
 
 #[track_caller]

@@ -1,7 +1,7 @@
 //! Claims, with and without `leak-old`.
 
 use super::messages::session;
-use super::{Case, node, problem, run_of};
+use super::{Case, node, problem};
 use crate::model::{Edge, Instance, RoleId, StrandId};
 use crate::replay::{Fault, Target};
 use crate::verdict::execution::explain;
@@ -112,7 +112,7 @@ fn a_leak_counts_only_if_it_need_not_wait_for_the_run() {
     );
     let leaky = problem.protocol.with_leaks();
     let finishing = |strand: usize| {
-        let mut run = run_of(&problem);
+        let mut run = problem.to_run();
         let bindings = run.strands[3].bindings.clone();
         run.strands[strand].height = 2;
         run.strands.push(Instance { role: RoleId(leaky.roles.len() - 1), height: 2, bindings });

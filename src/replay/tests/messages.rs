@@ -1,6 +1,6 @@
 //! Strands, order, derivations, assumptions and channels.
 
-use super::{Case, node, problem, run_of};
+use super::{Case, node, problem};
 use crate::algebra::{Op, Term};
 use crate::model::{Action, Assumed, Execution, Move, Source, StrandId};
 use crate::replay::{Fault, Target};
@@ -264,5 +264,5 @@ fn the_adversary_raises_only_to_exponents_that_it_knows() {
     let present = Term::pair(case.var("x"), case.var("x").over(case.var("e")));
     assert_eq!(case.fault_assuming(Assumed::Absent, present), Some(Fault::Assumption));
     let both = problem(&model("x y"));
-    assert_eq!(explain(&both.protocol, &run_of(&both), false), None);
+    assert_eq!(explain(&both.protocol, &both.to_run(), false), None);
 }

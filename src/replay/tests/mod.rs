@@ -10,7 +10,7 @@ mod state;
 
 use super::{Fault, Target, check};
 use crate::algebra::Term;
-use crate::model::{Assumed, Execution, Node, Problem, Protocol, Regime, Run, StrandId};
+use crate::model::{Assumed, Execution, Node, Problem, Protocol, Regime, StrandId};
 use crate::verdict::execution::explain;
 
 /// The last problem of a model.
@@ -19,20 +19,9 @@ pub fn problem(text: &str) -> Problem {
 }
 
 pub fn try_problem(text: &str) -> Result<Problem, String> {
-    let loaded = crate::load::load("test", text.as_bytes(), None, None);
+    let loaded = crate::load::load("test", text.as_bytes(), None, &Default::default());
     let mut model = loaded.map_err(|error| format!("{error:?}"))?.model;
     model.problems.pop().ok_or_else(|| "no problem".into())
-}
-
-/// The problem's own skeleton.
-pub fn run_of(problem: &Problem) -> Run {
-    Run {
-        strands: problem.strands.clone(),
-        precedes: problem.precedes.clone(),
-        assumptions: problem.assumptions.clone(),
-        point_of_view: (0..problem.strands.len()).map(StrandId::new).collect(),
-        values: problem.vars.iter().map(|var| var.term()).collect(),
-    }
 }
 
 fn node(strand: usize, index: usize) -> Node {
@@ -50,7 +39,7 @@ impl Case {
     /// Panics unless the skeleton is realized.
     fn new(text: &str) -> Case {
         let problem = problem(text);
-        let execution = explain(&problem.protocol, &run_of(&problem), false).expect("realized");
+        let execution = explain(&problem.protocol, &problem.to_run(), false).expect("realized");
         Case { problem, execution }
     }
 
@@ -74,7 +63,11 @@ impl Case {
 
     fn fault_for(&self, target: Target, passive: bool) -> Option<Fault> {
         let regime = Regime { passive, deoriginate: false };
-        check(self.protocol(), target, &self.execution, regime).err().map(|error| error.fault)
+        let protocol = match target {
+            Target::Claim(role, claim) => &claim.protocol(self.protocol(), role),
+            _ => self.protocol(),
+        };
+        check(protocol, target, &self.execution, regime).err().map(|error| error.fault)
     }
 
     fn fault_after(&self, spoil: impl FnOnce(&mut Execution)) -> Option<Fault> {

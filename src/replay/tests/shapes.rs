@@ -17,6 +17,7 @@ fn replay_shapes(problem: &Problem, settings: &Settings) -> Vec<Result<(), Strin
         let execution = explain(&problem.protocol, &shape.skeleton.to_run(), settings.passive)
             .ok_or_else(|| blame("a reception has no explanation"))?;
         check(&problem.protocol, Target::Problem(problem), &execution, settings.regime())
+            .map(drop)
             .map_err(|rejection| blame(&rejection.reason))
     });
     outcomes.collect()

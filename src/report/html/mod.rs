@@ -42,8 +42,7 @@ pub fn write(analysis: &Analysis, out: &mut dyn Write) -> io::Result<()> {
         for (result, number) in analysis.claims.iter().zip(1..) {
             main.element("section", &[("id", &format!("claim-{number}"))], |section| {
                 let claim = Answered::of_claim(result);
-                let protocol = claim.search.problem.protocol.name;
-                section.leaf("h2", &[], &format!("Claim of {protocol}, {}", claim.subject));
+                section.leaf("h2", &[], &format!("Claim of {}, {}", claim.protocol, claim.subject));
                 question(
                     section,
                     analysis,
@@ -87,11 +86,16 @@ fn problem(page: &mut Markup, analysis: &Analysis, number: usize, result: &Probl
         outcome::coverage(result).iter().for_each(|it| section.leaf("p", &[], it));
         list(section, "remarks", &diagnose(search));
         let is_alone = search.derivation.shapes().next().is_none();
-        folded(section, "Point of view", is_alone, &Figure::of_skeleton(search, 0));
+        folded(section, "Point of view", is_alone, &Figure::of_point_of_view(search));
         for ((label, vertex), shape) in search.derivation.shapes().zip(1..) {
             let strands = count(vertex.skeleton.strands.len(), "strand");
             let title = format!("Shape {shape}: {strands}, skeleton {label}");
-            folded(section, &title, shape <= SHAPES_UNFOLDED, &Figure::of_shape(search, label));
+            folded(
+                section,
+                &title,
+                shape <= SHAPES_UNFOLDED,
+                &Figure::of_shape(problem, &vertex.skeleton, &vertex.unrealized),
+            );
         }
         let shapes: Vec<_> = search.derivation.shapes().map(|it| it.1.skeleton.to_run()).collect();
         proof::write(
@@ -124,34 +128,29 @@ fn problem(page: &mut Markup, analysis: &Analysis, number: usize, result: &Probl
 
 fn question(section: &mut Markup, analysis: &Analysis, question: &Answered, subject: Subject) {
     answer(section, &analysis.settings, question);
-    let (is_vacuous, assurance) =
-        (question.judgement.verdict == Verdict::Vacuous, &question.judgement.assurance);
-    proof::write(section, &analysis.settings, (subject, is_vacuous), assurance.as_ref());
-    if question.has_own_search {
-        tree::write(section, question.search);
-    }
+    let is_vacuous = question.answer.verdict() == Verdict::Vacuous;
+    proof::write(section, &analysis.settings, (subject, is_vacuous), question.answer.assurance());
+    question.answer.search.iter().for_each(|search| tree::write(section, search));
 }
 
 /// The verdict, with its attack or with why its search did not end.
 pub(super) fn answer(section: &mut Markup, settings: &Settings, question: &Answered) {
     section.leaf("p", &[("class", &"place")], &question.location.to_string());
     section.element("p", &[], |paragraph| {
-        verdict(paragraph, question.judgement.verdict);
+        verdict(paragraph, question.answer.verdict());
         question.remarks().iter().take(1).for_each(|first| paragraph.text(&format!(" {first}")));
     });
     list(section, "remarks", question.remarks().get(1..).unwrap_or_default());
     if let Some(assumed) = &question.assumptions {
         section.leaf("p", &[("class", &"terms")], &format!("Assuming {assumed}."));
     }
-    if let Some(attack) = &question.judgement.attack {
-        let protocol = &question.search.problem.protocol;
-        chart::write(section, protocol, &attack.execution, settings.passive);
-        let title = format!("The attack as a shape, skeleton {}", attack.label);
-        folded(section, &title, false, &Figure::of_shape(question.search, attack.label));
+    if let Some(attack) = question.answer.attack() {
+        chart::write(section, &attack.problem.protocol, &attack.execution, settings.passive);
+        let label = attack.label.map_or(String::new(), |label| format!(", skeleton {label}"));
+        let figure = Figure::of_shape(&attack.problem, &attack.shape, &[]);
+        folded(section, &format!("The attack as a shape{label}"), false, &figure);
     }
-    if question.has_own_search && question.judgement.verdict == Verdict::Unknown {
-        list(section, "remarks", &diagnose(question.search));
-    }
+    question.open_search().iter().for_each(|search| list(section, "remarks", &diagnose(search)));
 }
 
 fn folded(page: &mut Markup, title: &str, is_open: bool, figure: &Figure) {

@@ -1,6 +1,7 @@
 //! The top of the page: every problem, goal and claim with its result.
 
 use super::parts::{header, verdict};
+use crate::algebra::Symbol;
 use crate::report::markup::Markup;
 use crate::report::words::questions::Answered;
 use crate::report::words::{count, outcome};
@@ -28,14 +29,19 @@ pub fn write(page: &mut Markup, analysis: &Analysis) {
     });
 }
 
-fn subject(row: &mut Markup, target: &str, name: &str, search: &Search) {
+fn subject(row: &mut Markup, target: &str, name: &str, protocol: Symbol) {
     row.element("td", &[], |cell| cell.leaf("a", &[("href", &target)], name));
-    row.leaf("td", &[], search.problem.protocol.name.as_str());
+    row.leaf("td", &[], protocol.as_str());
 }
 
 fn problem(table: &mut Markup, number: usize, search: &Search) {
     table.element("tr", &[], |row| {
-        subject(row, &format!("#problem-{number}"), &format!("problem {number}"), search);
+        subject(
+            row,
+            &format!("#problem-{number}"),
+            &format!("problem {number}"),
+            search.problem.protocol.name,
+        );
         row.element("td", &[], |cell| match search.derivation.finished() {
             true => cell.text(&count(search.derivation.shapes().count(), "shape")),
             false => cell.leaf("strong", &[("class", &"verdict open")], "unfinished"),
@@ -48,8 +54,8 @@ fn problem(table: &mut Markup, number: usize, search: &Search) {
 
 fn question(table: &mut Markup, target: &str, name: &str, question: &Answered) {
     table.element("tr", &[], |row| {
-        subject(row, target, name, question.search);
-        row.element("td", &[], |cell| verdict(cell, question.judgement.verdict));
+        subject(row, target, name, question.protocol);
+        row.element("td", &[], |cell| verdict(cell, question.answer.verdict()));
         let assumed = question.assumptions.iter().map(|assumed| format!("assuming {assumed}"));
         row.element("td", &[], |cell| {
             question.remarks().iter().for_each(|remark| cell.leaf("div", &[], remark));

@@ -95,7 +95,7 @@ struct Entry<'a> {
 impl<'a> Entry<'a> {
     fn new(search: &'a Search, label: Label) -> Self {
         let vertex = search.derivation.vertex(label);
-        let diagram = Diagram::new(&search.problem.protocol, vertex);
+        let diagram = Diagram::new(&search.problem.protocol, &vertex.skeleton, &vertex.unrealized);
         let cast = &diagram.cast;
         let test = steps::test(cast, vertex).unwrap_or_default();
         let sentences = [steps::origin(search, vertex), test, steps::fate(search, label, cast)];

@@ -1,5 +1,7 @@
 //! From an analysis to the data of the JSON format.
 
+use rustc_hash::FxHashMap;
+
 use indexmap::IndexSet;
 
 use super::schema;
@@ -11,8 +13,8 @@ use crate::model::{
 use crate::search::{Label, Limit};
 use crate::syntax::Location;
 use crate::verdict::{
-    Analysis, Assurance, ClaimResult, Judgement, ProblemResult, Search, Status, execution::explain,
-    other_premises,
+    Analysis, Answer, Assurance, Attack, ClaimResult, ProblemResult, Search, Status,
+    execution::explain, other_premises,
 };
 
 /// With `executions`, every realized shape has its execution. An attack always has.
@@ -33,7 +35,7 @@ pub fn describe(analysis: &Analysis, executions: bool) -> schema::Model {
             auto_claims: analysis.model.has_auto_claims(),
         },
         problems: analysis.problems.iter().map(describe_problem).collect(),
-        claims: analysis.claims.iter().map(claim).collect(),
+        claims: claims(&analysis.claims),
         source: source(&analysis.model),
     }
 }
@@ -64,9 +66,9 @@ fn problem(result: &ProblemResult, executions: bool, passive: bool) -> schema::P
         }
     });
     let goals = problem.goals.iter().zip(&result.goals).map(|(goal, found)| {
-        let search = found.own_search.as_ref().unwrap_or(&result.search);
-        let assumed = (of_goal(&search.problem), also_assumes(&problem.protocol, None));
-        let answer = answer(&found.judgement, search, &goal.location, assumed);
+        let asked = goal.own_problem.as_deref().unwrap_or(problem);
+        let assumed = (of_goal(asked), also_assumes(&problem.protocol, None));
+        let answer = answer(&found.answer, &goal.location, assumed);
         schema::Goal { goal: goal.source.to_string(), answer }
     });
     let stated = derivation.vertex(0).skeleton.to_run();
@@ -119,13 +121,30 @@ fn limit(limit: Limit) -> schema::Limit {
     schema::Limit { kind: kind.into(), message: limit.to_string() }
 }
 
+/// A location tells a claim from the others. So where a macro makes several of one line of its
+/// body, each is located at its call.
+fn claims(results: &[ClaimResult]) -> Vec<schema::Claim> {
+    let mut described: Vec<_> = results.iter().map(claim).collect();
+    let mut first_at = FxHashMap::default();
+    for (number, result) in results.iter().enumerate() {
+        let first = *first_at.entry(result.claim.source.span().position()).or_insert(number);
+        if first != number && result.claim.source.span().call().is_some() {
+            for place in [first, number] {
+                described[place].answer.location =
+                    results[place].claim.source.location().to_string();
+            }
+        }
+    }
+    described
+}
+
 pub fn claim(result: &ClaimResult) -> schema::Claim {
     let role = result.protocol.role(result.role);
     let assumed = (
         assumptions(&result.assumptions, &parameters(role)),
         also_assumes(&result.protocol, Some(result.role)),
     );
-    let mut answer = answer(&result.judgement, &result.search, &result.claim.location, assumed);
+    let mut answer = answer(&result.answer, &result.claim.location, assumed);
     // The variables of a claim's point of view are the search's own, and mean nothing outside it.
     answer.attack.iter_mut().for_each(|attack| attack.map.variables.clear());
     schema::Claim {
@@ -137,21 +156,20 @@ pub fn claim(result: &ClaimResult) -> schema::Claim {
 }
 
 fn answer(
-    judgement: &Judgement,
-    search: &Search,
+    answer: &Answer,
     location: &Location,
     (assumptions, also_assumes): (schema::Assumptions, schema::AlsoAssumes),
 ) -> schema::Answer {
-    let attack = judgement.attack.as_ref().map(|attack| {
-        shape(&search.problem, attack.label, &attack.execution.run, Some(&attack.execution))
+    let attack = answer.attack().map(|Attack { problem, label, execution, .. }| {
+        shape(problem, label.unwrap_or(0), &execution.run, Some(execution))
     });
     schema::Answer {
         location: location.to_string(),
-        verdict: judgement.verdict.name().into(),
-        assurance: assurance(judgement.assurance.as_ref()),
-        reason: judgement.reason.clone(),
-        warning: judgement.warning.clone(),
-        notes: judgement.notes.clone(),
+        verdict: answer.verdict().name().into(),
+        assurance: assurance(answer.assurance()),
+        reason: answer.reason().map(String::from),
+        warning: answer.warning.clone(),
+        notes: answer.notes.clone(),
         assumptions,
         also_assumes,
         attack,

@@ -8,7 +8,7 @@ use super::describe::{shape, source};
 use super::schema::{MEANING, Shape};
 use crate::kernel::Proof;
 use crate::model::{Claim, Options, Typing};
-use crate::verdict::{Analysis, Assurance, Judgement, Verdict};
+use crate::verdict::{Analysis, Answer, Assurance, Verdict};
 
 pub const FORMAT: &str = "shapes proofs";
 /// Steps refer to things by the order in which the kernel lists them, so a change to that order
@@ -95,30 +95,23 @@ pub fn write(
     out: &mut dyn Write,
 ) -> io::Result<()> {
     let model = &analysis.model;
-    let entry = |of, vacuous, assurance: Option<&Assurance>| match assurance? {
-        Assurance::Checked(accepted) => {
-            Some(Entry { of, vacuous, proof: accepted.proof().clone() })
-        }
-        Assurance::Unchecked(_) => None,
+    let of_verdict = |of, answer: &Answer| {
+        let vacuous = answer.verdict() == Verdict::Vacuous;
+        Some(Entry { of, vacuous, proof: answer.proof()?.clone() })
     };
-    let of_verdict =
-        |of, it: &Judgement| entry(of, it.verdict == Verdict::Vacuous, it.assurance.as_ref());
     let mut proofs = Vec::new();
     for (problem, result) in analysis.problems.iter().enumerate() {
-        let found = result.search.derivation.shapes();
-        let shapes = found
-            .map(|(label, it)| shape(&result.search.problem, label, &it.skeleton.to_run(), None));
-        proofs.extend(entry(
-            Topic::Shapes { problem, shapes: shapes.collect() },
-            false,
-            result.coverage.as_ref(),
-        ));
-        let goals = result.goals.iter().enumerate();
-        proofs.extend(
-            goals.filter_map(|(number, it)| {
-                of_verdict(Topic::Goal { problem, number }, &it.judgement)
-            }),
-        );
+        if let Some(proof) = result.coverage.as_ref().and_then(Assurance::proof).cloned() {
+            let found = result.search.derivation.shapes();
+            let shapes = found.map(|(label, it)| {
+                shape(&result.search.problem, label, &it.skeleton.to_run(), None)
+            });
+            let of = Topic::Shapes { problem, shapes: shapes.collect() };
+            proofs.push(Entry { of, vacuous: false, proof });
+        }
+        for (number, goal) in result.goals.iter().enumerate() {
+            proofs.extend(of_verdict(Topic::Goal { problem, number }, &goal.answer));
+        }
     }
     proofs.extend(analysis.claims.iter().filter_map(|result| {
         let protocol =
@@ -130,10 +123,7 @@ pub fn write(
                 && it.source.to_string() == result.claim.source.to_string()
         };
         let number = role.claims.iter().position(is_it)?;
-        of_verdict(
-            Topic::Claim { protocol, role: role.name.to_string(), number },
-            &result.judgement,
-        )
+        of_verdict(Topic::Claim { protocol, role: role.name.to_string(), number }, &result.answer)
     }));
     let options = ReadingOptions {
         passive: analysis.settings.passive,

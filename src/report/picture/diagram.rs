@@ -5,7 +5,6 @@ use super::parts::{Arrow, Cell, Column, Flow, Look, Place};
 use crate::model::{Assumed, Edge, Event, Node, Protocol, RoleKind, StrandId};
 use crate::report::words::cast::Cast;
 use crate::report::words::printable;
-use crate::search::Vertex;
 use crate::skeleton::Skeleton;
 
 /// The widest that a message should be before parts of it are named.
@@ -18,9 +17,9 @@ pub struct Diagram<'a> {
 }
 
 impl<'a> Diagram<'a> {
-    pub fn new(protocol: &'a Protocol, vertex: &Vertex) -> Self {
-        let cast = Cast::of_messages(protocol, vertex.skeleton.to_run(), TERM_ROOM);
-        let flows = flows(vertex);
+    pub fn new(protocol: &'a Protocol, skeleton: &Skeleton, unrealized: &[Node]) -> Self {
+        let cast = Cast::of_messages(protocol, skeleton.to_run(), TERM_ROOM);
+        let flows = flows(skeleton, unrealized);
         let mut ids: Vec<StrandId> = cast.ids().collect();
         ids.sort_by_key(|&id| !cast.is_regular(id));
         let column = |&id: &StrandId| {
@@ -30,8 +29,8 @@ impl<'a> Diagram<'a> {
                     || cast.role(id).kind != RoleKind::Listener
                     || flows.iter().any(|&((from, to), _)| from == node || to == node)
             };
-            let events = vertex.skeleton.events_on(id).filter(is_shown);
-            let cells = events.map(|(node, event)| cell(&cast, vertex, node, event)).collect();
+            let events = skeleton.events_on(id).filter(is_shown);
+            let cells = events.map(|(node, event)| cell(&cast, unrealized, node, event)).collect();
             Column { head: head(&cast, id), cells, rows: Vec::new() }
         };
         let mut columns: Vec<Column> = ids.iter().map(column).collect();
@@ -60,7 +59,7 @@ pub(super) fn head(cast: &Cast, id: StrandId) -> Cell {
     Cell { look, caption: format!("{}{mark}", cast.name(id)), text: text.trim_start().into() }
 }
 
-fn cell(cast: &Cast, vertex: &Vertex, node: Node, event: Event) -> Cell {
+fn cell(cast: &Cast, unrealized: &[Node], node: Node, event: Event) -> Cell {
     let content = cast.notation.show(event.message.content());
     let role = cast.role(node.strand);
     let (verb, text) = match (role.kind, event.is_send()) {
@@ -78,7 +77,7 @@ fn cell(cast: &Cast, vertex: &Vertex, node: Node, event: Event) -> Cell {
         _ => (verb(cast, event), content),
     };
     let (look, remark) = match event.is_send() {
-        _ if vertex.unrealized.contains(&node) => (Look::Unrealized, " (unrealized)"),
+        _ if unrealized.contains(&node) => (Look::Unrealized, " (unrealized)"),
         _ if event.is_state() => (Look::State, ""),
         true => (Look::Send, ""),
         false => (Look::Receive, ""),
@@ -100,13 +99,12 @@ fn verb(cast: &Cast, event: Event) -> String {
 }
 
 /// The edges of the ordering, and those it implies along which a message arrives as it was sent.
-fn flows(vertex: &Vertex) -> Vec<(Edge, Flow)> {
-    let skeleton = &vertex.skeleton;
+fn flows(skeleton: &Skeleton, unrealized: &[Node]) -> Vec<(Edge, Flow)> {
     let mut flows = Vec::new();
     for (node, event) in skeleton.events() {
         let sources = skeleton.edges.iter().filter(|edge| edge.1 == node).map(|edge| edge.0);
         let sender = sender(skeleton, node, event);
-        let is_forged = sender.is_none() && !event.is_state() && !vertex.unrealized.contains(&node);
+        let is_forged = sender.is_none() && !event.is_state() && !unrealized.contains(&node);
         for source in sources.filter(|&source| Some(source) != sender) {
             let sent = skeleton.event(source);
             let is_hidden = |channel| skeleton.assumes(Assumed::Confidential.of(channel));

@@ -2,11 +2,12 @@
 //! no shape to show.
 
 use super::Diagram;
-use crate::model::Settings;
+use crate::model::{Node, Problem, Settings};
+use crate::report::words::cast::Cast;
 use crate::report::words::differences::differences;
 use crate::report::words::outcome;
 use crate::report::words::questions::Answered;
-use crate::search::Label;
+use crate::skeleton::Skeleton;
 use crate::verdict::{Analysis, ProblemResult, Search};
 
 pub struct Figure<'a> {
@@ -21,17 +22,16 @@ pub struct Figure<'a> {
 
 impl<'a> Figure<'a> {
     /// A shape, with what it adds to the point of view.
-    pub fn of_shape(search: &'a Search, label: Label) -> Self {
-        let mut figure = Figure::of_skeleton(search, label);
-        let stated = outcome::stated(search, usize::MAX);
-        figure.remarks = differences(&search.problem, &stated, &figure.diagram.cast);
-        figure
+    pub fn of_shape(problem: &'a Problem, shape: &Skeleton, unrealized: &[Node]) -> Self {
+        let diagram = Diagram::new(&problem.protocol, shape, unrealized);
+        let stated = Cast::of_bindings(&problem.protocol, problem.to_run(), usize::MAX);
+        Figure { remarks: differences(problem, &stated, &diagram.cast), ..Figure::bare(diagram) }
     }
 
     /// An attack, with the adversary's part in it.
     pub fn of_attack(question: &Answered<'a>, settings: &Settings) -> Option<Self> {
-        let (attack, protocol) =
-            (question.judgement.attack.as_ref()?, &question.search.problem.protocol);
+        let attack = question.answer.attack()?;
+        let protocol = &attack.problem.protocol;
         Some(Figure {
             assumed: question.assumptions.clone(),
             name: String::new(),
@@ -46,15 +46,14 @@ impl<'a> Figure<'a> {
         })
     }
 
-    pub fn of_skeleton(search: &'a Search, label: Label) -> Self {
-        let diagram = Diagram::new(&search.problem.protocol, search.derivation.vertex(label));
-        Figure {
-            name: String::new(),
-            title: String::new(),
-            diagram,
-            remarks: Vec::new(),
-            assumed: None,
-        }
+    pub fn of_point_of_view(search: &'a Search) -> Self {
+        let root = search.derivation.vertex(0);
+        Figure::bare(Diagram::new(&search.problem.protocol, &root.skeleton, &root.unrealized))
+    }
+
+    fn bare(diagram: Diagram<'a>) -> Self {
+        let (name, title, remarks, assumed) = Default::default();
+        Figure { name, title, diagram, remarks, assumed }
     }
 
     /// What goes under the diagram.
@@ -74,11 +73,11 @@ pub fn of_problem(number: usize, result: &ProblemResult, most: usize) -> Vec<Fig
     let (search, protocol) = (&result.search, result.search.problem.protocol.name);
     let total = search.derivation.shapes().count();
     let (questions, mut figures) = (Answered::of_goals(result), Vec::new());
-    for ((label, _), shape) in search.derivation.shapes().take(most).zip(1..) {
+    for ((label, vertex), shape) in search.derivation.shapes().take(most).zip(1..) {
         let mut figure = Figure {
             name: format!("problem-{number}-shape-{shape}"),
             title: format!("{protocol}, problem {number}: shape {shape} of {total}"),
-            ..Figure::of_shape(search, label)
+            ..Figure::of_shape(&search.problem, &vertex.skeleton, &vertex.unrealized)
         };
         let goals = result.goals.iter().zip(&questions);
         let failed =
@@ -94,7 +93,7 @@ pub fn of_problem(number: usize, result: &ProblemResult, most: usize) -> Vec<Fig
             name: format!("problem-{number}"),
             title: format!("{protocol}, problem {number}: the point of view"),
             remarks: vec![outcome::outcome(search)],
-            ..Figure::of_skeleton(search, 0)
+            ..Figure::of_point_of_view(search)
         });
     }
     figures

@@ -25,9 +25,9 @@ pub fn write(survey: &Survey, style: &Style, out: &mut dyn Write) -> io::Result<
         let (question, mut page) = (row.asked(id), Page { settings, style, out });
         page.heading(0, &format!("[{number}]"))?;
         page.verdict(&question)?;
-        match &question.judgement.attack {
-            Some(attack) => page.attack(question.search, &attack.execution)?,
-            None => page.diagnosis(12, question.search)?,
+        match question.answer.attack() {
+            Some(attack) => page.attack(attack)?,
+            None => question.answer.search.iter().try_for_each(|it| page.diagnosis(12, it))?,
         }
     }
     Ok(())

@@ -7,7 +7,7 @@ use crate::model::{Model, Problem, RoleId, Settings, StrandId};
 use crate::notation::Notation;
 use crate::search::Fate;
 use crate::syntax::Sexp;
-use crate::verdict::{Analysis, Judgement, ProblemResult, Search, Verdict};
+use crate::verdict::{Analysis, Answer, ProblemResult, Search, Verdict};
 
 /// The herald's title, or else the name of the file.
 pub fn title(model: &Model) -> String {
@@ -118,9 +118,9 @@ pub fn summary(analysis: &Analysis) -> String {
         });
     }
     let goals = analysis.problems.iter().flat_map(|problem| &problem.goals);
-    parts.extend(tally("goal", goals.map(|goal| &goal.judgement).collect()));
-    parts.extend(tally("claim", analysis.claims.iter().map(|claim| &claim.judgement).collect()));
-    let assurances = analysis.judgements().filter_map(|it| it.assurance.as_ref());
+    parts.extend(tally("goal", goals.map(|goal| &goal.answer).collect()));
+    parts.extend(tally("claim", analysis.claims.iter().map(|claim| &claim.answer).collect()));
+    let assurances = analysis.answers().filter_map(Answer::assurance);
     let unchecked = assurances.filter(|it| it.shortfall().is_some()).count();
     parts.extend((unchecked > 0).then(|| format!("{} not checked.", count(unchecked, "verdict"))));
     let skipped = Some(analysis.model.skipped).filter(|&number| number > 0);
@@ -129,18 +129,17 @@ pub fn summary(analysis: &Analysis) -> String {
 }
 
 /// Only what the kernel has checked is called proved.
-fn tally(noun: &str, judgements: Vec<&Judgement>) -> Option<String> {
-    let word = |judgement: &Judgement| match (judgement.verdict, judgement.proof()) {
+fn tally(noun: &str, answers: Vec<&Answer>) -> Option<String> {
+    let word = |answer: &Answer| match (answer.verdict(), answer.proof()) {
         (Verdict::Holds, Some(_)) => "proved",
         (Verdict::Holds, None) => "with no attack",
         (verdict, _) => verdict.name(),
     };
     let share = |wanted: &str| {
-        let number = judgements.iter().filter(|judgement| word(judgement) == wanted).count();
+        let number = answers.iter().filter(|answer| word(answer) == wanted).count();
         (number > 0).then(|| format!("{number} {wanted}"))
     };
     let all = ["proved", "with no attack", "violated", "vacuous", "unknown"];
     let shares: Vec<String> = all.into_iter().filter_map(share).collect();
-    (!shares.is_empty())
-        .then(|| format!("{}: {}.", count(judgements.len(), noun), shares.join(", ")))
+    (!shares.is_empty()).then(|| format!("{}: {}.", count(answers.len(), noun), shares.join(", ")))
 }

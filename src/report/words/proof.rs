@@ -39,9 +39,9 @@ pub fn tell(
     regime: Regime,
     proof: &Proof,
 ) -> Result<Telling, Refusal> {
-    let pose = || Obligation::new(subject, is_vacuous, regime);
+    let posed = Obligation::new(subject, is_vacuous, regime)?;
     let (mut passages, mut rules, mut depths) = (Vec::new(), Vec::new(), Vec::new());
-    let outcome = kernel::check(pose()?, proof, &mut |obligation, case, step, split| {
+    let outcome = kernel::check(posed.clone(), proof, &mut |obligation, case, step, split| {
         let depth = depths.pop().unwrap_or(0);
         depths.extend(split.open.iter().map(|_| depth + 1));
         if let Step::Apply { law, .. } = *step {
@@ -56,7 +56,7 @@ pub fn tell(
     }
     let omitted = proof.lines.len() - passages.len();
     let needed = (0..).map_while(|number| {
-        let mut obligation = pose().ok()?;
+        let mut obligation = posed.clone();
         let words = withhold(&mut obligation, number)?;
         Some(
             kernel::check(obligation, proof, &mut |_, _, _, _| Ok(()))
@@ -71,7 +71,7 @@ pub fn tell(
 
 /// Takes the assumption with this number out of the question, and gives it in words if it has any.
 fn withhold(obligation: &mut Obligation, mut number: usize) -> Option<Option<String>> {
-    let basis = &mut obligation.basis;
+    let basis = std::rc::Rc::make_mut(&mut obligation.basis);
     let words = |it: Assumption, vars: Vec<_>, owner: &str| {
         let shown = Notation::new(Names::new(vars)).brief(it.term);
         let is_tacit = it.kind == Assumed::Absent || it.term.sort() == crate::algebra::Sort::Pval;

@@ -2,11 +2,11 @@
 
 use super::titles::{SECRET_WIDTH, claimed, title};
 use super::{cast, goals, series, width};
-use crate::algebra::Names;
+use crate::algebra::{Names, Symbol};
 use crate::model::Property;
 use crate::notation::Notation;
 use crate::syntax::Location;
-use crate::verdict::{ClaimResult, Judgement, ProblemResult, Search, other_premises};
+use crate::verdict::{Answer, ClaimResult, ProblemResult, Search, Verdict, other_premises};
 
 pub struct Answered<'a> {
     /// `goal "No replay"`, or `resp: secret nb`.
@@ -14,12 +14,10 @@ pub struct Answered<'a> {
     pub location: &'a Location,
     /// What a claim assumes. A goal's assumptions are those of its problem.
     pub assumptions: Option<String>,
-    pub judgement: &'a Judgement,
+    pub protocol: Symbol,
+    pub answer: &'a Answer,
+    /// A better reason than the answer's own.
     reason: Option<String>,
-    /// The search that the judgement rests on.
-    pub search: &'a Search,
-    /// Whether that is a search of its own, and not its problem's.
-    pub has_own_search: bool,
 }
 
 impl<'a> Answered<'a> {
@@ -28,19 +26,17 @@ impl<'a> Answered<'a> {
         let names: Vec<String> =
             problem.goals.iter().map(|goal| goals::name(problem, goal)).collect();
         let all = problem.goals.iter().zip(&result.goals).zip(&names);
-        let questions = all.map(|((goal, answer), name)| Answered {
+        let questions = all.map(|((goal, found), name)| Answered {
             subject: match names.iter().filter(|other| *other == name).count() {
                 1 => name.clone(),
                 _ => format!("{name}, at {}:{}", goal.location.line, goal.location.column),
             },
             location: &goal.location,
             assumptions: None,
-            judgement: &answer.judgement,
-            reason: (answer.judgement.attack.as_ref().and(goals::secrets(&problem.protocol, goal)))
-                .map(|secrets| format!("the adversary learns {secrets}"))
-                .or_else(|| answer.judgement.reason.clone()),
-            search: answer.own_search.as_ref().unwrap_or(&result.search),
-            has_own_search: answer.own_search.is_some(),
+            protocol: problem.protocol.name,
+            answer: &found.answer,
+            reason: (found.answer.attack().and(goals::secrets(&problem.protocol, goal)))
+                .map(|secrets| format!("the adversary learns {secrets}")),
         });
         questions.collect()
     }
@@ -72,24 +68,28 @@ impl<'a> Answered<'a> {
             } else {
                 assumptions.join("; ")
             }),
-            judgement: &result.judgement,
-            reason: disclosure(result, &notation).or_else(|| result.judgement.reason.clone()),
-            search: &result.search,
-            has_own_search: true,
+            protocol: result.protocol.name,
+            answer: &result.answer,
+            reason: disclosure(result, &notation),
         }
+    }
+
+    /// Its own search, if that left it open.
+    pub fn open_search(&self) -> Option<&'a Search> {
+        if self.answer.verdict() == Verdict::Unknown { self.answer.search.as_ref() } else { None }
     }
 
     /// The reason for the verdict, what its attack turns on, and any warning about it.
     pub fn remarks(&self) -> Vec<String> {
-        let warning = self.judgement.warning.iter().map(|warning| format!("warning: {warning}"));
-        let assurance = self.judgement.assurance.iter().map(|it| match it.shortfall() {
+        let warning = self.answer.warning.iter().map(|warning| format!("warning: {warning}"));
+        let assurance = self.answer.assurance().map(|it| match it.shortfall() {
             None => "checked".into(),
             Some(reason) => format!("not checked: {reason}"),
         });
-        self.reason
-            .iter()
-            .chain(&self.judgement.notes)
-            .cloned()
+        let reason = self.reason.as_deref().or(self.answer.reason()).map(String::from);
+        reason
+            .into_iter()
+            .chain(self.answer.notes.clone())
             .chain(warning)
             .chain(assurance)
             .collect()
@@ -99,7 +99,7 @@ impl<'a> Answered<'a> {
 /// The reason that a secrecy claim is violated: the secret, and its value if that is short and other.
 fn disclosure(result: &ClaimResult, notation: &Notation) -> Option<String> {
     let Property::Secret(term) = result.claim.property else { return None };
-    let run = &result.judgement.attack.as_ref()?.execution.run;
+    let run = &result.answer.attack()?.execution.run;
     let value = run.strands[run.point_of_view[1].number()].bindings[0];
     let value = Notation::new(run.names()).of(&result.protocol).brief(value);
     let secret = claimed(&result.claim, term, notation);

@@ -1,13 +1,14 @@
 //! `alive`: each of these names has acted, in the partner's role or in another.
 
 use super::runs::Runs;
-use super::searches::{Outcome, Searches};
+use super::searches::Searches;
 use crate::algebra::{Term, Var};
 use crate::model::{Protocol, RoleId, StrandId};
 use crate::notation::Notation;
 use crate::skeleton::Skeleton;
+use crate::verdict::Answer;
 
-struct Aliveness<'a> {
+pub struct Aliveness<'a> {
     protocol: &'a Protocol,
     role: RoleId,
     partner: RoleId,
@@ -17,18 +18,23 @@ struct Aliveness<'a> {
     runs: Runs,
 }
 
-pub fn decide(searches: &mut Searches, partner: RoleId, on: &[(Var, Var)]) -> Outcome {
-    let (protocol, role, runs) = (searches.protocol, searches.role, Runs::new(searches));
-    let presumed = on.iter().map(|&(_, theirs)| theirs);
-    let presumed = presumed.filter(|&name| protocol.role(partner).may_be_played_by(name)).collect();
-    let alive = Aliveness { protocol, role, partner, on, presumed, runs };
+pub fn decide(searches: &mut Searches, partner: RoleId, on: &[(Var, Var)]) -> Answer {
+    let alive = Aliveness::new(searches, partner, on);
     let is_met = |skeleton: &Skeleton| alive.is_met(skeleton);
     searches.of_every(1, |searches, kinds| {
         searches.refute(searches.problem(kinds, &[]), &is_met, |shape| alive.failure(shape))
     })
 }
 
-impl Aliveness<'_> {
+impl<'a> Aliveness<'a> {
+    pub fn new(searches: &Searches<'a>, partner: RoleId, on: &'a [(Var, Var)]) -> Self {
+        let (protocol, role, runs) = (searches.protocol, searches.role, Runs::new(searches));
+        let presumed = on.iter().map(|&(_, theirs)| theirs);
+        let presumed =
+            presumed.filter(|&name| protocol.role(partner).may_be_played_by(name)).collect();
+        Aliveness { protocol, role, partner, on, presumed, runs }
+    }
+
     fn is_met(&self, skeleton: &Skeleton) -> bool {
         if self.on.is_empty() { self.has_partner(skeleton) } else { self.idle(skeleton).is_none() }
     }
@@ -83,7 +89,7 @@ impl Aliveness<'_> {
         self.on.iter().find(|pair| !is_alive(pair)).map(|&(mine, _)| mine)
     }
 
-    fn failure(&self, shape: &Skeleton) -> String {
+    pub fn failure(&self, shape: &Skeleton) -> String {
         let [own, partner] = [self.role, self.partner].map(|role| self.protocol.role(role).name);
         let Some(idle) = self.idle(shape) else {
             let other = if own == partner { "other " } else { "" };

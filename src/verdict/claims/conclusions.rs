@@ -1,43 +1,54 @@
 //! `ensures`: some conclusions about the claimant. They say only that things exist, so what is
 //! true of a skeleton is true of all its instances.
 
-use super::contrast::contrast;
-use super::runs::Runs;
-use super::searches::{Outcome, Searches};
+use super::runs::{Runs, contrast};
+use super::searches::Searches;
 use crate::algebra::{Names, Term, Var};
 use crate::logic::{Plan, World};
 use crate::model::{Atom, Conclusion, Disjunct, NodeTerm, Reading, Role, Sentence};
 use crate::notation::Notation;
 use crate::skeleton::{Context, Skeleton};
+use crate::verdict::Answer;
 
-struct Ensured<'a> {
+pub struct Ensured<'a> {
     context: &'a Context<'a>,
-    runs: &'a Runs,
+    runs: Runs,
     /// The claimant, and then the parameters that it has by its end.
-    universals: &'a [Var],
+    universals: Vec<Var>,
+    conclusions: Vec<(&'a Conclusion, Plan)>,
 }
 
-pub fn decide(searches: &mut Searches, claimant: Var, conclusions: &[Conclusion]) -> Outcome {
-    let params = searches.protocol.role(searches.role).params_at(searches.end() + 1);
-    let (universals, runs) = (&[&[claimant], params].concat(), &Runs::new(searches));
+pub fn decide(searches: &mut Searches, claimant: Var, conclusions: &[Conclusion]) -> Answer {
     searches.of_every(1, |searches, kinds| {
         let (problem, inquiry) = (searches.problem(kinds, &[]), searches.inquiry);
-        let context = &inquiry.context(Reading::Claim(searches.role), &problem);
-        let ensured = Ensured { context, runs, universals };
-        let plans: Vec<Plan> = conclusions.iter().map(|it| ensured.plan(&it.cases)).collect();
-        let first_false = |skeleton: &Skeleton| {
-            let (world, given) = (World::new(context, skeleton), ensured.given(skeleton));
-            plans.iter().position(|plan| !world.concludes(plan, &given))
-        };
-        searches.refute(problem.clone(), &|skeleton| first_false(skeleton).is_none(), |shape| {
-            first_false(shape).map_or(String::new(), |it| ensured.failure(shape, &conclusions[it]))
-        })
+        let context = &inquiry.context(Reading::claim(searches.role), &problem);
+        let ensured = Ensured::new(searches, context, claimant, conclusions);
+        let is_met = |skeleton: &Skeleton| ensured.first_false(skeleton).is_none();
+        searches.refute(problem.clone(), &is_met, |shape| ensured.failure(shape))
     })
 }
 
-impl Ensured<'_> {
+impl<'a> Ensured<'a> {
+    pub fn new(
+        searches: &Searches,
+        context: &'a Context,
+        claimant: Var,
+        all: &'a [Conclusion],
+    ) -> Self {
+        let params = searches.protocol.role(searches.role).params_at(searches.end() + 1);
+        let (universals, runs) = ([&[claimant], params].concat(), Runs::new(searches));
+        let ensured = Ensured { context, runs, universals, conclusions: Vec::new() };
+        let conclusions = all.iter().map(|one| (one, ensured.plan(&one.cases))).collect();
+        Ensured { conclusions, ..ensured }
+    }
+
+    fn first_false(&self, skeleton: &Skeleton) -> Option<&Conclusion> {
+        let (world, given) = (World::new(self.context, skeleton), self.given(skeleton));
+        Some(self.conclusions.iter().find(|(_, plan)| !world.concludes(plan, &given))?.0)
+    }
+
     fn plan(&self, cases: &[Disjunct]) -> Plan {
-        let (universals, conclusions) = (self.universals.to_vec(), cases.to_vec());
+        let (universals, conclusions) = (self.universals.clone(), cases.to_vec());
         Plan::new(&Sentence { universals, antecedent: Vec::new(), conclusions })
     }
 
@@ -54,7 +65,8 @@ impl Ensured<'_> {
     }
 
     /// Says what is missing from the case that comes nearest to being true.
-    fn failure(&self, shape: &Skeleton, conclusion: &Conclusion) -> String {
+    pub fn failure(&self, shape: &Skeleton) -> String {
+        let Some(conclusion) = self.first_false(shape) else { return String::new() };
         if let Some(text) = conclusion.failure {
             return text.to_string();
         }

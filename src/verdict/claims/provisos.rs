@@ -2,8 +2,7 @@
 
 use std::sync::Arc;
 
-use super::searches::Searches;
-use super::subject::Subject;
+use super::searches::{Searches, StatedClaim};
 use crate::algebra::{Names, Sort, Term};
 use crate::model::{
     Atom, Claim, Kept, Property, Protocol, Reading, Reveal, Role, RoleId, Secret, Settings, When,
@@ -12,14 +11,14 @@ use crate::model::{
 use crate::notation::{Notation, series};
 use crate::search::Aim;
 use crate::skeleton::Skeleton;
+use crate::verdict::Verdict;
 use crate::verdict::inquiry::Inquiry;
-use crate::verdict::judgement::Verdict;
 use crate::verdict::premises::Usage;
 
 /// The most skeletons in a search for a proviso. One that is left open is stated as a possibility.
 const LIMIT: usize = 200;
 
-pub fn notes(inquiry: &Inquiry, subject: Subject) -> Vec<String> {
+pub fn notes(inquiry: &Inquiry, subject: StatedClaim) -> Vec<String> {
     let mut notes = branches(subject);
     notes.extend(presumed_actors(subject));
     notes.extend(timing(subject));
@@ -30,7 +29,7 @@ pub fn notes(inquiry: &Inquiry, subject: Subject) -> Vec<String> {
 }
 
 /// The roles whose runs count as those of a role that the claim asks for.
-fn branches(Subject { written, claim, .. }: Subject) -> Vec<String> {
+fn branches(StatedClaim { written, claim, .. }: StatedClaim) -> Vec<String> {
     let asked: Vec<(RoleId, usize)> = match &claim.property {
         Property::Secret(_) => Vec::new(),
         Property::Agree { partner, on, .. } | Property::Alive { partner, on } => {
@@ -58,7 +57,7 @@ fn branches(Subject { written, claim, .. }: Subject) -> Vec<String> {
 }
 
 /// The names that `alive` takes to act in a role whose actor is unknown.
-fn presumed_actors(Subject { written, claim, .. }: Subject) -> Vec<String> {
+fn presumed_actors(StatedClaim { written, claim, .. }: StatedClaim) -> Vec<String> {
     let Property::Alive { partner, on } = &claim.property else { return Vec::new() };
     let partner = written.role(*partner);
     let presumed = on.iter().filter(|&&(_, name)| partner.may_be_played_by(name));
@@ -72,7 +71,7 @@ fn presumed_actors(Subject { written, claim, .. }: Subject) -> Vec<String> {
 }
 
 /// The orders of events that the claim does not speak of.
-fn timing(Subject { written, claim, .. }: Subject) -> Vec<String> {
+fn timing(StatedClaim { written, claim, .. }: StatedClaim) -> Vec<String> {
     let has_transition = |role: &&Role| {
         role.critical_sections()
             .iter()
@@ -90,7 +89,7 @@ fn timing(Subject { written, claim, .. }: Subject) -> Vec<String> {
 
 /// The fresh values of other runs that would give the claim's secret away, if they leaked after
 /// the run together with all that the claim gives up.
-pub fn erasures(inquiry: &Inquiry, subject: Subject) -> Vec<String> {
+pub fn erasures(inquiry: &Inquiry, subject: StatedClaim) -> Vec<String> {
     let protocol = subject.written;
     let survives = |leaked: &[Kept]| survives(inquiry, subject, leaked);
     let mut fresh = protocol.ephemeral_secrets();
@@ -129,22 +128,22 @@ fn kept_name(protocol: &Protocol, kept: Kept) -> String {
 /// Whether the secret stays secret if these leak too, unless a short search leaves that open.
 fn survives(
     inquiry: &Inquiry,
-    Subject { written, role, claim }: Subject,
+    StatedClaim { written, role, claim }: StatedClaim,
     leaked: &[Kept],
 ) -> Option<bool> {
     let mut claim = claim.clone();
     let late = |&kept| Reveal { secret: Secret::Kept(kept), when: When::AfterRun };
     claim.reveals.extend(leaked.iter().map(late));
     let secret = claim.secret()?;
-    let verdict = briefly(inquiry, Subject { written, role, claim: &claim }, |searches| {
-        searches.of_every(1, |searches, kinds| searches.secrecy(kinds[0], secret)).0.verdict
+    let verdict = briefly(inquiry, StatedClaim { written, role, claim: &claim }, |searches| {
+        searches.of_every(1, |searches, kinds| searches.secrecy(kinds[0], secret)).verdict()
     });
     (verdict != Verdict::Unknown).then_some(verdict != Verdict::Violated)
 }
 
 /// A warning, if the claim names a secret whose value is in every run one that it keeps safe.
-pub fn idle_reveal(inquiry: &Inquiry, subject: Subject) -> Option<String> {
-    let Subject { written, role, claim } = subject;
+pub fn idle_reveal(inquiry: &Inquiry, subject: StatedClaim) -> Option<String> {
+    let StatedClaim { written, role, claim } = subject;
     let assumed = claim.secrets(written, role);
     // With no rules, nothing but a reception can tie two of a run's values together.
     let may_be_tied = |term: Term| {
@@ -174,7 +173,7 @@ fn is_idle(searches: &mut Searches, (secret, when): (Term, When)) -> bool {
         if !is_bound(secret, &values) {
             return false;
         }
-        let context = searches.inquiry.context(Reading::Claim(searches.role), &problem);
+        let context = searches.inquiry.context(Reading::claim(searches.role), &problem);
         let is_guarded = |skeleton: &Skeleton| {
             let value = skeleton.value_of(&context, secret.instantiate(&values));
             let atoms =
@@ -190,7 +189,7 @@ fn is_idle(searches: &mut Searches, (secret, when): (Term, When)) -> bool {
 
 fn briefly<T>(
     inquiry: &Inquiry,
-    Subject { written, role, claim }: Subject,
+    StatedClaim { written, role, claim }: StatedClaim,
     ask: impl FnOnce(&mut Searches) -> T,
 ) -> T {
     let settings =

@@ -2,8 +2,9 @@
 //! of a kindred role, the claimant included.
 
 use super::searches::Searches;
-use crate::algebra::Term;
+use crate::algebra::{Symbol, Term};
 use crate::model::{Likeness, Node, RoleId};
+use crate::notation::Notation;
 use crate::skeleton::Skeleton;
 
 pub struct Runs {
@@ -41,5 +42,16 @@ impl Runs {
         let likeness = self.kin[strand.role.0].iter().find(|it| it.role == role)?;
         (node.index() < likeness.height.min(strand.height()))
             .then(|| likeness.bindings(&strand.bindings))
+    }
+}
+
+/// Two runs' different values for a variable. The first that is not called as the variable is gets its name:
+/// `b = b-0` and `b`, or `b` and `b = b-0`.
+pub fn contrast(variable: Symbol, values: [Term; 2], notation: &Notation) -> [String; 2] {
+    // Two values may differ only where a brief form leaves something out.
+    let brief = values.map(|value| notation.brief(value));
+    match if brief[0] == brief[1] { values.map(|value| notation.item(value)) } else { brief } {
+        [first, second] if first == variable.as_str() => [first, format!("{variable} = {second}")],
+        [first, second] => [format!("{variable} = {first}"), second],
     }
 }

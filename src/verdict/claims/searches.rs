@@ -11,13 +11,20 @@ use crate::model::{
 };
 use crate::notation::Notation;
 use crate::replay::Target;
-use crate::search::{Aim, Limit, Predicate};
+use crate::search::{Aim, Limit, Pause, Predicate};
 use crate::skeleton::Skeleton;
+use crate::verdict::answer::{Answer, Search, Verdict};
+use crate::verdict::attack::Replay;
 use crate::verdict::inquiry::Inquiry;
-use crate::verdict::judgement::{Judgement, Search, Verdict};
 use crate::verdict::premises::Usage;
 
-pub type Outcome = (Judgement, Search);
+/// A claim, with the role that makes it.
+#[derive(Clone, Copy)]
+pub struct StatedClaim<'a> {
+    pub written: &'a Arc<Protocol>,
+    pub role: RoleId,
+    pub claim: &'a Claim,
+}
 
 pub struct Searches<'a> {
     pub inquiry: &'a Inquiry<'a>,
@@ -29,6 +36,9 @@ pub struct Searches<'a> {
     pub usage: &'a mut Usage,
     /// No search for an attack has missed one with at most this many runs.
     pub safe_runs: usize,
+    /// Whether a claimant has been seen to occur.
+    pub is_seen: bool,
+    pub pause: Option<Pause<'a>>,
 }
 
 impl<'a> Searches<'a> {
@@ -42,21 +52,19 @@ impl<'a> Searches<'a> {
         if inquiry.settings.has(Sabotage::NoKin) {
             claimants.retain(|kind| kind.role == role);
         }
-        Searches { inquiry, protocol, role, claim, claimants, usage, safe_runs: usize::MAX }
+        let (safe_runs, is_seen, pause) = (usize::MAX, false, None);
+        Searches { inquiry, protocol, role, claim, claimants, usage, safe_runs, is_seen, pause }
     }
 
-    /// The same trial with other settings.
+    /// The same, with other settings.
     pub fn under<'b>(&'b mut self, inquiry: &'b Inquiry<'b>) -> Searches<'b> {
-        let (protocol, role, claim) = (self.protocol, self.role, self.claim);
-        Searches {
-            inquiry,
-            protocol,
-            role,
-            claim,
-            claimants: self.claimants.clone(),
-            usage: self.usage,
-            safe_runs: self.safe_runs,
-        }
+        Searches { inquiry, claimants: self.claimants.clone(), usage: self.usage, ..*self }
+    }
+
+    pub fn replay(&self) -> Replay<'a> {
+        let (target, regime) =
+            (Target::Claim(self.role, self.claim), self.inquiry.settings.regime());
+        Replay { protocol: self.protocol, target, regime }
     }
 
     /// The position at which a claimant ends.
@@ -76,11 +84,11 @@ impl<'a> Searches<'a> {
 
     /// A search on which the verdict need not rest.
     pub fn search_aside(&self, problem: Problem, aim: Aim) -> Search {
-        self.inquiry.search(Reading::Claim(self.role), problem, aim)
+        self.inquiry.search(Reading::claim(self.role), problem, aim)
     }
 
     pub fn search(&mut self, problem: Problem, aim: Aim) -> Search {
-        let search = self.search_aside(problem, aim);
+        let search = self.inquiry.search_until(Reading::claim(self.role), problem, aim, self.pause);
         self.rest_on(&search);
         search
     }
@@ -97,28 +105,28 @@ impl<'a> Searches<'a> {
         }
     }
 
-    /// The worst outcome of `attempt` over the ways to cast `count` claimants.
+    /// The worst answer of `attempt` over the ways to cast `count` claimants.
     pub fn of_every(
         &mut self,
         count: usize,
-        mut attempt: impl FnMut(&mut Self, &[&Claimant]) -> Outcome,
-    ) -> Outcome {
+        mut attempt: impl FnMut(&mut Self, &[&Claimant]) -> Answer,
+    ) -> Answer {
         let kinds = self.claimants.clone();
         let mut cast = vec![0; count];
         let mut run = |this: &mut Self, cast: &[usize]| {
             attempt(this, &cast.iter().map(|&kind| &kinds[kind]).collect::<Vec<_>>())
         };
         let mut worst = run(self, &cast);
-        while worst.0.verdict != Verdict::Violated
+        while worst.verdict() != Verdict::Violated
             && let Some(place) = cast.iter().rposition(|&kind| kind + 1 < kinds.len())
         {
             let next = cast[place] + 1;
             cast[place..].fill(next);
-            let outcome = run(self, &cast);
-            if outcome.0.verdict == Verdict::Violated
-                || (worst.0.verdict, outcome.0.verdict) == (Verdict::Holds, Verdict::Unknown)
+            let answer = run(self, &cast);
+            if answer.verdict() == Verdict::Violated
+                || (worst.verdict(), answer.verdict()) == (Verdict::Holds, Verdict::Unknown)
             {
-                worst = outcome;
+                worst = answer;
             }
         }
         worst
@@ -130,41 +138,43 @@ impl<'a> Searches<'a> {
         problem: Problem,
         safe: Predicate,
         failure: impl Fn(&Skeleton) -> String,
-    ) -> Outcome {
+    ) -> Answer {
         let (protocol, max_runs) = (self.protocol, self.inquiry.settings.max_runs);
-        let is_small = |skeleton: &Skeleton| {
-            let kinds = skeleton.strands.iter().map(|strand| protocol.role(strand.role).kind);
-            max_runs.is_none_or(|most| kinds.filter(|&it| it == RoleKind::Regular).count() <= most)
-        };
-        let is_attack = |skeleton: &Skeleton| is_small(skeleton) && !safe(skeleton);
+        let is_attack = |shape: &Skeleton| is_within(max_runs, protocol, shape) && !safe(shape);
         let search = self.search(problem, Aim::until(&is_attack, safe));
         let attacks = search.derivation.shapes().filter(|(_, vertex)| is_attack(&vertex.skeleton));
-        let failures: Vec<_> =
-            attacks.map(|(label, vertex)| (label, failure(&vertex.skeleton))).collect();
-        let question = Target::Claim(self.role, self.claim);
-        let is_clean = failures.is_empty();
-        let mut judgement =
-            Judgement::of(&search, question, self.inquiry.settings.regime(), failures);
+        let attacks: Vec<_> = attacks.map(|(label, _)| label).collect();
+        let (is_clean, shape) =
+            (attacks.is_empty(), |label| &search.derivation.vertex(label).skeleton);
+        let mut answer = self.replay().judge(&search, attacks.into_iter(), |it| failure(shape(it)));
         let is_bounded = || match search.derivation.limit() {
             None => search.derivation.shapes().any(|(_, vertex)| !safe(&vertex.skeleton)),
             Some(limit) => matches!(limit, Limit::Strands(_)),
         };
-        if let Some(most) = max_runs.filter(|_| is_clean && is_bounded()) {
-            judgement = Judgement::unknown(format!("--max-runs {most} reached"));
+        if let Some(most) = max_runs
+            && is_clean
+            && is_bounded()
+        {
+            answer = Answer::open(format!("--max-runs {most} reached"));
         }
-        if judgement.verdict == Verdict::Unknown {
+        if answer.verdict() == Verdict::Unknown {
             let exhausted = search.derivation.exhausted_runs.filter(|_| is_clean);
             let exhausted = exhausted.unwrap_or(0).min(max_runs.unwrap_or(usize::MAX));
             self.safe_runs = self.safe_runs.min(exhausted);
         }
-        (judgement, search)
+        answer.resting_on(search)
     }
 
-    pub fn secrecy(&mut self, kind: &Claimant, secret: Term) -> Outcome {
+    /// A claimant, and a listener for its `secret`.
+    pub fn listening(&self, kind: &Claimant, secret: Term) -> Problem {
         let mut problem = self.problem(&[kind], &[]);
         let values = kind.likeness.bindings(&problem.strands[0].bindings);
         let bindings = vec![secret.instantiate(&values)];
         problem.strands.push(Instance { role: RoleId::LISTENER, height: 2, bindings });
+        problem
+    }
+
+    pub fn secrecy(&mut self, kind: &Claimant, secret: Term) -> Answer {
         let (protocol, end) = (self.protocol, self.end());
         // What leaks only after the run has ended does not count against it.
         let leaks_late = |skeleton: &Skeleton| {
@@ -182,12 +192,16 @@ impl<'a> Searches<'a> {
         let is_excused = |skeleton: &Skeleton| {
             skeleton.strand(skeleton.point_of_view[0]).height() >= ceiling || leaks_late(skeleton)
         };
-        self.refute(problem, &is_excused, |shape| {
-            let heard = shape.strand(shape.point_of_view[1]).bindings[0];
-            format!(
-                "the adversary learns {}",
-                Notation::new(shape.names()).of(protocol).brief(heard)
-            )
-        })
+        self.refute(self.listening(kind, secret), &is_excused, |shape| disclosure(protocol, shape))
     }
+}
+
+pub fn disclosure(protocol: &Protocol, shape: &Skeleton) -> String {
+    let heard = shape.strand(shape.point_of_view[1]).bindings[0];
+    format!("the adversary learns {}", Notation::new(shape.names()).of(protocol).brief(heard))
+}
+
+pub fn is_within(max_runs: Option<usize>, protocol: &Protocol, shape: &Skeleton) -> bool {
+    let kinds = shape.strands.iter().map(|strand| protocol.role(strand.role).kind);
+    max_runs.is_none_or(|most| kinds.filter(|&kind| kind == RoleKind::Regular).count() <= most)
 }

@@ -3,15 +3,15 @@
 //! Each such reception is linked to a transmission. A link casts its sender in a listed role, and
 //! brings in that run's earlier receptions.
 
-use super::contrast::contrast;
-use super::runs::Runs;
-use super::searches::{Outcome, Searches};
+use super::runs::{Runs, contrast};
+use super::searches::Searches;
 use crate::algebra::{Term, Var};
 use crate::model::{Event, Node, Protocol, Role, RoleId};
 use crate::notation::Notation;
 use crate::skeleton::Skeleton;
+use crate::verdict::Answer;
 
-struct Synchrony<'a> {
+pub struct Synchrony<'a> {
     protocol: &'a Protocol,
     /// The claiming role, and then those listed. A *part* is a position here.
     parts: Vec<RoleId>,
@@ -46,16 +46,20 @@ struct Impasse {
     reception: PartEvent,
 }
 
-pub fn decide(searches: &mut Searches, partners: &[RoleId]) -> Outcome {
-    let parts = [&[searches.role], partners].concat();
-    let synchrony = Synchrony { protocol: searches.protocol, parts, runs: Runs::new(searches) };
+pub fn decide(searches: &mut Searches, partners: &[RoleId]) -> Answer {
+    let synchrony = Synchrony::new(searches, partners);
     let is_met = |skeleton: &Skeleton| synchrony.complete(skeleton, Vec::new()).is_ok();
     searches.of_every(1, |searches, kinds| {
         searches.refute(searches.problem(kinds, &[]), &is_met, |shape| synchrony.failure(shape))
     })
 }
 
-impl Synchrony<'_> {
+impl<'a> Synchrony<'a> {
+    pub fn new(searches: &Searches<'a>, partners: &[RoleId]) -> Self {
+        let parts = [&[searches.role], partners].concat();
+        Synchrony { protocol: searches.protocol, parts, runs: Runs::new(searches) }
+    }
+
     /// Links every reception that is due, or gives the impasse of the attempt that came furthest.
     fn complete(&self, skeleton: &Skeleton, links: Vec<Link>) -> Result<(), Impasse> {
         let choices = self.due(skeleton, &links).into_iter().map(|to| {
@@ -149,7 +153,7 @@ impl Synchrony<'_> {
         })
     }
 
-    fn failure(&self, shape: &Skeleton) -> String {
+    pub fn failure(&self, shape: &Skeleton) -> String {
         let Err(Impasse { links, reception }) = self.complete(shape, Vec::new()) else {
             return String::new();
         };

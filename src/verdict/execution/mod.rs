@@ -1,7 +1,6 @@
 //! From a realized run to an execution: its nodes in a natural order, and for each reception the
 //! transmission that it repeats or the adversary's moves that yield it.
 
-mod dropped;
 mod schedule;
 mod web;
 
@@ -11,7 +10,6 @@ use crate::algebra::Term;
 use crate::model::{
     Assumed, Assumption, Event, Execution, ExecutionStep, Protocol, RoleKind, Run, Source, StrandId,
 };
-pub use dropped::with_reveals;
 use schedule::Schedule;
 use web::Web;
 
@@ -22,8 +20,8 @@ pub fn explain(protocol: &Protocol, run: &Run, passive: bool) -> Option<Executio
     let inherited =
         run.strands.iter().flat_map(|s| protocol.role(s.role).inherited(s.height, &s.bindings));
     let assumed: FxHashSet<Assumption> = run.assumptions.iter().copied().chain(inherited).collect();
-    let kind = |strand: StrandId| protocol.role(run.strands[strand.number()].role).kind;
-    let is_reveal = |strand: StrandId| matches!(kind(strand), RoleKind::Reveal(_));
+    let role = |strand: StrandId| protocol.role(run.strands[strand.number()].role);
+    let (kind, is_reveal) = (|strand| role(strand).kind, |strand| role(strand).is_reveal());
     let starting =
         traces.iter().enumerate().filter(|(number, _)| !is_reveal(StrandId::new(*number)));
     let starting: Vec<&[Event]> = starting.map(|(_, trace)| &trace[..]).collect();

@@ -7,7 +7,7 @@
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
-use crate::algebra::{Kind, Op, Term};
+use crate::algebra::{Class, Op, Term};
 use crate::model::{Action, Move};
 
 #[derive(Clone, Copy)]
@@ -45,10 +45,8 @@ impl<'a> Web<'a> {
         let mut improved = false;
         let mut next = 0;
         while let Some((&whole, &way)) = self.extracted.get_index(next) {
-            let taking_apart = match (whole.op(), whole.decryption_key()) {
-                (Some(Op::Pair | Op::Tuple(_)), _) => {
-                    Way::new(Action::Split { tuple: whole }, [Some(way)])
-                }
+            let taking_apart = match (whole.class(), whole.decryption_key()) {
+                (Class::Tuple, _) => Way::new(Action::Split { tuple: whole }, [Some(way)]),
                 (_, Some(key)) => {
                     let action = Action::Decrypted { encryption: whole, key };
                     Way::new(action, [Some(way), self.cheapest(key)])
@@ -80,16 +78,13 @@ impl<'a> Web<'a> {
             Way::new(action, premises.into_iter().map(|premise| self.cheapest(premise)))
         };
         let generator = Term::exp(Term::one());
-        match term.kind() {
+        match term.class() {
             _ if term == generator || term == Term::one() => from(Action::Public),
-            Kind::App(Op::Tag(_), _) => from(Action::Public),
-            Kind::App(Op::Exp, exponent) if exponent[0].is_static_exponent() => {
-                from(Action::Public)
-            }
-            Kind::App(Op::Pair | Op::Tuple(_) | Op::Enc(..) | Op::Hash(_), _) => {
-                from(Action::Built)
-            }
-            Kind::App(Op::Exp, target) => {
+            _ if matches!(term.op(), Some(Op::Tag(_))) => from(Action::Public),
+            Class::Tuple | Class::Function { is_public: true, .. } => from(Action::Built),
+            Class::Element if term.args()[0].is_static_exponent() => from(Action::Public),
+            Class::Element => {
+                let target = term.args();
                 let held = self.extracted.iter().filter(|(held, _)| held.op() == Some(Op::Exp));
                 let bases = held.map(|(&base, &way)| (base, Some(way)));
                 let raise = |(base, way): (Term, Option<Way>)| {
@@ -101,11 +96,11 @@ impl<'a> Web<'a> {
                 let published = owned.map(|factor| (Term::exp(factor), public.1));
                 bases.chain([public]).chain(published).filter_map(raise).min_by_key(|way| way.cost)
             }
-            Kind::Product(_) if term.is_oversized() => None,
-            Kind::Product(_) => from(Action::Multiplied),
-            Kind::App(Op::Private, _) => None,
+            Class::Product if term.is_oversized() => None,
+            Class::Product => from(Action::Multiplied),
+            Class::Function { .. } => None,
             _ if self.secrets.contains(&term) => None,
-            _ => from(Action::Guessed),
+            Class::Variable | Class::Key | Class::Frame => from(Action::Guessed),
         }
     }
 

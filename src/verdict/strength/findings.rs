@@ -48,7 +48,7 @@ impl Strength {
     }
 
     pub fn verdict(&self, id: FindingId) -> Verdict {
-        self.finding(id).result.judgement.verdict
+        self.finding(id).result.answer.verdict()
     }
 
     /// The findings that a report refers to and that need explaining, each once.

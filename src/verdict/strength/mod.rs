@@ -14,7 +14,7 @@ pub use self::findings::{Finding, FindingId, Need, Strength};
 pub use self::frontier::Safe;
 use self::probe::Probe;
 pub use self::standard::Standard;
-use super::claims::{self, Subject};
+use super::claims::{self, StatedClaim};
 use super::{Status, Verdict};
 use crate::model::{Model, Settings};
 use crate::skeleton::Monitor;
@@ -41,16 +41,16 @@ impl Survey {
 
 /// Surveys every claim, on the current thread pool.
 pub fn survey(model: Arc<Model>, settings: Settings, monitor: &Monitor) -> Survey {
-    let mut groups: Vec<(Subject, Vec<Location>)> = Vec::new();
+    let mut groups: Vec<(Probe, Vec<Location>)> = Vec::new();
     for rungs in claims::subjects(&model) {
-        let subject = claims::strongest(&rungs, &settings, monitor);
-        let location = subject.claim.location.clone();
-        match groups.iter_mut().find(|(other, _)| asks_the_same(*other, subject)) {
+        let probe = Probe::of_ladder(&rungs, &settings, monitor);
+        let location = probe.subject.claim.location.clone();
+        match groups.iter_mut().find(|(other, _)| asks_the_same(other.subject, probe.subject)) {
             Some((_, locations)) => locations.push(location),
-            None => groups.push((subject, vec![location])),
+            None => groups.push((probe, vec![location])),
         }
     }
-    let weigh = |(subject, locations)| Probe::new(subject, &settings, monitor).strength(locations);
+    let weigh = |(probe, locations)| Probe::strength(probe, locations);
     // A thread that waits takes up other work, which would run down the clock of its own search.
     let claims = match settings.timeout {
         Some(_) => groups.into_iter().map(weigh).collect(),
@@ -59,8 +59,8 @@ pub fn survey(model: Arc<Model>, settings: Settings, monitor: &Monitor) -> Surve
     Survey { model, settings, claims }
 }
 
-fn asks_the_same(a: Subject, b: Subject) -> bool {
-    let length = |it: Subject| it.claim.length(it.written.role(it.role));
+fn asks_the_same(a: StatedClaim, b: StatedClaim) -> bool {
+    let length = |it: StatedClaim| it.claim.length(it.written.role(it.role));
     Arc::ptr_eq(a.written, b.written)
         && (a.role, length(a), &a.claim.property) == (b.role, length(b), &b.claim.property)
         && a.claim.added == b.claim.added

@@ -4,16 +4,17 @@
 use super::frontier::{Frontier, Point, Safe, frontier, is_below, with};
 use super::secrets::{Asset, assets, is_private};
 use super::{Finding, FindingId, Need, Standard, Strength};
-use crate::kernel;
+use crate::kernel::Subject;
 use crate::model::{Claim, Property, Reveal, Secret, Settings, When, is_bound};
 use crate::skeleton::Monitor;
 use crate::syntax::Location;
 use crate::verdict::Verdict;
-use crate::verdict::claims::{self, Subject};
+use crate::verdict::claims::{self, ClaimResult, StatedClaim};
+use crate::verdict::engines::{self, Proofs};
 use crate::verdict::inquiry::Inquiry;
 
 pub(super) struct Probe<'a> {
-    subject: Subject<'a>,
+    pub subject: StatedClaim<'a>,
     settings: &'a Settings,
     monitor: &'a Monitor,
     assets: Vec<Asset>,
@@ -23,7 +24,26 @@ pub(super) struct Probe<'a> {
 }
 
 impl<'a> Probe<'a> {
-    pub fn new(subject: Subject<'a>, settings: &'a Settings, monitor: &'a Monitor) -> Self {
+    /// For the strongest claim of a ladder that is true, or else the weakest.
+    pub fn of_ladder(
+        rungs: &[StatedClaim<'a>],
+        settings: &'a Settings,
+        monitor: &'a Monitor,
+    ) -> Self {
+        let ladder = if rungs.len() > 1 { rungs } else { &[] };
+        let Some(result) = claims::descend(ladder, |rung| judge(rung, settings, monitor)).pop()
+        else {
+            return Probe::new(rungs[0], settings, monitor);
+        };
+        let rung = rungs.iter().find(|rung| rung.claim.property == result.claim.property);
+        let mut probe = Probe::new(*rung.unwrap_or(&rungs[0]), settings, monitor);
+        // A rung gives nothing up.
+        probe.asked.push((probe.top.clone(), Strength::UNCOMPROMISED));
+        probe.findings.push(Finding { result, passive: settings.passive });
+        probe
+    }
+
+    fn new(subject: StatedClaim<'a>, settings: &'a Settings, monitor: &'a Monitor) -> Self {
         let assets = assets(subject.written, subject.role, subject.claim);
         let is_secrecy = matches!(subject.claim.property, Property::Secret(_));
         let top = vec![if is_secrecy { Safe::ForEver } else { Safe::UntilTheEnd }; assets.len()];
@@ -60,11 +80,13 @@ impl<'a> Probe<'a> {
 
     /// Has a finding proved, and says whether it still holds.
     fn confirm(&mut self, id: FindingId) -> bool {
-        let Finding { result, passive } = &mut self.findings[id.0];
-        let settings = &Settings { passive: *passive, ..self.settings.clone() };
-        let subject = kernel::Subject::Claim(&result.protocol, result.role, &result.claim);
-        Inquiry::start(settings, self.monitor).confirm(subject, &mut result.judgement);
-        result.judgement.verdict == Verdict::Holds
+        let Finding { mut result, passive } = self.findings.remove(id.0);
+        let settings = &Settings { passive, ..self.settings.clone() };
+        let subject = Subject::Claim(&result.protocol, result.role, &result.claim);
+        result.answer =
+            engines::confirm(&Inquiry::start(settings, self.monitor), subject, result.answer);
+        self.findings.insert(id.0, Finding { result, passive });
+        self.verdict(id) == Verdict::Holds
     }
 
     fn notes(&self, standards: &[(Standard, FindingId)]) -> Vec<String> {
@@ -80,7 +102,7 @@ impl<'a> Probe<'a> {
                 &Settings { passive: self.findings[id.0].passive, ..self.settings.clone() };
             let claim = &Claim { reveals: self.reveals(&point), ..self.subject.claim.clone() };
             let inquiry = Inquiry::start(settings, self.monitor);
-            let erasures = claims::erasures(&inquiry, Subject { claim, ..self.subject });
+            let erasures = claims::erasures(&inquiry, StatedClaim { claim, ..self.subject });
             notes.extend(erasures.iter().map(|note| format!("for {}, {note}", standard.name())));
         }
         let role = self.subject.written.role(self.subject.role);
@@ -93,8 +115,7 @@ impl<'a> Probe<'a> {
                 role.name
             ));
         }
-        let assurances =
-            self.findings.iter().filter_map(|it| it.result.judgement.assurance.as_ref());
+        let assurances = self.findings.iter().filter_map(|it| it.result.answer.assurance());
         let shortfall = assurances.filter_map(|assurance| assurance.shortfall()).next();
         notes.extend(shortfall.map(|reason| format!("not all of this is checked: {reason}")));
         notes
@@ -125,7 +146,7 @@ impl<'a> Probe<'a> {
     }
 
     fn verdict(&self, id: FindingId) -> Verdict {
-        self.findings[id.0].result.judgement.verdict
+        self.findings[id.0].result.answer.verdict()
     }
 
     fn is_shown(&mut self, point: &[Safe]) -> bool {
@@ -159,8 +180,8 @@ impl<'a> Probe<'a> {
     /// `point`, with all kept safe that its attack does not reveal. An attack there settles more.
     fn as_used(&self, point: &[Safe], id: FindingId) -> Option<Point> {
         let result = &self.findings[id.0].result;
-        let (protocol, run) =
-            (&result.search.problem.protocol, &result.judgement.attack.as_ref()?.execution.run);
+        let attack = result.answer.attack()?;
+        let (protocol, run) = (&attack.problem.protocol, &attack.execution.run);
         let claimant = Some(&run.strands[run.point_of_view[0].number()])
             .filter(|it| it.role == result.role)?;
         let revealed = run.strands.iter().filter(|strand| protocol.role(strand.role).is_reveal());
@@ -188,9 +209,15 @@ impl<'a> Probe<'a> {
         let passive = passive || self.settings.passive;
         let settings = &Settings { passive, ..self.settings.clone() };
         let claim = &Claim { reveals, ..self.subject.claim.clone() };
-        let subject = Subject { claim, ..self.subject };
-        let result = claims::judge(&Inquiry::start(settings, self.monitor), subject);
+        let subject = StatedClaim { claim, ..self.subject };
+        let result = judge(subject, settings, self.monitor);
         self.findings.push(Finding { result, passive });
         FindingId(self.findings.len() - 1)
     }
+}
+
+/// Most findings follow from others, and need no proof of their own.
+fn judge(stated: StatedClaim, settings: &Settings, monitor: &Monitor) -> ClaimResult {
+    let proofs = if settings.require_checked { Proofs::Now } else { Proofs::Later };
+    claims::judge(&Inquiry::start(settings, monitor), stated, proofs)
 }

@@ -5,7 +5,7 @@ use super::{model, try_load};
 use crate::load::spdl::read;
 
 #[rustfmt::skip]
-const FAULTS: [(&str, &str, &str, &str); 38] = [
+const FAULTS: [(&str, &str, &str, &str); 36] = [
     ("hashfunction h;", "var f; send_!1(A, B, h(n), ‸h); recv_!2(B, A, f, {n}f);", "as a key", ""),
     ("", "send_!1(A, B, ‸[n]);", "unexpected character `[`", "`{m}k`"),
     ("", "fresh my‸_nonce;", "expected `;`", "cannot have `_`"),
@@ -36,12 +36,10 @@ const FAULTS: [(&str, &str, &str, &str); 38] = [
     ("", "claim(A, ‸Nisync);", "unknown claim", "`Nisynch`"),
     ("", "‸claim(A, Secret, n, A);", "one term, and no tuple", ""),
     ("", "claim(A, Commit, ‸n, n);", "expected the name of a role", ""),
-    ("", "fresh m; inversekeys(‸n, m);", "belongs to a run", "send it"),
     ("const f, g: Function; ‸inversekeyfunctions(f, g);", "", "must be secret", ""),
     ("", "var x; recv_!1(B, A, x); send_!2(A, B, {n}‸pk(x));", "only of atoms", "`Agent`"),
     ("", "var x; recv_!1(B, A, x); send_!2(A, B, {n}‸k(A, x));", "only of atoms", "`Agent`"),
     ("", "send_!1(A, B, {n}k(A, B), ‸k);", "`k` itself cannot be a message", ""),
-    ("", "var x; recv_!1(B, A, {B}‸x);", "first received within a key", "in a message"),
     ("", "var x: Nonce; recv_!1(B, A, {B}x); send_!2(A, B, ‸x);", "only within a key", ""),
     ("const a: Data; secret b: Data; inversekeys(a, b);",
      "var x: Data; recv_!1(B, A, x); send_!2(A, B, ‸b);", "no typed variable", "`Ticket`"),

@@ -66,11 +66,11 @@ fn mutant(seeds: &[String], dice: &mut Dice) -> String {
 /// would speak of forms that the analyst never wrote.
 fn exercise(text: &str) -> bool {
     let bytes = text.as_bytes();
-    match load("fuzz.spdl", bytes, None, None) {
+    match load("fuzz.spdl", bytes, None, &Default::default()) {
         Ok(loaded) => {
             assert!(loaded.warnings.iter().all(|it| it.render(false).starts_with("warning")));
             let converted = convert("fuzz.spdl", bytes, None, &Options::default()).unwrap();
-            let again = load("again", converted.as_bytes(), None, None).unwrap();
+            let again = load("again", converted.as_bytes(), None, &Default::default()).unwrap();
             assert_eq!(format!("{:?}", again.model.forms), format!("{:?}", loaded.model.forms));
             true
         }

@@ -70,7 +70,7 @@ fn includes_nest_and_may_not_form_a_cycle() {
     write("lib/types.h", "usertype Key; include \"hash.h\";");
     write("lib/hash.h", "hashfunction h;");
     write("lib/body.h", "fresh key: Key;\nsend_!1(A, B, h(key));");
-    let load = || load_file(&dir.path().join("m.spdl"), None);
+    let load = || load_file(&dir.path().join("m.spdl"));
     assert_eq!(load().unwrap().includes.len(), 3);
     write("lib/hash.h", "");
     let place = load().unwrap_err().location().unwrap();
@@ -89,7 +89,7 @@ fn every_encoding_and_line_ending_is_read() {
         |text| format!("\u{feff}{text}\u{1a}").replace('\n', "\r").into(),
     ];
     let forms = |bytes: &[u8]| {
-        let model = crate::load::load("m.spdl", bytes, None, None).unwrap().model;
+        let model = crate::load::load("m.spdl", bytes, None, &Default::default()).unwrap().model;
         (model.forms[0].to_string(), model.protocols[0].roles[1].claims[0].location.line)
     };
     savers.iter().for_each(|save| assert_eq!(forms(&save(&text)), forms(text.as_bytes())));

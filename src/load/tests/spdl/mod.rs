@@ -8,7 +8,7 @@ use super::{Loaded, MARK, load};
 use crate::syntax::Result;
 
 fn try_load(text: &str) -> Result<Loaded> {
-    load("m.spdl", text.replace(MARK, "").as_bytes(), None, None)?.whole()
+    load("m.spdl", text.replace(MARK, "").as_bytes(), None, &Default::default())?.whole()
 }
 
 /// Some declarations, and a protocol whose role `A` has a nonce `n` and this body.

@@ -1,0 +1,227 @@
+//! The choice of a step for one case: the one that seems to leave the least to do.
+
+use std::rc::Rc;
+
+use super::forecast::{CASE, Forecast, NEW_RUN, Sources};
+use super::moves::{Move, Rank, forced, moves};
+use super::witness::Finder;
+use super::{ordering, repeats};
+use crate::algebra::{Term, mix};
+use crate::kernel::{Case, Conclusion, Obligation, Refusal, Step, TriedStep};
+
+/// Why there is no proof.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Failure {
+    /// No step is left to take in some case.
+    Open,
+    /// A case has more runs, or a branch more steps, than the strategy allows.
+    Deep,
+    /// The allowance of effort is spent, or the analysis was stopped.
+    Spent,
+    Refused(Refusal),
+}
+
+impl From<Refusal> for Failure {
+    fn from(refusal: Refusal) -> Self {
+        Failure::Refused(refusal)
+    }
+}
+
+/// How an attempt chooses its steps.
+#[derive(Clone, Copy)]
+pub struct Strategy {
+    pub most_runs: usize,
+    /// After how many steps a topic that was put off counts as having one case fewer.
+    pub patience: usize,
+    /// Whether each step is tried out, in place of a forecast.
+    pub looks_ahead: bool,
+    /// Whether a term that repeats a later one gives way to the first of their kind.
+    pub inducts: bool,
+    /// Whether a secret atom is asked about as soon as it is needed, however many cases it has. If
+    /// it is truly secret, each of them soon closes.
+    pub secrets_first: bool,
+    /// Unless this is 0, each form of topic gets an arbitrary handicap that depends on it. Nothing
+    /// tells which splits are beside the point, and some order may put those last.
+    pub shuffle: u64,
+}
+
+const MAX_DEPTH: usize = 400;
+/// How often one branch may put the same run in focus.
+const MAX_FOCUS: usize = 2;
+
+/// What has been done on the way to a case.
+#[derive(Clone, PartialEq)]
+pub enum Decision {
+    Applied(usize, Vec<Term>),
+    Focused(Term),
+    /// A topic was put off, first at this depth.
+    PutOff(Term, usize),
+}
+
+pub struct Chooser<'a> {
+    obligation: Rc<Obligation<'a>>,
+    pub strategy: Strategy,
+    /// How many more cases may be looked at. A large one counts for several.
+    pub effort: usize,
+    may_lack_order: bool,
+    sources: Sources,
+    /// Those on the way to the present case.
+    pub decisions: Vec<Decision>,
+}
+
+/// The present case, and the means to try a step in it.
+#[derive(Clone, Copy)]
+pub struct Position<'a> {
+    pub case: &'a Case,
+    pub depth: usize,
+    pub try_step: &'a dyn Fn(Step) -> Result<TriedStep, Refusal>,
+    pub is_stopped: &'a dyn Fn() -> bool,
+}
+
+/// A step that is up for choice. The least is taken.
+struct Candidate {
+    cost: isize,
+    tried: Result<TriedStep, Step>,
+    decision: Option<Decision>,
+}
+
+impl<'a> Chooser<'a> {
+    pub fn new(obligation: Rc<Obligation<'a>>, strategy: Strategy) -> Self {
+        let (may_lack_order, (effort, sources, decisions)) =
+            (ordering::can_arise(&obligation), Default::default());
+        Chooser { obligation, strategy, effort, may_lack_order, sources, decisions }
+    }
+
+    fn try_step(&mut self, at: Position, step: Step) -> Result<TriedStep, Failure> {
+        let tried = (at.try_step)(step)?;
+        let runs = at.case.given.runs.len();
+        let cases = 1 + tried.split().open.len() + tried.split().closed.len();
+        let shapes = match &self.obligation.conclusion {
+            Conclusion::Sentence(sentence) => sentence.conclusions.len(),
+            Conclusion::Property(_) => 0,
+        };
+        let cost = (cases + shapes / 4) * (1 + runs / 5);
+        self.effort = self.effort.saturating_sub(cost);
+        if self.effort == 0 || (at.is_stopped)() { Err(Failure::Spent) } else { Ok(tried) }
+    }
+
+    pub fn choose(&mut self, at: Position) -> Result<TriedStep, Failure> {
+        let Position { case, depth, .. } = at;
+        if let Some(hints) = Finder::new(&self.obligation, case).conclusion() {
+            return self.try_step(at, Step::Conclude(hints));
+        }
+        if depth > MAX_DEPTH || case.given.runs.len() > self.strategy.most_runs {
+            return Err(Failure::Deep);
+        }
+        let induction = || self.strategy.inducts.then(|| repeats::induction(case)).flatten();
+        if let Some(step) =
+            forced(&self.obligation, case).or_else(induction).or_else(|| self.ordering_step(case))
+        {
+            return self.try_step(at, step);
+        }
+        let mut best = self.best_law(at)?;
+        let all = moves(&self.obligation, case);
+        for rank in [Rank::Pressing, Rank::Idle, Rank::Last] {
+            for next in all.iter().filter(|it| it.rank == rank) {
+                if best.as_ref().is_some_and(|best| best.cost <= self.enough()) {
+                    break;
+                }
+                let candidate = self.candidate(at, next)?;
+                best = best.into_iter().chain([candidate]).min_by_key(|candidate| candidate.cost);
+            }
+            if best.is_some() {
+                break;
+            }
+        }
+        let best = best.ok_or(Failure::Open)?;
+        self.decisions.extend(best.decision);
+        best.tried.or_else(|step| self.try_step(at, step))
+    }
+
+    /// A step that costs no more than this is taken at once.
+    fn enough(&self) -> isize {
+        ranked(if self.strategy.looks_ahead { CASE } else { 0 }, 0)
+    }
+
+    fn best_law(&mut self, at: Position) -> Result<Option<Candidate>, Failure> {
+        let (case, obligation) = (at.case, Rc::clone(&self.obligation));
+        let mut best: Option<Candidate> = None;
+        for (number, law) in obligation.basis.laws.iter().enumerate() {
+            let is_spent = |values: &[Term]| {
+                self.decisions.contains(&Decision::Applied(number, values.to_vec()))
+            };
+            let Some((hints, values)) = Finder::new(&self.obligation, case).breach(law, &is_spent)
+            else {
+                continue;
+            };
+            let tried = self.try_step(at, Step::Apply { law: number, hints })?;
+            let cost = self.measure(case, &tried);
+            let decision = Some(Decision::Applied(number, values));
+            if cost <= CASE {
+                return Ok(Some(Candidate { cost: isize::MIN, tried: Ok(tried), decision }));
+            }
+            let candidate = Candidate { cost: ranked(cost, 0), tried: Ok(tried), decision };
+            best = best.into_iter().chain([candidate]).min_by_key(|candidate| candidate.cost);
+        }
+        Ok(best)
+    }
+
+    fn candidate(&mut self, at: Position, next: &Move) -> Result<Candidate, Failure> {
+        let Position { case, depth, .. } = at;
+        let since = self.decisions.iter().find_map(|decision| match *decision {
+            Decision::PutOff(topic, since) if topic == next.topic => Some(since),
+            _ => None,
+        });
+        self.decisions.extend(since.is_none().then_some(Decision::PutOff(next.topic, depth)));
+        let credit = (depth - since.unwrap_or(depth)) * CASE / self.strategy.patience
+            + (mix(next.topic.outline(), self.strategy.shuffle) >> 32) as usize % (4 * NEW_RUN)
+                * usize::from(self.strategy.shuffle > 0);
+        let mut forecast =
+            Forecast { obligation: &self.obligation, case, sources: &mut self.sources };
+        let mut cost = forecast.cost(&next.step, next.topic);
+        if self.strategy.secrets_first && next.topic.is_atom() {
+            cost = cost.min(CASE - 1);
+        }
+        if !self.strategy.looks_ahead || cost == 0 && matches!(next.step, Step::Learn(_)) {
+            return Ok(Candidate {
+                cost: ranked(cost, credit),
+                tried: Err(next.step.clone()),
+                decision: None,
+            });
+        }
+        let tried = self.try_step(at, next.step.clone())?;
+        Ok(Candidate {
+            cost: ranked(self.measure(case, &tried), credit),
+            tried: Ok(tried),
+            decision: None,
+        })
+    }
+
+    fn ordering_step(&mut self, case: &Case) -> Option<Step> {
+        let step = self.may_lack_order.then(|| ordering::step(&self.obligation, case))??;
+        if let Step::Focus(run) = step {
+            let decision = Decision::Focused(case.given.runs[run].id);
+            if self.decisions.iter().filter(|&it| *it == decision).count() >= MAX_FOCUS {
+                return None;
+            }
+            self.decisions.push(decision);
+        }
+        Some(step)
+    }
+
+    /// What is left to do after a step.
+    fn measure(&self, case: &Case, tried: &TriedStep) -> usize {
+        let open = tried
+            .split()
+            .open
+            .iter()
+            .filter(|it| Finder::new(&self.obligation, it).conclusion().is_none());
+        open.map(|it| if it.given.runs.len() > case.given.runs.len() { NEW_RUN } else { CASE })
+            .sum()
+    }
+}
+
+/// A step that does not branch comes before all that do, however long they have waited.
+fn ranked(cost: usize, credit: usize) -> isize {
+    if cost <= CASE { cost as isize - 1_000_000 } else { cost as isize - credit as isize }
+}

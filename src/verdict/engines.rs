@@ -1,0 +1,229 @@
+//! The order in which the shape search and the prover try a question.
+//!
+//! Each only proposes. An attack counts once `replay` accepts it, and a `holds` is checked once the
+//! kernel accepts its proof. The search is complete for every theory that a model can have, so its
+//! `holds` stands, as not checked, if the prover gives up.
+
+use std::cell::RefCell;
+use std::ops::RangeInclusive;
+use std::rc::Rc;
+
+use super::answer::{Answer, Assurance, Cause, Judgement, Search, Verdict};
+use super::inquiry::Inquiry;
+use super::open_case::as_attack;
+use crate::kernel::{self, Obligation, Proof, Refusal, Subject};
+use crate::model::{Assumption, Run};
+use crate::prover::{Failure, Outcome, Prover};
+use crate::search::{Fate, Pause};
+use crate::skeleton::Halt;
+
+/// The prover's effort while the search pauses.
+const BRIEF_EFFORT: usize = 4_000;
+/// Its effort for a verdict, and for an open question, for each skeleton that `--limit` allows.
+const EFFORT_PER_STEP: usize = 25;
+const EFFORT_WHEN_OPEN: usize = 20;
+/// For a second proof with fewer keys, the effort for each line of the first.
+const EFFORT_PER_LINE: usize = 40;
+/// For the shapes of a problem, the effort for each skeleton that the search made, within a range.
+const EFFORT_PER_SKELETON: usize = 40;
+const SHAPES_EFFORT: RangeInclusive<usize> = 2_000..=20_000;
+/// About as much memory as the cases of one step take.
+const BYTES_PER_STEP: usize = 32 << 10;
+
+/// What the engines need of a goal or a claim.
+pub trait Query {
+    fn search(&mut self, pause: Option<Pause>) -> Answer;
+    /// Whether its runs have been seen to occur, without which a proof does not make it hold.
+    fn can_occur(&self) -> bool;
+    /// The answer for a run that replays, unless the settings do not let it count.
+    fn tell(&self, attack: Run) -> Option<Answer>;
+}
+
+/// When a verdict that the search has reached gets its proof.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Proofs {
+    Now,
+    /// If the caller asks for it, by `confirm`.
+    Later,
+}
+
+/// The search goes first, since its attacks are the smallest. If it does not end soon, the prover
+/// has a brief turn, which may make the rest of it needless. Then the prover goes on from there.
+pub fn answer(inquiry: &Inquiry, subject: Subject, query: &mut impl Query, when: Proofs) -> Answer {
+    if inquiry.settings.no_proofs {
+        return query.search(None);
+    }
+    let proving = RefCell::new(Proving::new(inquiry, subject, false));
+    let searched = query.search(Some(&|| proving.borrow_mut().has_answered()));
+    let proving = proving.into_inner();
+    match searched.judgement {
+        Judgement::Violated(_) if matches!(proving.found, Some(Outcome::Proof(_))) => {
+            Answer::internal_error("the search found an attack on what was proved")
+        }
+        Judgement::Violated(_) | Judgement::Unknown(Cause::InternalError(_)) => searched,
+        Judgement::Unknown(Cause::Open(_)) => proving.settle(searched, query),
+        _ if when == Proofs::Later && proving.found.is_none() => searched,
+        Judgement::Holds(_) => proving.confirm(searched),
+        Judgement::Vacuous(..) => confirm(inquiry, subject, searched),
+    }
+}
+
+/// Gives a verdict of `holds` or `vacuous` its proof, or the reason that it has none.
+pub fn confirm(inquiry: &Inquiry, subject: Subject, answer: Answer) -> Answer {
+    match answer.judgement {
+        Judgement::Holds(None) | Judgement::Vacuous(_, None) if !inquiry.settings.no_proofs => {
+            Proving::new(inquiry, subject, answer.verdict() == Verdict::Vacuous).confirm(answer)
+        }
+        _ => answer,
+    }
+}
+
+/// Whether every execution of a `defskeleton` contains one of the shapes that were found.
+pub fn cover(inquiry: &Inquiry, search: &Search) -> Result<Option<Assurance>, String> {
+    let Search { problem, derivation, .. } = search;
+    let is_whole =
+        derivation.finished() && derivation.vertices().all(|it| it.1.fate != Fate::Settled);
+    if inquiry.settings.no_proofs || problem.is_of_goal() || !is_whole {
+        return Ok(None);
+    }
+    let shapes: Vec<Run> = derivation.shapes().map(|(_, it)| it.skeleton.to_run()).collect();
+    let effort = (EFFORT_PER_SKELETON * derivation.effort())
+        .clamp(*SHAPES_EFFORT.start(), *SHAPES_EFFORT.end());
+    Proving::new(inquiry, Subject::Shapes(problem, &shapes), false).assure(effort).map(Some)
+}
+
+/// Whether `proof`, or another that is not much longer, stands without these of a claim's keys.
+pub fn is_proved_without(
+    inquiry: &Inquiry,
+    mut obligation: Obligation,
+    proof: &Proof,
+    keys: &[Assumption],
+) -> bool {
+    if let Some(premises) = &mut Rc::make_mut(&mut obligation.basis).premises {
+        premises.assumed.retain(|assumed| !keys.contains(assumed));
+    }
+    kernel::check(obligation.clone(), proof, &mut |_, _, _, _| Ok(())).is_ok() || {
+        let mut prover = Prover::new(Ok(obligation), || is_stopped(inquiry));
+        let outcome = prover.advance(proof.lines.len() * EFFORT_PER_LINE, |_| None::<()>);
+        matches!(outcome, Outcome::Proof(_))
+    }
+}
+
+/// The prover asks this at each step that it tries.
+fn is_stopped(inquiry: &Inquiry) -> bool {
+    inquiry.watch.charge(BYTES_PER_STEP);
+    inquiry.watch.halt().is_some()
+}
+
+/// The prover's work on one question.
+struct Proving<'a> {
+    inquiry: &'a Inquiry<'a>,
+    subject: Subject<'a>,
+    is_vacuous: bool,
+    prover: Option<Prover<'a>>,
+    /// The proof or the attack that its brief turn gave.
+    found: Option<Outcome<Run>>,
+}
+
+impl<'a> Proving<'a> {
+    fn new(inquiry: &'a Inquiry, subject: Subject<'a>, is_vacuous: bool) -> Self {
+        Proving { inquiry, subject, is_vacuous, prover: None, found: None }
+    }
+
+    fn advance(&mut self, effort: usize) -> Outcome<Run> {
+        let Proving { inquiry, subject, is_vacuous, .. } = *self;
+        let regime = inquiry.settings.regime();
+        self.found.take().unwrap_or_else(|| {
+            let begin = || {
+                Prover::new(Obligation::new(subject, is_vacuous, regime), move || {
+                    is_stopped(inquiry)
+                })
+            };
+            let prover = self.prover.get_or_insert_with(begin);
+            prover.advance(effort, |case| as_attack(subject, case, regime))
+        })
+    }
+
+    /// Whether the search can stop. After an attack it gets one more round, to find a smaller one.
+    fn has_answered(&mut self) -> bool {
+        let is_late = self.found.is_some();
+        self.found =
+            Some(self.advance(BRIEF_EFFORT)).filter(|it| !matches!(it, Outcome::Neither(_)));
+        match self.found {
+            Some(Outcome::Attack(_)) => is_late && self.inquiry.settings.max_runs.is_none(),
+            _ => self.found.is_some(),
+        }
+    }
+
+    /// The prover's answer to a question that the search left `open`, if it has one.
+    fn settle(mut self, open: Answer, query: &impl Query) -> Answer {
+        let Proving { inquiry: Inquiry { settings, .. }, subject, .. } = self;
+        let effort = settings.limit.saturating_mul(EFFORT_WHEN_OPEN);
+        let first = match self.advance(effort) {
+            Outcome::Proof(proof) if query.can_occur() => {
+                return Judgement::Holds(Some(Assurance::Checked(proof))).into();
+            }
+            Outcome::Proof(_) => return open,
+            Outcome::Attack(run) => Some(run),
+            Outcome::Neither(failure) => match self.excuse(failure) {
+                Ok(_) => None,
+                Err(fault) => return Answer::internal_error(fault),
+            },
+        };
+        let as_attack = |case: &_| as_attack(subject, case, settings.regime());
+        let smallest = self.prover.and_then(|prover| prover.smallest_attack(effort / 2, as_attack));
+        smallest.or(first).and_then(|run| query.tell(run)).unwrap_or(open)
+    }
+
+    fn confirm(mut self, mut answer: Answer) -> Answer {
+        let settings = self.inquiry.settings;
+        let assurance = match self.subject {
+            Subject::Claim(_, _, claim) if claim.is_reachability() && !self.is_vacuous => {
+                let why = "it says that a run can occur, which is no matter for a proof";
+                Ok(Assurance::Unchecked(why.into()))
+            }
+            _ => self.assure(settings.limit.max(2_000).saturating_mul(EFFORT_PER_STEP)),
+        };
+        let instead = match (assurance, &mut answer.judgement) {
+            (Err(fault), _) => Answer::internal_error(fault),
+            (Ok(Assurance::Unchecked(why)), Judgement::Holds(_)) if settings.require_checked => {
+                Answer::open(format!("the search found no attack, but that is not checked: {why}"))
+            }
+            (Ok(assurance), Judgement::Holds(place) | Judgement::Vacuous(_, place)) => {
+                *place = Some(assurance);
+                return answer;
+            }
+            (Ok(_), _) => return answer,
+        };
+        instead.resting_on(answer.search)
+    }
+
+    /// Proves what a finished search has found. An error is a fault of ours.
+    fn assure(&mut self, effort: usize) -> Result<Assurance, String> {
+        match self.advance(effort) {
+            Outcome::Proof(proof) => Ok(Assurance::Checked(proof)),
+            Outcome::Attack(_) => {
+                Err("the search found no attack, but a case of its proof is one".into())
+            }
+            Outcome::Neither(failure) => self.excuse(failure).map(Assurance::Unchecked),
+        }
+    }
+
+    /// Why there is no proof, unless that is a fault of ours.
+    fn excuse(&self, failure: Failure) -> Result<String, String> {
+        Ok(match failure {
+            Failure::Open => "a case was left that no step of a proof closes".into(),
+            Failure::Deep => "the cases of its proof called for ever more runs".into(),
+            Failure::Spent => match self.inquiry.watch.halt() {
+                Some(Halt::Timeout(_)) => "its proof was cut short by the time limit".into(),
+                Some(Halt::Memory(_)) => "its proof was cut short by the limit on memory".into(),
+                Some(Halt::Interrupt) => "its proof was interrupted".into(),
+                None => "no proof was found within the effort allowed".into(),
+            },
+            Failure::Refused(why @ (Refusal::Unsupported(_) | Refusal::TooLarge)) => {
+                why.to_string()
+            }
+            Failure::Refused(why) => return Err(format!("the checker refused its proof: {why}")),
+        })
+    }
+}
