@@ -1,5 +1,6 @@
-//! The sources keep to the table of modules in `docs/design.md`, and no files import one another
-//! in a circle. Tests within `src/` may use anything.
+//! The sources keep to the table of modules in `docs/design.md`, no files import one another in a
+//! circle, and `docs/proofs.md` lists the files that the kernel uses. Tests within `src/` may use
+//! anything.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
@@ -19,6 +20,8 @@ struct Mentions {
     paths: Vec<Segments>,
     /// The path behind each name that it imports.
     imports: BTreeMap<String, Segments>,
+    /// The functions that it offers to other files.
+    offers: BTreeSet<String>,
 }
 
 impl Mentions {
@@ -37,6 +40,11 @@ impl Mentions {
                 TokenTree::Ident(word) if word == "pub" => {
                     let is_scope = matches!(rest.first(), Some(TokenTree::Group(_)));
                     rest = &rest[usize::from(is_scope)..];
+                    if let [word, name, ..] = rest
+                        && word.to_string() == "fn"
+                    {
+                        self.offers.insert(name.to_string());
+                    }
                 }
                 TokenTree::Ident(word) if word == "use" => rest = self.import(Vec::new(), rest),
                 TokenTree::Ident(word) => {
@@ -122,7 +130,7 @@ impl Crate {
     /// without being named, so outside a `mod.rs` every import counts.
     fn uses(&self) -> BTreeSet<(&str, &str)> {
         let mut uses = BTreeSet::new();
-        for (module, Mentions { paths, imports }) in &self.0 {
+        for (module, Mentions { paths, imports, .. }) in &self.0 {
             let is_leaf = !self.0.keys().any(|other| other != module && is_within(other, module));
             let named = paths.iter().filter(|it| it.len() > 1 || imports.contains_key(&it[0]));
             for path in named.chain(imports.values().filter(|_| is_leaf)) {
@@ -131,6 +139,28 @@ impl Crate {
             }
         }
         uses
+    }
+
+    /// The files that the kernel uses, directly or not. A method is not imported, so a file is also
+    /// used if it alone, of those that the kernel may use, offers a function whose name is mentioned.
+    fn trusted(&self) -> BTreeSet<&str> {
+        let files = || self.0.keys().map(String::as_str);
+        let is_visible =
+            |file: &&str| ["algebra", "model", "kernel"].iter().any(|it| is_within(file, it));
+        let offerer = |name: &String| {
+            let mut all =
+                files().filter(is_visible).filter(|&file| self.0[file].offers.contains(name));
+            all.next().filter(|_| all.next().is_none())
+        };
+        let (uses, mut trusted) = (self.uses(), BTreeSet::new());
+        let mut waiting: Vec<&str> = files().filter(|file| is_within(file, "kernel")).collect();
+        while let Some(file) = waiting.pop() {
+            if trusted.insert(file) && !is_within(file, "syntax") {
+                waiting.extend(uses.iter().filter(|(user, _)| *user == file).map(|(_, used)| used));
+                waiting.extend(self.0[file].paths.iter().flatten().filter_map(offerer));
+            }
+        }
+        trusted
     }
 
     fn circles(&self) -> Vec<Vec<&str>> {
@@ -208,6 +238,27 @@ fn no_files_import_one_another_in_a_circle() {
     let project = project();
     let circles = project.circles();
     assert!(circles.is_empty(), "{circles:?}");
+}
+
+#[test]
+fn the_manual_lists_the_files_that_the_kernel_uses() {
+    let manual = include_str!("../docs/proofs.md").split("\n## ");
+    let section = manual.into_iter().find(|it| it.starts_with("What is trusted")).unwrap();
+    let (project, mut listed) = (project(), BTreeSet::new());
+    for row in section.lines().filter(|line| line.starts_with("| `src/")) {
+        let mut names = quoted(row.split(" | ").next().unwrap());
+        let folder = &names.next().unwrap()["src/".len()..];
+        let left_out: Vec<_> = names.map(|name| format!("{folder}/{name}")).collect();
+        let files = project.0.keys().filter(|file| is_within(file, folder));
+        listed.extend(files.filter(|file| !left_out.contains(&format!("{file}.rs"))));
+    }
+    // What reads the model is trusted whole, and a `mod.rs` only names the others.
+    let counts = |file: &&str| {
+        file.contains('/') && !["syntax", "load"].iter().any(|it| is_within(file, it))
+    };
+    let listed: BTreeSet<&str> = listed.into_iter().map(String::as_str).filter(counts).collect();
+    let used: BTreeSet<&str> = project.trusted().into_iter().filter(counts).collect();
+    assert_eq!(Vec::from_iter(used.symmetric_difference(&listed)), [&""; 0]);
 }
 
 #[test]

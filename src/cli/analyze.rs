@@ -1,20 +1,20 @@
-//! `shapes FILE...`: load, search, write.
+//! `shapes FILE...`: load, search, write, and for `--stats` say where the time went.
 
 use std::io::{self, Write};
 use std::path::Path;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use super::arguments::{ALGEBRAS, AnalysisArguments};
 use super::identity::Identity;
 use super::input::Batch;
 use super::outcome::{Exit, Outcome, refuse, unless_interrupted};
 use super::output::{Output, cannot_write};
-use super::stats::{self, Stages};
 use super::{console, input, session};
 use crate::api::{Format, Model, Presentation};
 use crate::load::{self, Pairs};
 use crate::model::Options;
 use crate::report::{dot, json, svg};
+use crate::search::{Derivation, Phase};
 use crate::syntax::break_lines;
 use crate::verdict::Analysis;
 
@@ -81,7 +81,7 @@ pub fn run(arguments: &AnalysisArguments, status: fn(&[Analysis], usize) -> Exit
         remarks.iter().for_each(console::diagnose);
         if arguments.stats {
             let writing = start.elapsed() - searching - loading;
-            console::write(&stats::table(analyses, &Stages { loading, searching, writing }));
+            console::write(&table(analyses, &Stages { loading, searching, writing }));
         }
         let denied = || input::deny_warnings(arguments.deny_warnings, remarks.len());
         let outcome = written.and_then(|()| denied()).map(|()| status(analyses, errors));
@@ -146,4 +146,34 @@ fn expand(model: &Model, options: &Options, out: &mut dyn Write) -> io::Result<(
         text.push_str("\n\n");
     }
     out.write_all(text.as_bytes())
+}
+
+/// The time that passed in each stage of the command.
+pub struct Stages {
+    pub loading: Duration,
+    pub searching: Duration,
+    pub writing: Duration,
+}
+
+/// A claim counts with the one search that its verdict rests on.
+pub fn table(analyses: &[Analysis], stages: &Stages) -> String {
+    let searches: Vec<&Derivation> = analyses.iter().flat_map(Analysis::derivations).collect();
+    let total = |size: fn(&Derivation) -> usize| searches.iter().map(|it| size(it)).sum::<usize>();
+    let number = |name: &str, number: usize| format!("{name:24}{number:>10}\n");
+    let time =
+        |name: &str, time: Duration| format!("{name:24}{:>10.3} ms\n", time.as_secs_f64() * 1000.0);
+    let phases = Phase::ALL.map(|phase| {
+        let spent = searches.iter().map(|search| search.phases.spent(phase)).sum();
+        time(&format!("  {}", phase.name()), spent)
+    });
+    [
+        number("searches", searches.len()),
+        number("skeletons", total(Derivation::len)),
+        number("shapes", total(|search| search.shapes().count())),
+        time("loading", stages.loading),
+        time("searching", stages.searching),
+        phases.concat(),
+        time("writing", stages.writing),
+    ]
+    .concat()
 }

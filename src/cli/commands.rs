@@ -174,3 +174,14 @@ fn completions(shell: Shell) -> Outcome {
     clap_complete::generate(shell, &mut CommandLine::command(), "shapes", &mut script);
     Output::Standard.write(|out| out.write_all(&script)).map(|()| Exit::Success)
 }
+
+#[cfg(test)]
+#[test]
+fn the_manual_page_is_that_of_the_options() {
+    let (path, mut page) = (concat!(env!("CARGO_MANIFEST_DIR"), "/docs/shapes.1"), Vec::new());
+    clap_mangen::Man::new(CommandLine::command()).render(&mut page).unwrap();
+    if std::env::var_os("SHAPES_BLESS").is_some() {
+        std::fs::write(path, &page).unwrap();
+    }
+    assert!(std::fs::read(path).unwrap() == page, "run this test with SHAPES_BLESS=1");
+}

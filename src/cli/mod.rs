@@ -15,11 +15,8 @@ mod input;
 mod outcome;
 mod output;
 mod regression;
-mod replace;
 mod replay;
 mod session;
-mod signals;
-mod stats;
 mod strength;
 
 use std::ffi::OsString;
@@ -33,7 +30,7 @@ pub fn main() -> ExitCode {
     let words: Vec<OsString> = std::env::args_os().collect();
     let exit = if drop_in::is_wanted(&words) { drop_in::run(words) } else { run(words) };
     if exit == Exit::Interrupted {
-        signals::end_by_the_last();
+        session::end_by_the_last();
     }
     ExitCode::from(exit as u8)
 }

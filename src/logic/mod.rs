@@ -3,10 +3,8 @@
 mod axioms;
 mod closure;
 mod enforce;
-mod extend;
 mod plan;
 mod satisfy;
-mod topics;
 
 pub use closure::{RuleLimit, Rules};
 use enforce::enforce;

@@ -2,12 +2,10 @@
 
 use std::sync::Arc;
 
-use super::aliveness::is_alive;
 use super::assumptions::Assumptions;
 use super::bundle::Bundle;
 use super::formula::Structure;
 use super::point_of_view::{View, assumed_by};
-use super::synchrony::{Player, is_synchronized};
 use super::terms::{bind, replace};
 use super::{Checked, Fault};
 use crate::algebra::{Sort, Term, Var};
@@ -209,4 +207,90 @@ fn pair(
         }
     }
     false
+}
+
+/// Whether each of the names is the actor of a run by `end`. Where the actor of `partner` is unknown,
+/// another run of it that has all the names counts for each that could be its actor.
+pub fn is_alive(bundle: &Bundle, end: Node, partner: RoleId, names: &[(Var, Term)]) -> bool {
+    let has_run = |role: RoleId, wanted: &[(Var, Term)], may_be_claimant: bool| {
+        let past = bundle.nodes().filter(|&node| node == end || bundle.precedes(node, end));
+        past.filter(|node| may_be_claimant || node.strand != end.strand).any(|node| {
+            bundle.as_partner(node.strand, role, node.index() + 1).is_some_and(|values| {
+                let used = bundle.protocol.role(role).params_at(node.index() + 1);
+                let has = |&(var, name): &(Var, Term)| {
+                    used.contains(&var) && bind(var.term(), &values) == name
+                };
+                wanted.iter().all(has)
+            })
+        })
+    };
+    let has_partner = has_run(partner, names, false);
+    let acts = |&(var, name): &(Var, Term)| {
+        let actor = |role: RoleId| bundle.protocol.role(role).actor;
+        let mut roles = bundle.protocol.role_ids();
+        roles.any(|role| actor(role).is_some_and(|actor| has_run(role, &[(actor, name)], true)))
+            || has_partner && bundle.protocol.role(partner).may_be_played_by(var)
+    };
+    if names.is_empty() { has_partner } else { names.iter().all(acts) }
+}
+
+/// A run, read as one of `role` for its first `height` events.
+#[derive(Clone)]
+pub struct Player {
+    pub strand: StrandId,
+    pub role: RoleId,
+    pub height: usize,
+    pub values: Vec<Term>,
+}
+
+/// Whether `cast`, whose first is the claimant, is synchronized with at most one further run for
+/// each of the `roles`.
+pub fn is_synchronized(bundle: &Bundle, cast: &[Player], roles: &[RoleId]) -> bool {
+    let Some((&role, rest)) = roles.split_first() else {
+        let mut receptions: Vec<Node> = bundle.nodes().collect();
+        receptions.retain(|&node| bundle.event(node).is_recv() && !bundle.event(node).is_state());
+        return can_pair(bundle, cast, &receptions, &[]);
+    };
+    let free = bundle.strands().filter(|&strand| cast.iter().all(|it| it.strand != strand));
+    let mut players = free.filter_map(|strand| {
+        (1..=bundle.trace(strand).len()).rev().find_map(|height| {
+            Some(Player { strand, role, height, values: bundle.as_partner(strand, role, height)? })
+        })
+    });
+    players.any(|player| is_synchronized(bundle, &[cast, &[player]].concat(), rest))
+        || is_synchronized(bundle, cast, rest)
+}
+
+/// Whether those of the `receptions` that matter can be added to the `pairs` of a transmission and
+/// a later reception.
+fn can_pair(bundle: &Bundle, cast: &[Player], receptions: &[Node], pairs: &[(Node, Node)]) -> bool {
+    let matters = |recv: &Node| {
+        recv.strand == cast[0].strand && recv.index() < cast[0].height
+            || pairs.iter().any(|(send, _)| send.strand == recv.strand && recv < send)
+    };
+    let Some(place) = receptions.iter().rposition(matters) else { return true };
+    let recv = receptions[place];
+    let names = |node: Node| {
+        let player = cast.iter().find(|it| it.strand == node.strand && node.index() < it.height)?;
+        let used = bundle.protocol.role(player.role).params_at(node.index() + 1).iter();
+        let names = used.filter(|var| var.sort() == Sort::Name);
+        Some(names.map(|var| (var.name(), player.values[var.number()])).collect::<Vec<_>>())
+    };
+    let serves = |&send: &Node| {
+        let is_in_turn = |&(other, later): &(Node, Node)| {
+            other != send
+                && ((other.strand, later.strand) != (send.strand, recv.strand) || send < other)
+        };
+        send.strand != recv.strand
+            && bundle.communicates(send, recv)
+            && bundle.precedes(send, recv)
+            && pairs.iter().all(is_in_turn)
+            && names(send).zip(names(recv)).is_some_and(|(theirs, ours)| {
+                theirs.iter().all(|a| ours.iter().all(|b| a.0 != b.0 || a.1 == b.1))
+            })
+    };
+    let mut sends = bundle.nodes().filter(serves);
+    sends.any(|send| {
+        can_pair(bundle, cast, &receptions[..place], &[pairs, &[(send, recv)]].concat())
+    })
 }

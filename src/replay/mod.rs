@@ -5,7 +5,6 @@
 //! matching, origination, deduction and satisfaction. Kinship, ties and what a claim assumes are
 //! part of the model.
 
-mod aliveness;
 mod assumptions;
 mod bundle;
 mod choices;
@@ -17,7 +16,6 @@ mod formula;
 pub(crate) mod point_of_view;
 mod receptions;
 mod state;
-mod synchrony;
 pub(crate) mod terms;
 #[cfg(test)]
 pub(crate) mod tests;

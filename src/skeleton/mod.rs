@@ -8,7 +8,6 @@ mod context;
 mod fingerprint;
 mod homomorphism;
 mod hull;
-mod memory;
 mod order;
 mod preskeleton;
 mod realized;

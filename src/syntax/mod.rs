@@ -15,11 +15,10 @@ mod macros;
 mod reader;
 mod sexp;
 mod span;
-mod unsaved;
 
 pub use decode::{decode, encode_like, line_end};
 pub use diagnostic::{Diagnostic, Result};
-pub use files::{Files, read_bytes};
+pub use files::{Files, Unsaved, canonical, read_bytes};
 pub use format::format;
 pub use include::{Forms, read_model};
 pub use layout::break_lines;
@@ -28,7 +27,6 @@ pub use letters::{is_blank, is_quote};
 pub use reader::read_text;
 pub use sexp::{Sexp, Value};
 pub use span::{Location, Position, Span};
-pub use unsaved::{Unsaved, canonical};
 
 #[cfg(test)]
 mod tests;

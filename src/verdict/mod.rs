@@ -11,7 +11,6 @@ mod look_alikes;
 mod mirrors;
 mod mismatch;
 mod notes;
-mod obstacle;
 mod open_case;
 mod premises;
 pub mod strength;

@@ -3,7 +3,6 @@
 //! They are claims in a copy of the protocol, whose roles make their values fresh. The model's own
 //! questions are thus answered as they would be without them.
 
-mod company;
 mod premises;
 mod questions;
 
@@ -42,7 +41,7 @@ fn questioned(model: &Model, written: &Arc<Protocol>, pairs: Pairs) -> Result<Pr
     for (id, posed) in &posed {
         premises::make_fresh(&mut protocol.roles[id.0], posed, &premises::constants(written, *id));
     }
-    let (company, mut count) = (company::of_roles(written), 0);
+    let (company, mut count) = (questions::of_roles(written), 0);
     for (id, mut posed) in posed {
         posed.retain(|it| !it.is_uniqueness());
         let is_asked = |other: &RoleId| pairs == Pairs::All || company.equiv(id.0, other.0);

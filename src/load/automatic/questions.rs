@@ -1,8 +1,15 @@
-//! The automatic claims of one role: its secrets, and a ladder of agreements with each other role.
+//! The automatic claims of one role: its secrets, and a ladder of agreements with each other role
+//! that takes part in its exchange.
+
+use std::cell::Cell;
+
+use petgraph::unionfind::UnionFind;
 
 use crate::algebra::{Names, Op, Sort, Term, Var};
-use crate::load::check::can_agree;
-use crate::model::{Assumed, Assumption, Claim, Event, Property, Protocol, Role, RoleId, RoleKind};
+use crate::load::check::{can_agree, may_unify};
+use crate::model::{
+    Assumed, Assumption, Claim, Direction, Event, Property, Protocol, Role, RoleId, RoleKind,
+};
 use crate::syntax::{Result, read_text};
 
 /// Each claim has the `added` assumptions.
@@ -152,4 +159,47 @@ fn shared(own: &Role, partner: &Role) -> Vec<(Var, Var)> {
     let mut pairs: Vec<_> = pairs.collect();
     pairs.sort_by_key(|(own, _)| (own.sort() != Sort::Name, own.name().as_str()));
     pairs
+}
+
+/// Past this many comparisons, any two messages are taken to be alike.
+const COMPARISONS: usize = 50_000_000;
+
+/// The roles by their numbers, joined wherever one sends what another could receive.
+pub fn of_roles(protocol: &Protocol) -> UnionFind<usize> {
+    let (mut company, budget) = (UnionFind::new(protocol.roles.len()), Cell::new(COMPARISONS));
+    let of_each = |direction| protocol.roles.iter().map(|role| messages(role, direction)).collect();
+    let [sent, expected]: [Vec<Vec<Term>>; 2] = [Direction::Send, Direction::Recv].map(of_each);
+    // A bare variable could be anything, so only its name shows what is meant.
+    let is_alike = |a: Term, b: Term| match (a.var(), b.var()) {
+        (Some(a), Some(b)) => a.name() == b.name(),
+        (None, None) => may_unify(a, b, &budget),
+        _ => false,
+    };
+    for (from, sent) in sent.iter().enumerate().skip(1) {
+        for (to, expected) in expected.iter().enumerate().skip(1) {
+            if !company.equiv(from, to)
+                && sent.iter().any(|&a| expected.iter().any(|&b| is_alike(a, b)))
+            {
+                company.union(from, to);
+            }
+        }
+    }
+    company
+}
+
+/// Its messages of one direction, their hashes, and their encryptions wherever they stand. What is
+/// stored is no message.
+fn messages(role: &Role, direction: Direction) -> Vec<Term> {
+    let events =
+        role.trace.iter().filter(|event| event.direction == direction && !event.is_state());
+    let mut messages = Vec::new();
+    for whole in events.map(|event| event.message.payload()) {
+        messages.extend([whole].into_iter().chain(whole.sealed_parts()));
+        whole.each_subterm(&mut |part| {
+            if part.decryption_key().is_some() && !whole.carries(part) {
+                messages.push(part);
+            }
+        });
+    }
+    messages
 }

@@ -7,8 +7,7 @@ use std::cell::Cell;
 
 use rustc_hash::FxHashMap;
 
-use super::resemblance::may_unify;
-use crate::algebra::{Term, Unifier, Var, VarSupply};
+use crate::algebra::{Op, Term, Unifier, Var, VarSupply};
 use crate::load::draft;
 use crate::model::{Event, Protocol, Role, RoleId};
 use crate::syntax::{Result, limits};
@@ -141,4 +140,24 @@ fn only_renames(unifier: &Unifier, vars: &[Var]) -> bool {
         let image = unifier.apply(var.term()).var().filter(|image| image.sort() == var.sort());
         image.is_some_and(|image| *sources.entry(image).or_insert(var) == var)
     })
+}
+
+/// Whether two terms have the same form, or `budget` runs out. Unlike unification this takes
+/// linear time.
+pub fn may_unify(first: Term, second: Term, budget: &Cell<usize>) -> bool {
+    budget.set(budget.get().saturating_sub(1));
+    if budget.get() == 0 || first.is_indeterminate() || second.is_indeterminate() {
+        return true;
+    }
+    let is_open_key = |term: Term| term.op() == Some(Op::Invk) && term.args()[0].var().is_some();
+    match (first.op(), second.op()) {
+        (Some(one), Some(other)) if !is_open_key(first) && !is_open_key(second) => {
+            let mut args = first.args().iter().zip(second.args());
+            one == other && args.all(|(&a, &b)| may_unify(a, b, budget))
+        }
+        _ => {
+            first.sort() == second.sort()
+                || first.sort().is_exponent() && second.sort().is_exponent()
+        }
+    }
 }

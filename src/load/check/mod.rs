@@ -1,20 +1,14 @@
 //! From a draft to what it means: names are resolved, terms get sorts, and roles and problems must
 //! be well formed. Nothing here warns, or knows which language was read.
 
-mod abbreviations;
 mod assumptions;
-mod atoms;
 mod characteristic;
 mod claims;
-mod compromise;
 mod context;
 mod divergence;
 mod goal;
-mod overflow;
 mod protocol;
-mod resemblance;
 mod role;
-mod role_rules;
 mod scope;
 mod sentence;
 mod signature;
@@ -29,7 +23,7 @@ pub use self::claims::can_agree;
 pub use self::context::Definition;
 pub use self::goal::heights_lacked;
 
-pub use self::resemblance::may_unify;
+pub use self::divergence::may_unify;
 pub use self::role::implicit_absences;
 pub use self::scope::Scope;
 pub use self::terms::Place;

@@ -1,14 +1,19 @@
 //! A protocol: its roles, and then its rules, leaks and claims, any of which may name any role.
+//! What a role states becomes a rule about each strand that is long enough to bind the statement's
+//! variables.
 
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
 use super::context::{Context, Definition};
-use super::{claims, divergence, role, role_rules, sentence};
-use crate::load::draft::{self, Branch};
+use super::scope::Scope;
+use super::sentence::{disjuncts, renumbered, vars_of};
+use super::{claims, divergence, role, sentence};
+use crate::algebra::{Sort, Symbol, Term, Var};
+use crate::load::draft::{self, Branch, Statement};
 use crate::load::faults::{check_room, number_in};
-use crate::model::{Algebra, Protocol, Role, RoleId, Rule, Signature};
+use crate::model::{Algebra, Atom, Protocol, Role, RoleId, Rule, Sentence, Signature};
 use crate::syntax::{Result, limits};
 
 /// Checks a protocol, of which the herald or the command line may expect an `algebra`.
@@ -71,7 +76,7 @@ fn add_statements(
         let sentence = sentence::check(&rule.sentence, context)?;
         Ok(Rule { name: rule.name, sentence, owner: None })
     });
-    let statements = draft.statements.iter().map(|it| role_rules::rule(it, context));
+    let statements = draft.statements.iter().map(|it| rule(it, context));
     let rules = rules.chain(statements).collect::<Result<_>>()?;
     let leaks = draft.leaks.iter().map(|leak| claims::leak(leak, context));
     (protocol.rules, protocol.leaks) = (rules, leaks.collect::<Result<_>>()?);
@@ -102,4 +107,33 @@ fn branch(written: &Branch, id: RoleId, context: Context) -> Result<(RoleId, usi
             .with_help("name another role, whose events up to there differ only in their names"));
     }
     Ok((original, height))
+}
+
+pub fn rule(statement: &Statement, context: Context) -> Result<Rule> {
+    let &Statement { name, height, keyword, ref at, .. } = statement;
+    let id = RoleId(statement.role + 1);
+    let role = context.protocol.role(id);
+    let strand = Var::parameter(role.params.len(), Sort::Strd, Symbol::new("z"));
+    let scope = Scope::of_role(context.signature, role);
+    let conclusions = disjuncts(&statement.conclusions, &scope, strand.number() + 1, context)?;
+    let used = vars_of(conclusions.iter().flat_map(|disjunct| &disjunct.atoms));
+    let mut universals: Vec<Var> =
+        role.params.iter().copied().filter(|var| used.contains(var)).collect();
+    let earliest = universals.last().map_or(1, |var| role.height_of(var.term()));
+    if let Some(late) = universals.last().filter(|_| height.is_some_and(|it| it < earliest)) {
+        return Err(at
+            .error(format!("the role has not yet used `{}` at this `{keyword}`", late.name()))
+            .with_help(format!("`{}` first appears in event {earliest}", late.name())));
+    }
+    let height = Term::index(height.unwrap_or(earliest));
+    let mut antecedent = vec![Atom::Length { role: id, strand: strand.term(), height }];
+    antecedent.extend(universals.iter().map(|var| Atom::Param {
+        role: id,
+        param: var.number(),
+        strand: strand.term(),
+        value: var.term(),
+    }));
+    universals.push(strand);
+    let sentence = renumbered(Sentence { universals, antecedent, conclusions });
+    Ok(Rule { name, sentence, owner: Some(id) })
 }

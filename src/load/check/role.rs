@@ -1,18 +1,19 @@
-//! A role: a trace, and what its instances assume.
+//! A role: a trace, what its instances assume, and what its author calls its terms.
 
 use rustc_hash::FxHashSet;
 
+use super::assumptions;
 use super::scope::{Scope, parameters};
 use super::terms::{Place, wrong_sort};
 use super::trace::Trace;
 use super::well_formed::check_assumption;
-use super::{abbreviations, assumptions};
 use crate::algebra::{Sort, Term};
 use crate::load::draft::{self, Number};
 use crate::load::faults::{number_in, show};
-use crate::model::Signature;
-use crate::model::{Assumed, Assumption, DEFAULT_PRIORITY, Inherited, Role};
-use crate::syntax::{Result, Span};
+use crate::model::{
+    Abbreviation, Assumed, Assumption, DEFAULT_PRIORITY, Inherited, Role, Signature,
+};
+use crate::syntax::{Result, Sexp, Span};
 
 /// The role without what can name other roles, which waits until all are checked.
 pub fn check(draft: &draft::Role, signature: &Signature) -> Result<Role> {
@@ -25,7 +26,7 @@ pub fn check(draft: &draft::Role, signature: &Signature) -> Result<Role> {
         reverse_search: draft.reverse_search,
         labels: draft.labels.iter().map(|(label, at)| (*label, at.outer_location())).collect(),
         wording: draft.wording.clone(),
-        abbreviations: abbreviations::of_role(draft, &scope, &trace),
+        abbreviations: of_role(draft, &scope, &trace),
         ..trace.role
     })
 }
@@ -144,4 +145,30 @@ fn priorities(stated: &[(Number, i64)], role: &Role) -> Result<Vec<(usize, i64)>
     }
     priorities.retain(|&(_, priority)| priority != DEFAULT_PRIORITY);
     Ok(priorities)
+}
+
+/// A term is checked again for each macro that it is within. Past this many items in all, the
+/// rest go without names.
+const MOST_ITEMS: usize = 20_000;
+
+pub fn of_role(role: &draft::Role, scope: &Scope, trace: &Trace) -> Vec<Abbreviation> {
+    let (mut found, mut room) = (Vec::<Abbreviation>::new(), MOST_ITEMS);
+    let mut pending: Vec<(&Sexp, Option<&str>)> =
+        role.events.iter().rev().map(|event| (&event.message, None)).collect();
+    while let Some((written, outer)) = pending.pop() {
+        let name = written.span().macro_name();
+        // A reader may write one term as several lists that all stand where it does.
+        let own = name.filter(|&name| outer.is_none_or(|outer| !std::ptr::eq(name, outer)));
+        if let Some(name) = own.filter(|_| written.is_list()) {
+            let Some(left) = room.checked_sub(written.size()) else { break };
+            room = left;
+            let term = scope.term(written, Place::Formula).ok().filter(|&term| trace.binds(term));
+            match term.map(|term| trace.renumber(term)) {
+                Some(term) if found.iter().any(|it| it.term == term) => continue,
+                term => found.extend(term.map(|term| Abbreviation { name: name.into(), term })),
+            }
+        }
+        pending.extend(written.args().iter().rev().filter(|it| it.is_list()).map(|it| (it, name)));
+    }
+    found
 }

@@ -1,14 +1,16 @@
-//! The sentences of goals and rules.
+//! The sentences of goals and rules, down to their atomic formulas.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::atoms::conjunction;
+use super::assumptions;
 use super::context::Context;
 use super::scope::{Scope, parameters};
-use crate::algebra::{Var, VarMask};
-use crate::load::draft::{self, Conjunction, Variable};
-use crate::model::{Atom, Disjunct, Sentence};
-use crate::syntax::Result;
+use super::terms::{Place, index, wrong_sort};
+use crate::algebra::{Sort, Term, Var, VarMask};
+use crate::load::draft::{self, Conjunction, Predicate, Variable};
+use crate::load::faults::number_in;
+use crate::model::{Assumed, Atom, Disjunct, NodeTerm, RoleId, Sentence};
+use crate::syntax::{Result, Sexp, Span};
 
 pub fn check(written: &draft::Sentence, context: Context) -> Result<Sentence> {
     let (Conjunction { vars, atoms }, mut next) = (&written.antecedent, 0);
@@ -68,4 +70,134 @@ pub fn renumbered(mut sentence: Sentence) -> Sentence {
         rename(&mut disjunct.existentials, &mut disjunct.atoms);
     }
     sentence
+}
+
+pub fn conjunction(written: &[draft::Atom], scope: &Scope, context: Context) -> Result<Vec<Atom>> {
+    written.iter().map(|atom| Resolver { scope, context }.atom(atom)).collect()
+}
+
+struct Resolver<'a> {
+    scope: &'a Scope<'a>,
+    context: Context<'a>,
+}
+
+impl Resolver<'_> {
+    fn atom(&self, written: &draft::Atom) -> Result<Atom> {
+        let message = |term| self.scope.term(term, Place::Message);
+        let node = |node: &draft::Node| self.node(&node.strand, &node.index);
+        Ok(match &written.predicate {
+            Predicate::Length { role, strand, height } => self.length(role, strand, height)?,
+            Predicate::Param { role, param, strand, value } => {
+                self.param(role, param, strand, value)?
+            }
+            Predicate::Hears { listener, message: heard } => {
+                let (strand, value) = (self.strand(listener)?, message(heard)?);
+                Atom::Param { role: RoleId::LISTENER, param: 0, strand, value }
+            }
+            Predicate::Fact(fact) => self.fact(fact)?,
+            Predicate::Assumes(kind @ (Assumed::Confidential | Assumed::Authentic), channel) => {
+                Atom::Assumes(kind.of(self.scope.sorted(channel, Sort::Chan, "a channel")?))
+            }
+            Predicate::Assumes(kind @ Assumed::GenState, value) => {
+                Atom::Assumes(kind.of(self.scope.stored(value)?))
+            }
+            Predicate::Assumes(kind, term) => Atom::Assumes(kind.of(message(term)?)),
+            Predicate::FreshAt(kind, term, at) => Atom::FreshAt(kind.of(message(term)?), node(at)?),
+            Predicate::Prec(from, to) => prec(node(from)?, node(to)?, &written.at)?,
+            Predicate::CommPair(from, to) => Atom::CommPair(node(from)?, node(to)?),
+            Predicate::LeadsTo(from, to) => Atom::LeadsTo(node(from)?, node(to)?),
+            Predicate::SameLocn(one, other) => Atom::SameLocn(node(one)?, node(other)?),
+            Predicate::StateNode(at) => Atom::StateNode(node(at)?),
+            Predicate::Trans(at) => Atom::Trans(node(at)?),
+            Predicate::Equal(left, right) => self.equation(left, right)?,
+            Predicate::Component(part, whole) => {
+                Atom::Component(self.component(part)?, self.component(whole)?)
+            }
+        })
+    }
+
+    /// CPSA states that a node is part of a transition as the fact `trans`. Of anything but a node,
+    /// that is a fact like any other.
+    fn fact(&self, fact: &draft::Fact) -> Result<Atom> {
+        if let ("trans", [strand, at]) = (fact.predicate.as_str(), &fact.arguments[..])
+            && self.strand(strand).is_ok()
+            && (at.number().is_some() || self.index(at).is_ok())
+        {
+            return self.node(strand, at).map(Atom::Trans);
+        }
+        let fact = assumptions::fact(fact, |argument| self.scope.term(argument, Place::Formula))?;
+        Ok(Atom::Assumes(Assumed::Fact.of(fact)))
+    }
+
+    fn strand(&self, written: &Sexp) -> Result<Term> {
+        self.scope.sorted(written, Sort::Strd, "a strand")
+    }
+
+    fn index(&self, written: &Sexp) -> Result<Term> {
+        match written.number() {
+            Some(_) => index(written),
+            None => self.scope.sorted(written, Sort::Indx, "a position on a strand"),
+        }
+    }
+
+    fn node(&self, strand: &Sexp, index: &Sexp) -> Result<NodeTerm> {
+        Ok(NodeTerm { strand: self.strand(strand)?, index: self.index(index)? })
+    }
+
+    fn length(&self, role: &Sexp, strand: &Sexp, height: &Sexp) -> Result<Atom> {
+        let (role, strand) = (self.context.role(role)?, self.strand(strand)?);
+        let numeral =
+            if height.is("idx") { height.args().first().unwrap_or(height) } else { height };
+        if numeral.number().is_some() {
+            number_in(
+                numeral,
+                "a height of this role",
+                1,
+                self.context.protocol.role(role).trace.len(),
+            )?;
+        }
+        Ok(Atom::Length { role, strand, height: self.index(height)? })
+    }
+
+    fn param(&self, role: &Sexp, param: &Sexp, strand: &Sexp, value: &Sexp) -> Result<Atom> {
+        let role = self.context.role(role)?;
+        let param = self.context.param(role, param)?.number();
+        let (strand, term) = (self.strand(strand)?, self.scope.term(value, Place::Formula)?);
+        if matches!(term.sort(), Sort::Strd | Sort::Indx) {
+            return Err(wrong_sort(value, term, "the value of a role's variable"));
+        }
+        Ok(Atom::Param { role, param, strand, value: term })
+    }
+
+    fn equation(&self, left: &Sexp, right: &Sexp) -> Result<Atom> {
+        let load = |written: &Sexp, other: &Sexp| match written.number() {
+            Some(_) if self.index(other).is_ok() => index(written),
+            _ => self.scope.term(written, Place::Formula),
+        };
+        let (first, second) = (load(left, right)?, load(right, left)?);
+        if (first.sort() == Sort::Strd) != (second.sort() == Sort::Strd) {
+            let (written, term) =
+                if first.sort() == Sort::Strd { (right, second) } else { (left, first) };
+            return Err(wrong_sort(written, term, "equal to a strand"));
+        }
+        Ok(Atom::Equal(first, second))
+    }
+
+    fn component(&self, written: &Sexp) -> Result<Term> {
+        match self.scope.term(written, Place::Formula)? {
+            term if term.sort() == Sort::Strd => {
+                Err(wrong_sort(written, term, "part of a message"))
+            }
+            term => Ok(term),
+        }
+    }
+}
+
+fn prec(first: NodeTerm, second: NodeTerm, at: &Span) -> Result<Atom> {
+    if first.strand == second.strand {
+        return Err(at
+            .error("both nodes of this `prec` are on one strand")
+            .with_help("remove it: the events of a strand are ordered already"));
+    }
+    Ok(Atom::Prec(first, second))
 }

@@ -5,9 +5,8 @@ use rustc_hash::FxBuildHasher;
 
 use super::assumptions;
 use super::context::{Context, Definition};
-use super::overflow::check_overflow;
 use super::scope::Scope;
-use super::terms::Place;
+use super::terms::{Place, check_overflow};
 use super::well_formed::{Strands, check_assumption};
 use crate::algebra::{Matcher, Op, Sort, Term, Var, VarSupply};
 use crate::load::draft::{self, Binding, Skeleton, Strand, Subject};

@@ -2,12 +2,11 @@
 
 use smallvec::SmallVec;
 
-use super::overflow::check_overflow;
 use super::scope::Scope;
-use crate::algebra::{Op, Opening, Sort, Symbol, Term};
+use crate::algebra::{Op, Opening, Overflow, Sort, Symbol, Term};
 use crate::load::faults::{args, brief, malformed, number_in};
 use crate::model::{Keyed, Operator};
-use crate::syntax::{Diagnostic, Result, Sexp, Value, limits};
+use crate::syntax::{Diagnostic, Result, Sexp, Span, Value, limits};
 
 /// Where a term stands, which decides what it may hold.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -262,4 +261,9 @@ fn too_deep(written: &Sexp, most: usize) -> Diagnostic {
     written
         .error(format!("this term is deeper than the limit of {most}"))
         .with_help("each part of a concatenation adds a level, so group the parts")
+}
+
+/// Refuses what is written `at` if arithmetic on its exponents has left their range.
+pub fn check_overflow<T>(result: std::result::Result<T, Overflow>, at: &Span) -> Result<T> {
+    result.map_err(|Overflow| at.error("a power of one exponent here passes the limit of 16384"))
 }

@@ -3,7 +3,7 @@
 use petgraph::algo::toposort;
 use petgraph::graph::DiGraph;
 
-use super::overflow::check_overflow;
+use super::terms::check_overflow;
 use crate::load::faults::show;
 use crate::model::{Assumed, Assumption, Edge, Event, Instance, Node, Protocol};
 use crate::syntax::{Result, Span, limits};

@@ -4,10 +4,8 @@
 //! it. So what is printed here is what `replay` reads, laid out and with the author's remarks.
 
 mod page;
-mod remarks;
 
-use self::page::Page;
-use self::remarks::Remarks;
+use self::page::{Page, Remarks};
 use super::cpsa4;
 use super::draft::Draft;
 use crate::syntax::{Result, Sexp};

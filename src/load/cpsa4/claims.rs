@@ -1,7 +1,7 @@
 //! A role's `claims`, and a protocol's `leak-old`.
 
-use super::clauses::Clauses;
-use super::{assumptions, formulas};
+use super::clauses::{Clauses, assumed_by, assumption};
+use super::formulas;
 use crate::algebra::Symbol;
 use crate::load::draft::{Claim, ClaimClause, Leak, Property};
 use crate::load::faults::{args, malformed, unknown};
@@ -27,10 +27,10 @@ pub fn claim(form: &Sexp) -> Result<Claim> {
     let (property, rest) = property(form)?;
     let mut clauses = Vec::new();
     for clause in Clauses::new(rest).map_err(|error| error.with_help(ONE_EACH))?.all() {
-        match (assumptions::kind(clause, &ADDABLE), clause.head()) {
+        match (assumed_by(clause, &ADDABLE), clause.head()) {
             (Some(kind), _) => {
                 for written in clause.args() {
-                    clauses.push(ClaimClause::Assume(assumptions::read(kind, written)?));
+                    clauses.push(ClaimClause::Assume(assumption(kind, written)?));
                 }
             }
             (_, Some(key @ ("drop" | "leak-after"))) => {

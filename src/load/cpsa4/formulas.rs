@@ -1,8 +1,6 @@
 //! The sentences of goals and rules, with their connectives and abbreviations spelled out.
 
-use super::assumptions;
-use super::clauses::pair;
-use super::declarations::variables;
+use super::clauses::{fact, pair, variables};
 use crate::load::draft::{Atom, Conjunction, Node, Predicate, Sentence};
 use crate::load::faults::{args, malformed, unknown};
 use crate::model::Assumed;
@@ -116,7 +114,7 @@ fn predicate(name: &str, form: &Sexp) -> Result<Predicate> {
         ("p", ..) => {
             return Err(usage("\"ROLE\" STRAND HEIGHT)` or `(p \"ROLE\" \"VARIABLE\" STRAND TERM"));
         }
-        ("fact", items, _) => Predicate::Fact(assumptions::fact(form, items)?),
+        ("fact", items, _) => Predicate::Fact(fact(form, items)?),
         (_, [term], Some(kind)) => Predicate::Assumes(kind, term.clone()),
         (_, _, Some(_)) => return Err(usage("TERM")),
         ("uniq-at" | "ugen-at", [term, strand, at], _) => {

@@ -1,28 +1,23 @@
 //! The reader of our own language, which is CPSA 4's with claims, `defprot` and the sort `base`.
 //! It knows the keywords and the shape of each form, and nothing of what a name refers to.
 
-mod assumptions;
 mod bases;
 mod claims;
 mod clauses;
-mod declarations;
 mod defprot;
 mod formulas;
 mod herald;
 mod ignored;
-mod keys;
 mod problem;
 mod protocol;
-mod role;
 mod statements;
 
 use rustc_hash::FxHashMap;
 
 use self::bases::Bases;
 pub use self::clauses::gather_symbols;
-use self::clauses::name_of;
-use self::declarations::language;
-use self::keys::Form;
+use self::clauses::{language, name_of};
+use self::ignored::Form;
 pub use self::statements::is_statement;
 use super::draft::{Definition, Draft, Problem};
 use super::faults::unknown;

@@ -1,8 +1,8 @@
 //! `defskeleton` and `defgoal`.
 
-use super::clauses::{Clauses, pair};
-use super::keys::{Form, PRINTED_KEYS};
-use super::{assumptions, declarations, formulas};
+use super::clauses::{Clauses, assumed_in, assumption, pair, vars};
+use super::formulas;
+use super::ignored::{Form, PRINTED_KEYS};
 use crate::load::draft::{Binding, Edge, Node, ProblemBody, Skeleton, Strand};
 use crate::load::faults::{args, malformed};
 use crate::model::Assumed;
@@ -22,16 +22,14 @@ pub fn skeleton(form: &Sexp) -> Result<ProblemBody> {
         matches!(clause.head(), Some("defstrand" | "defstrandmax" | "deflistener"))
     });
     let strands = strands.map(|form| Ok((strand(form)?, form.span().clone())));
-    let assumed = assumptions::values(clauses, &Assumed::ALL);
+    let assumed = assumed_in(clauses, &Assumed::ALL);
     Ok(ProblemBody::Skeleton(Skeleton {
-        vars: declarations::vars(clauses, form)?,
+        vars: vars(clauses, form)?,
         strands: strands.collect::<Result<_>>()?,
         precedes: clauses.values("precedes").map(edge).collect::<Result<_>>()?,
         precedes_at: clauses.keyed("precedes").next().unwrap_or(form).span().clone(),
         leads_to: clauses.values("leads-to").map(edge).collect::<Result<_>>()?,
-        assumptions: assumed
-            .map(|(kind, it)| assumptions::read(kind, it))
-            .collect::<Result<_>>()?,
+        assumptions: assumed.map(|(kind, it)| assumption(kind, it)).collect::<Result<_>>()?,
         priorities: clauses.values("priority").map(priority).collect::<Result<_>>()?,
         goals: clauses.values("goals").map(formulas::sentence).collect::<Result<_>>()?,
     }))

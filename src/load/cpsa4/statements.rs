@@ -1,8 +1,8 @@
 //! What roles state of their instances: `facts`, `assume` and `gen-st`, and within a trace `rely`,
 //! `guar` and `cheq`.
 
-use super::clauses::Clauses;
-use super::{assumptions, formulas};
+use super::clauses::{Clauses, fact};
+use super::formulas;
 use crate::algebra::Symbol;
 use crate::load::draft::{Atom, Conjunction, Predicate, Role, Statement};
 use crate::load::faults::args;
@@ -75,7 +75,7 @@ fn check_place(formula: &Sexp, height: usize, role: &Role) -> Result<()> {
 
 fn conclusions(keyword: &str, written: &Sexp) -> Result<Vec<Conjunction>> {
     let predicate = match keyword {
-        "facts" => Predicate::Fact(assumptions::fact(written, written.items())?),
+        "facts" => Predicate::Fact(fact(written, written.items())?),
         "gen-st" => Predicate::Assumes(Assumed::GenState, written.clone()),
         "cheq" => {
             let [left, right] = args(written, "(cheq TERM TERM)")?.clone();

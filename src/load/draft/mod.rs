@@ -4,20 +4,19 @@
 //! and its numbers may be out of range. Each `source` is the same thing in our own language, which
 //! reports quote and saved results carry.
 
-mod formula;
-mod problem;
 mod protocol;
 mod term;
 
 use std::path::PathBuf;
 
-pub use self::formula::{Atom, Conjunction, Node, Predicate, Sentence};
-pub use self::problem::{Binding, Edge, Problem, ProblemBody, Skeleton, Strand};
 pub use self::protocol::{
-    Branch, Claim, ClaimClause, Declaration, Declared, Event, Leak, Medium, Property, Protocol,
-    Role, Rule, Statement,
+    Binding, Branch, Claim, ClaimClause, Declaration, Declared, Edge, Event, Leak, Medium, Problem,
+    ProblemBody, Property, Protocol, Role, Rule, Skeleton, Statement, Strand,
 };
-pub use self::term::{Assumption, Fact, Name, Number, Subject, Term, Variable, variables_in};
+pub use self::term::{
+    Assumption, Atom, Conjunction, Fact, Name, Node, Number, Predicate, Sentence, Subject, Term,
+    Variable, variables_in,
+};
 use crate::algebra::Symbol;
 use crate::model::Options;
 use crate::syntax::{Diagnostic, Sexp, Span};

@@ -3,19 +3,19 @@
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-use super::conjunctions::{self, Conjunction};
-use crate::algebra::{Matcher, Sort, Term, VarSupply};
-use crate::load::check::{Checked, heights_lacked};
+use crate::algebra::{Matcher, Sort, Term, Var, VarSupply};
+use crate::load::check::{Checked, Definition, Posed, heights_lacked};
+use crate::load::draft;
 use crate::load::draft::{ProblemBody, Subject};
 use crate::load::faults::show;
-use crate::model::{Assumed, Assumption, Atom, Protocol, Role, RoleId};
+use crate::model::{Assumed, Assumption, Atom, Protocol, Role, RoleId, Sentence};
 use crate::syntax::{Diagnostic, Span};
 
 /// Atoms that no execution satisfies, for their sorts alone.
 pub fn impossible_atoms(checked: &Checked) -> Vec<Diagnostic> {
-    let of_protocols = checked.protocols.iter().flat_map(conjunctions::of_protocol);
+    let of_protocols = checked.protocols.iter().flat_map(of_protocol);
     let mut warnings = Vec::new();
-    for it in of_protocols.chain(checked.problems.iter().flat_map(conjunctions::of_problem)) {
+    for it in of_protocols.chain(checked.problems.iter().flat_map(of_problem)) {
         warnings.extend(it.atoms().filter_map(|(atom, at)| impossible(atom, at, it.protocol)));
     }
     warnings
@@ -93,9 +93,7 @@ pub fn late_bindings(checked: &Checked) -> Vec<Diagnostic> {
 pub fn short_strands(checked: &Checked) -> Vec<Diagnostic> {
     let antecedents = checked.protocols.iter().flat_map(|it| {
         let rules = it.protocol.rules.iter().zip(&it.draft.rules);
-        rules.map(|(rule, draft)| {
-            conjunctions::antecedent(&it.protocol, &rule.sentence, &draft.sentence)
-        })
+        rules.map(|(rule, draft)| antecedent(&it.protocol, &rule.sentence, &draft.sentence))
     });
     antecedents.flat_map(|antecedent| short_strands_in(&antecedent)).collect()
 }
@@ -156,5 +154,68 @@ fn starts_as(role: &Role, pattern: &Role, height: usize) -> bool {
         pairs().all(|(general, own)| {
             matcher.require(general.message, own.message.instantiate(&values))
         }) && matcher.finish(&mut |_| true)
+    })
+}
+
+pub struct Conjunction<'a> {
+    pub protocol: &'a Protocol,
+    pub written: &'a draft::Conjunction,
+    /// Those of the declared variables that the atoms use.
+    pub vars: &'a [Var],
+    atoms: &'a [Atom],
+}
+
+impl<'a> Conjunction<'a> {
+    /// Each atom, and where it was written.
+    pub fn atoms(&self) -> impl Iterator<Item = (Atom, &'a Span)> {
+        self.atoms.iter().copied().zip(self.written.atoms.iter().map(|atom| &atom.at))
+    }
+}
+
+pub fn of_protocol<'a>(definition: &'a Definition) -> impl Iterator<Item = Conjunction<'a>> {
+    let (protocol, draft) = (&*definition.protocol, definition.draft);
+    let (rules, statements) = protocol.rules.split_at(draft.rules.len());
+    let rules = rules.iter().zip(&draft.rules);
+    let statements = statements.iter().zip(&draft.statements);
+    rules
+        .flat_map(|(rule, written)| of_sentence(protocol, &rule.sentence, &written.sentence))
+        .chain(statements.flat_map(|(rule, written)| {
+            conclusions(protocol, &rule.sentence, &written.conclusions)
+        }))
+}
+
+pub fn of_problem<'a>(posed: &'a Posed) -> impl Iterator<Item = Conjunction<'a>> {
+    let goals = posed.problem.goals.iter().zip(&posed.goals);
+    goals.flat_map(|(goal, written)| of_sentence(&posed.problem.protocol, &goal.sentence, written))
+}
+
+pub fn antecedent<'a>(
+    protocol: &'a Protocol,
+    sentence: &'a Sentence,
+    written: &'a draft::Sentence,
+) -> Conjunction<'a> {
+    let (vars, atoms) = (&sentence.universals, &sentence.antecedent);
+    Conjunction { protocol, written: &written.antecedent, vars, atoms }
+}
+
+fn of_sentence<'a>(
+    protocol: &'a Protocol,
+    sentence: &'a Sentence,
+    written: &'a draft::Sentence,
+) -> impl Iterator<Item = Conjunction<'a>> {
+    let conclusions = conclusions(protocol, sentence, &written.conclusions);
+    std::iter::once(antecedent(protocol, sentence, written)).chain(conclusions)
+}
+
+fn conclusions<'a>(
+    protocol: &'a Protocol,
+    sentence: &'a Sentence,
+    written: &'a [draft::Conjunction],
+) -> impl Iterator<Item = Conjunction<'a>> {
+    sentence.conclusions.iter().zip(written).map(move |(disjunct, written)| Conjunction {
+        protocol,
+        written,
+        vars: &disjunct.existentials,
+        atoms: &disjunct.atoms,
     })
 }

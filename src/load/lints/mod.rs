@@ -1,25 +1,22 @@
 //! Warnings about slips that leave a model legal but change what it says. Each lint compares what
 //! was written with what it came to mean, and changes neither.
 
-mod conjunctions;
-mod dropped;
 mod formulas;
 mod operators;
 mod programs;
 mod receptions;
 mod unused;
-mod whole;
 
-pub use self::whole::NOTHING_TO_ANALYZE;
+pub use self::unused::NOTHING_TO_ANALYZE;
 use rustc_hash::FxHashSet;
 
 use super::check::Checked;
 use crate::syntax::Diagnostic;
 
 const LINTS: [fn(&Checked) -> Vec<Diagnostic>; 14] = [
-    whole::ignored,
+    unused::ignored,
     operators::named_like_arithmetic,
-    whole::uncompared_stores,
+    unused::uncompared_stores,
     formulas::impossible_atoms,
     formulas::generated_locations,
     formulas::short_strands,
@@ -27,9 +24,9 @@ const LINTS: [fn(&Checked) -> Vec<Diagnostic>; 14] = [
     receptions::unsupplied,
     programs::uncomputable,
     programs::second_origins,
-    whole::nothing_to_analyze,
-    dropped::assumptions,
-    dropped::bindings,
+    unused::nothing_to_analyze,
+    unused::assumptions,
+    unused::bindings,
     unused::variables,
 ];
 

@@ -1,7 +1,7 @@
 //! The layout of `shapes fmt`: a line for each statement, indented by its blocks. Within a
 //! statement the author's spaces and line breaks stay.
 
-use super::blocks;
+use super::grammar;
 use super::tokens::{self, Piece, Token, TokenKind};
 use crate::syntax::{Diagnostic, Result, Span, limits};
 
@@ -63,7 +63,7 @@ fn faults(pieces: &[(Piece, Span)]) -> Vec<Diagnostic> {
             && tokens.last().is_none_or(|last| last.kind != TokenKind::Text);
     }
     if errors.is_empty() {
-        blocks::parse(&tokens, &mut errors);
+        grammar::parse(&tokens, &mut errors);
     }
     errors
 }

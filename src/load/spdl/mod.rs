@@ -2,14 +2,12 @@
 //! a system of resolved roles. That is written as one `defprotocol`, each part of which stands
 //! where its SPDL was written, and which our own reader makes a draft of.
 
-mod blocks;
 mod grammar;
 mod layout;
 mod options;
 mod tokens;
 mod tree;
 
-mod labels;
 mod resolve;
 mod roles;
 mod scopes;
@@ -17,7 +15,6 @@ mod slips;
 mod system;
 mod term;
 
-mod matches;
 mod script;
 
 mod lower;
@@ -36,13 +33,13 @@ pub fn read(name: &str, bytes: &[u8], dir: Option<&Path>, asked: &SpdlOptions) -
     let tokens::Tokens { tokens, start, includes, remarks, mut errors } =
         tokens::read(name, bytes, dir);
     let (mut forms, mut ignored) = (Vec::new(), Vec::new());
-    let statements = blocks::parse(&tokens, &mut errors);
+    let statements = grammar::parse(&tokens, &mut errors);
     drop(tokens);
     if errors.is_empty() {
         let mut report = system::Report::default();
         let options = options::read(&statements, asked, &mut report);
         let mut system = resolve::resolve(&statements, &options, &mut report);
-        labels::check(&system, &mut report);
+        slips::check(&system, &mut report);
         slips::warn(&system, &mut report);
         let scripts = script::of_roles(&mut system, &options, &mut report);
         if report.errors.is_empty() {

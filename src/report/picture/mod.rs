@@ -7,7 +7,6 @@ mod attack;
 mod diagram;
 mod drawing;
 mod figure;
-mod grid;
 mod page;
 mod parts;
 

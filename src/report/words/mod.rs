@@ -12,7 +12,6 @@ pub mod outcome;
 pub mod proof;
 pub mod questions;
 pub mod steps;
-mod titles;
 
 use unicode_width::UnicodeWidthChar;
 

@@ -21,8 +21,8 @@ use super::answer::{Answer, Cause, Judgement, Search, Verdict};
 use super::engines::{self, Proofs, Query};
 use super::inquiry::Inquiry;
 use super::mismatch;
-use super::obstacle::obstacle;
 use super::premises::{Usage, is_explicit};
+use super::vacuity::obstacle;
 use crate::kernel::{Obligation, Subject};
 use crate::model::{
     Assumption, Claim, Model, Problem, Property, Protocol, Reading, RoleId, Run, Settings,

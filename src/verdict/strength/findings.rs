@@ -1,7 +1,7 @@
 //! What was found out about the strength of one claim.
 
 use super::frontier::Safe;
-use super::standard::Standard;
+use super::secrets::Standard;
 use crate::model::Secret;
 use crate::syntax::Location;
 use crate::verdict::Verdict;

@@ -4,7 +4,6 @@ mod findings;
 mod frontier;
 mod probe;
 mod secrets;
-mod standard;
 
 use std::sync::Arc;
 
@@ -13,7 +12,7 @@ use rayon::prelude::*;
 pub use self::findings::{Finding, FindingId, Need, Strength};
 pub use self::frontier::Safe;
 use self::probe::Probe;
-pub use self::standard::Standard;
+pub use self::secrets::Standard;
 use super::claims::{self, StatedClaim};
 use super::{Status, Verdict};
 use crate::model::{Model, Settings};

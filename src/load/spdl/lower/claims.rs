@@ -1,8 +1,7 @@
 //! Scyther's claims as ours. All but secrecy say that certain other runs exist.
 
 use super::forms::{clause, form, joined, text};
-use super::messages::agreement;
-use super::partners::{CLAIMANT, Partners};
+use super::partners::{CLAIMANT, Partners, agreement};
 use super::plan::Plan;
 use super::rules::stops_at;
 use super::spelling::Spelling;

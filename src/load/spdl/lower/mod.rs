@@ -4,15 +4,12 @@ mod algebra;
 mod claims;
 mod forms;
 mod hashes;
-mod honesty;
-mod messages;
 mod partners;
 mod plan;
 mod role;
 mod rules;
 mod spelling;
 mod surprises;
-mod unsupported;
 
 use self::algebra::Algebra;
 use self::forms::{clause, form, spelled, text};
@@ -33,7 +30,7 @@ pub fn forms(
     report: &mut Report,
 ) -> Vec<Sexp> {
     let mut algebra = Algebra::new(system, scripts, report);
-    unsupported::refuse(&algebra, scripts, report);
+    surprises::refuse(&algebra, scripts, report);
     surprises::warn(&algebra, scripts, report);
     hashes::open(&mut algebra, scripts).unwrap_or_else(|error| report.error(error));
     let main = system.protocols.iter().find(|it| !it.is_helper()).or(system.protocols.first());
