@@ -146,15 +146,15 @@ impl<'a> ModelTest<'a> {
         monitor: &Monitor,
     ) -> (Case, Vec<Diagnostic>) {
         let (result, start) = (corpus::result_path(model), Instant::now());
-        let mut trial = ModelTest { model, result, arguments, sources, diagnostics: Vec::new() };
-        let (grade, lines) = trial.grade(options, monitor).unwrap_or_else(|error| {
+        let mut test = ModelTest { model, result, arguments, sources, diagnostics: Vec::new() };
+        let (grade, lines) = test.grade(options, monitor).unwrap_or_else(|error| {
             let line = error.to_string();
-            trial.diagnostics.push(error);
+            test.diagnostics.push(error);
             (Grade::Error, vec![line])
         });
         (
             Case { name: model.display().to_string(), grade, lines, time: start.elapsed() },
-            trial.diagnostics,
+            test.diagnostics,
         )
     }
 

@@ -88,7 +88,7 @@ fn stamp(path: &Path) -> Stamp {
 pub enum Stage {
     Fresh,
     /// A short analysis left some questions open.
-    Glanced,
+    Brief,
     Done,
 }
 
@@ -129,7 +129,7 @@ impl Knowledge {
         let shown =
             |note: Note| if is_done || !note.is_open() { note } else { Note::pending(note.at) };
         self.notes = notes.into_iter().map(shown).collect();
-        self.stage = if is_done { Stage::Done } else { Stage::Glanced };
+        self.stage = if is_done { Stage::Done } else { Stage::Brief };
         self.subject.take_if(|_| is_done);
     }
 }

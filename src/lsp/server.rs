@@ -173,8 +173,8 @@ impl Server {
         if let Some((document, knowledge)) = waiting.min_by_key(|it| it.1.stage)
             && let Some(subject) = knowledge.subject.clone().filter(|_| self.analyst.is_idle())
         {
-            let glance = self.settings.glance().filter(|_| knowledge.stage == Stage::Fresh);
-            let options = glance.unwrap_or_else(|| self.settings.options.clone());
+            let brief = self.settings.brief().filter(|_| knowledge.stage == Stage::Fresh);
+            let options = brief.unwrap_or_else(|| self.settings.options.clone());
             self.analyst.start(document.uri.as_str().into(), subject, options);
         }
     }
@@ -189,7 +189,7 @@ impl Server {
     fn analyzed(&mut self, findings: Findings) {
         let document = self.analyst.finish().and_then(|key| self.workspace.documents.get_mut(&key));
         if let Some(knowledge) = document.and_then(|it| it.knowledge.as_mut()) {
-            let is_last = knowledge.stage == Stage::Glanced || self.settings.glance().is_none();
+            let is_last = knowledge.stage == Stage::Brief || self.settings.brief().is_none();
             knowledge.learn(findings, is_last);
         }
     }

@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 use crate::model::Options;
 
 /// The time for each question in a first analysis, so that a hard one does not hold up the rest.
-const GLANCE: Duration = Duration::from_millis(500);
+const BRIEF: Duration = Duration::from_millis(500);
 
 /// The `initializationOptions`.
 #[derive(Deserialize)]
@@ -81,8 +81,8 @@ impl Settings {
     }
 
     /// The options of a first analysis, if it is to have less time than the last.
-    pub fn glance(&self) -> Option<Options> {
-        let is_shorter = self.options.timeout > Some(GLANCE);
-        is_shorter.then(|| Options { timeout: Some(GLANCE), ..self.options.clone() })
+    pub fn brief(&self) -> Option<Options> {
+        let is_shorter = self.options.timeout > Some(BRIEF);
+        is_shorter.then(|| Options { timeout: Some(BRIEF), ..self.options.clone() })
     }
 }
