@@ -102,6 +102,7 @@ fn sort_of_application(op: &Op, args: &[Term]) -> &'static Sort {
         Op::Invk => args[0].node().sort.load(),
         Op::Ltk | Op::Bltk => &Sort::Skey,
         Op::Dhk(_) => &Sort::Rndx,
+        Op::Number(_) | Op::Plus(_) => &Sort::Nat,
         Op::Strand(_) => &Sort::Strd,
         Op::Index(_) => &Sort::Indx,
         _ => &Sort::Mesg,

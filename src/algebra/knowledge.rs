@@ -53,6 +53,7 @@ impl<'a> Knowledge<'a> {
         match term.class() {
             Class::Tuple => term.args().iter().for_each(|&part| self.take_apart(part)),
             Class::Function { is_public: true, .. } if term.args().is_empty() => {}
+            Class::Number => {}
             _ if term.is_atom() && !self.secrets.contains(&term) => {}
             _ if self.held.insert(term) => {
                 self.stale = true;
@@ -86,6 +87,7 @@ impl<'a> Knowledge<'a> {
                 let mut bases = self.raised.iter().copied().chain(published);
                 self.derives(exponent) || bases.any(|base| self.differ_by_known(base, exponent))
             }
+            Class::Number => true,
             Class::Product => !term.is_oversized() && term.factors().all(|it| self.derives(it)),
             Class::Variable | Class::Key | Class::Frame => {
                 !self.secrets.contains(&term) || self.holds(term)

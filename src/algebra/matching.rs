@@ -105,6 +105,9 @@ impl Matcher {
             (Kind::App(Op::Invk, key), _) => {
                 target.sort().is_asymmetric() && self.require(key[0], target.inverse())
             }
+            (Kind::App(&Op::Plus(more), var), _) => {
+                target.minus(more).is_some_and(|rest| self.require(var[0], rest))
+            }
             (Kind::Product(_), _) => target.sort().is_exponent() && self.wait(pattern, target),
             _ => false,
         }

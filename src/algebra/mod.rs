@@ -9,6 +9,7 @@ mod mask;
 mod matching;
 mod names;
 mod node;
+mod numbers;
 mod overflow;
 mod owner;
 mod signature;
@@ -28,6 +29,7 @@ pub use names::{Names, write_number, write_quoted};
 #[cfg(test)]
 pub use node::allocated;
 pub use node::{Args, Kind, Term, Var};
+pub use numbers::{Bounds, Comparison, compares_numbers};
 pub use overflow::Overflow;
 pub use signature::{Class, Op, Opening, Sort};
 pub use store::{Stamp, Store};

@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::{Kind, Op, Term, Var};
+use super::{Kind, Op, Term, Var, compares_numbers};
 
 /// The names of the variables of one skeleton, role or formula.
 ///
@@ -110,6 +110,8 @@ impl Names {
         let head = match op {
             Op::Tag(text) => return write_quoted(out, text.as_str()),
             Op::Strand(number) => return write_number(out, number as usize),
+            Op::Number(number) => return out.push_str(&number.to_string()),
+            Op::Plus(_) => "+",
             Op::Exp if args[0] == Term::one() => return out.push_str("(gen)"),
             Op::Invk if args[0].var().is_none() => "privk",
             Op::Pair => "cat",
@@ -128,6 +130,18 @@ impl Names {
         out.push_str(head);
         match op {
             Op::Index(number) => write_number(out, number as usize),
+            Op::Plus(more) => self.write_each(out, &[args[0], Term::number(more)]),
+            Op::Fact(name) => {
+                let has_numbers = compares_numbers(name.as_str(), args.iter().copied());
+                for &arg in args {
+                    match arg.op() {
+                        Some(Op::Number(number)) if !has_numbers => {
+                            out.push_str(&format!(" (+ 0 {number})"));
+                        }
+                        _ => self.write_each(out, &[arg]),
+                    }
+                }
+            }
             Op::Pair => self.write_spread(out, term),
             Op::Enc(..) | Op::Hash(_) => {
                 self.write_spread(out, args[0]);

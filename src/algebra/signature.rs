@@ -17,6 +17,7 @@ pub enum Sort {
     Asymmetric(Symbol),
     Rndx,
     Expt,
+    Nat,
     Chan,
     Locn,
     /// The point at which a value was stored, which tells equal values apart.
@@ -37,6 +38,7 @@ impl Sort {
             Sort::Atom(name) | Sort::Asymmetric(name) => name.as_str(),
             Sort::Rndx => "rndx",
             Sort::Expt => "expt",
+            Sort::Nat => "nat",
             Sort::Chan => "chan",
             Sort::Locn => "locn",
             Sort::Pval => "pval",
@@ -91,6 +93,9 @@ pub enum Op {
     Index(u32),
     /// The static exponent of a name, with its label if any. The generator raised to it is public.
     Dhk(Option<Symbol>),
+    Number(u64),
+    /// A variable of sort `nat`, and this much more, which is not 0.
+    Plus(u64),
 }
 
 /// What the adversary can do with a term, going by its top. Both engines and both checkers read
@@ -113,6 +118,8 @@ pub enum Class {
     Element,
     /// An exponent other than a lone factor, which the adversary multiplies out of its factors.
     Product,
+    /// A natural number, which everybody knows.
+    Number,
     /// No message: a channel with its payload, a fact, a strand or an index.
     Frame,
 }
@@ -127,6 +134,7 @@ impl Op {
             Op::Private => Class::Function { is_public: false, opening: None },
             Op::Pubk(_) | Op::Invk | Op::Ltk | Op::Bltk | Op::Dhk(_) => Class::Key,
             Op::Exp => Class::Element,
+            Op::Number(_) | Op::Plus(_) => Class::Number,
             Op::Channel | Op::Fact(_) | Op::Strand(_) | Op::Index(_) => Class::Frame,
         }
     }

@@ -1,7 +1,7 @@
 //! Terms: copyable handles to shared nodes, always in normal form.
 //!
 //! The constructors apply the algebra's equations (`invk` is an involution, `bltk` commutes,
-//! exponents form an abelian group), so two terms are equal in the algebra exactly when their
+//! exponents form an abelian group, numerals are added up), so two terms are equal in the algebra exactly when their
 //! handles are equal.
 
 use std::sync::LazyLock;
@@ -16,6 +16,7 @@ impl Term {
             (Op::Bltk, &[a, b]) if a.var().map(Var::slot) > b.var().map(Var::slot) => {
                 intern::application(op, &[b, a])
             }
+            (Op::Plus(more), &[number]) => number.plus(more),
             _ => intern::application(op, args),
         }
     }
@@ -24,7 +25,7 @@ impl Term {
     #[inline]
     pub(super) fn reapp(op: &'static Op, args: &[Term]) -> Term {
         match op {
-            Op::Invk | Op::Bltk => Term::app(*op, args),
+            Op::Invk | Op::Bltk | Op::Plus(_) => Term::app(*op, args),
             _ => intern::reapplication(op, args),
         }
     }
@@ -106,7 +107,7 @@ impl Term {
 
     /// Whether this is a basic value, about which origination can be assumed.
     pub fn is_atom(self) -> bool {
-        !matches!(self.sort(), Sort::Mesg | Sort::Expt | Sort::Strd | Sort::Indx)
+        !matches!(self.sort(), Sort::Mesg | Sort::Expt | Sort::Nat | Sort::Strd | Sort::Indx)
     }
 
     /// Whether this is a variable of sort `mesg`: an indeterminate, in Guttman's words.

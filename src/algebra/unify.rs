@@ -112,7 +112,7 @@ impl Unifier {
                     Some(value) => term = value,
                     None => break,
                 },
-                Kind::App(Op::Invk, _) | Kind::Product(_) => return self.apply(term),
+                Kind::App(Op::Invk | Op::Plus(_), _) | Kind::Product(_) => return self.apply(term),
                 Kind::App(..) => break,
             }
         }
@@ -194,6 +194,11 @@ impl Unifier {
             ) =>
             {
                 self.wait(a, b)
+            }
+            (Kind::App(Op::Number(_) | Op::Plus(_), _), Kind::App(..)) => {
+                let common = a.summands().1.min(b.summands().1);
+                let rests = a.minus(common).zip(b.minus(common)).filter(|_| common > 0);
+                rests.is_some_and(|(a, b)| self.solve_free(a, b))
             }
             (Kind::Var(a), _) => self.solve_variable(a, b),
             (_, Kind::Var(b)) => self.solve_variable(b, a),

@@ -83,9 +83,12 @@ fn sense(form: &Sexp, position: usize, outer: Option<&Sexp>, protocol: Option<us
             role_of(form).map_or(Sense::Any, |role| Sense::Parameter(protocol, role))
         }
         (_, 1, Some(Entity::Protocol)) => Sense::Protocol,
-        (_, 1, Some(_)) | ("msg" | "clone", 2, _) | ("synchronized", ..) | ("leak-old", 2.., _) => {
-            Sense::Role(protocol)
-        }
+        (_, 1, Some(_))
+        | ("msg" | "clone", 2, _)
+        | ("synchronized", ..)
+        | ("with-partner", 1, _)
+        | ("drop-others", 2, _)
+        | ("leak-old", 2.., _) => Sense::Role(protocol),
         _ => Sense::Any,
     }
 }
@@ -103,7 +106,7 @@ fn define<'a>(index: &mut Index, form: &Sexp, outer: Within<'a>) -> Within<'a> {
             return Within { protocol: within.owner, ..within };
         }
         "defrole" => return owned(Entity::Role, first.and_then(name)),
-        "defrule" => return owned(Entity::Rule, first.and_then(name)),
+        "defrule" | "deflemma" => return owned(Entity::Rule, first.and_then(name)),
         head @ ("defskeleton" | "defpreskeleton" | "defgoal") => {
             let subject = first.and_then(Sexp::symbol).unwrap_or_default();
             let title = format!("{} of {subject}", &head[3..]);

@@ -35,8 +35,9 @@ const HERALD: &str = "\
 const PROTOCOL: &str = "\
 (defrole NAME CLAUSE...) | What one party does.
 (defrule NAME SENTENCE) | Only executions that satisfy the sentence count.
+(deflemma NAME SENTENCE) | A goal that, once proved, serves to prove later ones.
 (lang (NAME... KIND)...) | More sorts and operators.
-(leak-old VARIABLE ROLE...) | The adversary may learn a value that these roles have finished with.";
+(leak-old TERM ROLE...) | The adversary may learn a value that these roles have finished with.";
 
 const ALICE_AND_BOB: &str = "\
 (vars (NAME... SORT)...) | The variables of every party.
@@ -69,6 +70,7 @@ const EVENTS: &str = "\
 (recv TERM) | A reception.
 (load LOCATION TERM) | Reads a location.
 (stor LOCATION TERM) | Writes a location.
+(rely CONCLUSION) | The run gets past its last reception only if this is true.
 (cheq TERM TERM) | From the next event on, the terms are equal.";
 
 const CLAIMS: &str = "\
@@ -85,6 +87,8 @@ const CLAIM_CLAUSES: &str = "\
 (at POSITION) | The run ends at this event, counting from 0.
 (drop SECRET...) | The adversary may learn these at any time.
 (leak-after SECRET...) | The adversary may learn these once the run has ended.
+(drop-others KEY ROLE VARIABLE...) | The adversary may learn this key of every run but the claimant and its partner.
+(with-partner ROLE VARIABLE...) | Only runs with such a partner count.
 (trust NAME...) | Only the keys of these names are safe.";
 
 const SKELETON: &str = "\
@@ -111,6 +115,8 @@ const FORMULAS: &str = "\
 (uniq TERM) | The atom is uniq-orig.
 (ugen TERM) | The atom is uniq-gen.
 (uniq-at TERM STRAND POSITION) | The atom is uniq-orig, and originates at this event.
+(< NUMBER NUMBER) | The first number is less.
+(<= NUMBER NUMBER) | The first number is no greater.
 (fact PREDICATE TERM...) | A fact.";
 
 const TERMS: &str = "\
@@ -123,6 +129,7 @@ const TERMS: &str = "\
 (ltk NAME NAME) | A long-term symmetric key.
 (bltk NAME NAME) | A long-term symmetric key, the same for both orders of the names.
 (dhk NAME) | The static Diffie-Hellman exponent of a name.
+(+ NUMBER NUMERAL) | A greater number.
 (gen) | The Diffie-Hellman generator.
 (exp BASE EXPONENT) | A power.
 (mul EXPONENT...) | A product of exponents.
@@ -140,6 +147,7 @@ akey | The sort of asymmetric keys.
 mesg | Any message.
 rndx | An exponent that is chosen at random.
 expt | Any product of exponents.
+nat | A natural number, which the adversary knows.
 chan | A channel.
 locn | A location.
 strd | A strand, in a formula.
@@ -199,9 +207,10 @@ pub fn heads(outer: Option<&str>) -> Vec<Keyword> {
         Some("claims") => &[CLAIMS],
         Some("defskeleton") => &[SKELETON, ASSUMPTIONS],
         Some("drop" | "leak-after") => &[TERMS, SECRETS],
-        Some("defgoal" | "defrule" | "goals" | "forall" | "implies" | "exists" | "and" | "or") => {
-            &[FORMULAS]
-        }
+        Some(
+            "defgoal" | "defrule" | "deflemma" | "rely" | "guar" | "goals" | "forall" | "implies"
+            | "exists" | "and" | "or",
+        ) => &[FORMULAS],
         Some("ensures") => &[FORMULAS, CLAIM_CLAUSES],
         Some("secret" | "forward-secret") => &[TERMS, CLAIM_CLAUSES, ASSUMPTIONS],
         Some(head) if is_claim(head) => &[CLAIM_CLAUSES, ASSUMPTIONS],

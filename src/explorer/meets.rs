@@ -10,6 +10,7 @@ use super::schedule::{Schedule, Time, World};
 use crate::algebra::{Matcher, Op, Sort, Term};
 use crate::kernel::{self, Case, Fact, Moment};
 use crate::model::{Assumed, Assumption, Node, RoleKind, StrandId, When};
+use crate::replay::assumptions::is_true_of_numerals;
 use crate::replay::terms::{is_part, origin};
 
 const EFFORT: usize = 20_000;
@@ -229,6 +230,7 @@ impl Meeting<'_> {
             Assumed::NonOrig => is_secret() && !world.nodes().any(|it| self.carries(it, term)),
             Assumed::PenNonOrig => is_secret(),
             Assumed::Absent => term.args()[1].power_of(term.args()[0]) == 0,
+            _ if term.comparison().is_some() => is_true_of_numerals(term),
             _ => world.assumes(assumed),
         }
     }
@@ -259,6 +261,10 @@ impl Meeting<'_> {
                 self.reveals(atom).all(|when| from.is_some_and(|it| it <= when))
             }
             Fact::Factor(atom, exponent) => self.value(exponent).power_of(self.value(atom)) != 0,
+            Fact::Subterm(part, whole, is_proper) => {
+                let (part, whole) = (self.value(part), self.value(whole));
+                part == whole && !is_proper || lies_within(part, whole)
+            }
             Fact::Supplied(_) => true,
             Fact::Earlier(from, to) => self.is_earlier(from, to),
             Fact::Learned(term, source) => {
@@ -302,6 +308,11 @@ impl Meeting<'_> {
                         && self.leads(source, Some(next), next.args()[0], target))
         })
     }
+}
+
+fn lies_within(part: Term, whole: Term) -> bool {
+    matches!(whole.op(), Some(Op::Pair | Op::Tuple(_) | Op::Enc(..) | Op::Hash(_)))
+        && whole.args().iter().any(|&arg| arg == part || lies_within(part, arg))
 }
 
 fn is_before(first: Option<Time>, second: Option<Time>) -> bool {

@@ -59,6 +59,7 @@ impl Cast {
                 };
                 runs.map(|run| bind(kept.atom, &run.bindings)).filter(is_given).collect()
             }
+            Secret::Message(_) | Secret::OfOthers(_) => Vec::new(),
             Secret::AllExponents => {
                 self.unguessable().into_iter().filter(|atom| atom.sort() == Sort::Rndx).collect()
             }

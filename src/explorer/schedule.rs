@@ -138,7 +138,7 @@ impl<'a> Schedule<'a> {
     /// When the adversary has the term, or all its parts or factors.
     pub fn knows(&self, term: Term) -> Option<Time> {
         match term.kind() {
-            Kind::App(Op::Tag(_), _) => Some(Time::default()),
+            Kind::App(Op::Tag(_) | Op::Number(_), _) => Some(Time::default()),
             Kind::App(Op::Pair | Op::Tuple(_), parts) => self.knows_all(parts.iter().copied()),
             Kind::Product(_) => self.knows_all(term.factors()),
             _ => self.deduction(term).map(|deduction| deduction.time),

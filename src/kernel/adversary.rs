@@ -2,7 +2,7 @@
 //!
 //! Each gives a list of constraints, of which every execution that meets `self` meets one.
 
-use super::basis::{Basis, Site};
+use super::basis::{Basis, Site, senders};
 use super::constraints::{Constraints, Run, Way};
 use super::facts::Moment::{Event, Knows};
 use super::facts::{Chain, Fact, Node, Part, is_product_of_atoms, parts};
@@ -42,6 +42,15 @@ impl Constraints {
                 },
             )?;
         }
+        // The atoms and `mesg` variables of a revealed message were carried before.
+        for (case, source, message, term) in self.with_revealed_message(basis, term)? {
+            let written = parts(message).into_iter().map(|part| part.term);
+            for part in written.filter(|part| !part.is_atom() && !part.is_indeterminate()) {
+                cases.extend(
+                    case.clone().with([Fact::First(term, source)]).equate(vec![(part, term)])?,
+                );
+            }
+        }
         Ok(cases)
     }
 
@@ -66,7 +75,7 @@ impl Constraints {
                     .with(lacks.chain([Fact::Earlier(Knows(message.payload()), Event(node))])),
             );
         }
-        for role in basis.protocol.role_ids().filter(|&role| role != RoleId::LISTENER) {
+        for role in senders(&basis.protocol) {
             for (at, sent) in basis.protocol.role(role).trace.iter().enumerate() {
                 // A passive adversary may pass on, with no channel, what it heard on one.
                 let spills = is_passive && message.channel().is_none() && !sent.is_state();
@@ -144,9 +153,12 @@ impl Constraints {
                 Ok([guessed].into_iter().chain(cases).collect())
             }
             // An instance of these may be several terms to the adversary, or none.
-            Class::Variable | Class::Key | Class::Tuple | Class::Product | Class::Frame => {
-                Err(Refusal::Inapplicable)
-            }
+            Class::Variable
+            | Class::Key
+            | Class::Tuple
+            | Class::Product
+            | Class::Number
+            | Class::Frame => Err(Refusal::Inapplicable),
         }
     }
 
@@ -204,7 +216,8 @@ impl Constraints {
         let mut unifier = Unifier::new(self.supply);
         let hides = |site: &&Site| !site.part.within.is_empty() || site.channel.is_some();
         let mut firsts = basis.sites.iter().filter(|site| !site.is_relayed).filter(hides);
-        let may_be_relayed = firsts.any(|site| unifier.unifiable([(site.part.term, target)]));
+        let may_be_relayed = firsts.any(|site| unifier.unifiable([(site.part.term, target)]))
+            || basis.premises.iter().flat_map(|it| it.messages()).any(|it| parts(it).len() > 1);
         unifier.check()?;
 
         let mut cases = Vec::new();
@@ -231,6 +244,10 @@ impl Constraints {
                     cases.push(case.with(open).with(descent(chain, &part)));
                 },
             )?;
+        }
+        for (case, source, within, target) in self.with_revealed_message(basis, target)? {
+            let taken = case.unfold(Chain { source, opened: None, within, target })?;
+            cases.extend(taken.into_iter().map(|taken| Constraints { way: case.way, ..taken }));
         }
         Ok(cases)
     }

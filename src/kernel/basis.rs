@@ -12,7 +12,7 @@ use crate::algebra::{Op, Sort, Symbol, Term, Var};
 use crate::model::Atom::{Equal, LeadsTo, Length, Prec, SameLocn, Trans};
 use crate::model::{
     Assumed, Assumption, Atom, Choice, Choices, Claim, Disjunct, Inherited, Likeness, NodeTerm,
-    Problem, Protocol, Regime, RoleId, Sentence, StrandId,
+    Predicate, Problem, Protocol, Regime, Role, RoleId, Sentence, StrandId, When,
 };
 
 /// A part that a transmission or store of a role carries.
@@ -60,10 +60,16 @@ impl<'a> Basis<'a> {
         (role, claim): (RoleId, &Claim),
         regime: Regime,
     ) -> Checked<Self> {
-        let protocol = match written.leaks.is_empty() {
+        let mut protocol = match written.leaks.is_empty() {
             true => Cow::Borrowed(written),
             false => Cow::Owned(written.with_leaks()),
         };
+        if let Some(rule) = &claim.partner_rule {
+            protocol.to_mut().rules.push(rule.clone());
+        }
+        if claim.reveals_messages() {
+            protocol.to_mut().roles.extend([When::AnyTime, When::AfterRun].map(Role::reveal));
+        }
         // With no rules there are no equations, and so no ties.
         let asked = (!protocol.rules.is_empty()).then(|| {
             let claimants = claim.claimants(&protocol, role);
@@ -77,7 +83,10 @@ impl<'a> Basis<'a> {
         let read = |it| premises.weaken(written, it, &stated);
         let basis = Basis::new(protocol, regime, free, &read)?;
         let kin = vec![OnceCell::new(); basis.protocol.roles.len()];
-        Ok(Basis { premises: Some(premises), kin, ..basis })
+        let mut revealed = premises.messages().flat_map(parts).map(|part| part.term);
+        let keeps_products = basis.keeps_products && revealed.all(is_no_product);
+        drop(revealed);
+        Ok(Basis { premises: Some(premises), kin, keeps_products, ..basis })
     }
 
     fn new(
@@ -96,7 +105,7 @@ impl<'a> Basis<'a> {
         let (inherited, sites, laws) =
             (inherited.collect(), sites(&protocol)?, laws(&protocol, read));
         let mut firsts = sites.iter().filter(|site| !site.is_relayed).map(|site| site.part.term);
-        let keeps_products = firsts.all(|it| it.op() != Some(Op::Exp) || it.args()[0].is_atom());
+        let keeps_products = firsts.all(is_no_product);
         let keys = key_forms(protocol.messages());
         Ok(Basis {
             keys,
@@ -145,6 +154,15 @@ impl<'a> Basis<'a> {
     }
 }
 
+fn is_no_product(part: Term) -> bool {
+    part.op() != Some(Op::Exp) || part.args()[0].is_atom()
+}
+
+/// The roles whose transmissions bring anything new. A reveal has cases of its own.
+pub fn senders(protocol: &Protocol) -> impl Iterator<Item = RoleId> {
+    protocol.role_ids().filter(|&id| id != RoleId::LISTENER && !protocol.role(id).is_reveal())
+}
+
 /// A choice counts as free only if it is so in every run, named by the question or not.
 fn free_choices(protocol: &Protocol, asked: Option<&Problem>) -> Vec<Vec<Choice>> {
     let choices = asked.map(|problem| (Choices::new(problem), problem.strands.len()));
@@ -180,7 +198,7 @@ fn keys_sent(protocol: &Protocol, free: &[Vec<Choice>]) -> Vec<Term> {
 /// Fails on a role that breaks what the steps take for granted.
 fn sites(protocol: &Protocol) -> Checked<Vec<Site>> {
     let mut sites = Vec::new();
-    for id in protocol.role_ids().filter(|&id| id != RoleId::LISTENER) {
+    for id in senders(protocol) {
         let role = protocol.role(id);
         let (mut carried, mut public) = (Vec::new(), Vec::new());
         for (index, event) in role.trace.iter().enumerate() {
@@ -226,6 +244,8 @@ pub enum Scope {
     Stated(RoleId),
     /// The runs of this very role.
     Own(RoleId),
+    /// An induction hypothesis, which binds what is smaller than the counterexample.
+    Smaller,
 }
 
 #[derive(Clone)]
@@ -233,6 +253,12 @@ pub struct Law {
     pub name: Symbol,
     pub sentence: Sentence,
     pub scope: Scope,
+}
+
+impl Law {
+    pub fn is_hypothesis(&self) -> bool {
+        self.scope == Scope::Smaller
+    }
 }
 
 /// `read` gives the meaning of an assumption that a rule concludes.
@@ -340,9 +366,12 @@ pub fn in_order(sentence: &Sentence) -> Sentence {
 /// Puts the atoms that give variables their values before those that need them.
 pub fn sort(atoms: &mut [Atom]) {
     atoms.sort_by_key(|atom| match atom {
-        Length { .. } | Atom::Param { .. } => 0,
-        Equal(..) => 2,
-        Atom::Component(..) => 3,
-        _ => 1,
+        Atom::InProof(Predicate::Claimant | Predicate::RunOf(_), ..) => 0,
+        Length { .. } | Atom::Param { .. } => 1,
+        Equal(..) => 3,
+        Atom::Component(..) => 4,
+        Atom::InProof(..) => 5,
+        _ if atom.comparison().is_some() => 5,
+        _ => 2,
     });
 }

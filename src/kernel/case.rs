@@ -10,10 +10,10 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::basis::Basis;
 use super::constraints::{Constraints, Run, Way};
-use super::facts::{Chain, Fact, Moment, Node, each_component, survives};
+use super::facts::{Chain, Fact, Moment, Node, each_component, has_component, survives};
 use super::freshness::Freshness;
 use super::proof::{Checked, Refusal};
-use crate::algebra::{Op, Sort, Term};
+use crate::algebra::{Bounds, Op, Sort, Term};
 use crate::model::{Assumed, Assumption};
 
 /// The most runs and facts in one case.
@@ -28,6 +28,7 @@ pub struct Case {
     pub secrets: Vec<Assumption>,
     /// The edges of the execution's order that uniqueness implies.
     pub implied: Vec<(Node, Node)>,
+    pub bounds: Bounds,
 }
 
 /// Why no execution meets some constraints.
@@ -42,6 +43,9 @@ pub enum Contradiction {
     Coincidence(Term),
     /// The claim does not give up this atom so soon.
     Guarded(Term),
+    /// No numbers satisfy the comparisons.
+    Numbers,
+    Subterms,
 }
 
 /// The cases of a step, and those that were found to be impossible.
@@ -69,8 +73,8 @@ impl Split {
             Some(equations) => (equations, None),
             None => match examine(basis, &given) {
                 Ok(Finding::Equal(a, b, cause)) => (Some(vec![(a, b)]), cause),
-                Ok(Finding::Settled(timeline, secrets, implied)) => {
-                    self.open.push(Case { given, timeline: *timeline, secrets, implied });
+                Ok(Finding::Settled(timeline, secrets, implied, bounds)) => {
+                    self.open.push(Case { given, timeline: *timeline, secrets, implied, bounds });
                     return Ok(());
                 }
                 Err(contradiction) => {
@@ -113,7 +117,7 @@ fn merge(basis: &Basis, given: &mut Constraints) -> Option<Option<Vec<(Term, Ter
 
 enum Finding {
     Equal(Term, Term, Option<Assumption>),
-    Settled(Box<Timeline>, Vec<Assumption>, Vec<(Node, Node)>),
+    Settled(Box<Timeline>, Vec<Assumption>, Vec<(Node, Node)>, Bounds),
 }
 
 /// The first consequence that changes the constraints, or else their order.
@@ -131,7 +135,12 @@ fn examine(basis: &Basis, given: &Constraints) -> Result<Finding, Contradiction>
     }
     freshness.broken().map_or(Ok(()), |it| Err(Contradiction::Breaks(it)))?;
     freshness.coincidence().map_or(Ok(()), |it| Err(Contradiction::Coincidence(it)))?;
-    if let Some((a, b)) = shared_source(given)? {
+    let facts = given.assumptions().filter(|it| it.kind == Assumed::Fact).map(|it| it.term);
+    let bounds = Bounds::of(facts).ok_or(Contradiction::Numbers)?;
+    if given.has_impossible_subterm() {
+        return Err(Contradiction::Subterms);
+    }
+    if let Some((a, b)) = shared_source(given)?.or(bounds.equation()).or(given.equal_subterms()) {
         return Ok(Finding::Equal(a, b, None));
     }
 
@@ -157,7 +166,7 @@ fn examine(basis: &Basis, given: &Constraints) -> Result<Finding, Contradiction>
             _ => {}
         }
     }
-    Ok(Finding::Settled(Box::new(timeline), secrets, implied))
+    Ok(Finding::Settled(Box::new(timeline), secrets, implied, bounds))
 }
 
 /// A term is first learned once, and first carried once. Gives two terms that must then be equal.
@@ -229,6 +238,28 @@ impl Case {
     pub fn learned(&self) -> impl Iterator<Item = Term> {
         let term = |fact: &Fact| if let Fact::Learned(term, _) = fact { Some(*term) } else { None };
         self.given.facts.iter().filter_map(term)
+    }
+
+    /// Zero, and the variables of sort `nat` in its runs.
+    pub fn numbers(&self) -> IndexSet<Term, FxBuildHasher> {
+        let values = self.given.runs.iter().flat_map(|run| &run.values).chain(&self.given.values);
+        let vars = values.flat_map(|value| value.vars()).filter(|var| var.sort() == Sort::Nat);
+        [Term::number(0)].into_iter().chain(vars.map(|var| var.term())).collect()
+    }
+
+    /// Whether the adversary is sure to get `term`. A `mesg` variable that is only listed as a key may
+    /// have its inverse known instead, and that one comes before nothing.
+    pub fn knows(&self, term: Term) -> bool {
+        let mut knows = true;
+        each_component(term, &mut |part| {
+            let is_exposed =
+                |fact: &Fact| matches!(*fact, Fact::Exposed(it) if has_component(it, part));
+            knows &= self.timeline.known().contains(&part)
+                && (!part.is_indeterminate()
+                    || self.timeline.is_needed(part)
+                    || self.given.facts.iter().any(is_exposed));
+        });
+        knows
     }
 
     /// Whether two runs are sure to be different. No event comes before itself.
@@ -412,6 +443,13 @@ impl Timeline {
     pub fn is_earlier(&self, from: Moment, to: Moment) -> bool {
         let places = self.places.find(from).zip(self.places.find(to));
         places.is_some_and(|(from, to)| self.schedule.has(from, to))
+    }
+
+    /// Whether anything is scheduled after the adversary gets `term`.
+    fn is_needed(&self, term: Term) -> bool {
+        let size = self.places.events + self.places.known.len();
+        let place = self.places.find(Moment::Knows(term));
+        place.is_some_and(|from| (0..size).any(|to| self.schedule.has(from, to)))
     }
 
     /// In the execution's own order. What is scheduled before an event in focus precedes it.

@@ -6,9 +6,11 @@ use super::case::Case;
 use super::constraints::{Constraints, Run, Way};
 use super::facts::{Fact, Moment, Node};
 use super::premises::Premises;
-use super::proof::{Checked, Hints};
+use super::proof::{Checked, Hints, Refusal};
 use crate::algebra::{Matcher, Sort, Term, Var};
-use crate::model::{Assumed, Kept, Property, Reveal, RoleId, RoleKind, Secret, When, is_bound};
+use crate::model::{
+    Assumed, Kept, OtherRuns, Property, Reveal, RoleId, RoleKind, Secret, When, is_bound,
+};
 
 impl Constraints {
     pub fn claimants(&self) -> impl DoubleEndedIterator<Item = Term> {
@@ -40,7 +42,6 @@ impl Constraints {
             let id = case.fresh_id();
             case.add(Fact::Claimant(id));
             case.values.push(id);
-            case.focus.get_or_insert(id);
             case.reach(basis, (id, kind, premises.length), Vec::new());
             let values = case.claimed_values(basis, premises, id);
             case.inherit(basis, (id, premises.role, premises.length), &values);
@@ -51,6 +52,95 @@ impl Constraints {
             cases.extend(case.equate(shared.iter().filter_map(same).collect())?);
         }
         Ok(cases)
+    }
+
+    /// Every way to name a claimant, at the end of `values`. Only injectivity speaks of several, and
+    /// a lemma's case may not yet have the one.
+    pub fn any_claimant(mut self, basis: &Basis, premises: &Premises) -> Checked<Vec<Constraints>> {
+        let only = self.claimants().next().filter(|_| premises.shared.is_none());
+        match only {
+            Some(only) => {
+                self.values.push(only);
+                Ok(vec![self])
+            }
+            None => self.with_claimant(basis, premises, premises.shared.as_deref().unwrap_or(&[])),
+        }
+    }
+
+    /// Every way to have one more reveal of a whole message. Each comes with its event, the message,
+    /// and what `term` has become.
+    pub fn with_revealed_message(
+        &self,
+        basis: &Basis,
+        term: Term,
+    ) -> Checked<Vec<(Constraints, Node, Term, Term)>> {
+        let (mut found, Some(premises)) = (Vec::new(), &basis.premises) else {
+            return Ok(Vec::new());
+        };
+        for &Reveal { secret, when } in
+            premises.reveals.iter().filter(|it| it.secret.message().is_some())
+        {
+            let role = basis.protocol.reveal_role(when).ok_or(Refusal::Inapplicable)?;
+            let mut start = self.by(Way::Revealed(when));
+            start.values.push(term);
+            for mut giver in start.any_claimant(basis, premises)? {
+                let (Some(claimant), Some(term)) = (giver.values.pop(), giver.values.pop()) else {
+                    continue;
+                };
+                for (mut case, message, after) in
+                    giver.holders(basis, premises, claimant, secret)?
+                {
+                    let reveal = Node { run: case.fresh_id(), index: 0 };
+                    case.reach(basis, (reveal.run, role, 1), vec![message]);
+                    let end = (when == When::AfterRun)
+                        .then_some(Node { run: claimant, index: premises.length - 1 });
+                    let order =
+                        after.into_iter().chain(end).map(|event| Fact::Precedes(event, reveal));
+                    found.push((case.with(order), reveal, message, term));
+                }
+            }
+        }
+        Ok(found)
+    }
+
+    /// Every way for a run to have that secret: the message, and the event that its reveal follows.
+    fn holders(
+        self,
+        basis: &Basis,
+        premises: &Premises,
+        claimant: Term,
+        secret: Secret,
+    ) -> Checked<Vec<(Constraints, Term, Option<Node>)>> {
+        let values = self.claimed_values(basis, premises, claimant);
+        let claimed = |term| {
+            is_bound(term, &values).then(|| term.instantiate(&values)).ok_or(Refusal::Inapplicable)
+        };
+        let last = |run, height: usize| height.checked_sub(1).map(|index| Node { run, index });
+        match secret {
+            Secret::Message(term) => {
+                let height = basis.protocol.role(premises.role).height_carrying(term);
+                let height =
+                    height.filter(|&it| it <= premises.length).ok_or(Refusal::Inapplicable)?;
+                Ok(vec![(self, claimed(term)?, last(claimant, height))])
+            }
+            Secret::OfOthers(OtherRuns { role, key, partner }) => {
+                let (height, mut found) = (basis.protocol.role(role).length(), Vec::new());
+                for own in basis.protocol.role_ids() {
+                    let Some(likeness) = basis.branch(own, role, height) else { continue };
+                    let mut case = self.clone();
+                    let other = case.fresh_id();
+                    let values =
+                        likeness.bindings(&case.reach(basis, (other, own, height), Vec::new()));
+                    case.add(Fact::Apart(other, claimant));
+                    if let Some((mine, its)) = partner {
+                        case.add(Fact::Apart(claimed(mine)?, its.instantiate(&values)));
+                    }
+                    found.push((case, key.instantiate(&values), last(other, height)));
+                }
+                Ok(found)
+            }
+            Secret::Term(_) | Secret::AllExponents | Secret::Kept(_) => Ok(Vec::new()),
+        }
     }
 
     /// A value that a question states to be unique starts, in each run that it `named`, where the
@@ -87,19 +177,12 @@ impl Constraints {
             let sort = match reveal.secret {
                 Secret::Term(term) | Secret::Kept(Kept { atom: term, .. }) => term.sort(),
                 Secret::AllExponents => Sort::Expt,
+                Secret::Message(_) | Secret::OfOthers(_) => continue,
             };
             if !sort.admits(atom) {
                 continue;
             }
-            let mut case = self.by(Way::Revealed(reveal.when));
-            let givers = match &premises.shared {
-                Some(shared) => case.with_claimant(basis, premises, shared)?,
-                None => {
-                    case.values.extend(self.claimants().next());
-                    vec![case]
-                }
-            };
-            for giver in givers {
+            for giver in self.by(Way::Revealed(reveal.when)).any_claimant(basis, premises)? {
                 cases.extend(giver.give_up(basis, premises, reveal)?);
             }
         }
@@ -125,6 +208,7 @@ impl Constraints {
         let secret = match secret {
             Secret::Term(secret) => secret,
             Secret::AllExponents => return Ok(vec![self]),
+            Secret::Message(_) | Secret::OfOthers(_) => return Ok(Vec::new()),
             Secret::Kept(kept) => {
                 // The case in which the claimant gives up this very atom as soon covers this one.
                 let values = self.claimed_values(basis, premises, run.id);
@@ -196,11 +280,11 @@ impl<'a> ClaimantView<'a> {
         match property {
             Property::Secret(_) => self.runs().any(|run| self.leaks_late(run)),
             Property::Agree { partner, on, .. } => self.has_partner(*partner, on),
-            Property::Alive { partner, on } if on.is_empty() => self.has_partner(*partner, on),
+            Property::Alive { partner, on } if on.is_empty() => self.has_partner(*partner, &[]),
             Property::Alive { partner, on } => on.iter().all(|&(name, theirs)| {
                 self.has_acted(name)
                     || self.basis.protocol.role(*partner).may_be_played_by(theirs)
-                        && self.has_partner(*partner, on)
+                        && property.partner().is_some_and(|(role, on)| self.has_partner(role, &on))
             }),
             Property::Synchronized(roles) => self.synchronize(roles, hints).is_some(),
             Property::Ensures { claimant, conclusions } => conclusions.iter().all(|it| {
@@ -236,7 +320,7 @@ impl<'a> ClaimantView<'a> {
         (height <= run.trace.len()).then(|| likeness.bindings(&run.values))
     }
 
-    fn has_partner(&self, role: RoleId, on: &[(Var, Var)]) -> bool {
+    fn has_partner(&self, role: RoleId, on: &[(Term, Term)]) -> bool {
         let mut others = self.runs().filter(|run| self.case.are_apart(run, self.claimant.run));
         others.any(|run| self.has_agreed(run, role, on))
     }
@@ -246,20 +330,22 @@ impl<'a> ClaimantView<'a> {
         self.basis.protocol.role_ids().any(|role| {
             let actor = self.basis.protocol.role(role).actor;
             actor.is_some_and(|actor| {
-                self.runs().any(|run| self.has_agreed(run, role, &[(name, actor)]))
+                self.runs().any(|run| self.has_agreed(run, role, &[(name.term(), actor.term())]))
             })
         })
     }
 
     /// Whether, by the claimant's end, `run` is one of `role` that has used the same values.
-    fn has_agreed(&self, run: &Run, role: RoleId, on: &[(Var, Var)]) -> bool {
+    fn has_agreed(&self, run: &Run, role: RoleId, on: &[(Term, Term)]) -> bool {
         let written = self.basis.protocol.role(role);
-        let height = on.iter().map(|it| written.height_of(it.1.term())).max().unwrap_or(1);
+        let height = on.iter().map(|it| written.height_of(it.1)).max().unwrap_or(1);
         let last = run.at(height - 1);
         self.as_partner(run, role, height).is_some_and(|theirs| {
-            on.iter().all(|(mine, its)| {
-                let mine = self.claimant.values.get(mine.number());
-                mine.is_some() && mine == theirs.get(its.number())
+            on.iter().all(|&(mine, its)| {
+                let own = &self.claimant.values;
+                is_bound(mine, own)
+                    && is_bound(its, &theirs)
+                    && mine.instantiate(own) == its.instantiate(&theirs)
             }) && (last == self.end || self.case.timeline.precedes(last, self.end))
         })
     }

@@ -68,7 +68,7 @@ pub enum Fact {
     Lacks(Assumption),
     /// The unique value originates, or is generated, here.
     Starts(Assumption, Node),
-    /// The runs are not one.
+    /// The runs are not one, or the terms are not equal.
     Apart(Term, Term),
     Claimant(Term),
     /// The adversary gets the term at some time.
@@ -80,6 +80,8 @@ pub enum Fact {
     Guarded(Term, Option<When>),
     /// The atom is a factor of the exponent.
     Factor(Term, Term),
+    /// The first term lies within the second, or unless it is `true` may be the second.
+    Subterm(Term, Term, bool),
     /// The reception has been split on. It only saves a prover from doing so again.
     Supplied(Node),
 
@@ -141,6 +143,9 @@ impl Fact {
             Fact::Revealed(atom, when) => Fact::Revealed(image(atom), when),
             Fact::Guarded(atom, from) => Fact::Guarded(image(atom), from),
             Fact::Factor(atom, exponent) => Fact::Factor(image(atom), image(exponent)),
+            Fact::Subterm(part, whole, is_proper) => {
+                Fact::Subterm(image(part), image(whole), is_proper)
+            }
             Fact::Supplied(at) => Fact::Supplied(node(at)),
             Fact::Earlier(m, n) => Fact::Earlier(moment(m), moment(n)),
             Fact::Learned(term, from) => Fact::Learned(image(term), from.map(node)),
@@ -159,11 +164,12 @@ impl Fact {
     }
 }
 
-/// Visits what is left once tuples are taken apart. Tags, which all know, are left out.
+/// Visits what is left once tuples are taken apart. Tags and numbers, which all know, are left out.
 pub fn each_component(term: Term, visit: &mut impl FnMut(Term)) {
     match term.class() {
         Class::Tuple => term.args().iter().for_each(|&part| each_component(part, visit)),
         Class::Function { is_public: true, .. } if term.args().is_empty() => {}
+        Class::Number => {}
         Class::Function { .. } | Class::Element | Class::Product => visit(term),
         Class::Variable | Class::Key | Class::Frame => visit(term),
     }
@@ -195,7 +201,7 @@ pub fn parts(message: Term) -> Vec<Part> {
                     within.pop();
                 }
                 Class::Function { opening: None, .. } | Class::Element | Class::Product => {}
-                Class::Variable | Class::Tuple | Class::Key | Class::Frame => {}
+                Class::Variable | Class::Tuple | Class::Key | Class::Number | Class::Frame => {}
             }
         });
     }
@@ -207,8 +213,8 @@ pub fn parts(message: Term) -> Vec<Part> {
 /// Whether every instance is one term for the adversary to learn: no tuple, and no product.
 pub fn is_rigid(term: Term) -> bool {
     match term.class() {
-        Class::Variable => !matches!(term.sort(), Sort::Mesg | Sort::Expt),
-        Class::Tuple | Class::Product => false,
+        Class::Variable => !matches!(term.sort(), Sort::Mesg | Sort::Expt | Sort::Nat),
+        Class::Tuple | Class::Product | Class::Number => false,
         Class::Function { .. } | Class::Key | Class::Element | Class::Frame => true,
     }
 }
@@ -231,6 +237,7 @@ pub fn surely_has(term: Term, atom: Term) -> bool {
     match term.class() {
         _ if !term.mask().covers(atom.mask()) => false,
         Class::Variable | Class::Key => term == atom,
+        Class::Number => false,
         Class::Product => survives(atom, term),
         Class::Tuple | Class::Function { .. } | Class::Element | Class::Frame => {
             term.args().iter().any(|&arg| surely_has(arg, atom))

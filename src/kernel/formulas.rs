@@ -4,6 +4,8 @@
 //! must leave no way out. To find one *true* of a case is the reverse: that may miss a way, but must
 //! be right for every execution of the case.
 
+use std::rc::Rc;
+
 use smallvec::{SmallVec, smallvec};
 
 use super::basis::Basis;
@@ -12,7 +14,7 @@ use super::constraints::{Constraints, Run};
 use super::facts::{Fact, Node};
 use super::proof::{Checked, Hints, Refusal};
 use crate::algebra::{Matcher, Term, Var};
-use crate::model::{Atom, Direction, Disjunct, Event, NodeTerm, RoleId};
+use crate::model::{Atom, Direction, Disjunct, Event, NodeTerm, Predicate, RoleId};
 
 type Cases = Checked<Vec<Constraints>>;
 
@@ -126,6 +128,22 @@ impl Constraints {
                     drop(self.reach(basis, (at.strand, role, height), Vec::new()))
                 });
                 only_if(height.is_some(), self)
+            }
+            Atom::InProof(Predicate::RunOf(role), strand, height) => {
+                self.reach(basis, (strand, role, height.numeral().unwrap_or(1)), Vec::new());
+                Ok(vec![self])
+            }
+            Atom::InProof(Predicate::Claimant, strand, _) => {
+                let premises = basis.premises.as_ref().ok_or(Refusal::Inapplicable)?;
+                self.values.push(strand);
+                each(self.any_claimant(basis, premises)?, |mut case| {
+                    let same = case.values.pop().zip(case.values.pop());
+                    case.equate(same.into_iter().collect())
+                })
+            }
+            Atom::InProof(Predicate::Known, term, _) => Ok(vec![self.with([Fact::Exposed(term)])]),
+            Atom::InProof(Predicate::Subterm { is_proper }, part, whole) => {
+                Ok(vec![self.with([Fact::Subterm(part, whole, is_proper)])])
             }
             Atom::Equal(a, b) => self.equate(vec![(a, b)]),
             Atom::Component(part, whole) => match whole.components() {
@@ -292,7 +310,28 @@ impl Case {
             found
         };
         let delivers = |a: Event, b: Event| a.is_send() && b.is_recv() && a.message == b.message;
+        let only_if =
+            |is_true: Option<bool>| Vec::from_iter((is_true == Some(true)).then(Matches::new));
         match atom {
+            Atom::InProof(Predicate::RunOf(role), strand, height) => {
+                let fits =
+                    |run: &&Rc<Run>| run.role == role && Some(run.trace.len()) >= height.numeral();
+                runs(strand).filter(fits).map(|run| smallvec![(strand, run.id)]).collect()
+            }
+            Atom::InProof(Predicate::Claimant, strand, _) => {
+                self.given.claimants().map(|id| smallvec![(strand, id)]).collect()
+            }
+            Atom::InProof(Predicate::Known, term, _) => {
+                only_if(value(term).map(|it| self.knows(it)))
+            }
+            Atom::InProof(Predicate::Subterm { is_proper }, part, whole) => only_if(
+                value(part)
+                    .zip(value(whole))
+                    .map(|(part, whole)| self.given.has_subterm(whole, part, is_proper)),
+            ),
+            Atom::Assumes(fact) if atom.comparison().is_some() => only_if(
+                value(fact.term).and_then(Term::comparison).map(|it| self.bounds.entails(it)),
+            ),
             Atom::Length { role, strand, height } => {
                 let heights = |run: &Run| match value(height).and_then(Term::numeral) {
                     Some(height) => height..=height,

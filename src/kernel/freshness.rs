@@ -14,11 +14,18 @@ impl Constraints {
     ///
     /// Sound by the definition of origination: what an event carries is one of the parts written
     /// there, as long as none is a `mesg` variable.
-    pub fn start(&self, run: &Run, index: usize, atom: Term) -> Checked<Vec<Constraints>> {
+    pub fn start(
+        &self,
+        basis: &Basis,
+        run: &Run,
+        index: usize,
+        atom: Term,
+    ) -> Checked<Vec<Constraints>> {
         let fresh = Assumed::UniqOrig.of(atom);
         let earlier = run.trace[..index].iter().flat_map(|event| parts(event.message));
         let earlier: Vec<Term> = earlier.map(|part| part.term).collect();
         if !run.trace[index].is_send()
+            || basis.protocol.role(run.role).is_reveal()
             || !self.facts.contains(&Fact::Has(fresh))
             || earlier.iter().any(|part| part.is_indeterminate())
         {
@@ -140,11 +147,15 @@ impl<'a> Freshness<'a> {
 
     /// A value is received only after it starts: the first event to have it cannot be a reception,
     /// since the adversary does not start with it, and so is the one transmission that starts it.
+    /// Nor is a value revealed before it starts.
     pub fn edges(&self) -> Vec<(Node, Node)> {
         let mut edges = Vec::new();
         for (fresh, start) in self.held() {
             for run in self.of.runs.iter().filter(|run| run.id != start.run) {
-                let has = |event: &Event| event.is_recv() && self.needs(event.message, fresh);
+                let is_reveal = self.basis.protocol.role(run.role).is_reveal();
+                let has = |event: &Event| {
+                    (event.is_recv() || is_reveal) && self.needs(event.message, fresh)
+                };
                 edges.extend(run.trace.iter().position(has).map(|index| (start, run.at(index))));
             }
         }

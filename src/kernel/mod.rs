@@ -5,7 +5,8 @@
 //! backtracks, and shares nothing with the search but the algebra and the model.
 //!
 //! Read `facts`, `constraints` and `case` for what a case is, `obligation` for how a proof begins,
-//! and `steps` for how it goes on. The other files give the steps their cases.
+//! and `steps` for how it goes on. `lemmas` has induction. The other files give the steps their
+//! cases.
 
 mod adversary;
 mod basis;
@@ -15,10 +16,12 @@ mod constraints;
 mod facts;
 mod formulas;
 mod freshness;
+mod lemmas;
 mod obligation;
 mod premises;
 mod proof;
 mod steps;
+mod subterms;
 
 pub use basis::Law;
 pub use case::{Case, Contradiction, Split, Timeline};
@@ -28,7 +31,7 @@ pub use facts::{
     Fact, Family, Moment, Node, has_component, is_product_of_atoms, is_rigid, parts, survives,
 };
 pub use obligation::{Conclusion, Obligation, Subject};
-#[cfg(test)]
-pub use proof::Line;
-pub use proof::{Hints, Proof, Refusal, Step};
+pub use proof::{
+    Conjunction, Hints, Lemma, Line, Link, NamedRun, Place, Proof, Refusal, Statement, Step, Value,
+};
 pub use steps::{Accepted, Checker, TriedStep, check};

@@ -3,18 +3,18 @@
 
 use std::rc::Rc;
 
-use super::basis::{Basis, in_order, sort};
+use super::basis::{Basis, Law, in_order, sort};
 use super::case::{Case, Split};
 use super::claims::ClaimantView;
 use super::constraints::Constraints;
-use super::facts::Fact;
+use super::facts::{Fact, parts};
 use super::formulas::Premise;
 use super::premises::Premises;
-use super::proof::{Checked, Hints, Refusal};
+use super::proof::{Checked, Hints, Line, Measure, Place, Proof, Refusal};
 use crate::algebra::{Matcher, Op, Sort, Symbol, Term, Var, VarMask};
 use crate::model::{
-    Assumed, Assumption, Atom, Claim, Disjunct, Edge, Goal, Instance, Node, NodeTerm, Problem,
-    Property, Protocol, Regime, RoleId, Run, Sentence,
+    Assumed, Assumption, Atom, Claim, Disjunct, Edge, Event, Goal, Instance, Node, NodeTerm,
+    Predicate, Problem, Property, Protocol, Regime, RoleId, Run, Sentence, is_bound,
 };
 
 /// What an answer is about.
@@ -40,7 +40,11 @@ pub struct Obligation<'a> {
     pub conclusion: Conclusion,
     /// Whether the answer is that the runs which it speaks of cannot occur.
     is_vacuous: bool,
-    also_agree: Vec<(usize, usize)>,
+    /// The laws beyond those of the basis.
+    pub lemmas: Rc<[Law]>,
+    /// If the conclusion is a lemma, how its counterexamples are compared.
+    pub induction: Option<Measure>,
+    tightening: Proof,
     /// For a goal in a `defskeleton`: that skeleton, as an antecedent. It names the runs.
     setting: Option<Sentence>,
 }
@@ -76,31 +80,49 @@ impl<'a> Obligation<'a> {
             basis: Rc::new(basis),
             conclusion,
             is_vacuous,
-            also_agree: Vec::new(),
+            lemmas: Rc::default(),
+            induction: None,
+            tightening: Proof::default(),
             setting,
         })
     }
 
-    pub fn also_agree(&self) -> &[(usize, usize)] {
-        &self.also_agree
+    pub fn laws(&self) -> impl Iterator<Item = &Law> {
+        self.basis.laws.iter().chain(self.lemmas.iter())
     }
 
-    /// Makes an agreement tighter, by these parameters of the claimant and the partner. Whatever
-    /// they are, the tighter one implies the first.
-    pub fn tighten(&mut self, pairs: &[(usize, usize)]) -> Checked<()> {
-        for &(mine, theirs) in pairs {
-            let (Conclusion::Property(Property::Agree { partner, on, .. }), Some(premises)) =
-                (&mut self.conclusion, &self.basis.premises)
-            else {
-                return Err(Refusal::Inapplicable);
-            };
-            let [claiming, partner] =
-                [premises.role, *partner].map(|it| self.basis.protocol.role(it));
-            let pair =
-                claiming.params_at(premises.length).get(mine).zip(partner.params.get(theirs));
-            on.push(pair.map(|(&a, &b)| (a, b)).ok_or(Refusal::Inapplicable)?);
-            self.also_agree.push((mine, theirs));
+    /// A proof of this with these lines, and as yet no lemmas.
+    pub fn proof(&self, lines: Vec<Line>) -> Proof {
+        Proof { lines, ..self.tightening.clone() }
+    }
+
+    /// Makes an agreement tighter, by the parameters and parts that `proof` names of the claimant and
+    /// the partner. Whatever they are, the tighter one implies the first.
+    pub fn tighten(&mut self, proof: &Proof) -> Checked<()> {
+        if proof.also_agree.is_empty() && proof.also_share.is_empty() {
+            return Ok(());
         }
+        let (Conclusion::Property(Property::Agree { partner, on, .. }), Some(premises)) =
+            (&mut self.conclusion, &self.basis.premises)
+        else {
+            return Err(Refusal::Inapplicable);
+        };
+        let [claiming, partner] = [premises.role, *partner].map(|it| self.basis.protocol.role(it));
+        let params = proof.also_agree.iter().map(|&(mine, theirs)| {
+            Some((
+                claiming.params_at(premises.length).get(mine)?.term(),
+                partner.params.get(theirs)?.term(),
+            ))
+        });
+        let at = |trace: &[Event], Place { event, part }| {
+            Some(parts(trace.get(event)?.message).get(part)?.term)
+        };
+        let shared = proof.also_share.iter().map(|&(mine, theirs)| {
+            at(&claiming.trace[..premises.length], mine).zip(at(&partner.trace, theirs))
+        });
+        on.extend(params.chain(shared).collect::<Option<Vec<_>>>().ok_or(Refusal::Inapplicable)?);
+        self.tightening.also_agree.extend(&proof.also_agree);
+        self.tightening.also_share.extend(&proof.also_share);
         Ok(())
     }
 
@@ -108,6 +130,9 @@ impl<'a> Obligation<'a> {
     pub fn cases(&self) -> Checked<Split> {
         let start = Constraints { must_be_impossible: self.is_vacuous, ..Constraints::default() };
         let cases = match (&self.conclusion, &self.basis.premises) {
+            (Conclusion::Sentence(lemma), _) if self.induction.is_some() => {
+                self.counterexamples(lemma)?
+            }
             (Conclusion::Sentence(sentence), _) => match &self.setting {
                 None => self.antecedents(start, sentence)?,
                 Some(setting) => {
@@ -126,6 +151,23 @@ impl<'a> Obligation<'a> {
             _ => return Err(Refusal::Inapplicable),
         };
         Split::of(&self.basis, cases)
+    }
+
+    /// A lemma is to serve as a law, so its runs have none of the assumptions of a question's.
+    fn counterexamples(&self, lemma: &Sentence) -> Checked<Vec<Constraints>> {
+        let mut start = Constraints::default();
+        start.declare(0, &lemma.universals);
+        let premise = Premise { basis: &self.basis, base: 0, is_question: false };
+        let mut cases = start.assume(premise, &lemma.antecedent)?;
+        let own = lemma.antecedent.iter().find_map(|atom| match *atom {
+            Atom::InProof(Predicate::RunOf(_), strand, _) => Some(strand),
+            _ => None,
+        });
+        for case in cases.iter_mut().filter(|_| self.induction == Some(Measure::Events)) {
+            case.focus =
+                own.map(|it| it.instantiate(&case.values)).or(case.runs.first().map(|run| run.id));
+        }
+        Ok(cases)
     }
 
     fn antecedents(
@@ -158,6 +200,7 @@ impl<'a> Obligation<'a> {
         property: &Property,
     ) -> Checked<Vec<Constraints>> {
         let mut cases = start.with_claimant(&self.basis, premises, &[])?;
+        cases.iter_mut().for_each(|case| case.focus = Some(case.values[0]));
         for number in (0..cases.len()).filter(|_| !self.is_vacuous) {
             let (first, case) = (cases[number].values[0], &mut cases[number]);
             match property {
@@ -172,11 +215,22 @@ impl<'a> Obligation<'a> {
                 }
                 // Claimants have partners of their own if no two have the values that a partner has.
                 Property::Agree { on, injective: true, .. } => {
-                    let shared: Vec<Var> = on.iter().map(|pair| pair.0).collect();
-                    for rivals in case.with_claimant(&self.basis, premises, &shared)? {
-                        let apart = Fact::Apart(rivals.values[0], rivals.values[1]);
-                        cases
-                            .push(Constraints { must_be_impossible: true, ..rivals.with([apart]) });
+                    for rivals in case.with_claimant(&self.basis, premises, &[])? {
+                        let [one, other] = [0, 1].map(|it| rivals.values[it]);
+                        let values =
+                            [one, other].map(|it| rivals.claimed_values(&self.basis, premises, it));
+                        let shared = on
+                            .iter()
+                            .map(|pair| pair.0)
+                            .filter(|&it| values.iter().all(|of| is_bound(it, of)));
+                        let equations = shared
+                            .map(|it| (it.instantiate(&values[0]), it.instantiate(&values[1])));
+                        let equations = equations.collect();
+                        let rivals = Constraints {
+                            must_be_impossible: true,
+                            ..rivals.with([Fact::Apart(one, other)])
+                        };
+                        cases.extend(rivals.equate(equations)?);
                     }
                 }
                 _ => {}

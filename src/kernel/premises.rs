@@ -7,6 +7,7 @@ use super::facts::Fact;
 use crate::algebra::{Op, Sort, Term, Var};
 use crate::model::{
     Assumed, Assumption, Claim, Kept, Likeness, Property, Protocol, Reveal, RoleId, Secret, When,
+    shared_variables,
 };
 
 /// Its terms are over the parameters of the claiming role.
@@ -44,7 +45,7 @@ impl Premises {
         };
 
         let names = claim.trusted.as_ref().unwrap_or(&claiming.params);
-        let forms = key_forms(protocol.messages().chain(claim.secret()));
+        let forms = key_forms(protocol.messages().chain(claim.own_terms()));
         let keys = keys_of_names(forms, names, claim.trusted.is_some());
         let safe = keys.iter().filter(|&&key| given_up(key) != Some(When::AnyTime));
         let safe = safe.map(|&key| match sent.iter().any(|&atom| may_be(atom, key)) {
@@ -69,10 +70,15 @@ impl Premises {
         let kin = |other| Some((other, protocol.as_kin(other, role, length)?));
         let kinds = protocol.role_ids().filter_map(kin).collect();
         let shared = match &claim.property {
-            Property::Agree { on, injective: true, .. } => Some(on.iter().map(|it| it.0).collect()),
+            Property::Agree { on, injective: true, .. } => Some(shared_variables(on)),
             _ => None,
         };
         Premises { role, length, kinds, assumed, reveals, shared, guarded, looks_ahead }
+    }
+
+    /// What it gives up as whole messages, each over the parameters of its own role.
+    pub fn messages(&self) -> impl Iterator<Item = Term> {
+        self.reveals.iter().filter_map(|reveal| reveal.secret.message())
     }
 
     pub fn likeness(&self, kind: RoleId) -> Option<&Likeness> {
@@ -122,6 +128,7 @@ impl Premises {
                 is_alike && (may_be_key || !it.term.is_long_term())
             }
             Secret::AllExponents => it.term.sort() == Sort::Rndx,
+            Secret::Message(_) | Secret::OfOthers(_) => false,
         };
         match it.kind {
             Assumed::NonOrig if self.reveals.iter().any(may_give) => {
@@ -136,7 +143,7 @@ fn gives(secret: Secret, atom: Term) -> bool {
     match secret {
         Secret::Term(term) => term == atom || term.power_of(atom) != 0,
         Secret::AllExponents => atom.sort() == Sort::Rndx,
-        Secret::Kept(_) => false,
+        Secret::Kept(_) | Secret::Message(_) | Secret::OfOthers(_) => false,
     }
 }
 

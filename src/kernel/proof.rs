@@ -12,7 +12,79 @@ pub struct Proof {
     /// For injectivity: further parameters, the claimant's and the partner's, on which they agree.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub also_agree: Vec<(usize, usize)>,
+    /// Likewise, parts of their messages.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub also_share: Vec<(Place, Place)>,
+    /// Those of one group are proved by one induction, and are laws from the next group on.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub lemmas: Vec<Vec<Lemma>>,
     pub lines: Vec<Line>,
+}
+
+/// A part that an event of a role carries.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Place {
+    pub event: usize,
+    pub part: usize,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Lemma {
+    pub says: Statement,
+    pub lines: Vec<Line>,
+}
+
+/// A proof may state any lemma, since it must go on to prove it.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case", deny_unknown_fields)]
+pub enum Statement {
+    /// The protocol's `deflemma` with this number.
+    Deflemma(usize),
+    /// The goal itself.
+    Goal,
+    /// Wherever there are such runs, one of the cases is true. Its runs are numbered after those.
+    Invariant { given: Conjunction, cases: Vec<Conjunction> },
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Conjunction {
+    pub runs: Vec<NamedRun>,
+    pub links: Vec<Link>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct NamedRun {
+    pub role: usize,
+    pub height: usize,
+    /// If it is a claimant, or one of a goal's strands, the number of the question's variable for it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub asked: Option<usize>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Link {
+    Equal(Value, Value),
+    /// Of two numbers, the first is less. Of other terms, it is a proper subterm.
+    Below(Value, Value),
+    AtMost(Value, Value),
+    Known(Value),
+    Same(usize, usize),
+    /// Each event is a run and a position.
+    Precedes((usize, usize), (usize, usize)),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Value {
+    /// A run, and the number of a parameter of its role.
+    Of(usize, usize),
+    InverseOf(usize, usize),
+    Numeral(u32),
 }
 
 /// A step, and how many of its cases the proof goes on to close.
@@ -39,7 +111,7 @@ pub enum Step {
     Cancel(usize),
     /// Takes the first term that is like a known one, but for these of its variables.
     Least { known: usize, free: Vec<usize> },
-    /// A rule, statement or axiom, applied where the hints pick.
+    /// A rule, statement, axiom or lemma, applied where the hints pick.
     Apply { law: usize, hints: Vec<usize> },
     /// Whether two runs are one.
     Compare(usize, usize),
@@ -49,6 +121,19 @@ pub enum Step {
     Start { run: usize, event: usize, part: usize },
     /// A run makes up the other half of a key pair that starts on another, so the two are one.
     Halves,
+    /// Whether one of the case's numbers exceeds another by at most this much.
+    Order { high: usize, low: usize, by: i64 },
+}
+
+/// What "earlier" means in the measures of one group.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Measure {
+    /// The execution's own order. The counterexample is then chosen before the schedule is, so any
+    /// run can be put in focus.
+    Events,
+    /// The order of a schedule that is chosen first, with no run in focus. A deduction has a place
+    /// only there. The hypothesis is lost if the proof takes another schedule.
+    Schedule,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

@@ -13,7 +13,8 @@ use super::facts::{Fact, Family, Moment, is_rigid, parts};
 use super::formulas::Premise;
 use super::obligation::Obligation;
 use super::proof::{Checked, Hints, Line, Proof, Refusal, Step};
-use crate::algebra::{Matcher, Sort, Term, Var, VarMask};
+use crate::algebra::{Comparison, Matcher, Sort, Term, Var, VarMask};
+use crate::model::Assumed;
 
 impl Obligation<'_> {
     pub fn split(&self, case: &Case, step: &Step) -> Checked<Split> {
@@ -46,31 +47,30 @@ impl Obligation<'_> {
             }
             Step::Least { known: number, ref free } => Ok(vec![least(case, known(number)?, free)?]),
             Step::Apply { law, ref hints } => {
-                let (law, mut known) = (basis.laws.get(law)?, Matcher::default());
+                let (law, mut known) = (self.laws().nth(law)?, Matcher::default());
                 let hints = &mut Hints::new(hints);
                 if !case.witness(basis, &law.sentence.antecedent, &mut known, hints) {
                     return None;
                 }
-                self.apply(given, law, &self.instance(given, law, &mut known)?)
+                self.apply(given, law, &self.instance(case, law, &mut known)?)
             }
             Step::Compare(a, b) => compare(given, given.runs.get(a)?.id, given.runs.get(b)?.id),
             Step::Focus(run) => Ok(vec![focus(case, given.runs.get(run)?.id)]),
             Step::Start { run, event, part } => {
                 let run = given.runs.get(run)?;
-                given.start(run, event, parts(run.trace.get(event)?.message).get(part)?.term)
+                given.start(basis, run, event, parts(run.trace.get(event)?.message).get(part)?.term)
             }
             Step::Halves => given.equate(vec![given.makers_of_one_pair(basis)?]),
+            Step::Order { high, low, by } => {
+                let numbers = case.numbers();
+                Ok(order(given, *numbers.get_index(high)?, *numbers.get_index(low)?, by)?)
+            }
         })
     }
 
     /// The value of each universal of a law whose antecedent is matched, if the law binds that run.
-    pub fn instance(
-        &self,
-        given: &Constraints,
-        law: &Law,
-        known: &mut Matcher,
-    ) -> Option<Vec<Term>> {
-        let mut values: Option<Vec<Term>> = None;
+    pub fn instance(&self, case: &Case, law: &Law, known: &mut Matcher) -> Option<Vec<Term>> {
+        let (given, mut values) = (&case.given, None::<Vec<Term>>);
         known.finish(&mut |found| {
             values = law.sentence.universals.iter().map(|&var| found.value(var)).collect();
             true
@@ -79,6 +79,7 @@ impl Obligation<'_> {
         let subject = values.last().and_then(|&id| given.run(id));
         let binds = match (law.scope, &self.basis.premises) {
             (Scope::All, _) | (Scope::Stated(_), None) => true,
+            (Scope::Smaller, _) => self.is_smaller(case, &law.sentence, &values),
             (Scope::Own(role), _) => subject?.role == role,
             (Scope::Stated(role), Some(premises)) => {
                 subject?.role == role
@@ -113,6 +114,20 @@ fn compare(given: &Constraints, a: Term, b: Term) -> Checked<Vec<Constraints>> {
     let mut cases = given.by(Way::Numbered(0)).equate(vec![(a, b)])?;
     cases.push(given.by(Way::Numbered(1)).with([Fact::Apart(a, b)]));
     Ok(cases)
+}
+
+/// `order`: one number exceeds another by at most that much, or else by more.
+fn order(given: &Constraints, high: Term, low: Term, by: i64) -> Option<Vec<Constraints>> {
+    let amount = |by: i64| u64::try_from(by.max(0)).ok().filter(|&it| it <= u32::MAX.into());
+    let within = Comparison {
+        low: high.plus(amount(by.checked_neg()?)?),
+        high: low.plus(amount(by)?),
+        is_strict: false,
+    };
+    let case = |(number, it): (usize, Comparison)| {
+        given.by(Way::Numbered(number)).with([Fact::Has(Assumed::Fact.of(it.fact()))])
+    };
+    Some([within, within.negated()].into_iter().enumerate().map(case).collect())
 }
 
 /// `focus`: takes a new schedule, which lists the past of each event of `run` and then that event.
@@ -165,6 +180,7 @@ fn least(case: &Case, known: Term, free: &[usize]) -> Option<Constraints> {
 const MAX_DEPTH: usize = 500;
 const MAX_STEPS: usize = 200_000;
 const MAX_WAITING: usize = 5_000;
+const MAX_LEMMAS: usize = 500;
 
 pub struct Checker<'a> {
     obligation: Obligation<'a>,
@@ -193,7 +209,7 @@ impl TriedStep {
     }
 }
 
-/// A proof that left no case open. Only a `Checker` makes one.
+/// A proof that left no case open. Only this file makes one.
 pub struct Accepted(Proof);
 
 impl Accepted {
@@ -215,6 +231,10 @@ impl<'a> Checker<'a> {
         obligation.basis.protocol.signature.stamp.verify();
         let waiting = obligation.cases()?.open.into_iter().rev().map(|case| (case, 0)).collect();
         Ok(Checker { obligation, waiting, lines: Vec::new(), turn: Rc::default() })
+    }
+
+    pub fn obligation(&self) -> &Obligation<'a> {
+        &self.obligation
     }
 
     /// The case that the next step is about, with its depth.
@@ -243,34 +263,73 @@ impl<'a> Checker<'a> {
         }
     }
 
+    /// The steps taken, if they leave no case open.
+    pub fn lines(&self) -> Checked<Vec<Line>> {
+        if self.waiting.is_empty() { Ok(self.lines.clone()) } else { Err(Refusal::Unproved) }
+    }
+
+    /// A proof that has taken lemmas for granted is accepted only by `check`.
     pub fn finish(&self) -> Checked<Accepted> {
-        let proof =
-            Proof { also_agree: self.obligation.also_agree().to_vec(), lines: self.lines.clone() };
-        if self.waiting.is_empty() { Ok(Accepted(proof)) } else { Err(Refusal::Unproved) }
+        match self.obligation.lemmas.is_empty() {
+            true => Ok(Accepted(self.obligation.proof(self.lines()?))),
+            false => Err(Refusal::Unproved),
+        }
     }
 }
 
-/// Checks a proof that was made elsewhere. `watch` sees each step, and can only stop the check.
+type Watcher<'a> = &'a mut dyn FnMut(&Obligation, &Case, &Step, &Split) -> Checked<()>;
+
+/// Checks a proof that was made elsewhere, with its lemmas first. `watch` sees each step, and can
+/// only stop the check.
 pub fn check(
     mut obligation: Obligation,
     proof: &Proof,
-    watch: &mut dyn FnMut(&Obligation, &Case, &Step, &Split) -> Checked<()>,
+    watch: Watcher,
 ) -> Result<Accepted, Rejection> {
-    let at = |line| move |refusal| Rejection { line, refusal };
-    obligation.tighten(&proof.also_agree).map_err(at(0))?;
-    let mut checker = Checker::new(obligation.clone()).map_err(at(0))?;
-    if proof.lines.len() > MAX_STEPS {
-        return Err(at(MAX_STEPS + 1)(Refusal::TooLarge));
-    }
-    for (&Line(ref step, proved), line) in proof.lines.iter().zip(1..) {
-        let tried = checker.attempt(step.clone()).map_err(at(line))?;
+    let mut line = 0;
+    let mut check_all = || {
+        let lemmas = proof.lemmas.iter().flatten();
+        let steps = proof.lines.len() + lemmas.clone().map(|it| it.lines.len()).sum::<usize>();
+        if !obligation.lemmas.is_empty() {
+            return Err(Refusal::Unproved);
+        } else if steps > MAX_STEPS || lemmas.count() > MAX_LEMMAS {
+            return Err(Refusal::TooLarge);
+        }
+        for group in &proof.lemmas {
+            let stated =
+                group.iter().map(|it| obligation.lemma(&it.says)).collect::<Checked<Vec<_>>>()?;
+            for (member, lemma) in group.iter().enumerate() {
+                follow(&obligation.of_lemma(&stated, member), &lemma.lines, &mut line, watch)?;
+            }
+            obligation = obligation.assuming(&stated);
+        }
+        obligation.tighten(proof)?;
+        follow(&obligation, &proof.lines, &mut line, watch)
+    };
+    check_all().map(|()| Accepted(proof.clone())).map_err(|refusal| Rejection { line, refusal })
+}
+
+/// Takes the steps of `lines`, which must close every case, and counts them in `line`.
+fn follow(
+    obligation: &Obligation,
+    lines: &[Line],
+    line: &mut usize,
+    watch: Watcher,
+) -> Checked<()> {
+    let mut checker = Checker::new(obligation.clone())?;
+    for &Line(ref step, proved) in lines {
+        *line += 1;
+        let tried = checker.attempt(step.clone())?;
         let listed = tried.split.open.len();
         if listed != proved {
-            return Err(at(line)(Refusal::Cases { listed, proved }));
+            return Err(Refusal::Cases { listed, proved });
         }
-        let watched =
-            checker.current().map(|(case, _)| watch(&obligation, case, step, &tried.split));
-        watched.transpose().and_then(|_| checker.take(tried)).map_err(at(line))?;
+        checker
+            .current()
+            .map(|(case, _)| watch(obligation, case, step, &tried.split))
+            .transpose()?;
+        checker.take(tried)?;
     }
-    checker.finish().map_err(at(proof.lines.len() + 1))
+    *line += usize::from(checker.current().is_some());
+    checker.current().map_or(Ok(()), |_| Err(Refusal::Unproved))
 }

@@ -270,7 +270,9 @@ impl Topics {
             Atom::SameLocn(..) | Atom::StateNode(_) | Atom::Trans(_) => Topics::STATE,
             Atom::Assumes(assumption) => Topics::assumption(assumption),
             Atom::FreshAt(fresh, _) => Topics::assumption(fresh).with(Topics::NODES),
-            Atom::CommPair(..) | Atom::Equal(..) | Atom::Component(..) => Topics::NODES,
+            Atom::CommPair(..) | Atom::Equal(..) | Atom::Component(..) | Atom::InProof(..) => {
+                Topics::NODES
+            }
         }
     }
 

@@ -104,7 +104,9 @@ fn nodes_of(atom: Atom) -> Option<SmallVec<[Node; 2]>> {
         Atom::Equal(a, b) if a.sort() == Sort::Strd && b.sort() == Sort::Strd => {
             smallvec![first(a)?, first(b)?]
         }
-        Atom::Assumes(_) | Atom::Equal(..) | Atom::Component(..) => SmallVec::new(),
+        Atom::Assumes(_) | Atom::Equal(..) | Atom::Component(..) | Atom::InProof(..) => {
+            SmallVec::new()
+        }
     })
 }
 

@@ -49,6 +49,7 @@ fn fan_out(atom: Atom, bound: &[Var]) -> u8 {
     let placed = |node: NodeTerm| known(node.strand) && known(node.index);
     match atom {
         _ if atom.terms().into_iter().all(known) => 0,
+        _ if atom.comparison().is_some() => 10,
         Atom::Param { strand, .. } if known(strand) => 1,
         Atom::Equal(a, b) if known(a) || known(b) => 1,
         Atom::Component(_, whole) if known(whole) => 2,
@@ -64,6 +65,6 @@ fn fan_out(atom: Atom, bound: &[Var]) -> u8 {
             7
         }
         Atom::SameLocn(..) | Atom::CommPair(..) | Atom::Prec(..) => 8,
-        Atom::Equal(..) | Atom::Component(..) => 9,
+        Atom::Equal(..) | Atom::Component(..) | Atom::InProof(..) => 9,
     }
 }

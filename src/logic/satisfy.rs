@@ -212,6 +212,10 @@ impl<'a> World<'a> {
             Atom::Trans(n) => self.each_state_node(n, matcher, accept, |node| {
                 is_transition(self.context, skeleton, node)
             }),
+            Atom::Assumes(fact) if atom.comparison().is_some() => {
+                skeleton.assumes(fact.map(|term| matcher.apply(term))) && accept(matcher)
+            }
+            Atom::InProof(..) => unreachable!("no model has it"),
             Atom::Assumes(assumption) => self.each_assumption(assumption, matcher, accept),
             Atom::FreshAt(fresh, n) => skeleton.origins.iter().any(|&(origin, node)| {
                 origin.kind == fresh.kind

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{Assumption, Disjunct, Reveal, RoleId, When};
+use super::{Assumption, Disjunct, Reveal, RoleId, Rule, When};
 use crate::algebra::{Symbol, Term, Var};
 use crate::syntax::{Location, Sexp};
 
@@ -22,6 +22,8 @@ pub struct Claim {
     pub restated: Vec<Term>,
     /// What it assumes besides: `(non-orig ...)`, `(uniq-orig ...)`, `(auth ...)` and the like.
     pub added: Vec<Assumption>,
+    /// The rule by which the fact of `(with-partner ...)`, which is among those, calls for a partner.
+    pub partner_rule: Option<Rule>,
     /// The partner, if this is one of the automatic agreements with it. They go from strong to weak.
     pub ladder: Option<RoleId>,
     pub label: Option<Label>,
@@ -72,6 +74,11 @@ impl Claim {
         self.secret().is_some() || when == When::AnyTime
     }
 
+    /// Whether it gives up more than atoms.
+    pub fn reveals_messages(&self) -> bool {
+        self.live_reveals().any(|reveal| reveal.secret.message().is_some())
+    }
+
     pub fn live_reveals(&self) -> impl Iterator<Item = Reveal> {
         self.reveals.iter().copied().filter(|reveal| self.heeds(reveal.when))
     }
@@ -81,11 +88,11 @@ impl Claim {
 pub enum Property {
     Secret(Term),
     /// Before the run's last event, another run of `partner` has gone far enough to bind the
-    /// variables, and to the same values.
+    /// variables, and so that the terms are equal.
     Agree {
         partner: RoleId,
-        /// Each variable of the claiming role, with the partner's of the same name.
-        on: Vec<(Var, Var)>,
+        /// Each term of the claiming role, with the partner's that it must equal.
+        on: Vec<(Term, Term)>,
         /// Whether different runs must have different partners.
         injective: bool,
     },
@@ -105,6 +112,19 @@ pub enum Property {
     },
 }
 
+impl Property {
+    /// The role whose run it asks for, and the terms that the two must share.
+    pub fn partner(&self) -> Option<(RoleId, Vec<(Term, Term)>)> {
+        match self {
+            Property::Agree { partner, on, .. } => Some((*partner, on.clone())),
+            Property::Alive { partner, on } => {
+                Some((*partner, on.iter().map(|(mine, its)| (mine.term(), its.term())).collect()))
+            }
+            _ => None,
+        }
+    }
+}
+
 /// It is true if one of its cases is. Their existentials are numbered after the claimant.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Conclusion {
@@ -113,8 +133,8 @@ pub struct Conclusion {
     pub failure: Option<Symbol>,
 }
 
-/// `(leak-old VAR ROLE...)`: each role, with its variable of that name. They share a sort.
+/// `(leak-old TERM ROLE...)`: each role, with the term over its own variables. They share a sort.
 #[derive(Clone, Debug)]
 pub struct LeakOld {
-    pub holders: Vec<(RoleId, Var)>,
+    pub holders: Vec<(RoleId, Term)>,
 }

@@ -18,6 +18,19 @@ pub enum Secret {
     AllExponents,
     /// An atom of a role, as any run of that role has it.
     Kept(Kept),
+    /// A term of the run that is no atom or exponent. What it carries, the run has carried before.
+    Message(Term),
+    OfOthers(OtherRuns),
+}
+
+/// The `key` of each finished run of `role` but the claimant and its partners: `drop-others`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct OtherRuns {
+    pub role: RoleId,
+    /// Over the parameters of that role.
+    pub key: Term,
+    /// If its runs can be partners, a term of the claimant and one of theirs that are then equal.
+    pub partner: Option<(Term, Term)>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -31,18 +44,26 @@ pub struct Kept {
 }
 
 impl Secret {
-    /// It, if it is a term of the claimant.
+    /// It, if it is an atom or an exponent of the claimant.
     pub fn term(self) -> Option<Term> {
         match self {
             Secret::Term(term) => Some(term),
-            Secret::AllExponents | Secret::Kept(_) => None,
+            _ => None,
+        }
+    }
+
+    /// It, if it is revealed as a whole message, which the adversary may take apart.
+    pub fn message(self) -> Option<Term> {
+        match self {
+            Secret::Message(term) | Secret::OfOthers(OtherRuns { key: term, .. }) => Some(term),
+            Secret::Term(_) | Secret::AllExponents | Secret::Kept(_) => None,
         }
     }
 
     pub fn map(self, change: impl FnOnce(Term) -> Term) -> Secret {
         match self {
             Secret::Term(term) => Secret::Term(change(term)),
-            Secret::AllExponents | Secret::Kept(_) => self,
+            _ => self,
         }
     }
 
@@ -53,7 +74,7 @@ impl Secret {
             Secret::Term(term) if term.sort() == Sort::Expt => term.power_of(atom) != 0,
             Secret::Term(term) => term == atom,
             Secret::AllExponents => atom.sort() == Sort::Rndx,
-            Secret::Kept(_) => false,
+            Secret::Kept(_) | Secret::Message(_) | Secret::OfOthers(_) => false,
         }
     }
 
@@ -62,7 +83,8 @@ impl Secret {
         match self {
             Secret::Term(term) if term.sort() != Sort::Expt => may_be(atom, term),
             Secret::Kept(kept) => may_be(atom, kept.atom),
-            _ => atom.sort() == Sort::Rndx,
+            Secret::Term(_) | Secret::AllExponents => atom.sort() == Sort::Rndx,
+            Secret::Message(_) | Secret::OfOthers(_) => false,
         }
     }
 }
@@ -119,6 +141,7 @@ impl Compromise {
             Secret::Term(term) => term.sort().is_exponent() && !term.is_static_exponent(),
             Secret::AllExponents => true,
             Secret::Kept(Kept { atom, .. }) => atom.sort() == Sort::Rndx && atom.var().is_some(),
+            Secret::Message(_) | Secret::OfOthers(_) => false,
         })
     }
 }

@@ -55,7 +55,7 @@ pub struct Move {
 pub enum Action {
     /// The result is the payload sent by the step at this position.
     Heard(usize),
-    /// The result is a tag, the generator or `(one)`.
+    /// The result is a tag, a number, the generator or `(one)`.
     Public,
     /// The result is an atom or variable that nothing assumes secret: a name, a public key, a
     /// compromised key, or a value of the adversary's own.

@@ -2,8 +2,8 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use super::{Assumption, RoleId};
-use crate::algebra::{Symbol, Term, Var};
+use super::{Assumed, Assumption, RoleId};
+use crate::algebra::{Comparison, Symbol, Term, Var};
 
 /// A node in a formula. Each half is a variable or a numeral, of sort `Strd` and `Indx`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,9 +45,34 @@ pub enum Atom {
     Equal(Term, Term),
     /// The first term is among the second's parts once all tuples are taken apart.
     Component(Term, Term),
+    /// What only the lemmas of a proof say. No model can spell it.
+    InProof(Predicate, Term, Term),
+}
+
+/// One that speaks of a single term has it in both places.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Predicate {
+    /// The strand is a run of this very role, of at least that height.
+    RunOf(RoleId),
+    Claimant,
+    /// The adversary gets the term at some time.
+    Known,
+    /// The first term is the second, or lies within its tuples, encryptions and hashes.
+    Subterm {
+        is_proper: bool,
+    },
 }
 
 impl Atom {
+    pub fn comparing(comparison: Comparison) -> Atom {
+        Atom::Assumes(Assumed::Fact.of(comparison.fact()))
+    }
+
+    /// What it says of two numbers. A comparison is true by their values, and not by being assumed.
+    pub fn comparison(self) -> Option<Comparison> {
+        if let Atom::Assumes(assumed) = self { assumed.term.comparison() } else { None }
+    }
+
     pub fn map(self, mut change: impl FnMut(Term) -> Term) -> Atom {
         let mut atom = self;
         atom.terms_mut().into_iter().for_each(|term| *term = change(*term));
@@ -63,6 +88,7 @@ impl Atom {
             Atom::Length { strand: a, height: b, .. }
             | Atom::Param { strand: a, value: b, .. }
             | Atom::Equal(a, b)
+            | Atom::InProof(_, a, b)
             | Atom::Component(a, b) => smallvec![a, b],
             Atom::Prec(m, n)
             | Atom::CommPair(m, n)
@@ -99,6 +125,17 @@ impl Sentence {
 
     pub fn atoms(&self) -> impl Iterator<Item = Atom> {
         self.antecedent.iter().copied().chain(self.concluded())
+    }
+
+    /// The same sentence, with the opposite of each comparison of its antecedent as a further case.
+    /// It then applies to numbers whose order is still open.
+    pub fn as_rule(mut self) -> Sentence {
+        let opposites =
+            self.antecedent.iter().filter_map(|atom| Some(atom.comparison()?.negated()));
+        let case = |it| Disjunct { existentials: Vec::new(), atoms: vec![Atom::comparing(it)] };
+        self.conclusions.extend(opposites.map(case));
+        self.antecedent.retain(|atom| atom.comparison().is_none());
+        self
     }
 
     pub fn mentions_role(&self, id: RoleId) -> bool {

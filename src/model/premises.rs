@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::compromise::may_be;
+use super::protocol::mark_determined;
 use super::{
     Assumed, Assumption, Choice, Claim, Compromise, Instance, Likeness, Problem, Property,
     Protocol, Reveal, Role, RoleId, When,
@@ -29,10 +30,16 @@ impl Claim {
         matches!(&self.property, Property::Ensures { conclusions, .. } if conclusions.is_empty())
     }
 
+    /// The terms that it keeps secret or agrees on.
+    pub fn own_terms(&self) -> impl Iterator<Item = Term> {
+        let on = self.property.partner().into_iter().flat_map(|(_, on)| on);
+        self.secret().into_iter().chain(on.map(|(mine, _)| mine))
+    }
+
     /// The long-term keys that it takes to be safe before it gives any up.
     pub fn safe_keys(&self, protocol: &Protocol, role: RoleId) -> Vec<Term> {
         let names = self.trusted.as_ref().unwrap_or(&protocol.role(role).params);
-        keys_of(protocol.messages().chain(self.secret()), names, self.trusted.is_some())
+        keys_of(protocol.messages().chain(self.own_terms()), names, self.trusted.is_some())
     }
 
     /// The earliest time at which one of the claimant's own secrets may be revealed. That is when
@@ -174,10 +181,18 @@ pub fn is_bound(term: Term, values: &[Term]) -> bool {
     term.vars().all(|var| var.number() < values.len())
 }
 
+/// The variables in which two claimants are alike if they are so in all that they agree `on`.
+pub fn shared_variables(on: &[(Term, Term)]) -> Vec<Var> {
+    let vars = || on.iter().flat_map(|(mine, _)| mine.vars());
+    let mut determined = vec![false; vars().map(|var| var.number() + 1).max().unwrap_or(0)];
+    on.iter().for_each(|&(mine, _)| mark_determined(mine, &mut determined));
+    vars().filter(|var| std::mem::take(&mut determined[var.number()])).collect()
+}
+
 impl Protocol {
     /// The height at which `partner` has used all the variables that it must agree `on`.
-    pub fn agreement_height(&self, partner: RoleId, on: &[(Var, Var)]) -> usize {
-        on.iter().map(|(_, theirs)| self.role(partner).height_of(theirs.term())).max().unwrap_or(1)
+    pub fn agreement_height(&self, partner: RoleId, on: &[(Term, Term)]) -> usize {
+        on.iter().map(|&(_, theirs)| self.role(partner).height_of(theirs)).max().unwrap_or(1)
     }
 
     /// Each kind of long-term key that the protocol uses, for all the names in a run of `role`.

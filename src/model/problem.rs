@@ -136,6 +136,8 @@ pub struct Goal {
     pub location: Location,
     /// Whether a `defgoal` poses it. The goals of a `defskeleton` are asked only of its shapes.
     pub is_posed: bool,
+    /// Its place among the protocol's lemmas, if it is one.
+    pub lemma: Option<usize>,
     /// The problem that decides it, which has it as its only goal, where that is not the one it
     /// is listed in: its antecedent differs from the first sentence's, or binds a variable beyond
     /// the stated height of a strand.

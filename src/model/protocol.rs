@@ -21,6 +21,8 @@ pub struct Protocol {
     /// Each `defrule`, and a rule for each `assume`, `facts`, `gen-st`, `rely`, `guar` and `cheq`
     /// of a role. The axioms of `neq` and of state are not listed.
     pub rules: Vec<Rule>,
+    /// Each `deflemma`. It is no rule: a proof that uses one must prove it.
+    pub lemmas: Vec<Rule>,
     pub leaks: Vec<LeakOld>,
     /// Whether this is the copy that has the claims of `--auto-claims`, and the freshness they need.
     pub is_automatic: bool,
@@ -167,6 +169,19 @@ impl Role {
         term.vars().filter_map(first).max().unwrap_or(0) + 1
     }
 
+    /// The least height at which it has carried each atom and `mesg` variable that `message` carries.
+    pub fn height_carrying(&self, message: Term) -> Option<usize> {
+        let mut height = Some(0);
+        message.each_carried(&mut |part| {
+            if part.is_atom() || part.is_indeterminate() {
+                let first =
+                    self.trace[..self.length()].iter().position(|it| it.message.carries(part));
+                height = height.zip(first).map(|(height, first)| height.max(first + 1));
+            }
+        });
+        height
+    }
+
     /// The parameters that an instance of this height binds.
     pub fn params_at(&self, height: usize) -> &[Var] {
         let vars = self.trace[..height].iter().flat_map(|event| event.message.vars());
@@ -254,7 +269,7 @@ pub struct Inherited {
 }
 
 /// Marks the parameters whose values can be read off any instance of `term`.
-fn mark_determined(term: Term, determined: &mut [bool]) {
+pub(super) fn mark_determined(term: Term, determined: &mut [bool]) {
     match term.kind() {
         Kind::Var(_) => term.vars().for_each(|var| determined[var.number()] = true),
         Kind::App(Op::Bltk, _) | Kind::Product(_) => {}

@@ -6,6 +6,10 @@ use crate::algebra::{Names, write_quoted};
 impl Atom {
     /// This formula in the model's syntax.
     pub fn show(self, protocol: &Protocol, names: &Names) -> String {
+        if let Some(comparison) = self.comparison() {
+            let [low, high] = [comparison.low, comparison.high].map(|term| names.show(term));
+            return format!("({} {low} {high})", comparison.sign());
+        }
         let mut out = String::from("(");
         out.push_str(match self {
             Atom::Length { .. } | Atom::Param { .. } => "p ",
@@ -20,6 +24,7 @@ impl Atom {
             Atom::Trans(_) => "trans",
             Atom::Equal(..) => "=",
             Atom::Component(..) => "component",
+            Atom::InProof(..) => unreachable!("no model has it"),
         });
         if let Atom::Length { role, .. } | Atom::Param { role, .. } = self {
             write_quoted(&mut out, protocol.role(role).name.as_str());

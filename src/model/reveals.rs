@@ -13,6 +13,7 @@ impl Claim {
     /// and let the claim hold for no reason.
     pub fn protocol(&self, written: &Protocol, role: RoleId) -> Protocol {
         let mut protocol = written.with_leaks();
+        protocol.rules.extend(self.partner_rule.clone());
         if self.reveals.is_empty() {
             return protocol;
         }
@@ -26,7 +27,7 @@ impl Claim {
                     || stated.contains(&Assumed::NonOrig.of(term))
                     || secret.is_alias(written, role, key)
             }
-            Secret::AllExponents => true,
+            Secret::AllExponents | Secret::Message(_) | Secret::OfOthers(_) => true,
         };
         let weaken = |it: &mut Assumption| {
             let is_given = self.live_reveals().any(|Reveal { secret, .. }| {
@@ -48,11 +49,16 @@ impl Claim {
         protocol.roles.extend([When::AnyTime, When::AfterRun].map(Role::reveal));
         protocol
     }
+
+    /// Whether it is judged in the protocol just as that is written.
+    pub fn keeps_protocol(&self, written: &Protocol) -> bool {
+        self.reveals.is_empty() && self.partner_rule.is_none() && written.leaks.is_empty()
+    }
 }
 
 impl Role {
     /// Hands a value to the adversary. The value does not originate there.
-    fn reveal(when: When) -> Role {
+    pub fn reveal(when: When) -> Role {
         // No model can spell these names.
         let name = match when {
             When::AnyTime => "reveal at any time",
@@ -82,22 +88,25 @@ impl Protocol {
     pub fn with_leaks(&self) -> Protocol {
         let mut protocol = self.clone();
         for (number, leak) in self.leaks.iter().enumerate() {
-            let notice = |role: RoleId, value: Var| {
+            let notice = |role: RoleId, value: Term| {
                 let label = Symbol::new(&format!("{} finished #{number}", self.role(role).name));
-                let parts =
-                    [Term::pair(Term::tag(label), value.term()), Term::app(Op::Private, &[])];
+                let parts = [Term::pair(Term::tag(label), value), Term::app(Op::Private, &[])];
                 // No model can spell this operator, so no role takes a notice for its own message.
                 Term::app(Op::Enc(Symbol::new("leak notice"), Opening::Inverse), &parts)
             };
             let Some(&(_, held)) = leak.holders.first() else { continue };
-            let value = Var::parameter(0, held.sort(), held.name());
+            let called = held.var().map_or(Symbol::new("key"), Var::name);
+            let value = Var::parameter(0, held.sort(), called);
             let mut trace = Vec::new();
-            for &(role, var) in &leak.holders {
-                protocol.roles[role.0].trace.push(Event::send(notice(role, var)));
-                trace.push(Event::recv(notice(role, value)));
+            for &(role, term) in &leak.holders {
+                protocol.roles[role.0].trace.push(Event::send(notice(role, term)));
+                trace.push(Event::recv(notice(role, value.term())));
             }
             trace.push(Event::send(value.term()));
-            let name = Symbol::new(&format!("leak-old-{}", held.name()));
+            let name = match held.var() {
+                Some(_) => Symbol::new(&format!("leak-old-{called}")),
+                None => Symbol::new(&format!("leak-old-{}", number + 1)),
+            };
             let leak = Role { kind: RoleKind::Leak, ..Role::new(name, vec![value], trace) };
             protocol.rules.push(leaks_once(RoleId(protocol.roles.len()), &leak));
             protocol.roles.push(leak);

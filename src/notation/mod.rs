@@ -10,7 +10,7 @@ use rustc_hash::FxBuildHasher;
 
 pub use self::text::{count, printable, series, width};
 use crate::algebra::{Kind, Names, Op, Sort, Term, Var, write_quoted};
-use crate::model::{Kept, Protocol, Secret};
+use crate::model::{Kept, OtherRuns, Protocol, Secret};
 
 /// What `brief` aims at.
 const BRIEF_WIDTH: usize = 60;
@@ -85,7 +85,16 @@ impl Notation {
     /// What a claim gives up. What another run keeps is named with its role: `y of server`.
     pub fn secret(&self, protocol: &Protocol, secret: Secret) -> String {
         match secret {
-            Secret::Term(term) => self.brief(term),
+            Secret::Term(term) | Secret::Message(term) => self.brief(term),
+            Secret::OfOthers(OtherRuns { role, key, .. }) => {
+                let role = protocol.role(role);
+                let notation = Notation::new(Names::new(role.params.iter().copied())).of(protocol);
+                format!(
+                    "{} of other runs of {}",
+                    notation.brief(key),
+                    printable(role.name.as_str())
+                )
+            }
             Secret::AllExponents => "all exponents".into(),
             Secret::Kept(Kept { role, atom, .. }) => {
                 let role = protocol.role(role);
@@ -202,6 +211,16 @@ impl Writer<'_> {
             Op::Enc(name, _) => self.encryption(name.as_str(), args[0], args[1]),
             Op::Hash(name) if name.as_str() == "hash" => self.nested("h", ['(', ')'], args[0]),
             Op::Hash(name) => self.nested(name.as_str(), ['(', ')'], args[0]),
+            Op::Fact(sign) if term.comparison().is_some() => {
+                self.expand(args[0]);
+                self.text.push_str(&format!(" {sign} "));
+                self.expand(args[1]);
+            }
+            Op::Number(number) => self.text.push_str(&number.to_string()),
+            Op::Plus(more) => {
+                self.expand(args[0]);
+                self.text.push_str(&format!("+{more}"));
+            }
             Op::Tuple(name) | Op::Fact(name) => self.call(name.as_str(), args),
             Op::Pubk(_) => self.owned_key("pk", term),
             Op::Invk if args[0].var().is_none() => self.owned_key("sk", args[0]),
@@ -223,7 +242,7 @@ impl Writer<'_> {
 
     fn encryption(&mut self, operator: &str, plaintext: Term, key: Term) {
         self.nested(if operator == "enc" { "" } else { operator }, ['{', '}'], plaintext);
-        let runs_on = matches!(key.op(), Some(Op::Pair | Op::Enc(..) | Op::Exp));
+        let runs_on = matches!(key.op(), Some(Op::Pair | Op::Enc(..) | Op::Exp | Op::Plus(_)));
         let depth = self.depth;
         self.depth = depth.saturating_sub(1);
         self.group_if(runs_on || matches!(key.kind(), Kind::Product(_)), key);

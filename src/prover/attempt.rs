@@ -8,7 +8,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashSet;
 
 use super::choice::{Chooser, Failure, Position, Strategy};
-use crate::kernel::{Accepted, Case, Checker, Obligation, TriedStep};
+use crate::kernel::{Case, Checker, Obligation, TriedStep};
 
 /// One attempt at a proof.
 pub struct Attempt<'a> {
@@ -26,13 +26,17 @@ impl<'a> Attempt<'a> {
         Attempt { obligation, chooser, checker: None, marks: vec![0] }
     }
 
+    pub fn obligation(&self) -> Rc<Obligation<'a>> {
+        Rc::clone(&self.obligation)
+    }
+
     /// The case at which it stopped.
     pub fn case(&self) -> Option<&Case> {
         Some(self.checker.as_ref()?.current()?.0)
     }
 
-    /// Goes on for as long as the chooser has effort left.
-    pub fn advance(&mut self, is_stopped: &dyn Fn() -> bool) -> Result<Accepted, Failure> {
+    /// Goes on for as long as the chooser has effort left. Gives the checker once no case is open.
+    pub fn advance(&mut self, is_stopped: &dyn Fn() -> bool) -> Result<&Checker<'a>, Failure> {
         let Attempt { obligation, chooser, checker, marks } = self;
         let checker = match checker {
             Some(checker) => checker,
@@ -46,7 +50,7 @@ impl<'a> Attempt<'a> {
             marks.push(chooser.decisions.len());
             checker.take(tried)?;
         }
-        Ok(checker.finish()?)
+        Ok(checker)
     }
 }
 

@@ -8,6 +8,7 @@ use super::witness::Finder;
 use super::{ordering, repeats};
 use crate::algebra::{Term, mix};
 use crate::kernel::{Case, Conclusion, Obligation, Refusal, Step, TriedStep};
+use crate::model::RoleId;
 
 /// Why there is no proof.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -45,7 +46,18 @@ pub struct Strategy {
     pub shuffle: u64,
 }
 
+pub const QUICK: Strategy = Strategy {
+    most_runs: 10,
+    patience: 8,
+    looks_ahead: false,
+    inducts: false,
+    secrets_first: false,
+    shuffle: 0,
+};
+pub const CAREFUL: Strategy = Strategy { most_runs: 14, looks_ahead: true, inducts: true, ..QUICK };
+
 const MAX_DEPTH: usize = 400;
+const REPEATED: usize = 3;
 /// How often one branch may put the same run in focus.
 const MAX_FOCUS: usize = 2;
 
@@ -67,6 +79,8 @@ pub struct Chooser<'a> {
     sources: Sources,
     /// Those on the way to the present case.
     pub decisions: Vec<Decision>,
+    /// The roles of which some case had so many runs that they seem to form a loop.
+    pub repeated: Vec<RoleId>,
 }
 
 /// The present case, and the means to try a step in it.
@@ -89,7 +103,15 @@ impl<'a> Chooser<'a> {
     pub fn new(obligation: Rc<Obligation<'a>>, strategy: Strategy) -> Self {
         let (may_lack_order, (effort, sources, decisions)) =
             (ordering::can_arise(&obligation), Default::default());
-        Chooser { obligation, strategy, effort, may_lack_order, sources, decisions }
+        Chooser {
+            obligation,
+            strategy,
+            effort,
+            may_lack_order,
+            sources,
+            decisions,
+            repeated: Vec::new(),
+        }
     }
 
     fn try_step(&mut self, at: Position, step: Step) -> Result<TriedStep, Failure> {
@@ -107,8 +129,16 @@ impl<'a> Chooser<'a> {
 
     pub fn choose(&mut self, at: Position) -> Result<TriedStep, Failure> {
         let Position { case, depth, .. } = at;
-        if let Some(hints) = Finder::new(&self.obligation, case).conclusion() {
+        let mut finder = Finder::new(&self.obligation, case);
+        let (hints, undecided) = (finder.conclusion(), finder.undecided);
+        if let Some(hints) = hints {
             return self.try_step(at, Step::Conclude(hints));
+        }
+        if let Some(last) = case.given.runs.last()
+            && !self.repeated.contains(&last.role)
+            && case.given.runs.iter().filter(|run| run.role == last.role).count() >= REPEATED
+        {
+            self.repeated.push(last.role);
         }
         if depth > MAX_DEPTH || case.given.runs.len() > self.strategy.most_runs {
             return Err(Failure::Deep);
@@ -120,7 +150,7 @@ impl<'a> Chooser<'a> {
             return self.try_step(at, step);
         }
         let mut best = self.best_law(at)?;
-        let all = moves(&self.obligation, case);
+        let all = moves(&self.obligation, case, undecided);
         for rank in [Rank::Pressing, Rank::Idle, Rank::Last] {
             for next in all.iter().filter(|it| it.rank == rank) {
                 if best.as_ref().is_some_and(|best| best.cost <= self.enough()) {
@@ -146,7 +176,7 @@ impl<'a> Chooser<'a> {
     fn best_law(&mut self, at: Position) -> Result<Option<Candidate>, Failure> {
         let (case, obligation) = (at.case, Rc::clone(&self.obligation));
         let mut best: Option<Candidate> = None;
-        for (number, law) in obligation.basis.laws.iter().enumerate() {
+        for (number, law) in obligation.laws().enumerate() {
             let is_spent = |values: &[Term]| {
                 self.decisions.contains(&Decision::Applied(number, values.to_vec()))
             };

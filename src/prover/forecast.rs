@@ -63,7 +63,9 @@ impl Forecast<'_> {
             _ if self.is_revealable(term, is_early) => CASE,
             _ => 0,
         };
-        made + self.senders(term, false) * NEW_RUN
+        let mut given = self.obligation.basis.premises.iter().flat_map(|it| it.messages());
+        let revealed = if given.any(|it| it.may_unify(term)) { CASE } else { 0 };
+        made + revealed + self.senders(term, false) * NEW_RUN
     }
 
     fn comes_after(&self, part: Term, whole: Term) -> bool {
@@ -104,6 +106,7 @@ impl Forecast<'_> {
         let reveals = self.obligation.basis.premises.iter().flat_map(|it| &it.reveals);
         reveals.filter(|it| is_in_time(it.when)).any(|reveal| match (guard, reveal.secret) {
             (Some(from), _) => from.is_some_and(is_in_time),
+            (None, Secret::Message(_) | Secret::OfOthers(_)) => false,
             (None, Secret::AllExponents) => atom.sort() == Sort::Rndx,
             (None, secret @ Secret::Kept(_)) => secret.may_cover(atom),
             (None, Secret::Term(term)) => !term.is_long_term() && term.sort().admits(atom),

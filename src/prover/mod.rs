@@ -9,6 +9,8 @@
 mod attempt;
 mod choice;
 mod forecast;
+mod induction;
+mod invariants;
 mod moves;
 mod ordering;
 mod repeats;
@@ -20,20 +22,14 @@ use std::rc::Rc;
 pub use choice::Failure;
 
 use self::attempt::Attempt;
-use self::choice::Strategy;
+use self::choice::{CAREFUL, QUICK, Strategy};
+use self::induction::{Induction, Progress};
 use crate::algebra::Var;
-use crate::kernel::{Accepted, Case, Conclusion, Obligation, Refusal};
-use crate::model::Property;
-
-const QUICK: Strategy = Strategy {
-    most_runs: 10,
-    patience: 8,
-    looks_ahead: false,
-    inducts: false,
-    secrets_first: false,
-    shuffle: 0,
+use crate::kernel::{
+    self, Accepted, Case, Checker, Conclusion, Obligation, Place, Proof, Refusal, parts,
 };
-const CAREFUL: Strategy = Strategy { most_runs: 14, looks_ahead: true, inducts: true, ..QUICK };
+use crate::model::{Property, Role, RoleId};
+
 const STRATEGIES: [Strategy; 7] = [
     QUICK,
     Strategy { most_runs: 14, inducts: true, secrets_first: true, ..QUICK },
@@ -46,6 +42,9 @@ const STRATEGIES: [Strategy; 7] = [
 /// The strategies take turns. Each gets this many cases at first, and this many times more each round.
 const FIRST_TURN: usize = 1_000;
 const GROWTH: usize = 6;
+const FIRST_INDUCTION: usize = 20_000;
+const WITH_LEMMAS: [Strategy; 2] =
+    [Strategy { most_runs: 12, ..QUICK }, Strategy { patience: 2, ..CAREFUL }];
 
 pub enum Outcome<A> {
     Proof(Accepted),
@@ -57,6 +56,10 @@ pub enum Outcome<A> {
 pub struct Prover<'a> {
     obligation: Option<Rc<Obligation<'a>>>,
     turns: VecDeque<Turn<'a>>,
+    /// How many of the protocol's lemmas it may use, unless it is to use no induction at all.
+    stated: Option<usize>,
+    repeated: Vec<RoleId>,
+    induction: Option<Induction<'a>>,
     is_stopped: Box<dyn Fn() -> bool + 'a>,
     /// How many cases it has looked at.
     spent: usize,
@@ -65,23 +68,35 @@ pub struct Prover<'a> {
 }
 
 struct Turn<'a> {
-    /// Which tightening of the obligation this is for. The first is none.
-    number: usize,
-    attempt: Attempt<'a>,
     share: usize,
+    task: Task<'a>,
+}
+
+enum Task<'a> {
+    /// With the candidates of the induction that its obligation takes as lemmas.
+    Attempt(Box<Attempt<'a>>, Vec<usize>),
+    Induction,
 }
 
 impl<'a> Prover<'a> {
-    pub fn new(posed: Result<Obligation<'a>, Refusal>, is_stopped: impl Fn() -> bool + 'a) -> Self {
+    pub fn new(
+        posed: Result<Obligation<'a>, Refusal>,
+        stated: Option<usize>,
+        is_stopped: impl Fn() -> bool + 'a,
+    ) -> Self {
         let posed = posed.map(Rc::new);
-        let (turns, failure) = match posed.clone().and_then(turns) {
-            Ok(turns) => (turns, Failure::Deep),
+        let (turns, failure) = match posed.clone().and_then(|it| turns(it, &STRATEGIES, &[])) {
+            Ok(turns) => (turns.into(), Failure::Deep),
             Err(refusal) => (VecDeque::new(), refusal.into()),
         };
+        let (obligation, is_stopped) = (posed.ok(), Box::new(is_stopped));
         Prover {
-            obligation: posed.ok(),
+            obligation,
             turns,
-            is_stopped: Box::new(is_stopped),
+            stated,
+            repeated: Vec::new(),
+            induction: None,
+            is_stopped,
             spent: 0,
             failure,
         }
@@ -93,38 +108,104 @@ impl<'a> Prover<'a> {
         effort: usize,
         as_attack: impl Fn(&Case) -> Option<A>,
     ) -> Outcome<A> {
-        while let Some(mut turn) = self.turns.pop_front() {
-            let allowed = turn.share.min(effort.saturating_sub(self.spent));
+        while let Some(Turn { share, task }) = self.turns.pop_front() {
+            let allowed = share.min(effort.saturating_sub(self.spent));
             if allowed == 0 || (self.is_stopped)() {
-                self.turns.push_front(turn);
+                self.turns.push_front(Turn { share, task });
                 return Outcome::Neither(Failure::Spent);
             }
-            turn.attempt.chooser.effort = allowed;
-            let outcome = turn.attempt.advance(&*self.is_stopped);
-            self.spent += allowed - turn.attempt.chooser.effort;
+            let Task::Attempt(mut attempt, lemmas) = task else {
+                self.induct(share, allowed);
+                continue;
+            };
+            attempt.chooser.effort = allowed;
+            let outcome =
+                attempt.advance(&*self.is_stopped).and_then(|it| Ok(self.accept(it, &lemmas)?));
+            self.spent += allowed - attempt.chooser.effort;
+            if let Err(Failure::Open) = outcome
+                && let Some(attack) = attempt.case().and_then(&as_attack)
+            {
+                return Outcome::Attack(attack);
+            }
             match outcome {
                 Ok(accepted) => return Outcome::Proof(accepted),
-                Err(Failure::Spent) => {
-                    self.turns.push_back(Turn { share: turn.share.saturating_mul(GROWTH), ..turn });
-                }
-                Err(Failure::Deep) => {}
-                Err(failure @ (Failure::Open | Failure::Refused(Refusal::TooLarge))) => {
-                    if failure == Failure::Open {
-                        if let Some(attack) = turn.attempt.case().and_then(&as_attack) {
-                            return Outcome::Attack(attack);
-                        }
-                        // An induction forgets much, so another strategy may close what it leaves.
-                        let is_final = !turn.attempt.chooser.strategy.inducts;
-                        self.turns.retain(|other| other.number != turn.number || !is_final);
-                    }
-                    if turn.number == 0 {
-                        self.failure = failure;
-                    }
-                }
-                Err(failure) => (self.turns, self.failure) = (VecDeque::new(), failure),
+                Err(failure) => self.go_on(failure, share, attempt, lemmas),
             }
         }
         Outcome::Neither(self.failure.clone())
+    }
+
+    /// The proof of an attempt that has closed every case.
+    fn accept(&self, checker: &Checker, offered: &[usize]) -> Result<Accepted, Refusal> {
+        let (Some(induction), Some(question), [_, ..]) =
+            (&self.induction, &self.obligation, offered)
+        else {
+            return checker.finish();
+        };
+        let (lemmas, lines) = induction.assemble(&checker.lines()?, offered);
+        let proof = Proof { lemmas, ..checker.obligation().proof(lines) };
+        kernel::check(Obligation::clone(question), &proof, &mut |_, _, _, _| Ok(()))
+            .map_err(|it| it.refusal)
+    }
+
+    /// Decides what is left to try after an attempt has stopped short of a proof.
+    fn go_on(
+        &mut self,
+        failure: Failure,
+        share: usize,
+        attempt: Box<Attempt<'a>>,
+        lemmas: Vec<usize>,
+    ) {
+        self.repeated.extend(&attempt.chooser.repeated);
+        let obligation = attempt.obligation();
+        match failure {
+            Failure::Spent => {
+                let task = Task::Attempt(attempt, lemmas);
+                self.turns.push_back(Turn { share: share.saturating_mul(GROWTH), task });
+            }
+            Failure::Deep => {}
+            Failure::Open | Failure::Refused(Refusal::TooLarge) => {
+                // `least` forgets much, so another strategy may close what it leaves.
+                if failure == Failure::Open && !attempt.chooser.strategy.inducts {
+                    self.turns.retain(|turn| !matches!(&turn.task, Task::Attempt(it, _) if Rc::ptr_eq(&it.obligation(), &obligation)));
+                }
+                if self.obligation.as_ref().is_some_and(|it| Rc::ptr_eq(it, &obligation)) {
+                    self.failure = failure;
+                }
+            }
+            Failure::Refused(_) => {
+                (self.turns, self.failure, self.stated) = (VecDeque::new(), failure, None);
+            }
+        }
+        if let (Some(question), Some(stated), None) =
+            (&self.obligation, self.stated, &self.induction)
+            && (stated > 0 || !self.repeated.is_empty())
+        {
+            self.induction = Some(Induction::new(Rc::clone(question), stated, &self.repeated));
+            self.turns.insert(
+                self.turns.len().min(1),
+                Turn { share: FIRST_INDUCTION, task: Task::Induction },
+            );
+        }
+    }
+
+    /// Looks for lemmas. The question is tried with new ones at once.
+    fn induct(&mut self, share: usize, allowed: usize) {
+        let (Some(induction), before) = (&mut self.induction, self.spent) else { return };
+        let task = Task::Induction;
+        match induction.advance(&mut self.spent, before + allowed, &*self.is_stopped) {
+            Progress::Ended => {}
+            Progress::Paused if allowed < share => self.turns.push_front(Turn { share, task }),
+            Progress::Paused => {
+                self.turns.push_back(Turn { share: share.saturating_mul(GROWTH), task })
+            }
+            Progress::Lemmas(obligation, lemmas) => {
+                let mut next =
+                    turns(Rc::new(obligation), &WITH_LEMMAS, &lemmas).unwrap_or_default();
+                next.insert(next.len() / WITH_LEMMAS.len(), Turn { share, task });
+                next.into_iter().rev().for_each(|turn| self.turns.push_front(turn));
+            }
+        }
     }
 
     /// An attack with the fewest runs, if one is found within this `effort`.
@@ -143,25 +224,28 @@ impl<'a> Prover<'a> {
     }
 }
 
-fn turns(obligation: Rc<Obligation>) -> Result<VecDeque<Turn>, Refusal> {
+fn turns<'a>(
+    obligation: Rc<Obligation<'a>>,
+    strategies: &[Strategy],
+    lemmas: &[usize],
+) -> Result<Vec<Turn<'a>>, Refusal> {
     let mut obligations = vec![obligation.clone()];
-    for pair in tightenings(&obligation) {
+    for tightening in tightenings(&obligation) {
         let mut tighter = Obligation::clone(&obligation);
-        tighter.tighten(&[pair])?;
+        tighter.tighten(&tightening)?;
         obligations.push(Rc::new(tighter));
     }
-    let every = |strategy| {
-        obligations.iter().enumerate().map(move |(number, obligation)| Turn {
-            number,
-            attempt: Attempt::new(Rc::clone(obligation), strategy),
-            share: FIRST_TURN,
+    let every = |&strategy| {
+        obligations.iter().map(move |obligation| {
+            let attempt = Box::new(Attempt::new(Rc::clone(obligation), strategy));
+            Turn { share: FIRST_TURN, task: Task::Attempt(attempt, lemmas.to_vec()) }
         })
     };
-    Ok(STRATEGIES.into_iter().flat_map(every).collect())
+    Ok(strategies.iter().flat_map(every).collect())
 }
 
 /// What else a claimant and its partner might agree on, that no other claimant has.
-fn tightenings(obligation: &Obligation) -> Vec<(usize, usize)> {
+fn tightenings(obligation: &Obligation) -> Vec<Proof> {
     let (Conclusion::Property(Property::Agree { partner, on, injective: true }), Some(premises)) =
         (&obligation.conclusion, &obligation.basis.premises)
     else {
@@ -172,12 +256,42 @@ fn tightenings(obligation: &Obligation) -> Vec<(usize, usize)> {
     let own = claiming.assumptions.iter().map(|it| it.assumption).chain(premises.assumed.clone());
     let own = own.filter(|it| it.start_in(&claiming.trace[..premises.length]).is_some());
     let fresh: Vec<Var> = own.filter_map(|it| it.term.uninverted().var()).collect();
-    if on.iter().any(|pair| fresh.contains(&pair.0)) {
+    if on.iter().any(|pair| pair.0.var().is_some_and(|var| fresh.contains(&var))) {
         return Vec::new();
     }
     let pairs = fresh.iter().flat_map(|&mine| partner.params.iter().map(move |&it| (mine, it)));
     let mut pairs: Vec<_> =
         pairs.filter(|(mine, theirs)| theirs.sort().admits(mine.term())).collect();
     pairs.sort_by_key(|(mine, theirs)| mine.name() != theirs.name());
-    pairs.into_iter().map(|(mine, theirs)| (mine.number(), theirs.number())).collect()
+    let agree = |(mine, theirs): (Var, Var)| Proof {
+        also_agree: vec![(mine.number(), theirs.number())],
+        ..Proof::default()
+    };
+    let mut found: Vec<Proof> = pairs.into_iter().map(agree).collect();
+    // With a counter, it is a whole message that the claimant accepts only once.
+    if !obligation.lemmas.is_empty() {
+        let sealed = |role: &'_ Role, length: usize, is_received: bool| -> Vec<_> {
+            let events =
+                role.trace[..length].iter().enumerate().filter(|it| it.1.is_recv() == is_received);
+            let all = events.flat_map(|(event, it)| {
+                parts(it.message)
+                    .into_iter()
+                    .enumerate()
+                    .map(move |(part, it)| (Place { event, part }, it.term))
+            });
+            all.filter(|(_, term)| term.encryption_key().is_some()).collect()
+        };
+        for (mine, received) in sealed(claiming, premises.length, true) {
+            let sent = sealed(partner, partner.length(), false).into_iter();
+            let alike =
+                sent.filter(|(_, sent)| sent.op() == received.op() && sent.may_unify(received));
+            found.extend(
+                alike.map(|(theirs, _)| Proof {
+                    also_share: vec![(mine, theirs)],
+                    ..Proof::default()
+                }),
+            );
+        }
+    }
+    found
 }

@@ -1,11 +1,11 @@
 //! The steps that could get a case somewhere, the likeliest first.
 
 use super::repeats::is_represented;
-use crate::algebra::{Class, Sort, Term};
+use crate::algebra::{Class, Comparison, Sort, Term};
 use crate::kernel::{
     Case, Fact, Moment, Obligation, Step, has_component, is_rigid, parts, survives,
 };
-use crate::model::{Assumed, Event, RoleKind};
+use crate::model::{Assumed, Atom, Event, Predicate, RoleKind};
 
 /// A step that is sure to be needed.
 pub fn forced(obligation: &Obligation, case: &Case) -> Option<Step> {
@@ -35,15 +35,49 @@ pub struct Move {
     pub topic: Term,
 }
 
-pub fn moves(obligation: &Obligation, case: &Case) -> Vec<Move> {
+/// `undecided` is a comparison that the conclusion needs.
+pub fn moves(obligation: &Obligation, case: &Case, undecided: Option<Comparison>) -> Vec<Move> {
     let (learned, mut moves) = (Vec::from_iter(case.learned()), Vec::new());
-    let view = View { case, learned: &learned };
+    let view = View { case, learned: &learned, guarded: &guarded_by_lemmas(obligation, case) };
+    moves.extend(undecided.and_then(|comparison| order(case, comparison)));
     origins(case, &mut moves);
     supplies(obligation, &view, &mut moves);
     deductions(&view, &mut moves);
     cancellations(case, &mut moves);
     starts(case, &mut moves);
     moves
+}
+
+fn order(case: &Case, comparison: Comparison) -> Option<Move> {
+    let numbers = case.numbers();
+    let [(high, above), (low, below)] = [comparison.low, comparison.high].map(|number| {
+        let (variable, numeral) = number.summands();
+        (variable.map_or(Some(0), |it| numbers.get_index_of(&it)), numeral as i64)
+    });
+    let step =
+        Step::Order { high: high?, low: low?, by: below - above - i64::from(comparison.is_strict) };
+    Some(Move { step, rank: Rank::Pressing, topic: comparison.fact() })
+}
+
+/// The values of runs that some lemma calls known in its antecedent.
+fn guarded_by_lemmas(obligation: &Obligation, case: &Case) -> Vec<Term> {
+    let mut guarded = Vec::new();
+    for atoms in obligation.lemmas.iter().map(|lemma| &lemma.sentence.antecedent) {
+        let is_known = |value: Term| {
+            atoms.iter().any(|it| matches!(*it, Atom::InProof(Predicate::Known, term, _) if term.contains(value)))
+        };
+        for atom in atoms {
+            if let Atom::Param { role, param, value, .. } = *atom
+                && is_known(value)
+            {
+                let runs = case.given.runs.iter().filter(|run| run.role == role);
+                let values = runs.filter_map(|run| run.values.get(param));
+                guarded.extend(values.flat_map(|&value| [value, value.inverse()]));
+            }
+        }
+    }
+    guarded.retain(|&value| value.uninverted().var().is_some() && !case.knows(value));
+    guarded
 }
 
 /// A chain that is stuck in a variable, or at a key that is one, is freed by asking how the variable
@@ -113,7 +147,7 @@ fn supplies(obligation: &Obligation, view: &View, moves: &mut Vec<Move>) {
 }
 
 fn deductions(view: &View, moves: &mut Vec<Move>) {
-    let View { case, learned } = *view;
+    let View { case, learned, .. } = *view;
     for (known, &topic) in case.timeline.known().iter().enumerate() {
         if topic.sort() == Sort::Expt {
             let is_open = |&(_, atom): &(usize, Term)| {
@@ -172,6 +206,8 @@ fn starts(case: &Case, moves: &mut Vec<Move>) {
 struct View<'a> {
     case: &'a Case,
     learned: &'a [Term],
+    /// What a lemma may show that the adversary never has.
+    guarded: &'a [Term],
 }
 
 impl View<'_> {
@@ -191,6 +227,7 @@ impl View<'_> {
             {
                 false
             }
+            _ if self.guarded.contains(&term) => true,
             Class::Function { is_public: false, .. } => true,
             Class::Element if term.args()[0].is_static_exponent() => false,
             Class::Element if goal.is_some() && !term.args()[0].is_atom() => {

@@ -55,7 +55,13 @@ pub fn step(obligation: &Obligation, case: &Case) -> Option<Step> {
         given.facts.extend(options.iter().flat_map(|(_, facts)| facts));
         let timeline = Timeline::new(&given, &case.implied);
         timeline.is_some_and(|timeline| {
-            let supposed = Case { given, timeline, secrets: Vec::new(), implied: Vec::new() };
+            let supposed = Case {
+                given,
+                timeline,
+                secrets: Vec::new(),
+                implied: Vec::new(),
+                bounds: case.bounds.clone(),
+            };
             Finder::new(obligation, &supposed).conclusion().is_some()
         })
     };

@@ -1,6 +1,6 @@
 //! Finding the hints under which the kernel sees that a formula is true of a case.
 
-use crate::algebra::{Matcher, Term};
+use crate::algebra::{Comparison, Matcher, Term};
 use crate::kernel::{Case, ClaimantView, Conclusion, Hints, Law, Obligation};
 use crate::model::{Atom, Disjunct, Property};
 
@@ -12,19 +12,27 @@ pub struct Finder<'a> {
     case: &'a Case,
     hints: Vec<usize>,
     effort: usize,
+    /// The first comparison that it needed, and that the case leaves open.
+    pub undecided: Option<Comparison>,
 }
 
 type Accept<'a> = &'a mut dyn FnMut(&mut Matcher, &[usize]) -> bool;
 
 impl<'a> Finder<'a> {
     pub fn new(obligation: &'a Obligation<'a>, case: &'a Case) -> Self {
-        Finder { obligation, case, hints: Vec::new(), effort: EFFORT }
+        Finder { obligation, case, hints: Vec::new(), effort: EFFORT, undecided: None }
     }
 
     /// Offers each way to match `atoms` until one is accepted, whose hints are then kept.
     fn matches(&mut self, atoms: &[Atom], known: &mut Matcher, accept: Accept) -> bool {
         let Some((&atom, rest)) = atoms.split_first() else { return accept(known, &self.hints) };
         let ways = self.case.ways(&self.obligation.basis, atom, known);
+        if let Some(comparison) =
+            atom.comparison().filter(|_| ways.is_empty() && self.undecided.is_none())
+        {
+            let needed = known.apply(comparison.fact()).comparison();
+            self.undecided = needed.filter(|it| !self.case.bounds.entails(it.negated()));
+        }
         ways.into_iter().enumerate().any(|(number, way)| {
             self.effort = self.effort.saturating_sub(1);
             self.hints.push(number);
@@ -55,12 +63,12 @@ impl<'a> Finder<'a> {
         })
     }
 
-    pub fn conclusion(mut self) -> Option<Vec<usize>> {
+    pub fn conclusion(&mut self) -> Option<Vec<usize>> {
         match &self.obligation.conclusion {
             _ if self.case.given.must_be_impossible => None,
             Conclusion::Sentence(sentence) => {
                 let mut known = Obligation::assignment(sentence, self.case);
-                self.satisfies(&sentence.conclusions, &mut known, false).then_some(self.hints)
+                self.satisfies(&sentence.conclusions, &mut known, false).then(|| self.hints.clone())
             }
             Conclusion::Property(Property::Ensures { claimant, conclusions }) => {
                 let basis = &self.obligation.basis;
@@ -69,18 +77,18 @@ impl<'a> Finder<'a> {
                 conclusions
                     .iter()
                     .all(|it| self.satisfies(&it.cases, &mut known, false))
-                    .then_some(self.hints)
+                    .then(|| self.hints.clone())
             }
             Conclusion::Property(_) => self.by_counting(),
         }
     }
 
     /// Counts through the hints as an odometer does, with the last wheel turning fastest.
-    fn by_counting(mut self) -> Option<Vec<usize>> {
+    fn by_counting(&mut self) -> Option<Vec<usize>> {
         for _ in 0..EFFORT {
             let mut tried = Hints::new(&self.hints);
             if self.obligation.is_answered(self.case, &mut tried) {
-                return Some(self.hints);
+                return Some(self.hints.clone());
             }
             let widths = tried.widths;
             self.hints.resize(widths.len(), 0);
@@ -99,7 +107,7 @@ impl<'a> Finder<'a> {
     ) -> Option<(Vec<usize>, Vec<Term>)> {
         let (obligation, case, mut found) = (self.obligation, self.case, None);
         self.matches(&law.sentence.antecedent, &mut Matcher::default(), &mut |known, hints| {
-            let values = obligation.instance(&case.given, law, known).filter(|values| {
+            let values = obligation.instance(case, law, known).filter(|values| {
                 let mut known = Matcher::default();
                 law.sentence
                     .universals

@@ -23,6 +23,14 @@ fn rank(role: &Role, var: Var) -> usize {
     seen.iter().position(|&other| other == var).unwrap_or(seen.len())
 }
 
+fn ranked(role: &Role) -> Vec<Term> {
+    let by_rank = |&var: &Var| {
+        let rank = rank(role, var);
+        Var::new(rank, var.sort(), Symbol::new(&format!("#{rank}"))).term()
+    };
+    role.params.iter().map(by_rank).collect()
+}
+
 pub fn quoted(text: &str) -> String {
     let mut out = String::new();
     write_quoted(&mut out, text);
@@ -32,26 +40,23 @@ pub fn quoted(text: &str) -> String {
 /// One string for each thing that the claim says or assumes. `#2` is the variable of rank 2.
 pub fn of_claim(protocol: &Protocol, role: RoleId, claim: &Claim) -> String {
     let role = protocol.role(role);
-    let by_rank = |&var: &Var| {
-        let rank = rank(role, var);
-        Var::new(rank, var.sort(), Symbol::new(&format!("#{rank}"))).term()
-    };
-    let ranked: Vec<Term> = role.params.iter().map(by_rank).collect();
+    let ranked = ranked(role);
+    let of = |role: &Role, term: Term| Names::default().show(term.instantiate(&self::ranked(role)));
     let show = |key: &str, term: Term| {
         format!("{key} {}", Names::default().show(term.instantiate(&ranked)))
     };
-    let with = |verb: &str, partner: RoleId, on: &[(Var, Var)]| {
+    let with = |verb: &str| {
+        let (partner, on) = claim.property.partner().unwrap_or((RoleId::LISTENER, Vec::new()));
         let partner = protocol.role(partner);
-        let pairs = on
-            .iter()
-            .map(|&(own, other)| format!("#{}=#{}", rank(role, own), rank(partner, other)));
+        let pairs =
+            on.iter().map(|&(own, other)| format!("{}={}", of(role, own), of(partner, other)));
         std::iter::once(format!("{verb} {}", partner.name)).chain(pairs).collect()
     };
     let mut parts = match &claim.property {
         Property::Secret(term) => vec![show("secret", *term)],
-        Property::Agree { partner, on, injective: true } => with("injective-agree", *partner, on),
-        Property::Agree { partner, on, .. } => with("agree", *partner, on),
-        Property::Alive { partner, on } => with("alive", *partner, on),
+        Property::Agree { injective: true, .. } => with("injective-agree"),
+        Property::Agree { .. } => with("agree"),
+        Property::Alive { .. } => with("alive"),
         Property::Synchronized(partners) => {
             let roles = partners.iter().map(|&it| format!("with {}", protocol.role(it).name));
             std::iter::once("synchronized".into()).chain(roles).collect()
@@ -69,12 +74,31 @@ pub fn of_claim(protocol: &Protocol, role: RoleId, claim: &Claim) -> String {
     parts.extend(claim.reveals.iter().filter_map(|reveal| {
         let key = if reveal.when == When::AnyTime { "drop" } else { "leak-after" };
         match reveal.secret {
-            Secret::Term(term) => Some(show(key, term)),
+            Secret::Term(term) | Secret::Message(term) => Some(show(key, term)),
+            Secret::OfOthers(runs) => {
+                let other = protocol.role(runs.role);
+                let but = runs
+                    .partner
+                    .map(|(own, its)| format!(" but {}={}", of(role, own), of(other, its)));
+                Some(format!(
+                    "drop-others {} {}{}",
+                    other.name,
+                    of(other, runs.key),
+                    but.unwrap_or_default()
+                ))
+            }
             Secret::AllExponents => Some(format!("{key} (all-exponents)")),
             // This is said by the other roles, and not by the claim.
             Secret::Kept(_) => None,
         }
     }));
+    for atom in claim.partner_rule.iter().flat_map(|rule| rule.sentence.concluded()) {
+        let by_number = |var: Var| {
+            Var::new(var.number(), var.sort(), Symbol::new(&format!("?{}", var.number()))).term()
+        };
+        let atom = atom.map(|term| term.substitute(VarMask::ALL, &mut |var| by_number(var)));
+        parts.push(format!("partner {}", self::atom(protocol, atom, &Names::default())));
+    }
     parts.extend(claim.restated.iter().map(|&key| show("drop", key)));
     parts.extend(claim.added.iter().map(|added| show(added.kind.key(), added.term)));
     format!("(says{})", parts.iter().map(|part| format!(" {}", quoted(part))).collect::<String>())

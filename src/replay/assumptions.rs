@@ -96,6 +96,16 @@ fn exists_when_revealed(fresh: Assumption, bundle: &Bundle) -> bool {
     reveals.all(|reveal| origins(fresh, bundle).all(|start| bundle.precedes(start, reveal.at(0))))
 }
 
+/// Whether a comparison is of two numerals, and true of them.
+pub fn is_true_of_numerals(fact: Term) -> bool {
+    fact.comparison().is_some_and(|it| match (it.low.op(), it.high.op()) {
+        (Some(Op::Number(low)), Some(Op::Number(high))) => {
+            low < high || !it.is_strict && low == high
+        }
+        _ => false,
+    })
+}
+
 fn is_respected(assumed: Assumption, bundle: &Bundle) -> bool {
     let term = assumed.term;
     match (assumed.kind, &term.args().gather()[..]) {
@@ -111,6 +121,7 @@ fn is_respected(assumed: Assumption, bundle: &Bundle) -> bool {
             starts.all(|start| start.strand == generation.strand)
         }),
         (Assumed::Absent, &[factor, exponent]) => exponent.factors().all(|other| other != factor),
+        (Assumed::Fact, _) if term.comparison().is_some() => is_true_of_numerals(term),
         (Assumed::Fact, &[left, right]) if left == right => {
             !matches!(term.op(), Some(Op::Fact(name)) if name.as_str() == "neq")
         }

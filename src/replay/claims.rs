@@ -10,8 +10,8 @@ use super::terms::{bind, replace};
 use super::{Checked, Fault};
 use crate::algebra::{Sort, Term, Var};
 use crate::model::{
-    Assumed, Claim, Claimant, Node, Problem, Property, RoleId, RoleKind, Secret, StrandId, When,
-    is_bound,
+    Assumed, Claim, Claimant, Node, OtherRuns, Problem, Property, RoleId, RoleKind, Secret,
+    StrandId, When, is_bound,
 };
 
 /// The runs of which a claim speaks: the distinct claimants in the point of view. Only injectivity
@@ -83,6 +83,7 @@ impl<'a> Claimants<'a> {
             let RoleKind::Reveal(when) = bundle.role(strand).kind else { continue };
             let (node, atom) = (strand.at(0), bundle.instance(strand).bindings[0]);
             let is_given = |secret: Secret| match secret.map(|term| self.image(problem, term)) {
+                Secret::Message(_) | Secret::OfOthers(_) => false,
                 Secret::Term(term) => term == atom || term.factors().any(|factor| factor == atom),
                 Secret::AllExponents => atom.sort() == Sort::Rndx,
                 Secret::Kept(kept) => {
@@ -95,9 +96,12 @@ impl<'a> Claimants<'a> {
                 }
             };
             let mut guards = allowed.guarded.iter().filter(|it| self.image(problem, it.0) == atom);
-            let is_allowed = atom.is_atom()
-                && allowed.reveals.iter().any(|it| it.when == when && is_given(it.secret))
-                && guards.all(|&(_, from)| from.is_some_and(|from| from <= when));
+            let mut secrets =
+                allowed.reveals.iter().filter(|it| it.when == when).map(|it| it.secret);
+            let is_allowed = secrets.clone().any(|secret| self.passes_on(secret, node))
+                || atom.is_atom()
+                    && secrets.any(is_given)
+                    && guards.all(|&(_, from)| from.is_some_and(|from| from <= when));
             let shown = || bundle.show(atom);
             Fault::Assumption
                 .unless(is_allowed, || format!("the claim does not give up {}", shown()))?;
@@ -107,6 +111,36 @@ impl<'a> Claimants<'a> {
             })?;
         }
         Ok(())
+    }
+
+    /// Whether `reveal` is of a message that a run gives up as this secret, and has had by then.
+    fn passes_on(&self, secret: Secret, reveal: Node) -> bool {
+        let (bundle, message) = (self.bundle, self.bundle.event(reveal).message);
+        let follows = |run: StrandId, height: usize| {
+            height == 0 || bundle.precedes(run.at(height - 1), reveal)
+        };
+        let mut claimants = self.runs.iter().enumerate();
+        match secret {
+            Secret::Message(term) => claimants.any(|(run, (strand, kind))| {
+                let height = bundle.protocol.role(kind.likeness.role).height_carrying(term);
+                self.value(run, term) == message && height.is_some_and(|it| follows(*strand, it))
+            }),
+            Secret::OfOthers(OtherRuns { role, key, partner }) => bundle.strands().any(|other| {
+                let height = bundle.protocol.role(role).length();
+                bundle.as_partner(other, role, height).is_some_and(|values| {
+                    let is_partner = |run| {
+                        partner
+                            .is_some_and(|(mine, its)| self.value(run, mine) == bind(its, &values))
+                    };
+                    bind(key, &values) == message
+                        && follows(other, height)
+                        && claimants
+                            .clone()
+                            .all(|(run, (strand, _))| *strand != other && !is_partner(run))
+                })
+            }),
+            Secret::Term(_) | Secret::AllExponents | Secret::Kept(_) => false,
+        }
     }
 
     pub fn check_fails(&self, structure: &Structure) -> Checked {
@@ -171,16 +205,14 @@ impl<'a> Claimants<'a> {
     }
 
     /// The other runs of role `partner` that have bound the same values before `run` ends.
-    fn partners(&self, run: usize, partner: RoleId, on: &[(Var, Var)]) -> Vec<StrandId> {
+    fn partners(&self, run: usize, partner: RoleId, on: &[(Term, Term)]) -> Vec<StrandId> {
         let (bundle, end) = (self.bundle, self.end(run));
         let height = bundle.protocol.agreement_height(partner, on);
         let agrees = |&other: &StrandId| {
             other != end.strand
                 && bundle.precedes(other.at(height - 1), end)
                 && bundle.as_partner(other, partner, height).is_some_and(|values| {
-                    on.iter().all(|&(ours, theirs)| {
-                        self.value(run, ours.term()) == bind(theirs.term(), &values)
-                    })
+                    on.iter().all(|&(ours, theirs)| self.value(run, ours) == bind(theirs, &values))
                 })
         };
         bundle.strands().filter(agrees).collect()

@@ -61,6 +61,7 @@ impl<'a> Adversary<'a> {
                 let mut bases = held.chain(public).chain([Term::one()]);
                 bases.any(|base| self.synthesizes(exponent.over(base)))
             }
+            Class::Number => true,
             Class::Product => !term.is_oversized() && term.factors().all(|it| self.synthesizes(it)),
             Class::Function { .. } | Class::Variable | Class::Key | Class::Frame => false,
         }

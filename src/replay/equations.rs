@@ -62,6 +62,10 @@ impl Assignment {
         if !has_parameters(left) && !has_parameters(right) {
             return Vec::new();
         }
+        let common = left.summands().1.min(right.summands().1);
+        if let (1.., Some(left), Some(right)) = (common, left.minus(common), right.minus(common)) {
+            return self.equate(left, right);
+        }
         let sorts = [left.sort(), right.sort()];
         if sorts.iter().all(|sort| sort.is_exponent()) && sorts.contains(&Sort::Expt) {
             return self.cancel(left.over(right));

@@ -1,6 +1,6 @@
 //! The truth of goals and rules in one run, by backtracking over the atoms of a conjunction.
 
-use super::assumptions::{Assumptions, origins};
+use super::assumptions::{Assumptions, is_true_of_numerals, origins};
 use super::bundle::Bundle;
 use super::equations::Assignment;
 use super::terms::{bind, has_parameters};
@@ -139,6 +139,10 @@ impl<'a> Structure<'a> {
             Atom::SameLocn(m, n) => pairs(m, n, &|m, n| bundle.same_location(m, n)),
             Atom::StateNode(node) => single(node, given, &|n| bundle.event(n).is_state()),
             Atom::Trans(node) => single(node, given, &|n| bundle.is_transition(n)),
+            Atom::Assumes(fact) if atom.comparison().is_some() => {
+                Vec::from_iter(is_true_of_numerals(fact.term).then(|| given.clone()))
+            }
+            Atom::InProof(..) => unreachable!("no model has it"),
             Atom::Assumes(wanted) => {
                 let listed = self.assumptions.terms(wanted.kind);
                 listed.flat_map(|term| given.equate(wanted.term, term)).collect()
@@ -259,6 +263,7 @@ fn breadth(atom: Atom) -> usize {
     let open = atom.terms().into_iter().filter(|&term| has_parameters(term)).count();
     match atom {
         _ if open == 0 => 0,
+        _ if atom.comparison().is_some() => 22,
         Atom::Equal(..) if open == 1 => 1,
         Atom::Length { strand, .. } | Atom::Param { strand, .. } if !has_parameters(strand) => 1,
         Atom::Equal(..) => 20,

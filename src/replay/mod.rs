@@ -5,7 +5,7 @@
 //! matching, origination, deduction and satisfaction. Kinship, ties and what a claim assumes are
 //! part of the model.
 
-mod assumptions;
+pub(crate) mod assumptions;
 mod bundle;
 mod choices;
 mod claims;
@@ -60,6 +60,8 @@ pub fn check(
 ) -> Result<Replayed, Rejection> {
     protocol.signature.stamp.verify();
     let bundle = Bundle::new(protocol, execution)?;
+    Fault::Assumption
+        .unless(execution.run.number_variables().is_empty(), || "a number has no value".into())?;
     match target {
         Target::Problem(problem) | Target::Goal(problem, _) => {
             let view = point_of_view::view(problem, &bundle)?;

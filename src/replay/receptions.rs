@@ -120,7 +120,7 @@ impl Reception<'_> {
         match action {
             Action::Heard(position) => self.overheard(position) == Some(result),
             Action::Public => {
-                matches!(result.op(), Some(Op::Tag(_)))
+                matches!(result.op(), Some(Op::Tag(_) | Op::Number(_)))
                     || [generator, Term::one()].contains(&result)
                     || result.op() == Some(Op::Exp)
                         && matches!(result.args()[0].op(), Some(Op::Dhk(_)))

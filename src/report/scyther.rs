@@ -3,8 +3,8 @@
 use std::io::{self, Write};
 
 use super::words::printable;
-use crate::algebra::{Names, Var};
-use crate::model::{Property, RoleId};
+use crate::algebra::Names;
+use crate::model::RoleId;
 use crate::notation::Notation;
 use crate::verdict::{Analysis, ClaimResult, Verdict};
 
@@ -28,15 +28,13 @@ fn subject(result: &ClaimResult, number: usize) -> [String; 3] {
         return [label.owner.as_str(), label.name.as_str(), argument].map(str::to_owned);
     }
     let (role, name) = (protocol.role(result.role), |id: RoleId| protocol.role(id).name.as_str());
-    let shared = |on: &[(Var, Var)]| on.iter().map(|it| it.0.name().as_str()).collect::<Vec<_>>();
-    let argument = match &claim.property {
-        Property::Secret(term) => {
-            Notation::new(Names::new(role.params.iter().copied())).item(*term)
+    let notation = Notation::new(Names::new(role.params.iter().copied()));
+    let terms: Vec<String> = claim.own_terms().map(|term| notation.item(term)).collect();
+    let argument = match claim.property.partner() {
+        Some((partner, _)) => {
+            format!("({})", [vec![name(partner).into()], terms].concat().join(","))
         }
-        Property::Agree { partner, on, .. } | Property::Alive { partner, on } => {
-            format!("({})", [vec![name(*partner)], shared(on)].concat().join(","))
-        }
-        Property::Synchronized(_) | Property::Ensures { .. } => "-".into(),
+        None => terms.into_iter().next().unwrap_or("-".into()),
     };
     let keyword = claim.source.head().unwrap_or_default();
     let automatic = if protocol.is_automatic { "auto" } else { "" };

@@ -152,7 +152,7 @@ impl Page<'_> {
         let style = if search.derivation.finished() { PLAIN } else { CAUTION };
         self.line(2, style, &outcome::outcome(search))?;
         outcome::coverage(result).iter().try_for_each(|it| self.line(2, PLAIN, it))?;
-        self.diagnosis(4, search)?;
+        self.diagnosis(4, search, result.is_settled())?;
 
         self.shapes(search, &stated)?;
         if !result.goals.is_empty() {
@@ -175,8 +175,13 @@ impl Page<'_> {
         self.field(indent, "order", lines)
     }
 
-    pub fn diagnosis(&mut self, indent: usize, search: &Search) -> io::Result<()> {
-        let sentences = diagnose(search);
+    pub fn diagnosis(
+        &mut self,
+        indent: usize,
+        search: &Search,
+        is_listing: bool,
+    ) -> io::Result<()> {
+        let sentences = diagnose(search, is_listing);
         sentences.iter().try_for_each(|sentence| self.line(indent, PLAIN, sentence))
     }
 
@@ -245,7 +250,10 @@ impl Page<'_> {
     fn questions(&mut self, questions: &[Answered]) -> io::Result<()> {
         for question in questions {
             self.verdict(question)?;
-            question.open_search().iter().try_for_each(|search| self.diagnosis(12, search))?;
+            question
+                .open_search()
+                .iter()
+                .try_for_each(|search| self.diagnosis(12, search, false))?;
         }
         let mut told: Vec<(&Execution, &str)> = Vec::new();
         for question in questions {

@@ -50,6 +50,14 @@ impl<'a> Reader<'a> {
         self.scope.term(&single(text)?, Place::Result)
     }
 
+    /// The value of a variable, which may be a strand.
+    fn value(&self, var: Var, text: &str) -> Result<Term> {
+        match text.parse() {
+            Ok(number) if var.sort() == Sort::Strd => self.strand(number).map(StrandId::term),
+            _ => self.term(text),
+        }
+    }
+
     /// The skeleton, with no map from a point of view.
     pub fn run(&self) -> Result<Run> {
         let schema::Skeleton { strands, ordering, assumptions, .. } = self.skeleton;
@@ -82,7 +90,7 @@ impl<'a> Reader<'a> {
         let value = |var: &Var| {
             let name = names.show(var.term());
             let text = present(given.get(&name), || format!("`{name}` has no value"))?;
-            let value = self.term(text)?;
+            let value = self.value(*var, text)?;
             ensure(var.sort().admits(value), || format!("`{name}` cannot be `{text}`"))?;
             Ok(value)
         };
@@ -127,13 +135,10 @@ impl<'a> Reader<'a> {
         let kind = present(kind, || format!("`{key}` is no kind of assumption"))?;
         let term = match kind {
             Assumed::Fact => self.scope.result_fact(&single(text)?)?,
+            Assumed::Precursor => self.strand(text.parse().unwrap_or(usize::MAX))?.term(),
             _ => self.term(text)?,
         };
-        let is_fit = match kind {
-            Assumed::Absent => term.op() == Some(Op::Pair),
-            Assumed::Precursor => term.sort() == Sort::Strd,
-            _ => true,
-        };
+        let is_fit = kind != Assumed::Absent || term.op() == Some(Op::Pair);
         ensure(is_fit, || format!("`{text}` cannot be assumed {key}"))?;
         for part in term.args().iter().copied().chain([term]) {
             if let Some(Op::Strand(number)) = part.op() {

@@ -5,7 +5,7 @@ use super::execution::{Reader, ensure};
 use super::premises::Premises;
 use super::{Saved, claims};
 use crate::algebra::Matcher;
-use crate::model::{Execution, Goal, Instance, Problem, Protocol, Regime};
+use crate::model::{Execution, Goal, Instance, Model, Problem, Protocol, Regime};
 use crate::replay::{self, Target};
 use crate::report::json::{self, schema};
 use crate::syntax::{Diagnostic, Result};
@@ -50,9 +50,12 @@ pub fn recheck(Saved { result, model }: &Saved) -> Vec<Finding> {
         );
     }
     let is_open = model.leaves_questions_open() && !premises.is_first_meaning();
-    let due =
-        json::status(status(result).max(if is_open { Status::Unsettled } else { Status::Clean }));
-    let fits = ensure(result.status == due, || format!("its verdicts make the status `{due}`"));
+    let floor = if is_open { Status::Unsettled } else { Status::Clean };
+    let due = |all: bool| json::status(status(result, model, all).max(floor));
+    // A release may have counted the unfinished shapes of a `defgoal`.
+    let fits = ensure(result.status == due(false) || result.status == due(true), || {
+        format!("its verdicts make the status `{}`", due(false))
+    });
     audit.require("the result", fits);
     audit.findings
 }
@@ -66,7 +69,7 @@ fn verdict(answer: &schema::Answer) -> Option<Verdict> {
     all.into_iter().find(|verdict| verdict.name() == answer.verdict)
 }
 
-fn status(result: &schema::Model) -> Status {
+fn status(result: &schema::Model, model: &Model, counts_all_shapes: bool) -> Status {
     let goals = result.problems.iter().flat_map(|problem| &problem.goals).map(|goal| &goal.answer);
     let answers = goals.chain(result.claims.iter().map(|claim| &claim.answer));
     let of_answers = answers.map(|answer| match verdict(answer) {
@@ -74,7 +77,9 @@ fn status(result: &schema::Model) -> Status {
         Some(Verdict::Violated) => Status::Violated,
         _ => Status::Unsettled,
     });
-    let unfinished = result.problems.iter().filter(|it| it.status == schema::Progress::Unfinished);
+    let unfinished = result.problems.iter().zip(&model.problems).filter(|(saved, problem)| {
+        saved.status == schema::Progress::Unfinished && (counts_all_shapes || !problem.is_of_goal())
+    });
     of_answers.chain(unfinished.map(|_| Status::Unsettled)).fold(Status::Clean, Status::max)
 }
 
@@ -200,13 +205,19 @@ impl Audit {
                 Diagnostic::unplaced("no order of its events supplies every reception")
             })?,
         };
-        let replayed =
-            replay::check(protocol, target, &execution, self.regime).map_err(|rejection| {
-                let is_outdated =
-                    self.premises.is_outdated() && !matches!(target, Target::Problem(_));
-                let hint = "; if an earlier release found it, analyze the model again";
-                Diagnostic::unplaced(rejection.reason + if is_outdated { hint } else { "" })
-            })?;
+        // A shape stands for all the numbers that it allows, and an attack has its own.
+        let mut instances = execution.run.numberings(protocol).map(|it| execution.numbered(&it));
+        let check = |it: &Execution| replay::check(protocol, target, it, self.regime);
+        let is_open =
+            matches!(target, Target::Problem(_)) && !execution.run.number_variables().is_empty();
+        let instance = if is_open { instances.find(|it| check(it).is_ok()) } else { None };
+        drop(instances);
+        let execution = instance.unwrap_or(execution);
+        let replayed = check(&execution).map_err(|rejection| {
+            let is_outdated = self.premises.is_outdated() && !matches!(target, Target::Problem(_));
+            let hint = "; if an earlier release found it, analyze the model again";
+            Diagnostic::unplaced(rejection.reason + if is_outdated { hint } else { "" })
+        })?;
         self.premises.of_run(protocol, &execution.run, replayed.assumed)?;
         Ok(execution)
     }

@@ -72,6 +72,7 @@ impl Novelty {
         }
         all_components(event.message, &|part| {
             matches!(part.op(), Some(Op::Tag(_)))
+                || part.sort() == Sort::Nat
                 || self.are_names_public && part.sort() == Sort::Name
                 || earlier(&|_, message| has_component(message, part))
         })

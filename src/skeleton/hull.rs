@@ -46,7 +46,8 @@ impl Skeleton {
             .iter()
             .filter(|a| !matches!(a.kind, Assumed::Fact | Assumed::GenState))
             .peekable();
-        if of_atoms.peek().is_none() {
+        let of_numbers = |it: &Assumption| it.term.args().iter().any(|arg| arg.sort() == Sort::Nat);
+        if of_atoms.peek().is_none() && !assumptions.iter().any(of_numbers) {
             return vec![Skeleton::new(richer, self.order.clone())];
         }
         let mut hull = Vec::new();
@@ -78,8 +79,11 @@ impl Preskeleton {
         if self.assumed(Assumed::NonOrig).any(|atom| self.carries(atom)) {
             return;
         }
-        if context.watch.is_out_of_memory() {
+        let Some(bounds) = self.bounds().filter(|_| !context.watch.is_out_of_memory()) else {
             return;
+        };
+        if let Some((a, b)) = bounds.equation() {
+            return self.equate(a, b, &mut |equal| equal.seal(context, rivals, then));
         }
         if let Some(choice) = self.open_choice(context) {
             return self.seal_choosing(context, rivals, choice, then);
@@ -118,6 +122,7 @@ impl Preskeleton {
         if !self.is_oversized()
             && self.broken_absence().is_none()
             && !self.assumed(Assumed::NonOrig).any(|a| self.carries(a))
+            && self.bounds().is_some_and(|bounds| bounds.equation().is_none())
             && self.is_admissible(context)
         {
             self.seal_checked(context, Rivals::Reject, &mut |skeleton| found = Some(skeleton));

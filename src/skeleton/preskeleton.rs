@@ -5,7 +5,7 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 
 use super::{Context, Strand};
-use crate::algebra::{Args, Names, Op, Term, Unifier, VarMask, VarSupply};
+use crate::algebra::{Args, Bounds, Comparison, Names, Op, Term, Unifier, VarMask, VarSupply};
 use crate::model::{Assumed, Assumption, Edge, Event, Gap, Node, Role, RoleId, StrandId};
 
 pub type StrandMap = SmallVec<[StrandId; 12]>;
@@ -85,6 +85,17 @@ impl Preskeleton {
 
     pub fn assumes(&self, assumption: Assumption) -> bool {
         self.assumptions.contains(&assumption)
+            || assumption.kind == Assumed::Fact
+                && assumption.term.comparison().is_some_and(|it| self.entails(it))
+    }
+
+    /// What follows for its numbers. Nothing, if they contradict one another.
+    pub fn bounds(&self) -> Option<Bounds> {
+        Bounds::of(self.assumed(Assumed::Fact))
+    }
+
+    pub fn entails(&self, comparison: Comparison) -> bool {
+        self.bounds().is_some_and(|bounds| bounds.entails(comparison))
     }
 
     pub fn assume(&mut self, assumption: Assumption) {

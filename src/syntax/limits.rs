@@ -21,6 +21,8 @@ pub const INCLUDES: usize = 1000;
 pub const MEMBERS: usize = 1000;
 /// The events of all the strands of a skeleton.
 pub const NODES: usize = 10_000;
+/// The greatest numeral.
+pub const NUMERAL: usize = 1_000_000_000;
 /// The faults of syntax after which reading gives up.
 pub const ERRORS: usize = 20;
 /// The faulty definitions, problems and goals after which a model is refused whole.

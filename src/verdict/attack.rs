@@ -4,7 +4,7 @@
 use super::answer::{Answer, Attack, Judgement, Search};
 use super::execution::explain;
 use super::notes::notes;
-use crate::algebra::Term;
+use crate::algebra::{Term, Unifier};
 use crate::model::{
     Action, Assumed, Execution, Instance, Problem, Protocol, Regime, Run, StrandId, When,
 };
@@ -21,7 +21,23 @@ pub struct Replay<'a> {
 }
 
 impl Replay<'_> {
+    /// The execution has numerals for the numbers of `run`: the first that the checker accepts.
     pub fn of(self, run: &Run) -> Result<(Execution, Replayed), String> {
+        self.numbered(run).map(|(_, replayed)| replayed)
+    }
+
+    fn numbered(self, run: &Run) -> Result<(Unifier, (Execution, Replayed)), String> {
+        let mut refusal = None;
+        for numbering in run.numberings(self.protocol) {
+            match self.as_it_is(&run.numbered(&numbering)) {
+                Ok(replayed) => return Ok((numbering, replayed)),
+                Err(reason) => _ = refusal.get_or_insert(reason),
+            }
+        }
+        Err(refusal.unwrap_or("no numbers fit".into()))
+    }
+
+    fn as_it_is(self, run: &Run) -> Result<(Execution, Replayed), String> {
         let Replay { protocol, target, regime } = self;
         let execution =
             explain(protocol, run, regime.passive).ok_or("a reception cannot be derived")?;
@@ -59,10 +75,16 @@ impl Replay<'_> {
         label: Option<Label>,
         failure: String,
     ) -> Answer {
-        let (execution, Replayed { dropped_keys, .. }) = match self.of(&shape.to_run()) {
+        let run = shape.to_run();
+        let (numbering, (execution, Replayed { dropped_keys, .. })) = match self.numbered(&run) {
             Ok(replayed) => replayed,
+            Err(_) if !run.number_variables().is_empty() => {
+                return Answer::open("it may fail in a shape, for which no numbers were found");
+            }
             Err(why) => return Answer::internal_error(format!("an attack does not replay: {why}")),
         };
+        let shape =
+            if run == execution.run { shape } else { shape.substituted(&numbering).into_stated() };
         let shown = with_reveals(self.protocol, &execution, &dropped_keys);
         let execution = shown.and_then(|run| self.of(&run).ok()).map_or(execution, |it| it.0);
         let notes = notes(self.protocol, self.target, &execution);
@@ -72,8 +94,11 @@ impl Replay<'_> {
 
     /// `run`, which replays, without each event, edge and assumption that it replays without.
     pub fn cut_down(self, context: &Context, run: &Run) -> Skeleton {
-        let mut shape = Skeleton::of_run(context, run);
-        let assumed = self.of(run).map_or(Vec::new(), |(_, replayed)| replayed.assumed);
+        let (run, assumed) = match self.of(run) {
+            Ok((execution, replayed)) => (execution.run, replayed.assumed),
+            Err(_) => (run.clone(), Vec::new()),
+        };
+        let mut shape = Skeleton::of_run(context, &run);
         let accept = |part: Preskeleton| {
             let mut run = part.into_stated().to_run();
             let due = assumed.iter().filter(|due| !run.assumptions.contains(due));

@@ -1,8 +1,8 @@
 //! The order in which the shape search and the prover try a question.
 //!
 //! Each only proposes. An attack counts once `replay` accepts it, and a `holds` is checked once the
-//! kernel accepts its proof. The search is complete for every theory that a model can have, so its
-//! `holds` stands, as not checked, if the prover gives up.
+//! kernel accepts its proof. Where the search is complete, its `holds` stands, as not checked, if
+//! the prover gives up.
 
 use std::cell::RefCell;
 use std::ops::RangeInclusive;
@@ -33,6 +33,8 @@ const BYTES_PER_STEP: usize = 32 << 10;
 /// What the engines need of a goal or a claim.
 pub trait Query {
     fn search(&mut self, pause: Option<Pause>) -> Answer;
+    /// Why the search may miss an execution, if it may.
+    fn incompleteness(&self) -> Option<&'static str>;
     /// Whether its runs have been seen to occur, without which a proof does not make it hold.
     fn can_occur(&self) -> bool;
     /// The answer for a run that replays, unless the settings do not let it count.
@@ -51,10 +53,10 @@ pub enum Proofs {
 /// has a brief turn, which may make the rest of it needless. Then the prover goes on from there.
 pub fn answer(inquiry: &Inquiry, subject: Subject, query: &mut impl Query, when: Proofs) -> Answer {
     if inquiry.settings.no_proofs {
-        return query.search(None);
+        return search(query, None);
     }
     let proving = RefCell::new(Proving::new(inquiry, subject, false));
-    let searched = query.search(Some(&|| proving.borrow_mut().has_answered()));
+    let searched = search(query, Some(&|| proving.borrow_mut().has_answered()));
     let proving = proving.into_inner();
     match searched.judgement {
         Judgement::Violated(_) if matches!(proving.found, Some(Outcome::Proof(_))) => {
@@ -65,6 +67,17 @@ pub fn answer(inquiry: &Inquiry, subject: Subject, query: &mut impl Query, when:
         _ if when == Proofs::Later && proving.found.is_none() => searched,
         Judgement::Holds(_) => proving.confirm(searched),
         Judgement::Vacuous(..) => confirm(inquiry, subject, searched),
+    }
+}
+
+/// Only the attacks of a search that is not complete count.
+fn search(query: &mut impl Query, pause: Option<Pause>) -> Answer {
+    let searched = query.search(pause);
+    match query.incompleteness() {
+        Some(why) if searched.attack().is_none() && !searched.is_internal_error() => {
+            Answer::open(why)
+        }
+        _ => searched,
     }
 }
 
@@ -103,7 +116,7 @@ pub fn is_proved_without(
         premises.assumed.retain(|assumed| !keys.contains(assumed));
     }
     kernel::check(obligation.clone(), proof, &mut |_, _, _, _| Ok(())).is_ok() || {
-        let mut prover = Prover::new(Ok(obligation), || is_stopped(inquiry));
+        let mut prover = Prover::new(Ok(obligation), None, || is_stopped(inquiry));
         let outcome = prover.advance(proof.lines.len() * EFFORT_PER_LINE, |_| None::<()>);
         matches!(outcome, Outcome::Proof(_))
     }
@@ -135,7 +148,14 @@ impl<'a> Proving<'a> {
         let regime = inquiry.settings.regime();
         self.found.take().unwrap_or_else(|| {
             let begin = || {
-                Prover::new(Obligation::new(subject, is_vacuous, regime), move || {
+                let stated = match subject {
+                    Subject::Claim(protocol, ..) => Some(protocol.lemmas.len()),
+                    Subject::Goal(problem, goal) => {
+                        goal.lemma.or(Some(problem.protocol.lemmas.len()))
+                    }
+                    Subject::Shapes(..) => None,
+                };
+                Prover::new(Obligation::new(subject, is_vacuous, regime), stated, move || {
                     is_stopped(inquiry)
                 })
             };
@@ -162,6 +182,15 @@ impl<'a> Proving<'a> {
         let first = match self.advance(effort) {
             Outcome::Proof(proof) if query.can_occur() => {
                 return Judgement::Holds(Some(Assurance::Checked(proof))).into();
+            }
+            Outcome::Proof(_) if matches!(subject, Subject::Claim(..)) => {
+                let Outcome::Proof(proof) =
+                    Proving::new(self.inquiry, subject, true).advance(effort)
+                else {
+                    return open;
+                };
+                let cause = "it is proved that no run gets this far".into();
+                return Judgement::Vacuous(cause, Some(Assurance::Checked(proof))).into();
             }
             Outcome::Proof(_) => return open,
             Outcome::Attack(run) => Some(run),

@@ -32,6 +32,13 @@ pub struct ProblemResult {
     pub internal_error: Option<String>,
 }
 
+impl ProblemResult {
+    /// Whether each of its goals has a verdict.
+    pub fn is_settled(&self) -> bool {
+        self.goals.iter().all(|goal| goal.answer.verdict() != Verdict::Unknown)
+    }
+}
+
 pub struct GoalResult {
     pub answer: Answer,
     /// The shapes of the problem that do not satisfy the goal, unless time ran out first.
@@ -155,6 +162,10 @@ impl Query for GoalQuery<'_> {
                 Answer::open(format!("{limit} before its runs were seen to occur"))
             }
         }
+    }
+
+    fn incompleteness(&self) -> Option<&'static str> {
+        None
     }
 
     /// The goals of a `defskeleton` are asked of its shapes, which an open search has not all found.

@@ -97,7 +97,10 @@ impl Analysis {
     pub fn status(&self) -> Status {
         let unfinished = self.model.leaves_questions_open()
             || self.problems.iter().any(|problem| {
-                !problem.search.derivation.finished() || problem.internal_error.is_some()
+                // The shapes of a `defgoal` only illustrate its verdicts, and a loop has endlessly many.
+                let is_asked = !problem.search.problem.is_of_goal();
+                is_asked && !problem.search.derivation.finished()
+                    || problem.internal_error.is_some()
             });
         let of_verdicts = self.answers().map(|answer| match answer.verdict() {
             Verdict::Holds => Status::Clean,

@@ -196,8 +196,7 @@ fn kinship(protocol: &Protocol, run: &Run, role: RoleId, claim: &Claim) -> Vec<S
     }
     for (number, strand) in run.strands.iter().enumerate() {
         let own = name(strand.role);
-        if let Property::Agree { partner, on, .. } | Property::Alive { partner, on } =
-            &claim.property
+        if let Some((partner, on)) = &claim.property.partner()
             && number != claimant
             && let height = protocol.agreement_height(*partner, on)
             && protocol.as_branch(strand.role, *partner, height).is_none()

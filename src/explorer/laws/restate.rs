@@ -50,8 +50,11 @@ pub fn as_goal(model: &Form) -> Option<Restated> {
         Property::Agree { partner, injective, .. } if *injective || *partner == id => return None,
         Property::Agree { partner, on, .. } => {
             let theirs = protocol.role(*partner);
-            let height = on.iter().map(|it| theirs.height_of(it.1.term())).max().unwrap_or(1);
-            let same: Vec<_> = on.iter().map(|&(ours, theirs)| binding(theirs, ours)).collect();
+            let height = on.iter().map(|it| theirs.height_of(it.1)).max().unwrap_or(1);
+            let same: Vec<_> = on
+                .iter()
+                .map(|&(ours, theirs)| Some(binding(theirs.var()?, ours.var()?)))
+                .collect::<Option<_>>()?;
             let run = form!("(strand {} w {height} {})", theirs.name, spliced(&same));
             named.push((*partner, height));
             if fits(protocol, id, *partner, height.min(length)) {

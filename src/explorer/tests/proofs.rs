@@ -37,7 +37,7 @@ fn prove(written: &Form, is_vacuous: bool, settings: &Settings) -> Option<Proof>
     let model = load(written)?;
     let subject = subject(&model)?;
     let posed = Obligation::new(subject, is_vacuous, settings.regime());
-    match Prover::new(posed, || false).advance(EFFORT, |_| None::<()>) {
+    match Prover::new(posed, Some(0), || false).advance(EFFORT, |_| None::<()>) {
         Outcome::Proof(accepted) => Some(accepted.proof().clone()),
         Outcome::Neither(Failure::Refused(Refusal::TooLarge | Refusal::Unsupported(_))) => None,
         Outcome::Neither(Failure::Refused(refusal)) => panic!("{refusal}:\n{}", written.text()),

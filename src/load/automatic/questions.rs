@@ -42,6 +42,7 @@ pub fn claims(
             property,
             at,
             trusted,
+            partner_rule: None,
             label,
             reveals,
             is_forward: false,
@@ -56,15 +57,17 @@ pub fn claims(
 }
 
 fn spelling(protocol: &Protocol, property: &Property, names: &Names) -> String {
-    let with = |verb: &str, partner: RoleId, on: &[(Var, Var)]| {
-        let vars: String = on.iter().map(|(var, _)| format!(" {}", var.name())).collect();
+    let with = |verb: &str| {
+        let (partner, on) = property.partner().unwrap_or((RoleId::LISTENER, Vec::new()));
+        let vars: String =
+            on.iter().map(|&(var, _)| format!(" {}", Names::default().show(var))).collect();
         format!("{verb} {}{vars}", protocol.role(partner).name)
     };
     match property {
         Property::Secret(term) => format!("secret {}", names.show(*term)),
-        Property::Agree { partner, on, injective: true } => with("injective-agree", *partner, on),
-        Property::Agree { partner, on, .. } => with("agree", *partner, on),
-        Property::Alive { partner, on } => with("alive", *partner, on),
+        Property::Agree { injective: true, .. } => with("injective-agree"),
+        Property::Agree { .. } => with("agree"),
+        Property::Alive { .. } => with("alive"),
         Property::Synchronized(_) => "synchronized".into(),
         Property::Ensures { .. } => "reachable".into(),
     }
@@ -135,7 +138,10 @@ fn ladder(protocol: &Protocol, id: RoleId, partner: RoleId) -> Vec<Property> {
     let is_name = |&(own, theirs): &(Var, Var)| [own.sort(), theirs.sort()] == [Sort::Name; 2];
     let names = among(&is_name);
     let actor = among(&|pair| is_name(pair) && Some(pair.1) == protocol.role(partner).actor);
-    let agree = |on, injective| Property::Agree { partner, on, injective };
+    let agree = |on: Vec<(Var, Var)>, injective| {
+        let on = on.into_iter().map(|(own, theirs)| (own.term(), theirs.term())).collect();
+        Property::Agree { partner, on, injective }
+    };
     let mut rungs = vec![agree(all.clone(), true), agree(all.clone(), false)];
     rungs.extend((!names.is_empty() && names != all).then(|| agree(names, false)));
     rungs.push(Property::Alive { partner, on: actor });
@@ -153,7 +159,7 @@ fn shared(own: &Role, partner: &Role) -> Vec<(Var, Var)> {
     let pairs = by_last(own, Event::is_recv).into_iter().filter_map(|own| {
         let other = *theirs.iter().find(|it| it.name() == own.name())?;
         let is_blob = [own.sort(), other.sort()] == [Sort::Mesg; 2];
-        (is_value(own) && is_value(other) && !is_blob && can_agree(own, other))
+        (is_value(own) && is_value(other) && !is_blob && can_agree(own.term(), other.term()))
             .then_some((own, other))
     });
     let mut pairs: Vec<_> = pairs.collect();

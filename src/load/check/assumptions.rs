@@ -1,25 +1,20 @@
 //! The assumptions that roles, skeletons and claims declare.
 
 use super::scope::Scope;
-use super::terms::{Place, wrong_sort};
+use super::terms::{Place, strand, wrong_sort};
 use crate::algebra::{Op, Sort, Term};
-use crate::load::draft::{self, Fact, Subject};
-use crate::load::faults::number_in;
+use crate::load::draft::{self, Subject};
 use crate::model::{Assumed, Assumption};
 use crate::syntax::{Result, Sexp};
 
 /// Within a skeleton of this many `strands`, a number stands for a strand.
 pub fn check(written: &draft::Assumption, scope: &Scope, strands: usize) -> Result<Assumption> {
-    let strand = |number: &Sexp| match strands.checked_sub(1) {
-        Some(last) => number_in(number, "a strand of this skeleton", 0, last).map(Term::strand),
-        None => scope.term(number, Place::Formula),
-    };
     Ok(written.kind.of(match (&written.subject, written.kind) {
         (Subject::Term(channel), Assumed::Confidential | Assumed::Authentic) => {
             scope.sorted(channel, Sort::Chan, "a channel")?
         }
         (Subject::Term(value), Assumed::GenState) => scope.stored(value)?,
-        (Subject::Term(number), Assumed::Precursor) => strand(number)?,
+        (Subject::Term(number), Assumed::Precursor) => strand(number, strands)?,
         (Subject::Term(term), _) => atom(term, scope)?,
         (Subject::Absence([factor, exponent]), _) => {
             scope.lookup(factor)?;
@@ -31,16 +26,12 @@ pub fn check(written: &draft::Assumption, scope: &Scope, strands: usize) -> Resu
                 _ => Term::pair(factor, check(exponent)?),
             }
         }
-        (Subject::Fact(written), _) => fact(written, |argument| match argument.number() {
-            Some(_) => strand(argument),
-            None => scope.term(argument, Place::Formula),
-        })?,
+        (Subject::Fact(written), _) => scope.fact_of_skeleton(
+            (written.predicate, &written.arguments),
+            strands,
+            Place::Formula,
+        )?,
     }))
-}
-
-pub fn fact(written: &Fact, argument: impl Fn(&Sexp) -> Result<Term>) -> Result<Term> {
-    let arguments = written.arguments.iter().map(argument).collect::<Result<Vec<_>>>()?;
-    Ok(Term::app(Op::Fact(written.predicate), &arguments))
 }
 
 fn atom(written: &Sexp, scope: &Scope) -> Result<Term> {

@@ -151,6 +151,7 @@ pub fn may_unify(first: Term, second: Term, budget: &Cell<usize>) -> bool {
     }
     let is_open_key = |term: Term| term.op() == Some(Op::Invk) && term.args()[0].var().is_some();
     match (first.op(), second.op()) {
+        (Some(Op::Plus(_)), _) | (_, Some(Op::Plus(_))) => first.sort() == second.sort(),
         (Some(one), Some(other)) if !is_open_key(first) && !is_open_key(second) => {
             let mut args = first.args().iter().zip(second.args());
             one == other && args.all(|(&a, &b)| may_unify(a, b, budget))

@@ -12,7 +12,7 @@ use crate::syntax::{Result, Span};
 pub fn check(written: &draft::Sentence, definition: &Definition) -> Result<Goal> {
     let sentence = sentence::check(written, definition.context())?;
     let (source, location) = (written.source.clone(), written.source.location());
-    Ok(Goal { sentence, source, location, is_posed: false, own_problem: None })
+    Ok(Goal { sentence, source, location, is_posed: false, lemma: None, own_problem: None })
 }
 
 /// Adds a goal to the problem that is `shown` for a group of them, which the first one starts.

@@ -4,9 +4,11 @@
 mod assumptions;
 mod characteristic;
 mod claims;
+mod compromise;
 mod context;
 mod divergence;
 mod goal;
+mod partners;
 mod protocol;
 mod role;
 mod scope;
@@ -19,11 +21,11 @@ mod well_formed;
 
 use rustc_hash::FxHashMap;
 
-pub use self::claims::can_agree;
 pub use self::context::Definition;
 pub use self::goal::heights_lacked;
 
 pub use self::divergence::may_unify;
+pub use self::partners::can_agree;
 pub use self::role::implicit_absences;
 pub use self::scope::Scope;
 pub use self::terms::Place;
@@ -140,7 +142,11 @@ impl<'a> Checked<'a> {
         if let Some(problem) = problem {
             let (annotations, location) =
                 (written.annotations.clone(), written.at.outer_location());
-            let problem = Problem { annotations, location, ..problem };
+            let mut problem = Problem { annotations, location, ..problem };
+            for goal in &mut problem.goals {
+                goal.lemma = written.lemma;
+                goal.own_problem.iter_mut().for_each(|own| own.goals[0].lemma = written.lemma);
+            }
             self.problems.push(Posed { problem, question, goals, protocol });
         }
         Ok(())

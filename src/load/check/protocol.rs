@@ -9,7 +9,7 @@ use rustc_hash::FxHashSet;
 use super::context::{Context, Definition};
 use super::scope::Scope;
 use super::sentence::{disjuncts, renumbered, vars_of};
-use super::{claims, divergence, role, sentence};
+use super::{claims, compromise, divergence, role, sentence};
 use crate::algebra::{Sort, Symbol, Term, Var};
 use crate::load::draft::{self, Branch, Statement};
 use crate::load::faults::{check_room, number_in};
@@ -33,6 +33,7 @@ pub fn check(
         signature: Arc::clone(&signature),
         roles: vec![Role::listener()],
         rules: Vec::new(),
+        lemmas: Vec::new(),
         leaks: Vec::new(),
         is_automatic: false,
         is_spdl,
@@ -74,12 +75,18 @@ fn add_statements(
     let context = Context { protocol, signature };
     let rules = draft.rules.iter().map(|rule| {
         let sentence = sentence::check(&rule.sentence, context)?;
-        Ok(Rule { name: rule.name, sentence, owner: None })
+        Ok(Rule { name: rule.name, sentence: sentence.as_rule(), owner: None })
     });
+    let lemmas = draft.lemmas.iter().map(|lemma| {
+        let sentence = sentence::check(&lemma.sentence, context)?;
+        Ok(Rule { name: lemma.name, sentence, owner: None })
+    });
+    let lemmas = all(lemmas)?;
     let statements = draft.statements.iter().map(|it| rule(it, context));
     let rules = rules.chain(statements).collect::<Result<_>>()?;
-    let leaks = draft.leaks.iter().map(|leak| claims::leak(leak, context));
+    let leaks = draft.leaks.iter().map(|leak| compromise::leak(leak, context));
     (protocol.rules, protocol.leaks) = (rules, leaks.collect::<Result<_>>()?);
+    protocol.lemmas = lemmas;
     let (roles, context) =
         (draft.roles.iter().zip((1..).map(RoleId)), Context { protocol, signature });
     let claims = all(roles.clone().map(|(written, id)| {

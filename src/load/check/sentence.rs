@@ -2,11 +2,10 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::assumptions;
 use super::context::Context;
 use super::scope::{Scope, parameters};
-use super::terms::{Place, index, wrong_sort};
-use crate::algebra::{Sort, Term, Var, VarMask};
+use super::terms::{Place, index, not_a_number, wrong_sort};
+use crate::algebra::{Comparison, Sort, Term, Var, VarMask};
 use crate::load::draft::{self, Conjunction, Predicate, Variable};
 use crate::load::faults::number_in;
 use crate::model::{Assumed, Atom, Disjunct, NodeTerm, RoleId, Sentence};
@@ -73,7 +72,21 @@ pub fn renumbered(mut sentence: Sentence) -> Sentence {
 }
 
 pub fn conjunction(written: &[draft::Atom], scope: &Scope, context: Context) -> Result<Vec<Atom>> {
-    written.iter().map(|atom| Resolver { scope, context }.atom(atom)).collect()
+    let resolve = |atom| Resolver { scope, context }.atom(atom);
+    let atoms = written.iter().map(resolve).collect::<Result<Vec<_>>>()?;
+    // A comparison tests numbers. It does not range over them.
+    for (comparison, written) in atoms.iter().zip(written).filter(|it| it.0.comparison().is_some())
+    {
+        let bound = vars_of(atoms.iter().filter(|atom| atom.comparison().is_none()));
+        let used = vars_of([comparison]);
+        if let Some(var) = scope.vars().find(|var| used.contains(var) && !bound.contains(var)) {
+            return Err(written
+                .at
+                .error(format!("nothing but a comparison says what `{}` is", var.name()))
+                .with_help("bind it to a variable of a strand"));
+        }
+    }
+    Ok(atoms)
 }
 
 struct Resolver<'a> {
@@ -110,6 +123,10 @@ impl Resolver<'_> {
             Predicate::StateNode(at) => Atom::StateNode(node(at)?),
             Predicate::Trans(at) => Atom::Trans(node(at)?),
             Predicate::Equal(left, right) => self.equation(left, right)?,
+            &Predicate::Compares { ref low, ref high, is_strict } => {
+                let (low, high) = (self.number(low)?, self.number(high)?);
+                Atom::comparing(Comparison { low, high, is_strict })
+            }
             Predicate::Component(part, whole) => {
                 Atom::Component(self.component(part)?, self.component(whole)?)
             }
@@ -125,8 +142,16 @@ impl Resolver<'_> {
         {
             return self.node(strand, at).map(Atom::Trans);
         }
-        let fact = assumptions::fact(fact, |argument| self.scope.term(argument, Place::Formula))?;
+        let fact =
+            self.scope.fact_of_skeleton((fact.predicate, &fact.arguments), 0, Place::Formula)?;
         Ok(Atom::Assumes(Assumed::Fact.of(fact)))
+    }
+
+    fn number(&self, written: &Sexp) -> Result<Term> {
+        match self.scope.term(written, Place::Formula)? {
+            number if number.sort() == Sort::Nat => Ok(number),
+            other => Err(not_a_number(written, other)),
+        }
     }
 
     fn strand(&self, written: &Sexp) -> Result<Term> {

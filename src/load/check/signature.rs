@@ -42,6 +42,8 @@ impl Signature {
             stamp: Stamp::current(),
         };
         declarations.iter().try_for_each(|it| signature.declare(&it.name, it.kind))?;
+        // A sort of the model's own hides this one.
+        signature.sorts.entry(Sort::Nat.name()).or_insert(Sort::Nat);
         Ok(signature)
     }
 
@@ -85,7 +87,7 @@ impl Signature {
         Ok(())
     }
 
-    /// Whether the protocol has an operator of its own with this name. That hides `dhk`.
+    /// Whether the protocol has an operator of its own with this name. That hides `dhk` and `+`.
     pub fn declares(&self, name: &str) -> bool {
         self.operators.contains_key(name)
     }

@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::scope::Scope;
-use crate::algebra::{Op, Opening, Overflow, Sort, Symbol, Term};
+use crate::algebra::{Op, Opening, Overflow, Sort, Symbol, Term, compares_numbers};
 use crate::load::faults::{args, brief, malformed, number_in};
 use crate::model::{Keyed, Operator};
 use crate::syntax::{Diagnostic, Result, Sexp, Span, Value, limits};
@@ -17,8 +17,8 @@ pub enum Place {
     Message,
     /// In a formula or fact, which can also speak of channels, locations, strands and indexes.
     Formula,
-    /// In a result, which also has strands by number, the notices of `leak-old`, and whatever key
-    /// a `mesg` variable has become.
+    /// In a result, which also has the notices of `leak-old`, and whatever key a `mesg` variable has
+    /// become.
     Result,
 }
 
@@ -64,9 +64,8 @@ impl Scope<'_> {
         let term = match (written.value(), written.head()) {
             (Value::Symbol(_), _) => self.lookup(written)?.term(),
             (Value::Text(text), _) => Term::tag(Symbol::new(text)),
-            (Value::Number(_), _) if is_result => {
-                Term::strand(number_in(written, "a strand", 0, u16::MAX.into())?)
-            }
+            (Value::Number(_), _) => Term::number(numeral(written, place)?),
+            (_, Some("+")) if !self.signature.declares("+") => self.sum(written, place, depth)?,
             (_, Some(_)) if is_result && written.args().last().is_some_and(is_private) => {
                 self.notice(written, depth)?
             }
@@ -96,6 +95,49 @@ impl Scope<'_> {
         Term::cat(&terms).ok_or_else(|| usage(form, "TERM..."))
     }
 
+    /// One number that may have a variable, and numerals.
+    fn sum(&self, form: &Sexp, place: Place, depth: usize) -> Result<Term> {
+        let mut sum = Term::number(0);
+        for written in form.args() {
+            let summand = self.term_at(written, place, depth + 1)?;
+            sum = match (summand.sort(), sum.summands(), summand.summands()) {
+                (Sort::Nat, _, (None, more)) => sum.plus(more),
+                (Sort::Nat, (None, more), _) => summand.plus(more),
+                (Sort::Nat, ..) => {
+                    let error = written.error("a sum cannot have two variables");
+                    return Err(error.with_help("add only numerals, as in `(+ n 1)`"));
+                }
+                _ => return Err(not_a_number(written, summand)),
+            };
+        }
+        match form.args().len() {
+            ..2 => Err(usage(form, "NUMBER NUMERAL")),
+            _ if place != Place::Result && sum.summands().1 > limits::NUMERAL as u64 => {
+                Err(form.error(format!("this sum passes the limit of {}", limits::NUMERAL)))
+            }
+            _ => Ok(sum),
+        }
+    }
+
+    /// A fact of a skeleton with this many `strands`. A numeral stands for one of those, unless it is
+    /// compared with a number.
+    pub fn fact_of_skeleton(
+        &self,
+        (predicate, written): (Symbol, &[Sexp]),
+        strands: usize,
+        place: Place,
+    ) -> Result<Term> {
+        let others = written.iter().filter(|argument| argument.number().is_none());
+        let others = others.map(|it| self.term(it, place)).collect::<Result<Vec<_>>>()?;
+        let has_strands = strands > 0 && !compares_numbers(predicate.as_str(), others.into_iter());
+        let argument = |it: &Sexp| match it.number() {
+            Some(_) if has_strands => strand(it, strands),
+            _ => self.term(it, place),
+        };
+        let arguments = written.iter().map(argument).collect::<Result<Vec<_>>>()?;
+        Ok(Term::app(Op::Fact(predicate), &arguments))
+    }
+
     /// The operator of a notice is several words, so that no model can spell it.
     fn notice(&self, form: &Sexp, depth: usize) -> Result<Term> {
         let words: Vec<&str> = form.items().iter().map_while(Sexp::symbol).collect();
@@ -107,8 +149,7 @@ impl Scope<'_> {
     /// A predicate and its arguments, as a result has them.
     pub fn result_fact(&self, written: &Sexp) -> Result<Term> {
         let name = written.head().ok_or_else(|| not_a_term(written))?;
-        let args = written.args().iter().map(|arg| self.term(arg, Place::Result));
-        Ok(Term::app(Op::Fact(Symbol::new(name)), &args.collect::<Result<Vec<_>>>()?))
+        self.fact_of_skeleton((Symbol::new(name), written.args()), u16::MAX.into(), Place::Result)
     }
 
     fn application(&self, form: &Sexp, place: Place, depth: usize) -> Result<Term> {
@@ -204,6 +245,20 @@ impl Scope<'_> {
     }
 }
 
+fn numeral(written: &Sexp, place: Place) -> Result<u64> {
+    let most = if place == Place::Result { usize::MAX >> 2 } else { limits::NUMERAL };
+    number_in(written, "a numeral within the limit", 0, most).map(|number| number as u64)
+}
+
+pub fn not_a_number(written: &Sexp, term: Term) -> Diagnostic {
+    wrong_sort(written, term, "a number").with_help("use a numeral, or a variable of sort `nat`")
+}
+
+/// One of this many strands, as a term.
+pub fn strand(written: &Sexp, strands: usize) -> Result<Term> {
+    number_in(written, "a strand of this skeleton", 0, strands.saturating_sub(1)).map(Term::strand)
+}
+
 /// A position on a strand, as a term.
 pub fn index(written: &Sexp) -> Result<Term> {
     number_in(written, "a position on a strand", 0, u32::MAX as usize).map(Term::index)
@@ -251,10 +306,9 @@ fn usage(form: &Sexp, arguments: &str) -> Diagnostic {
 }
 
 fn not_a_term(written: &Sexp) -> Diagnostic {
-    written.error(format!("`{}` is not a term", brief(written))).with_help(match written.number() {
-        Some(number) => format!("for a constant, write the tag `\"{number}\"`"),
-        None => "a list starts with an operator; to join terms, write `(cat TERM...)`".to_owned(),
-    })
+    written
+        .error(format!("`{}` is not a term", brief(written)))
+        .with_help("a list starts with an operator; to join terms, write `(cat TERM...)`")
 }
 
 fn too_deep(written: &Sexp, most: usize) -> Diagnostic {

@@ -118,7 +118,7 @@ impl File {
 fn restate_protocol(form: &Sexp, outline: &Outline, vocabulary: &Vocabulary) -> Result<Sexp> {
     let restate = |clause: &Sexp| match clause.head() {
         Some("defrole") => role::restate(clause, outline, vocabulary),
-        Some("defrule") => formulas::restate_within(clause, outline, vocabulary),
+        Some("defrule" | "deflemma") => formulas::restate_within(clause, outline, vocabulary),
         _ => Ok(clause.clone()),
     };
     Ok(form.with_items(restate_each(form.items(), |clause| Ok(vec![restate(clause)?]))?))

@@ -64,8 +64,12 @@ impl Bases {
                 _ if declarations.is_some_and(|list| std::ptr::eq(list, item)) => {
                     redeclare(item, scope)
                 }
-                ("leak-old", 1) => renamed(item, role(2)),
-                ("agree" | "injective-agree", 2..) if !item.is_list() => renamed(item, Some(scope)),
+                ("leak-old", 1) if !item.is_list() => renamed(item, role(2)),
+                ("agree" | "injective-agree" | "with-partner", 2..) | ("drop-others", 3..)
+                    if !item.is_list() =>
+                {
+                    renamed(item, Some(scope))
+                }
                 ("defstrand" | "defstrandmax" | "strand", 2..)
                     if item.items().len() == 2 && !item.is("idx") =>
                 {
@@ -76,7 +80,8 @@ impl Bases {
                         scope,
                     )?)
                 }
-                ("fact" | "strand" | "agree" | "injective-agree", 1) => item.clone(),
+                ("fact" | "strand" | "agree" | "injective-agree" | "with-partner", 1)
+                | ("drop-others", 2) => item.clone(),
                 (_, 0 | 1)
                     if !item.is_list()
                         && (position == 0 || head.starts_with("def") && head != "deflistener") =>

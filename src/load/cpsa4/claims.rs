@@ -3,7 +3,7 @@
 use super::clauses::{Clauses, assumed_by, assumption};
 use super::formulas;
 use crate::algebra::Symbol;
-use crate::load::draft::{Claim, ClaimClause, Leak, Property};
+use crate::load::draft::{Agreed, Claim, ClaimClause, Leak, Property};
 use crate::load::faults::{args, malformed, unknown};
 use crate::model::{Assumed, Label, When};
 use crate::syntax::{Result, Sexp};
@@ -19,7 +19,8 @@ const ADDABLE: [Assumed; 7] = [
     Assumed::Fact,
 ];
 
-const OTHER_CLAUSES: [&str; 5] = ["at", "drop", "leak-after", "trust", "label"];
+const OTHER_CLAUSES: [&str; 7] =
+    ["at", "drop", "leak-after", "drop-others", "with-partner", "trust", "label"];
 
 const ONE_EACH: &str = "a claim has one secret, or lists its variables before its clauses";
 
@@ -40,6 +41,15 @@ pub fn claim(form: &Sexp) -> Result<Claim> {
             }
             (_, Some("at")) => {
                 clauses.push(ClaimClause::At(args::<1>(clause, "(at POSITION)")?[0].clone()));
+            }
+            (_, Some("with-partner")) => {
+                let (role, on) = partner(clause, clause.args(), "(with-partner ROLE VARIABLE...)")?;
+                clauses.push(ClaimClause::WithPartner(role, on));
+            }
+            (_, Some("drop-others")) => {
+                let rest = clause.args().get(1..).unwrap_or_default();
+                let (role, on) = partner(clause, rest, "(drop-others KEY ROLE VARIABLE...)")?;
+                clauses.push(ClaimClause::DropOthers(pair(&clause.args()[0])?, role, on));
             }
             (_, Some("trust")) => clauses.push(ClaimClause::Trust(clause.args().to_vec())),
             (_, Some("label")) => clauses.push(ClaimClause::Label(label(clause)?)),
@@ -70,7 +80,7 @@ fn property(form: &Sexp) -> Result<(Property, &[Sexp])> {
             Ok((Property::ForwardSecret(term.clone()), clauses))
         }
         (Some(keyword @ ("agree" | "injective-agree")), [partner, rest @ ..]) => {
-            let (on, clauses) = names(rest);
+            let (on, clauses) = agreed(rest)?;
             let (partner, injective) = (partner.clone(), keyword != "agree");
             Ok((Property::Agree { partner, on, injective }, clauses))
         }
@@ -138,11 +148,36 @@ fn names(items: &[Sexp]) -> (Vec<Sexp>, &[Sexp]) {
     (names.to_vec(), clauses)
 }
 
+/// The variables and equations with which `items` begin, and the clauses after them.
+fn agreed(items: &[Sexp]) -> Result<(Vec<Agreed>, &[Sexp])> {
+    let count = items.iter().take_while(|item| !item.is_list() || item.is("=")).count();
+    if let Some(constant) = items[..count].iter().find(|item| item.number().is_some()) {
+        return Err(constant.error("expected a variable"));
+    }
+    Ok((items[..count].iter().map(pair).collect::<Result<_>>()?, &items[count..]))
+}
+
+/// A term that is not an equation is written alike in both roles.
+fn pair(item: &Sexp) -> Result<Agreed> {
+    if item.is("=") {
+        args(item, "(= MINE THEIRS)").cloned()
+    } else {
+        Ok([item.clone(), item.clone()])
+    }
+}
+
+fn partner(clause: &Sexp, items: &[Sexp], usage: &str) -> Result<(Sexp, Vec<Agreed>)> {
+    match (items.first(), agreed(items.get(1..).unwrap_or_default())?) {
+        (Some(role), (on, [])) if !on.is_empty() => Ok((role.clone(), on)),
+        _ => Err(malformed(clause, usage)),
+    }
+}
+
 pub fn leak(form: &Sexp) -> Result<Leak> {
     match form.args() {
-        [variable, roles @ ..] if !roles.is_empty() => {
-            Ok(Leak { variable: variable.clone(), roles: roles.to_vec() })
+        [term, roles @ ..] if !roles.is_empty() => {
+            Ok(Leak { term: term.clone(), roles: roles.to_vec() })
         }
-        _ => Err(malformed(form, "(leak-old VARIABLE ROLE...)")),
+        _ => Err(malformed(form, "(leak-old TERM ROLE...)")),
     }
 }

@@ -8,7 +8,7 @@ use crate::syntax::{Diagnostic, Result, Sexp, Value};
 
 pub const USAGE: &str = "(forall (DECLARATION...) (implies ANTECEDENT CONCLUSION))";
 
-const PREDICATES: [&str; 21] = [
+const PREDICATES: [&str; 23] = [
     "p",
     "strand",
     "listener",
@@ -24,6 +24,8 @@ const PREDICATES: [&str; 21] = [
     "auth",
     "fact",
     "=",
+    "<",
+    "<=",
     "component",
     "comm-pr",
     "leads-to",
@@ -41,7 +43,9 @@ pub fn sentence(form: &Sexp) -> Result<Sentence> {
         Some("implies") => args(body, "(implies ANTECEDENT CONCLUSION)")?,
         _ => return Err(malformed(body, "(implies ANTECEDENT CONCLUSION)")),
     };
-    let antecedent = conjunction(declarations.items(), antecedent)?;
+    let mut antecedent = conjunction(declarations.items(), antecedent)?;
+    // A rule loses these from its antecedent, and its other atoms must keep their places.
+    antecedent.atoms.sort_by_key(|atom| matches!(atom.predicate, Predicate::Compares { .. }));
     Ok(Sentence { antecedent, conclusions: conclusions(conclusion)?, source: form.clone() })
 }
 
@@ -131,7 +135,10 @@ fn predicate(name: &str, form: &Sexp) -> Result<Predicate> {
         ("state-node" | "trans", ..) => return Err(usage("STRAND INDEX")),
         ("=", [left, right], _) => Predicate::Equal(left.clone(), right.clone()),
         ("component", [part, whole], _) => Predicate::Component(part.clone(), whole.clone()),
-        ("=" | "component", ..) => return Err(usage("TERM TERM")),
+        ("<" | "<=", [low, high], _) => {
+            Predicate::Compares { low: low.clone(), high: high.clone(), is_strict: name == "<" }
+        }
+        ("=" | "<" | "<=" | "component", ..) => return Err(usage("TERM TERM")),
         _ => return Err(unknown_predicate(name, form)),
     })
 }
@@ -154,6 +161,9 @@ fn unknown_predicate(predicate: &str, form: &Sexp) -> Diagnostic {
             name.error(format!("`{predicate}` cannot stand here")).with_help(
                 "a sentence is `(forall (...) (implies (and ...) (or (exists (...) (and ...)) ...)))`",
             )
+        }
+        (">" | ">=", _) => {
+            error.with_help(format!("swap the numbers, and write `{}`", predicate.replace('>', "<")))
         }
         (_, Some(meant)) => error.with_help(format!("in a formula, write `{meant}`")).replacing(meant),
         _ if error.help().is_some_and(|help| help.ends_with('?')) => error,

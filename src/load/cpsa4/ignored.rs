@@ -8,7 +8,7 @@ use crate::syntax::{Diagnostic, Sexp};
 pub fn in_protocol(protocol: &Sexp) -> impl Iterator<Item = Ignored> {
     let inner = protocol.args().iter().filter_map(|clause| match clause.head() {
         Some("defrole") => Some(clauses(Form::Role, clause)),
-        Some("defrule") => Some(clauses(Form::Rule, clause)),
+        Some("defrule" | "deflemma") => Some(clauses(Form::Rule, clause)),
         _ => None,
     });
     clauses(Form::Protocol, protocol).chain(inner.flatten())
@@ -64,6 +64,7 @@ fn asks(clause: &Sexp) -> bool {
     let keys = [
         "defskeleton",
         "defgoal",
+        "deflemma",
         "goals",
         "forall",
         "claims",
@@ -215,7 +216,7 @@ impl Form {
                 "check-nonces", "try-old-strands", "reverse-nodes", "goals-sat", "max-runs",
                 "passive",
             ],
-            Form::Protocol => &["defrole", "defrule", "lang", "leak-old"],
+            Form::Protocol => &["defrole", "defrule", "deflemma", "lang", "leak-old"],
             Form::Role => &[
                 "vars", "trace", "non-orig", "pen-non-orig", "uniq-orig", "uniq-gen", "absent",
                 "conf", "auth", "facts", "own-facts", "assume", "gen-st", "priority",

@@ -60,7 +60,12 @@ pub fn read_restated(written: syntax::Forms, restated: Vec<Result<Sexp>>) -> Dra
             Err(error) => Definition::Unnamed(error.clone()),
         };
         faults += usize::from(definition.is_faulty());
+        let lemmas = match &definition {
+            Definition::Protocol(protocol) => protocol::lemma_goals(protocol),
+            _ => Vec::new(),
+        };
         reader.draft.definitions.push(definition);
+        reader.draft.definitions.extend(lemmas.into_iter().map(Definition::Problem));
         if faults > syntax::limits::FAULTS {
             let error = form.error("too many faults to read on");
             reader.draft.definitions.push(Definition::Unreadable(error, None));
@@ -130,7 +135,7 @@ impl Reader {
             if kind == Form::Goal { problem::goals(&form) } else { problem::skeleton(&form) }
         });
         let (protocol, at) = (form.args()[0].clone(), form.span().clone());
-        Definition::Problem(Problem { protocol, question, annotations, at })
+        Definition::Problem(Problem { protocol, question, lemma: None, annotations, at })
     }
 }
 
@@ -145,7 +150,7 @@ fn not_a_definition(form: &Sexp) -> Diagnostic {
         Some(keyword @ ("defmacro" | "include")) => {
             form.error(format!("a macro cannot produce `{keyword}`"))
         }
-        Some(keyword @ ("defrole" | "defrule" | "defstrand" | "deflistener")) => form
+        Some(keyword @ ("defrole" | "defrule" | "deflemma" | "defstrand" | "deflistener")) => form
             .error(format!("`{keyword}` is outside the form that should hold it"))
             .with_help("an extra `)` above may have closed that form too early"),
         Some("defpreskeleton") => form.items()[0]

@@ -1,10 +1,12 @@
-//! `defprotocol`, `defrole` and `defrule`.
+//! `defprotocol`, `defrole`, `defrule` and `deflemma`.
 
 use super::bases::Bases;
 use super::clauses::{Clauses, assumed_in, assumption, language, name_of, pair, vars};
 use super::{claims, formulas, herald, statements};
 use crate::algebra::Symbol;
-use crate::load::draft::{Assumption, Branch, Event, Medium, Name, Number, Protocol, Role, Rule};
+use crate::load::draft::{
+    Assumption, Branch, Event, Medium, Name, Number, Problem, ProblemBody, Protocol, Role, Rule,
+};
 use crate::load::faults::{args, malformed, unknown};
 use crate::model::{Assumed, Direction};
 use crate::syntax::{Result, Sexp, Span};
@@ -23,15 +25,32 @@ pub fn read(form: &Sexp, bases: &Bases, language: &[Sexp]) -> Result<Protocol> {
     let language = self::language(clauses.keyed("lang"))?;
     let roles = clauses.keyed("defrole").map(role).collect::<Result<Vec<_>>>()?;
     let rules = clauses.keyed("defrule").map(rule).collect::<Result<_>>()?;
+    let lemmas = clauses.keyed("deflemma").map(rule).collect::<Result<_>>()?;
     let statements = statements::read(&roles, clauses.keyed("defrole"))?;
     let leaks = clauses.keyed("leak-old").map(claims::leak).collect::<Result<_>>()?;
-    Ok(Protocol { name, algebra, language, roles, rules, statements, leaks, source })
+    Ok(Protocol { name, algebra, language, roles, rules, lemmas, statements, leaks, source })
+}
+
+/// Each lemma of a protocol is also a goal.
+pub fn lemma_goals(protocol: &Protocol) -> Vec<Problem> {
+    let forms = protocol.source.args().iter().filter(|clause| clause.is("deflemma"));
+    let pose = |(number, form): (usize, &Sexp)| Problem {
+        protocol: protocol.source.args()[0].clone(),
+        question: rule(form).map(|lemma| ProblemBody::Goals(vec![lemma.sentence])),
+        lemma: Some(number),
+        annotations: Vec::new(),
+        at: form.span().clone(),
+    };
+    forms.enumerate().map(pose).collect()
 }
 
 fn rule(form: &Sexp) -> Result<Rule> {
-    let name = Symbol::new(name_of(form, "the name of the rule")?);
+    let name = Symbol::new(name_of(
+        form,
+        if form.is("defrule") { "the name of the rule" } else { "the name of the lemma" },
+    )?);
     let [_, written, rest @ ..] = form.args() else {
-        return Err(malformed(form, "(defrule NAME (forall ...))"));
+        return Err(malformed(form, &format!("({} NAME (forall ...))", form.items()[0])));
     };
     Clauses::new(rest)?;
     Ok(Rule { name, sentence: formulas::sentence(written)? })

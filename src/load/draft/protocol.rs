@@ -26,6 +26,7 @@ pub struct Protocol {
     pub language: Vec<Declaration>,
     pub roles: Vec<Role>,
     pub rules: Vec<Rule>,
+    pub lemmas: Vec<Rule>,
     pub statements: Vec<Statement>,
     pub leaks: Vec<Leak>,
     pub source: Sexp,
@@ -92,7 +93,7 @@ pub enum Property {
     ForwardSecret(Term),
     Agree {
         partner: Name,
-        on: Vec<Name>,
+        on: Vec<Agreed>,
         injective: bool,
     },
     Alive {
@@ -108,7 +109,13 @@ pub enum Property {
     },
 }
 
+/// A term of the claimant, and the partner's that it equals.
+pub type Agreed = [Term; 2];
+
 pub enum ClaimClause {
+    WithPartner(Name, Vec<Agreed>),
+    /// The session key, and what makes a run the partner.
+    DropOthers(Agreed, Name, Vec<Agreed>),
     Assume(Assumption),
     At(Number),
     Reveal(When, Term),
@@ -118,7 +125,7 @@ pub enum ClaimClause {
 
 /// A value that the adversary gets once these roles have finished with it.
 pub struct Leak {
-    pub variable: Name,
+    pub term: Term,
     pub roles: Vec<Name>,
 }
 
@@ -143,6 +150,8 @@ pub struct Statement {
 pub struct Problem {
     pub protocol: Name,
     pub question: Result<ProblemBody>,
+    /// Which of the protocol's lemmas it poses, if it is one.
+    pub lemma: Option<usize>,
     /// Comments and unknown keys, to be carried into the output.
     pub annotations: Vec<Sexp>,
     pub at: Span,

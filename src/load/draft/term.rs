@@ -91,6 +91,7 @@ pub enum Predicate {
     Trans(Node),
     Equal(Term, Term),
     Component(Term, Term),
+    Compares { low: Term, high: Term, is_strict: bool },
 }
 
 /// Each half is a number in a skeleton, and may be a variable in a formula.

@@ -184,7 +184,7 @@ fn claims_carry_their_clauses() {
     let Property::Agree { partner: RoleId(1), on, injective: true } = &claim.property else {
         panic!("{:?}", claim.property);
     };
-    assert_eq!(on.iter().map(|(own, _)| own.name().as_str()).collect::<Vec<_>>(), ["m", "a"]);
+    assert_eq!(shown(&Names::default(), on.iter().map(|&(own, _)| own)), "m a");
     let assumed = claim.assumptions(protocol, RoleId(2)).into_iter().map(|it| it.term);
     assert_eq!(shown(&Names::default(), assumed), "(privk a) m");
 }

@@ -84,7 +84,7 @@ fn problem(page: &mut Markup, analysis: &Analysis, number: usize, result: &Probl
         outcome::comment(problem).iter().for_each(|comment| section.leaf("p", &[], comment));
         section.leaf("p", &[("class", &"outcome")], &outcome::outcome(search));
         outcome::coverage(result).iter().for_each(|it| section.leaf("p", &[], it));
-        list(section, "remarks", &diagnose(search));
+        list(section, "remarks", &diagnose(search, result.is_settled()));
         let is_alone = search.derivation.shapes().next().is_none();
         folded(section, "Point of view", is_alone, &Figure::of_point_of_view(search));
         for ((label, vertex), shape) in search.derivation.shapes().zip(1..) {
@@ -150,7 +150,10 @@ pub(super) fn answer(section: &mut Markup, settings: &Settings, question: &Answe
         let figure = Figure::of_shape(&attack.problem, &attack.shape, &[]);
         folded(section, &format!("The attack as a shape{label}"), false, &figure);
     }
-    question.open_search().iter().for_each(|search| list(section, "remarks", &diagnose(search)));
+    question
+        .open_search()
+        .iter()
+        .for_each(|search| list(section, "remarks", &diagnose(search, false)));
 }
 
 fn folded(page: &mut Markup, title: &str, is_open: bool, figure: &Figure) {

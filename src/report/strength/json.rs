@@ -92,7 +92,11 @@ fn claim(row: &Row) -> Claim {
     let role = result.protocol.role(result.role);
     let names = json::parameters(role);
     let show = |secret: Secret| match secret {
-        Secret::Term(term) => names.show(term),
+        Secret::Term(term) | Secret::Message(term) => names.show(term),
+        Secret::OfOthers(runs) => {
+            let role = result.protocol.role(runs.role);
+            format!("(of-others {} {})", role.name, json::parameters(role).show(runs.key))
+        }
         Secret::AllExponents => "(all-exponents)".into(),
         Secret::Kept(kept) => {
             let role = result.protocol.role(kept.role);

@@ -27,7 +27,9 @@ pub fn write(survey: &Survey, style: &Style, out: &mut dyn Write) -> io::Result<
         page.verdict(&question)?;
         match question.answer.attack() {
             Some(attack) => page.attack(attack)?,
-            None => question.answer.search.iter().try_for_each(|it| page.diagnosis(12, it))?,
+            None => {
+                question.answer.search.iter().try_for_each(|it| page.diagnosis(12, it, false))?
+            }
         }
     }
     Ok(())

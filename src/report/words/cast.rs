@@ -173,6 +173,7 @@ pub fn assumptions(protocol: &Protocol, all: &[Assumption], notation: &Notation)
         let terms =
             all.iter().filter(|it| it.kind == kind && !protocol.is_implied(**it)).map(|it| it.term);
         let mut terms: Vec<Term> = terms.filter(|&term| !is_point(term)).collect();
+        terms.retain(|term| term.comparison().is_none() || term.vars().next().is_some());
         let is_about_nodes = |term: &Term| term.args().iter().any(|arg| arg.sort() == Sort::Strd);
         let counted = Some(terms.iter().filter(|term| is_about_nodes(term)).count());
         let counted = counted.filter(|&number| number > NODE_FACTS);

@@ -6,6 +6,7 @@
 use indexmap::IndexMap;
 
 use super::cast::title;
+use super::lemmas::loop_of;
 use super::series;
 use crate::algebra::{Sort, Var};
 use crate::model::{Assumed, Role, RoleId, RoleKind};
@@ -21,8 +22,8 @@ struct Growth {
     index: usize,
 }
 
-/// Nothing, for a search that met no limit.
-pub fn diagnose(search: &Search) -> Vec<String> {
+/// Nothing, for a search that met no limit. It `is_listing` shapes if no verdict waits for it.
+pub fn diagnose(search: &Search, is_listing: bool) -> Vec<String> {
     let Some(limit) = search.derivation.limit() else { return Vec::new() };
     let more = match limit {
         Limit::Steps(limit) => Some(format!("--limit {}", limit.saturating_mul(5))),
@@ -62,7 +63,21 @@ pub fn diagnose(search: &Search) -> Vec<String> {
         return vec![format!("No role was added again and again, so it may yet finish.{advice}")];
     };
     let mut sentences = vec![describe(search, growth, repeats, example)];
-    sentences.extend(remedies(search.problem.protocol.role(growth.added), growth));
+    let protocol = &search.problem.protocol;
+    let remedies = remedies(protocol.role(growth.added), growth);
+    if let Some((shown, advice)) = loop_of(protocol, growth.added).filter(|_| repeats > 2) {
+        sentences.push(shown);
+        sentences.push(match is_listing {
+            true => "Chains of any length may each be a shape, so the list may have no end.".into(),
+            false => advice,
+        });
+        // A loop through the network may be one that the model's author did not mean.
+        let has_medium =
+            protocol.role(growth.added).trace.iter().any(|it| it.message.channel().is_some());
+        sentences.extend(remedies.into_iter().filter(|_| !has_medium));
+        return sentences;
+    }
+    sentences.extend(remedies);
     sentences.extend(more.map(|option| format!("Try {option}.")));
     sentences
 }

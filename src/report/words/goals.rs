@@ -11,6 +11,9 @@ use crate::notation::Notation;
 const LONGEST: usize = 120;
 
 pub fn name(problem: &Problem, goal: &Goal) -> String {
+    if let Some(number) = goal.lemma {
+        return format!("lemma {}", problem.protocol.lemmas[number].name);
+    }
     let mut name = match comment(problem, goal) {
         Some(comment) => format!("goal \"{comment}\""),
         None => format!("goal: {}", Paraphrase::new(&problem.protocol, goal).sentence()),
@@ -155,6 +158,7 @@ impl<'a> Paraphrase<'a> {
                 });
                 format!("{first} comes before {second}")
             }
+            Atom::Assumes(fact) if atom.comparison().is_some() => self.notation.show(fact.term),
             _ => atom.show(self.protocol, &self.names),
         });
         runs.iter().map(run).chain(others).collect::<Vec<_>>().join(" and ")

@@ -6,6 +6,7 @@ pub mod cast;
 pub mod diagnosis;
 pub mod differences;
 mod goals;
+mod lemmas;
 mod moves;
 pub mod narration;
 pub mod outcome;

@@ -1,13 +1,14 @@
 //! A checked proof as a tree of sentences, with the assumptions that it rests on.
 
 use super::cast::title;
+use super::lemmas::invariant;
 use super::series;
 use crate::algebra::{Names, Term};
 use crate::kernel::{
     self, Case, Conclusion, Contradiction, Obligation, Proof, Refusal, Split, Step, Subject, Way,
     parts,
 };
-use crate::model::{Assumed, Assumption, Atom, Regime, When};
+use crate::model::{Assumed, Assumption, Atom, Regime, Sentence, When};
 use crate::notation::Notation;
 
 /// A longer proof is told only this far, and its assumptions are not sought.
@@ -45,8 +46,8 @@ pub fn tell(
         let depth = depths.pop().unwrap_or(0);
         depths.extend(split.open.iter().map(|_| depth + 1));
         if let Step::Apply { law, .. } = *step {
-            let name = format!("the rule “{}”", obligation.basis.laws[law].name);
-            rules.extend((!rules.contains(&name)).then_some(name));
+            let name = obligation.basis.laws.get(law).map(|it| format!("the rule “{}”", it.name));
+            rules.extend(name.filter(|name| !rules.contains(name)));
         }
         passages.push(Teller::new(obligation, case).passage(depth, step, split));
         if passages.len() < MAX_STEPS { Ok(()) } else { Err(Refusal::TooLarge) }
@@ -54,7 +55,8 @@ pub fn tell(
     if let (Err(rejection), ..MAX_STEPS) = (outcome, passages.len()) {
         return Err(rejection.refusal);
     }
-    let omitted = proof.lines.len() - passages.len();
+    let of_lemmas: usize = proof.lemmas.iter().flatten().map(|lemma| lemma.lines.len()).sum();
+    let omitted = of_lemmas + proof.lines.len() - passages.len();
     let needed = (0..).map_while(|number| {
         let mut obligation = posed.clone();
         let words = withhold(&mut obligation, number)?;
@@ -131,6 +133,10 @@ impl<'a> Teller<'a> {
         Notation::new(Names::new(terms.flat_map(|it| it.vars()))).brief(term)
     }
 
+    fn lemma(&self, sentence: &Sentence) -> String {
+        invariant(&self.obligation.basis.protocol, sentence)
+    }
+
     fn run(&self, number: usize) -> String {
         let role = self.obligation.basis.protocol.role(self.case.given.runs[number].role);
         format!("run {} ({})", number + 1, title(role))
@@ -149,6 +155,14 @@ impl<'a> Teller<'a> {
         }
         let runs: Vec<String> = (0..self.case.given.runs.len()).map(|it| self.run(it)).collect();
         let case = match depth {
+            0 if self.obligation.induction.is_some() => match &self.obligation.conclusion {
+                Conclusion::Sentence(lemma) => format!(
+                    "Lemma: {}. Suppose a least counterexample, with {}",
+                    self.lemma(lemma),
+                    series(&runs)
+                ),
+                Conclusion::Property(_) => String::new(),
+            },
             0 if self.case.given.claimants().count() > 1 => {
                 "Suppose that two claimants have the same values".into()
             }
@@ -202,8 +216,24 @@ impl<'a> Teller<'a> {
                     self.show(known(number))
                 )
             }
-            Step::Apply { law, .. } => {
-                format!("Apply the rule “{}”.", self.obligation.basis.laws[law].name)
+            Step::Apply { law, .. } => match (
+                law.checked_sub(self.obligation.basis.laws.len()),
+                self.obligation.laws().nth(law),
+            ) {
+                (Some(_), Some(lemma)) if lemma.is_hypothesis() => {
+                    format!(
+                        "This is earlier than the counterexample, so: {}.",
+                        self.lemma(&lemma.sentence)
+                    )
+                }
+                (Some(_), Some(lemma)) => {
+                    format!("Apply the lemma: {}.", self.lemma(&lemma.sentence))
+                }
+                _ => format!("Apply the rule “{}”.", self.obligation.basis.laws[law].name),
+            },
+            Step::Order { high, low, by } => {
+                let [high, low] = [high, low].map(|number| self.show(self.case.numbers()[number]));
+                format!("Either {high} exceeds {low} by at most {by}, or by more.")
             }
             Step::Compare(a, b) => {
                 format!("Either {} is {}, or it is not.", self.run(a), self.run(b))
@@ -251,6 +281,8 @@ impl<'a> Teller<'a> {
             }
             Contradiction::Breaks(it) => format!("that breaks {}", assumed(it)),
             Contradiction::Coincidence(term) => format!("{} would not be new", self.show(term)),
+            Contradiction::Numbers => "no numbers compare so".into(),
+            Contradiction::Subterms => "a term would lie within itself, or within an atom".into(),
             Contradiction::Guarded(term) => {
                 format!("the claim does not give up {} so soon", self.show(term))
             }

@@ -145,7 +145,10 @@ fn said(protocol: &Protocol, claim: &Claim, notation: &Notation) -> String {
         }
         Property::Agree { partner, on, injective } => {
             let verb = if *injective { "injective-agree" } else { "agree" };
-            let vars: Vec<&str> = on.iter().map(|(var, _)| var.name().as_str()).collect();
+            let name = |&(term, _): &(Term, Term)| {
+                term.var().map_or_else(|| notation.brief(term), |var| var.name().to_string())
+            };
+            let vars: Vec<String> = on.iter().map(name).collect();
             let on = if vars.is_empty() { "" } else { " on " };
             format!("{verb} with {}{on}{}", protocol.role(*partner).name, vars.join(", "))
         }
@@ -168,7 +171,8 @@ fn said(protocol: &Protocol, claim: &Claim, notation: &Notation) -> String {
         },
     };
     let at = claim.at.map_or(String::new(), |position| format!(" at {position}"));
-    claim.label.map_or(property + &at, |label| label.to_string())
+    let partnered = if claim.partner_rule.is_some() { ", if it has a partner" } else { "" };
+    claim.label.map_or(property + &at + partnered, |label| label.to_string())
 }
 
 /// What a claim adds to its role's assumptions, as in `, with conf line`.
@@ -228,7 +232,7 @@ fn is_worth_naming(protocol: &Protocol, role: &Role, claim: &Claim, secret: Secr
                 (spelled(protocol.role(kept.role), kept.atom), claim.reveals.iter());
             !given.any(|reveal| reveal.secret.term().is_some_and(|own| spelled(role, own) == name))
         }
-        Secret::Term(_) | Secret::AllExponents => true,
+        Secret::Term(_) | Secret::AllExponents | Secret::Message(_) | Secret::OfOthers(_) => true,
     }
 }
 

@@ -3,7 +3,9 @@
 use super::runs::contrast;
 use super::searches::Searches;
 use crate::algebra::{Symbol, Term, Var};
-use crate::model::{Choices, Claimant, Likeness, Protocol, RoleId, Sabotage, StrandId};
+use crate::model::{
+    Choices, Claimant, Likeness, Protocol, RoleId, Sabotage, StrandId, is_bound, shared_variables,
+};
 use crate::notation::Notation;
 use crate::search::Aim;
 use crate::skeleton::Skeleton;
@@ -15,7 +17,7 @@ const ALWAYS_TRIED: usize = 3;
 pub fn decide(
     searches: &mut Searches,
     partner: RoleId,
-    on: &[(Var, Var)],
+    on: &[(Term, Term)],
     injective: bool,
 ) -> Answer {
     let agreement = Agreement::new(searches, partner, on.to_vec());
@@ -91,12 +93,14 @@ fn never_agree(searches: &mut Searches, agreement: &Agreement, kinds: &[&Claiman
 /// fresh in that claimant. Such a partner serves no other.
 fn agrees_on_fresh_value(searches: &mut Searches, agreement: &Agreement) -> bool {
     let fresh = fresh_variables(searches);
-    if agreement.on.iter().any(|(mine, _)| fresh.contains(mine)) {
+    if agreement.on.iter().any(|(mine, _)| mine.var().is_some_and(|mine| fresh.contains(&mine))) {
         return true;
     }
     let theirs = &searches.protocol.role(agreement.partner).params;
-    let pairs = fresh.iter().flat_map(|&mine| theirs.iter().map(move |&theirs| (mine, theirs)));
-    let mut pairs = pairs.filter(|(mine, theirs)| theirs.sort().admits(mine.term()));
+    let pairs = fresh
+        .iter()
+        .flat_map(|&mine| theirs.iter().map(move |theirs| (mine.term(), theirs.term())));
+    let mut pairs = pairs.filter(|(mine, theirs)| theirs.sort().admits(*mine));
     pairs.any(|pair| {
         let tighter =
             Agreement::new(searches, agreement.partner, [&agreement.on[..], &[pair]].concat());
@@ -133,7 +137,7 @@ fn fresh_variables(searches: &Searches) -> Vec<Var> {
 /// What makes one strand the partner of another.
 pub(super) struct Agreement {
     pub partner: RoleId,
-    pub on: Vec<(Var, Var)>,
+    pub on: Vec<(Term, Term)>,
     /// The position at which a claimant ends.
     end: usize,
     /// The height at which the partner has bound all its variables in `on`.
@@ -148,7 +152,7 @@ pub(super) struct Agreement {
 }
 
 impl Agreement {
-    pub fn new(searches: &Searches, partner: RoleId, on: Vec<(Var, Var)>) -> Self {
+    pub fn new(searches: &Searches, partner: RoleId, on: Vec<(Term, Term)>) -> Self {
         let protocol = searches.protocol;
         let height = protocol.agreement_height(partner, &on);
         let has_kin = !searches.inquiry.settings.has(Sabotage::NoKin);
@@ -171,7 +175,7 @@ impl Agreement {
 
     /// The claiming role's variables that are agreed on.
     pub fn shared(&self) -> Vec<Var> {
-        self.on.iter().map(|&(mine, _)| mine).collect()
+        shared_variables(&self.on)
     }
 
     /// The values of the claiming role's variables in a claimant.
@@ -198,10 +202,9 @@ impl Agreement {
         let own = self.claimed(skeleton, run);
         let agrees = |(id, values): &(StrandId, Vec<Term>)| {
             skeleton.strand(*id).height() >= self.height
-                && self
-                    .on
-                    .iter()
-                    .all(|(mine, theirs)| own.get(mine.number()) == Some(&values[theirs.number()]))
+                && self.on.iter().all(|&(mine, theirs)| {
+                    is_bound(mine, &own) && mine.instantiate(&own) == theirs.instantiate(values)
+                })
                 && skeleton.precedes(id.at(self.height - 1), run.at(self.end))
         };
         self.candidates(skeleton, run).filter(agrees).map(|(id, _)| id).collect()
@@ -216,18 +219,21 @@ impl Agreement {
         }
         let notation = Notation::new(shape.names()).of(protocol);
         let mine = self.claimed(shape, runs[0]);
-        if let Some((name, _)) = self.on.iter().find(|(ours, _)| ours.number() >= self.used) {
+        let mut vars = self.on.iter().flat_map(|(ours, _)| ours.vars());
+        if let Some(name) = vars.find(|ours| ours.number() >= self.used) {
             return format!("none of the events of {own} so far has {}", name.name());
         }
         let differences = self.candidates(shape, runs[0]).map(|(_, values)| {
-            let differs = |(ours, theirs): &(Var, Var)| match values.get(theirs.number()) {
-                Some(&value) if value == mine[ours.number()] => None,
-                Some(&value) => {
-                    let [has, wanted] =
-                        contrast(theirs.name(), [value, mine[ours.number()]], &notation);
-                    Some(format!("{has} where {own} has {wanted}"))
+            let differs = |&(ours, theirs): &(Term, Term)| {
+                if let Some(later) = theirs.vars().find(|var| var.number() >= values.len()) {
+                    return Some(format!("no {} yet", later.name()));
                 }
-                None => Some(format!("no {} yet", theirs.name())),
+                let both = [theirs.instantiate(&values), ours.instantiate(&mine)];
+                let [has, wanted] = match theirs.var() {
+                    Some(var) => contrast(var.name(), both, &notation),
+                    None => both.map(|value| notation.item(value)),
+                };
+                (both[0] != both[1]).then(|| format!("{has} where {own} has {wanted}"))
             };
             self.on.iter().filter_map(differs).collect::<Vec<_>>()
         });

@@ -41,7 +41,9 @@ impl<'a> Aliveness<'a> {
 
     /// Whether another run, of the partner's role, has all the names.
     fn has_partner(&self, skeleton: &Skeleton) -> bool {
-        let height = self.protocol.agreement_height(self.partner, self.on);
+        let height =
+            |&(_, its): &(Var, Var)| self.protocol.role(self.partner).height_of(its.term());
+        let height = self.on.iter().map(height).max().unwrap_or(1);
         let agrees = |(run, values): (StrandId, Vec<Term>)| {
             run != skeleton.point_of_view[0]
                 && self.on.iter().all(|&(mine, theirs)| {

@@ -88,9 +88,11 @@ pub(super) fn report(inquiry: &Inquiry, stated: StatedClaim) -> ClaimResult {
 
 pub(super) fn judge(inquiry: &Inquiry, stated: StatedClaim, proofs: Proofs) -> ClaimResult {
     let StatedClaim { written, role, claim } = stated;
-    let is_as_written = claim.reveals.is_empty() && written.leaks.is_empty();
-    let protocol =
-        if is_as_written { Arc::clone(written) } else { Arc::new(claim.protocol(written, role)) };
+    let protocol = if claim.keeps_protocol(written) {
+        Arc::clone(written)
+    } else {
+        Arc::new(claim.protocol(written, role))
+    };
     let mut usage = Usage::new(written, role, claim);
     let mut searches = Searches::new(inquiry, &protocol, (role, claim), &mut usage);
     let answer =
@@ -154,6 +156,11 @@ impl Query for Searches<'_> {
             }
             _ => answer,
         }
+    }
+
+    fn incompleteness(&self) -> Option<&'static str> {
+        let why = "only the prover follows the reveal of a derived term, and it gave no answer";
+        self.claim.reveals_messages().then_some(why)
     }
 
     fn can_occur(&self) -> bool {

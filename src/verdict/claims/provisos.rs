@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::searches::{Searches, StatedClaim};
-use crate::algebra::{Names, Sort, Term};
+use crate::algebra::{Names, Sort, Term, Var};
 use crate::model::{
     Atom, Claim, Kept, Property, Protocol, Reading, Reveal, Role, RoleId, Secret, Settings, When,
     is_bound,
@@ -32,8 +32,9 @@ pub fn notes(inquiry: &Inquiry, subject: StatedClaim) -> Vec<String> {
 fn branches(StatedClaim { written, claim, .. }: StatedClaim) -> Vec<String> {
     let asked: Vec<(RoleId, usize)> = match &claim.property {
         Property::Secret(_) => Vec::new(),
-        Property::Agree { partner, on, .. } | Property::Alive { partner, on } => {
-            vec![(*partner, written.agreement_height(*partner, on))]
+        Property::Agree { .. } | Property::Alive { .. } => {
+            let partner = claim.property.partner().into_iter();
+            partner.map(|(role, on)| (role, written.agreement_height(role, &on))).collect()
         }
         Property::Synchronized(roles) => roles.iter().map(|&role| (role, 1)).collect(),
         Property::Ensures { conclusions, .. } => {
@@ -71,7 +72,7 @@ fn presumed_actors(StatedClaim { written, claim, .. }: StatedClaim) -> Vec<Strin
 }
 
 /// The orders of events that the claim does not speak of.
-fn timing(StatedClaim { written, claim, .. }: StatedClaim) -> Vec<String> {
+fn timing(StatedClaim { written, role, claim }: StatedClaim) -> Vec<String> {
     let has_transition = |role: &&Role| {
         role.critical_sections()
             .iter()
@@ -84,7 +85,17 @@ fn timing(StatedClaim { written, claim, .. }: StatedClaim) -> Vec<String> {
     });
     let leaks = (claim.secret().is_some() && !written.leaks.is_empty())
         .then(|| "only what leaks before the run ends counts against it".to_owned());
-    state.into_iter().chain(leaks).collect()
+    let dropped = claim.reveals.iter().filter_map(|reveal| match reveal.secret {
+        Secret::Message(message) if reveal.when == When::AnyTime => Some(message),
+        _ => None,
+    });
+    let is_awaited = |var: &&Var| {
+        var.sort() == Sort::Mesg && dropped.clone().any(|message| message.carries(var.term()))
+    };
+    let awaited = written.role(role).params.iter().filter(is_awaited);
+    let awaited =
+        awaited.map(|var| format!("{} is revealed only once the run has received it", var.name()));
+    state.into_iter().chain(leaks).chain(awaited).collect()
 }
 
 /// The fresh values of other runs that would give the claim's secret away, if they leaked after

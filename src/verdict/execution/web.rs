@@ -81,6 +81,7 @@ impl<'a> Web<'a> {
         match term.class() {
             _ if term == generator || term == Term::one() => from(Action::Public),
             _ if matches!(term.op(), Some(Op::Tag(_))) => from(Action::Public),
+            Class::Number => from(Action::Public),
             Class::Tuple | Class::Function { is_public: true, .. } => from(Action::Built),
             Class::Element if term.args()[0].is_static_exponent() => from(Action::Public),
             Class::Element => {
