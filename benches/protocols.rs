@@ -11,7 +11,7 @@ use shapes::{Format, Model, Options};
 const MODELS: [&str; 14] = [
     "needham-schroeder",
     "otway-rees",
-    "recursive-authentication-3",
+    "recursive-authentication",
     "kerberos",
     "ordered-counter-filter",
     "single-use-ticket",

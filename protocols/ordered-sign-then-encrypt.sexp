@@ -1,65 +1,63 @@
 ; Secure message transmission by signing and then encrypting: the unordered real
 ; system of Backes, Jacobi and Pfitzmann, "Deriving Cryptographically Sound
-; Implementations Using Composition and Formally Verified Bisimulation".
+; Implementations Using Composition and Formally Verified Bisimulation". Each
+; side counts its messages, but no number is sent.
 ;
-; The model covers three messages from each sender to each recipient, for any
-; number of such pairs. A message is delivered when it is stored in the inbox.
-;
-; Messages are secret and authentic, but both goals are violated: the adversary
-; can replay them and reorder them.
+; Messages are secret and authentic, however many there are. But both goals are
+; violated: the adversary can replay them and reorder them.
 
 (herald "Sign-then-encrypt")
 
-(defmacro (sealed u v m) (enc (enc u v m (privk "sign" u)) (pubk v)))
+(defmacro (sealed m) (enc (enc u v m (privk "sign" u)) (pubk v)))
 
-(defmacro (delivers z from to message)
-  (^ (p "deliver" z 3) (p "deliver" "u" z from) (p "deliver" "v" z to)
-     (p "deliver" "m" z message)))
-
-(defmacro (sends z from to slot message later-slot later-message height)
-  (^ (p "sender" z height) (p "sender" "u" z from) (p "sender" "v" z to)
-     (p "sender" slot z message) (p "sender" later-slot z later-message)))
-
-(defmacro (one-for-each-pair role height)
+(defmacro (one-for-each-pair role)
   (forall ((one other strd) (u v name))
     (implies
-      (and (p role one height) (p role "u" one u) (p role "v" one v)
-           (p role other height) (p role "u" other u) (p role "v" other v))
+      (and (strand role one 2 (u u) (v v)) (strand role other 2 (u u) (v v)))
       (= one other))))
 
 (defprotocol ordered-sign-then-encrypt basic
-  (defrole sender
-    (vars (u v name) (m1 m2 m3 text))
+  (defrole open-outbox
+    (vars (u v name) (old mesg) (outbox locn))
+    (trace (load outbox old) (stor outbox (cat "out" u v 0))))
+  (defrole post
+    (vars (u v name) (m text) (n nat) (outbox locn))
     (trace
-      (send (sealed u v m1))
-      (send (sealed u v m2))
-      (send (sealed u v m3)))
-    (uniq-orig m1 m2 m3))
+      (load outbox (cat "out" u v n))
+      (stor outbox (cat "out" u v (+ n 1)))
+      (send (sealed m)))
+    (gen-st (cat "out" u v n))
+    (uniq-orig m))
+  (defrole open-inbox
+    (vars (u v name) (old mesg) (inbox locn))
+    (trace (load inbox old) (stor inbox (cat "in" u v 0))))
   (defrole deliver
-    (vars (u v name) (m text) (last mesg) (inbox locn))
+    (vars (u v name) (m text) (last nat) (inbox locn))
     (trace
-      (recv (sealed u v m))
-      (load inbox (cat u v last))
-      (stor inbox (cat u v m)))
+      (recv (sealed m))
+      (load inbox (cat "in" u v last))
+      (stor inbox (cat "in" u v (+ last 1))))
     (non-orig (privk "sign" u))
-    (claims
-      (secret m)
-      (agree sender u v)))
-  (defrule one-sender (one-for-each-pair "sender" 1)))
+    (gen-st (cat "in" u v last))
+    (claims (secret m) (agree post u v m)))
+  (defrule one-outbox (one-for-each-pair open-outbox))
+  (defrule one-inbox (one-for-each-pair open-inbox)))
 
 ; No replay: a message is delivered at most once.
 (defgoal ordered-sign-then-encrypt
   (forall ((one other strd) (u v name) (m text))
     (implies
-      (and (delivers one u v m) (delivers other u v m))
+      (and (strand deliver one 3 (u u) (v v) (m m))
+           (strand deliver other 3 (u u) (v v) (m m)))
       (= one other))))
 
 ; No reordering: two messages are delivered in the order in which they were sent.
 (defgoal ordered-sign-then-encrypt
-  (forall ((early late strd) (u v name) (m m-next text))
+  (forall ((early late first second strd) (u v name) (m1 m2 text))
     (implies
-      (and (delivers early u v m) (delivers late u v m-next)
-           (fact neq m m-next) (prec early 2 late 1))
-      (or (exists ((z strd)) (and (sends z u v "m1" m "m2" m-next 2)))
-          (exists ((z strd)) (and (sends z u v "m1" m "m3" m-next 3)))
-          (exists ((z strd)) (and (sends z u v "m2" m "m3" m-next 3)))))))
+      (and (strand deliver early 3 (u u) (v v) (m m1))
+           (strand post first 3 (u u) (v v) (m m1))
+           (strand deliver late 3 (u u) (v v) (m m2))
+           (strand post second 3 (u u) (v v) (m m2))
+           (fact neq m1 m2) (prec early 2 late 1))
+      (prec first 1 second 0))))

@@ -183,3 +183,46 @@ impl Bounds {
         Some((side(a, self.most[b][a]), side(b, self.most[a][b])))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::algebra::Var;
+
+    /// Three variables and numerals up to 2 leave no least solution above this.
+    const MOST: u64 = 13;
+
+    #[test]
+    fn bounds_agree_with_trying_every_number() {
+        let vars = [0, 1, 2].map(|it| Var::new(it, Sort::Nat, Symbol::new("n")).term());
+        let all = || (0..MOST.pow(3)).map(|it| [it % MOST, it / MOST % MOST, it / MOST / MOST]);
+        let is_true = |comparison: &Comparison, values: [u64; 3]| {
+            let [low, high] = [comparison.low, comparison.high].map(|number| {
+                let (variable, numeral) = number.summands();
+                numeral + variable.and_then(Term::var).map_or(0, |var| values[var.number()])
+            });
+            low + u64::from(comparison.is_strict) <= high
+        };
+        let (mut rng, mut contradictory) = (fastrand::Rng::with_seed(0), 0);
+        for _ in 0..1_000 {
+            let mut made = std::iter::repeat_with(|| {
+                let [low, high] =
+                    [(); 2].map(|()| Term::sum(vars.get(rng.usize(..4)).copied(), rng.u64(..3)));
+                Comparison { low, high, is_strict: rng.bool() }
+            });
+            let (asked, given) = (made.next().unwrap(), Vec::from_iter(made.take(3)));
+            let solutions: Vec<_> =
+                all().filter(|&values| given.iter().all(|it| is_true(it, values))).collect();
+            let bounds = Bounds::of(given.iter().map(|it| it.fact()));
+            assert_eq!(bounds.is_none(), solutions.is_empty(), "{given:?}");
+            let Some(bounds) = bounds else {
+                contradictory += 1;
+                continue;
+            };
+            let follows = solutions.iter().all(|&values| is_true(&asked, values));
+            assert_eq!(bounds.entails(asked), follows, "{given:?} {asked:?}");
+            assert_eq!(Some(bounds.least(vars[0])), solutions.iter().map(|it| it[0]).min());
+        }
+        assert!((100..900).contains(&contradictory));
+    }
+}

@@ -85,6 +85,14 @@ impl Term {
         }
     }
 
+    /// Whether it has more than this many symbols when written out. No more than those are visited.
+    pub fn is_larger_than(self, most: usize) -> bool {
+        fn spend(term: Term, allowance: usize) -> Option<usize> {
+            term.args().iter().try_fold(allowance.checked_sub(1)?, |left, &arg| spend(arg, left))
+        }
+        spend(self, most).is_none()
+    }
+
     pub fn mentions(self, var: Var) -> bool {
         self.mask().meets(var.term().mask()) && self.vars().any(|other| other == var)
     }

@@ -5,7 +5,7 @@
 
 use std::collections::VecDeque;
 
-use crate::algebra::{Op, Term, Var};
+use crate::algebra::{Op, Term, Unifier, Var};
 use crate::model::{
     Assumed, Assumption, Event, Instance, Likeness, Node, Problem, Reading, Regime, RoleId, Run,
     StrandId,
@@ -220,6 +220,10 @@ impl Cast {
     /// This cast with a value of its own for each unknown.
     pub fn closed(&self) -> Cast {
         self.map(|t| replace(t, &|var| Var::new(var.number(), var.sort(), var.name()).term()))
+    }
+
+    pub fn numbered(&self, numbering: &Unifier) -> Cast {
+        self.map(|term| numbering.apply(term))
     }
 
     fn map(&self, change: impl Fn(Term) -> Term) -> Cast {

@@ -3,13 +3,13 @@
 
 use std::cell::{Cell, RefCell};
 
-use indexmap::IndexSet;
+use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxBuildHasher;
 
 use super::schedule::{Schedule, Time, World};
 use crate::algebra::{Matcher, Op, Sort, Term};
-use crate::kernel::{self, Case, Fact, Moment};
-use crate::model::{Assumed, Assumption, Node, RoleKind, StrandId, When};
+use crate::kernel::{self, Case, Conclusion, Fact, Moment, Obligation};
+use crate::model::{Assumed, Assumption, Atom, Node, Predicate, RoleKind, StrandId, When};
 use crate::replay::assumptions::is_true_of_numerals;
 use crate::replay::terms::{is_part, origin};
 
@@ -162,6 +162,27 @@ pub struct Meeting<'a> {
 impl Meeting<'_> {
     pub fn value(&self, term: Term) -> Term {
         self.matcher.apply(term)
+    }
+
+    /// The moments that the antecedent of a lemma names, the latest first. As lists, measures compare
+    /// as they do as multisets.
+    pub fn measure(&self, obligation: &Obligation, case: &Case) -> Vec<Option<Time>> {
+        let Conclusion::Sentence(lemma) = &obligation.conclusion else { return Vec::new() };
+        let value = |term: Term| term.instantiate(&case.given.values);
+        let (mut ends, mut moments) = (IndexMap::<Term, usize>::new(), Vec::new());
+        for &atom in &lemma.antecedent {
+            if let Atom::InProof(Predicate::Known, term, _) = atom {
+                moments.push(Moment::Knows(value(term)));
+            } else if let Some((_, strand, height)) = self.witness.world.protocol.reach(atom) {
+                let end = ends.entry(strand).or_default();
+                *end = (height - 1).max(*end);
+            }
+        }
+        let end = |(run, index)| Moment::Event(kernel::Node { run: value(run), index });
+        let mut times: Vec<_> =
+            ends.into_iter().map(end).chain(moments).map(|moment| self.time(moment)).collect();
+        times.sort_by(|a, b| b.cmp(a));
+        times
     }
 
     /// What the kernel has drawn from the facts of `case`, and is false.

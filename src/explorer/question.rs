@@ -16,6 +16,7 @@ use crate::verdict::execution::explain;
 /// How many choices of values are tried for one cast, and how many choices and orders in all.
 const CAST_BUDGET: usize = 30;
 const BUDGET: usize = 500;
+const NUMBERINGS: usize = 3;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Sought {
@@ -181,7 +182,12 @@ struct Judge<'a> {
 impl Judge<'_> {
     /// The cast in an order of events that makes it what is sought, if there is one.
     fn accepted_order(&mut self, cast: &Cast) -> Option<Run> {
-        let mut cast = cast.closed();
+        let cast = cast.closed();
+        let mut numberings = cast.run.numberings(&self.stage.problem.protocol).take(NUMBERINGS);
+        numberings.find_map(|numbering| self.accepted_as_numbered(cast.numbered(&numbering)))
+    }
+
+    fn accepted_as_numbered(&mut self, mut cast: Cast) -> Option<Run> {
         if matches!(self.question, Target::Claim(..)) {
             cast.run.point_of_view.dedup();
         }

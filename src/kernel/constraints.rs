@@ -6,13 +6,13 @@
 use std::rc::Rc;
 
 use super::basis::Basis;
-use super::facts::{Fact, Node, spend};
+use super::facts::{Fact, Node};
 use super::proof::{Checked, Refusal};
 use crate::algebra::{Sort, Symbol, Term, Unifier, Var, VarSupply};
 use crate::model::{Assumption, Event, RoleId, When};
 
 /// The most symbols in the value of a variable.
-const MAX_SYMBOLS: usize = 2_000;
+const MAX_SYMBOLS: usize = 10_000;
 
 /// A run of that very role, whatever others it resembles.
 #[derive(Clone, Debug)]
@@ -159,8 +159,12 @@ impl Constraints {
         for run in &mut runs {
             if run.values.iter().chain([&run.id]).any(|it| it.mask().meets(unifier.touched())) {
                 let values: Vec<Term> = run.values.iter().map(|&it| image(it)).collect();
-                for (&new, _) in values.iter().zip(&run.values).filter(|(new, old)| new != old) {
-                    spend(new, MAX_SYMBOLS).ok_or(Refusal::TooLarge)?;
+                if values
+                    .iter()
+                    .zip(&run.values)
+                    .any(|(new, old)| new != old && new.is_larger_than(MAX_SYMBOLS))
+                {
+                    return Err(Refusal::TooLarge);
                 }
                 let trace = run.trace.iter().map(|event| event.map(image)).collect();
                 *run = Rc::new(Run { id: image(run.id), role: run.role, values, trace });

@@ -244,8 +244,3 @@ pub fn surely_has(term: Term, atom: Term) -> bool {
         }
     }
 }
-
-/// Takes the symbols of `term` out of an `allowance`, unless they are more.
-pub fn spend(term: Term, allowance: usize) -> Option<usize> {
-    term.args().iter().try_fold(allowance.checked_sub(1)?, |left, &arg| spend(arg, left))
-}

@@ -74,7 +74,7 @@ impl<'a> Obligation<'a> {
     fn with_laws(&self, group: &[(Symbol, Sentence)], scope: Scope) -> Self {
         let law = |(name, sentence): &(Symbol, Sentence)| Law {
             name: *name,
-            sentence: sentence.clone().as_rule(),
+            sentence: sentence.clone().into_rule(),
             scope,
         };
         let mut obligation = self.clone();

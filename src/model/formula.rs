@@ -129,7 +129,7 @@ impl Sentence {
 
     /// The same sentence, with the opposite of each comparison of its antecedent as a further case.
     /// It then applies to numbers whose order is still open.
-    pub fn as_rule(mut self) -> Sentence {
+    pub fn into_rule(mut self) -> Sentence {
         let opposites =
             self.antecedent.iter().filter_map(|atom| Some(atom.comparison()?.negated()));
         let case = |it| Disjunct { existentials: Vec::new(), atoms: vec![Atom::comparing(it)] };

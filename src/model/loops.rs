@@ -105,11 +105,14 @@ impl Flow {
     }
 }
 
+/// An output, and an input.
+type Passage = (Port, Port);
+
 pub struct Loop {
     /// The inputs that feed one another, and then the others that they feed.
     pub inputs: Vec<Port>,
     /// Each output that goes on from one of the first kind, with that input.
-    pub steps: Vec<(Port, Port)>,
+    pub steps: Vec<Passage>,
     /// The other outputs that feed an input, with which a chain begins.
     pub starts: Vec<Port>,
     /// Each output with an input that it can feed.
@@ -291,7 +294,7 @@ fn cycles(
     inputs: &[Port],
     steps: &[(Port, Port)],
     feeds: &[(Port, Port, Flow)],
-) -> Vec<(Vec<Port>, Vec<(Port, Port)>)> {
+) -> Vec<(Vec<Port>, Vec<Passage>)> {
     let number = |port: Port| inputs.iter().position(|&it| it == port).unwrap_or(0) as u32;
     let fed = |output: Port| feeds.iter().filter(move |it| it.0 == output).map(|it| it.1);
     let edges = steps

@@ -169,19 +169,6 @@ impl Role {
         term.vars().filter_map(first).max().unwrap_or(0) + 1
     }
 
-    /// The least height at which it has carried each atom and `mesg` variable that `message` carries.
-    pub fn height_carrying(&self, message: Term) -> Option<usize> {
-        let mut height = Some(0);
-        message.each_carried(&mut |part| {
-            if part.is_atom() || part.is_indeterminate() {
-                let first =
-                    self.trace[..self.length()].iter().position(|it| it.message.carries(part));
-                height = height.zip(first).map(|(height, first)| height.max(first + 1));
-            }
-        });
-        height
-    }
-
     /// The parameters that an instance of this height binds.
     pub fn params_at(&self, height: usize) -> &[Var] {
         let vars = self.trace[..height].iter().flat_map(|event| event.message.vars());

@@ -69,6 +69,32 @@ impl Role {
         Role { kind: RoleKind::Reveal(when), ..role }
     }
 
+    /// The least height at which it has carried each atom and `mesg` variable that `message` carries.
+    pub fn height_carrying(&self, message: Term) -> Option<usize> {
+        let mut height = Some(0);
+        message.each_carried(&mut |part| {
+            if part.is_atom() || part.is_indeterminate() {
+                let first =
+                    self.trace[..self.length()].iter().position(|it| it.message.carries(part));
+                height = height.zip(first).map(|(height, first)| height.max(first + 1));
+            }
+        });
+        height
+    }
+
+    /// A `mesg` variable that `message` carries, and that is in a key or a hash by the time it is received.
+    pub fn key_before_value(&self, message: Term) -> Option<Term> {
+        let mut vars = message
+            .vars()
+            .map(Var::term)
+            .filter(|&var| var.is_indeterminate() && message.carries(var));
+        vars.find(|&var| {
+            let events = self.trace.iter().take(self.height_carrying(var).unwrap_or(0));
+            let mut sealed = events.flat_map(|event| event.message.sealed_parts());
+            sealed.any(|part| part.encryption_key().is_some_and(|key| key.contains(var)))
+        })
+    }
+
     pub fn is_reveal(&self) -> bool {
         matches!(self.kind, RoleKind::Reveal(_))
     }

@@ -19,8 +19,10 @@ const EFFORT_FOR_STATED: usize = 5_000;
 /// The most guesses of one kind.
 const MOST_GUESSES: usize = 60;
 /// An induction goes one step back, so a proof that needs many more runs than its lemma is lost.
-const STRATEGIES: [Strategy; 2] =
-    [Strategy { most_runs: 8, ..QUICK }, Strategy { most_runs: 9, patience: 2, ..CAREFUL }];
+const STRATEGIES: [Strategy; 2] = [
+    Strategy { most_runs: 8, defers_question: true, ..QUICK },
+    Strategy { most_runs: 9, patience: 2, ..CAREFUL },
+];
 
 struct Candidate {
     says: Statement,
@@ -44,7 +46,7 @@ pub struct Induction<'a> {
 
 pub enum Progress<'a> {
     /// The question, with these candidates as its lemmas.
-    Lemmas(Obligation<'a>, Vec<usize>),
+    Lemmas(Rc<Obligation<'a>>, Vec<usize>),
     Paused,
     Ended,
 }
@@ -62,6 +64,7 @@ impl<'a> Induction<'a> {
                 Vec::new(),
                 guesses.first_stores(false),
                 guesses.relations(),
+                guesses.identities(),
             ],
             own.clone(),
             vec![
@@ -71,6 +74,7 @@ impl<'a> Induction<'a> {
                 Vec::new(),
             ],
             vec![guesses.progress(), guesses.linearity(), Vec::new()],
+            vec![guesses.confinement(), Vec::new()],
             own,
         ];
         let agenda = agenda.concat().into();
@@ -105,7 +109,7 @@ impl<'a> Induction<'a> {
                     self.offered = self.proved.len();
                     let lemmas = self.proved.concat();
                     return Progress::Lemmas(
-                        self.question.assuming(&self.sentences(&lemmas)),
+                        Rc::new(self.question.assuming(&self.sentences(&lemmas))),
                         lemmas,
                     );
                 }
@@ -120,6 +124,11 @@ impl<'a> Induction<'a> {
             let mut known = self.proved.iter().flatten().chain(&self.group);
             if self.group.len() < MOST_GUESSES
                 && !known.any(|&it| self.candidates[it].says == says)
+                && !self
+                    .proved
+                    .iter()
+                    .flatten()
+                    .any(|&it| is_special_case(&says, &self.candidates[it].says))
                 && let Ok(lemma) = self.question.lemma(&says)
             {
                 self.group.push(self.candidates.len());
@@ -147,13 +156,6 @@ impl<'a> Induction<'a> {
             if !matches!(outcome, Err(Failure::Spent | Failure::Deep)) {
                 break;
             }
-        }
-        if std::env::var_os("TRACE").is_some() {
-            eprintln!(
-                "{:?} -> {:?} spent {spent}",
-                self.candidates[tried].says,
-                outcome.as_ref().map(|it| it.len())
-            );
         }
         let laws = [proved, self.group.clone()].concat();
         match outcome {
@@ -215,4 +217,19 @@ impl<'a> Induction<'a> {
             .map(|group| group.iter().filter(|it| used.contains(it)).map(kept).collect());
         (groups.filter(|group: &Vec<_>| !group.is_empty()).collect(), self.renumbered(&lines, rank))
     }
+}
+
+/// Whether `guess` says of some runs only what `general` says of all.
+fn is_special_case(guess: &Statement, general: &Statement) -> bool {
+    let (
+        Statement::Invariant { given, cases },
+        Statement::Invariant { given: less, cases: others },
+    ) = (guess, general)
+    else {
+        return false;
+    };
+    given.runs.iter().any(|run| run.asked.is_some())
+        && less.runs == given.runs[..1]
+        && less.links.iter().all(|link| given.links.contains(link))
+        && cases.iter().map(|it| &it.runs).eq(others.iter().map(|it| &it.runs))
 }

@@ -16,6 +16,17 @@ pub struct Guesses<'a> {
     asked: Vec<NamedRun>,
 }
 
+/// A transition of a loop through state, and some load of that loop.
+struct Meeting<'a> {
+    within: &'a Loop,
+    load: Port,
+    /// The position of the transition's store.
+    store: usize,
+    other: Port,
+    /// What the two runs have in common if they are on one chain.
+    shared: Vec<Link>,
+}
+
 fn up_to(port: Port) -> NamedRun {
     NamedRun { role: port.role.0, height: port.index + 1, asked: None }
 }
@@ -205,9 +216,80 @@ impl<'a> Guesses<'a> {
         guesses
     }
 
-    /// Each transition of a loop through state with each load of it, and the values that the two
-    /// share if they are on one chain. The transition comes with its store.
-    fn on_one_chain(&self) -> Vec<(&Loop, (Port, usize), Port, Vec<Link>)> {
+    /// The inputs from which a loop goes on.
+    fn fed(&self) -> Vec<Port> {
+        let steps = || self.loops.iter().flat_map(|it| &it.steps);
+        let inputs = self.inputs().map(|(_, input)| input);
+        inputs.filter(|&input| steps().any(|step| step.1 == input)).collect()
+    }
+
+    /// For the first run, at `one`, and the `other` run: that they have some one value which the loop
+    /// changes, each in turn, and that they have the same names.
+    fn likeness(&self, one: Port, (run, other): (usize, Port)) -> (Vec<Link>, Vec<Link>) {
+        let (mut values, mut names) = (Vec::new(), Vec::new());
+        for x in one.vars() {
+            let Some(y) = other.vars().find(|y| (y.name(), y.sort()) == (x.name(), x.sort()))
+            else {
+                continue;
+            };
+            let equal = Link::Equal(of(0, x), of(run, y));
+            match (x.sort(), self.is_kept(one, x)) {
+                (Sort::Name, true) => names.push(equal),
+                (Sort::Name | Sort::Nat, _) | (_, true) => {}
+                (_, false) => values.push(equal),
+            }
+        }
+        (values, names)
+    }
+
+    /// Two runs that have come to one value have come from one start, and so kept the same names.
+    /// If both go on from it in a location, they are one run.
+    pub fn identities(&self) -> Vec<Statement> {
+        let (fed, mut guesses) = (self.fed(), Vec::new());
+        for (number, &one) in fed.iter().enumerate() {
+            for &other in &fed[number..] {
+                let (values, names) = self.likeness(one, (1, other));
+                let height = self.protocol.role(one.role).transition_height(one.index);
+                for value in values {
+                    let guess = |ports: [Port; 2], links: Vec<Link>| Statement::Invariant {
+                        given: Conjunction { runs: ports.map(up_to).into(), links: vec![value] },
+                        cases: vec![case(links)],
+                    };
+                    if !names.is_empty() {
+                        guesses.push(guess([one, other], names.clone()));
+                    }
+                    if let Some(height) = height.filter(|_| one == other) {
+                        let store = Port { index: height - 1, ..one };
+                        guesses.push(guess([store; 2], vec![Link::Same(0, 1)]));
+                    }
+                }
+            }
+        }
+        guesses
+    }
+
+    /// A value that travels under the keys of the question's names is secret, and turns up under no
+    /// other names. Each half needs the other.
+    pub fn confinement(&self) -> Vec<Statement> {
+        let (mut fed, mut guesses) = (self.fed(), Vec::new());
+        fed.retain(|input| input.term.channel().is_none());
+        for (&one, &other) in fed.iter().flat_map(|one| fed.iter().map(move |other| (one, other))) {
+            let (values, names) = self.likeness(one, (2, other));
+            let Some(setting) = self.settings(one, true).into_iter().next() else { continue };
+            for value in values.into_iter().filter(|_| !names.is_empty()) {
+                let mut given = setting.clone();
+                given.runs.push(up_to(other));
+                given.links.push(value);
+                guesses.push(Statement::Invariant { given, cases: vec![case(names.clone())] });
+            }
+        }
+        if !guesses.is_empty() {
+            guesses.extend(self.secrets(true));
+        }
+        guesses
+    }
+
+    fn on_one_chain(&self) -> Vec<Meeting<'_>> {
         let mut found = Vec::new();
         for (within, load) in self.inputs() {
             let Some(height) = self.protocol.role(load.role).transition_height(load.index) else {
@@ -230,12 +312,13 @@ impl<'a> Guesses<'a> {
                 let pairs =
                     load.vars().flat_map(|x| other.vars().map(move |y| (x, y))).filter(is_shared);
                 let shared = pairs.map(|(x, y)| Link::Equal(of(0, x), of(1, y))).collect();
-                found.extend((!both.is_empty()).then_some((
+                found.extend((!both.is_empty()).then_some(Meeting {
                     within,
-                    (load, height - 1),
+                    load,
+                    store: height - 1,
                     other,
                     shared,
-                )));
+                }));
             }
         }
         found
@@ -244,12 +327,7 @@ impl<'a> Guesses<'a> {
     /// What a transition stores, each later load of its chain finds as it was or moved one way. After
     /// the end of a chain there is no such load.
     pub fn progress(&self) -> Vec<Statement> {
-        let guess = |(within, (load, store), later, mut shared): (
-            &Loop,
-            (Port, usize),
-            Port,
-            Vec<Link>,
-        )| {
+        let guess = |Meeting { within, load, store, other: later, mut shared }| {
             let term = self.protocol.role(load.role).trace[store].message;
             let output = Port { index: store, term, ..load };
             let flow = within.flows(output).into_iter().find(|it| it.0 == later);
@@ -266,24 +344,23 @@ impl<'a> Guesses<'a> {
 
     /// A chain does not fork: of two of its transitions, one comes before the other.
     pub fn linearity(&self) -> Vec<Statement> {
-        let guess =
-            |(_, (one, its_store), other, links): (&Loop, (Port, usize), Port, Vec<Link>)| {
-                let store = self.protocol.role(other.role).transition_height(other.index)? - 1;
-                let runs = vec![
-                    up_to(Port { index: its_store, ..one }),
-                    up_to(Port { index: store, ..other }),
-                ];
-                let orders = [
-                    Link::Precedes((0, its_store), (1, other.index)),
-                    Link::Precedes((1, store), (0, one.index)),
-                ];
-                let cases =
-                    (one.role == other.role).then_some(Link::Same(0, 1)).into_iter().chain(orders);
-                let (given, cases) =
-                    (Conjunction { runs, links }, cases.map(|link| case([link])).collect());
-                ((one.role.0, one.index) <= (other.role.0, other.index))
-                    .then_some(Statement::Invariant { given, cases })
-            };
+        let guess = |Meeting { load: one, store: its_store, other, shared: links, .. }| {
+            let store = self.protocol.role(other.role).transition_height(other.index)? - 1;
+            let runs = vec![
+                up_to(Port { index: its_store, ..one }),
+                up_to(Port { index: store, ..other }),
+            ];
+            let orders = [
+                Link::Precedes((0, its_store), (1, other.index)),
+                Link::Precedes((1, store), (0, one.index)),
+            ];
+            let cases =
+                (one.role == other.role).then_some(Link::Same(0, 1)).into_iter().chain(orders);
+            let (given, cases) =
+                (Conjunction { runs, links }, cases.map(|link| case([link])).collect());
+            ((one.role.0, one.index) <= (other.role.0, other.index))
+                .then_some(Statement::Invariant { given, cases })
+        };
         self.on_one_chain().into_iter().filter_map(guess).collect()
     }
 }

@@ -200,8 +200,7 @@ impl<'a> Prover<'a> {
                 self.turns.push_back(Turn { share: share.saturating_mul(GROWTH), task })
             }
             Progress::Lemmas(obligation, lemmas) => {
-                let mut next =
-                    turns(Rc::new(obligation), &WITH_LEMMAS, &lemmas).unwrap_or_default();
+                let mut next = turns(obligation, &WITH_LEMMAS, &lemmas).unwrap_or_default();
                 next.insert(next.len() / WITH_LEMMAS.len(), Turn { share, task });
                 next.into_iter().rev().for_each(|turn| self.turns.push_front(turn));
             }

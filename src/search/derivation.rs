@@ -132,6 +132,8 @@ pub enum Limit {
     Overflow,
     /// Not every tuple that could satisfy a `component` atom was tried.
     Tuples,
+    /// A value had more than this many symbols.
+    Symbols(usize),
 }
 
 impl From<Halt> for Limit {
@@ -165,6 +167,7 @@ impl fmt::Display for Limit {
             Limit::Interrupted => f.write_str("interrupted"),
             Limit::Rule(name) => write!(f, "rule {name} reaches no fixed point"),
             Limit::Overflow => f.write_str("an exponent grew too large"),
+            Limit::Symbols(most) => write!(f, "a value grew past {most} symbols"),
             Limit::Tuples => f.write_str("endlessly many tuples satisfy a component atom"),
         }
     }

@@ -13,6 +13,8 @@ use crate::skeleton::{Scene, Skeleton};
 
 /// For each strand of the bound, a claim's skeleton may have this many listeners, leaks and reveals.
 const ADDED_PER_RUN: usize = 4;
+/// A key that is derived from its predecessor, which it uses several times, grows exponentially.
+const MOST_SYMBOLS: usize = 10_000;
 
 pub(super) struct Expansion {
     pub unrealized: Vec<Node>,
@@ -96,7 +98,14 @@ impl Searcher<'_> {
 
     fn check_bound(&self, skeleton: &Skeleton) -> Result<(), Limit> {
         let bound = self.context.settings.bound;
-        if self.counted_strands(skeleton) < bound { Ok(()) } else { Err(Limit::Strands(bound)) }
+        let mut values = skeleton.strands.iter().flat_map(|strand| &strand.bindings);
+        if self.counted_strands(skeleton) >= bound {
+            Err(Limit::Strands(bound))
+        } else if values.any(|value| value.is_larger_than(MOST_SYMBOLS)) {
+            Err(Limit::Symbols(MOST_SYMBOLS))
+        } else {
+            Ok(())
+        }
     }
 
     /// The strands that use up the bound. In a claim those are the runs. The strands that the

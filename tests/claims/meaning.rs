@@ -126,7 +126,7 @@ fn a_slot_that_is_named_twice_is_still_consumed_once() {
 #[test]
 fn a_verdict_lists_no_key_that_its_proof_does_without() {
     let mut command = Command::new(env!("CARGO_BIN_EXE_shapes"));
-    let output = command.arg("protocols/recursive-authentication-3.sexp").output().unwrap();
+    let output = command.arg("protocols/recursive-authentication.sexp").output().unwrap();
     let report = String::from_utf8(output.stdout).unwrap();
     let (_, verdict) = report.split_once("relay: secret kab, with ltk(c, s) revealed").unwrap();
     let (_, assumed) = verdict.split_once("assuming ").unwrap();

@@ -226,3 +226,30 @@ fn a_released_proof_is_accepted_if_it_is_sound_and_of_the_same_question() {
             .prints("Analyze the model again");
     }
 }
+
+#[test]
+fn a_saved_proof_holds_its_lemmas_and_fails_without_their_proofs() {
+    let model = project().join("tests/cases/loops/counters-stay-in-step.sexp");
+    let folder = proved(&std::fs::read_to_string(model).unwrap());
+    folder.shapes("check m.sexp m.proof --require-checked").exits(0);
+    let saved: Value = serde_json::from_str(&folder.read("m.proof")).unwrap();
+    let is_claim = |proof: &Value| proof["of"]["claim"].is_object();
+    let claim = saved["proofs"].as_array().unwrap().iter().position(is_claim).unwrap();
+    let changes: [fn(&mut Value); 3] = [
+        |lemmas| *lemmas = json!([]),
+        |lemmas| lemmas[0][0]["lines"] = json!([]),
+        // The lemma, applied to its own counterexample.
+        |lemmas| {
+            let lines = lemmas[0][0]["lines"].as_array().unwrap();
+            let hypothesis = lines.iter().filter_map(|line| line[0]["apply"]["law"].as_u64()).max();
+            let apply = json!({"apply": {"law": hypothesis, "hints": []}});
+            lemmas[0][0]["lines"] = json!([[apply, 1], [{"conclude": []}, 0]]);
+        },
+    ];
+    for change in changes {
+        let mut document = saved.clone();
+        change(&mut document["proofs"][claim]["proof"]["lemmas"]);
+        folder.write("m.proof", &document.to_string());
+        folder.shapes("check m.sexp m.proof").exits(1);
+    }
+}

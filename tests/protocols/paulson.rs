@@ -90,36 +90,14 @@ fn abadi_and_needham_keep_the_key_safe_but_do_not_show_the_peer_present() {
 }
 
 #[test]
-fn recursive_authentication_with_one_client() {
-    model("recursive-authentication-1").assert_claims(&[
-        "holds first (secret kas)",
-        "holds first (injective-agree server a s na kas)",
-        "holds server (secret kas)",
-    ]);
-}
-
-#[test]
-fn recursive_authentication_with_two_clients() {
-    let found = model("recursive-authentication-2");
+fn recursive_authentication_keeps_each_key_in_a_chain_of_any_length() {
+    let found = model("recursive-authentication");
     found.assert_claims(&[
         "holds first (secret kab)",
-        "holds first (injective-agree server a b na kab)",
-        "holds relay (secret kab)",
-        "holds relay (secret kbc)",
-        "holds relay (injective-agree server b nb)",
-        "holds relay (agree first a b na)",
+        "holds relay (secret kab (drop (ltk c s)))",
+        "holds relay (secret kbc (drop (ltk a s)))",
         "violated relay (injective-agree first a b na)",
     ]);
     let replay = found.attack_on("relay", "(injective-agree first a b na)");
     assert_eq!((replay.runs_of("first").len(), replay.runs_of("relay").len()), (1, 2));
-}
-
-#[test]
-fn recursive_authentication_with_three_clients() {
-    model("recursive-authentication-3").assert_claims(&[
-        "holds first (secret kab)",
-        "holds first (injective-agree server a b na kab)",
-        "holds relay (secret kab (drop (ltk c s)))",
-        "holds relay (secret kbc (drop (ltk a s)))",
-    ]);
 }

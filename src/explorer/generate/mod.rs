@@ -3,6 +3,7 @@
 mod author;
 pub mod case;
 mod declare;
+pub mod loops;
 
 use super::form::{Form, list, word};
 use author::{Author, Role};

@@ -1,6 +1,7 @@
 //! The comparisons, on a seeded sample and on any seeds, and the proof that they can fail.
 
 mod faults;
+mod loops;
 mod proofs;
 mod shapes;
 mod small;

@@ -45,7 +45,7 @@ fn prove(written: &Form, is_vacuous: bool, settings: &Settings) -> Option<Proof>
     }
 }
 
-fn accepts(model: &Model, is_vacuous: bool, settings: &Settings, proof: &Proof) -> bool {
+pub fn accepts(model: &Model, is_vacuous: bool, settings: &Settings, proof: &Proof) -> bool {
     let obligation =
         subject(model).and_then(|it| Obligation::new(it, is_vacuous, settings.regime()).ok());
     obligation.is_some_and(|it| kernel::check(it, proof, &mut |_, _, _, _| Ok(())).is_ok())

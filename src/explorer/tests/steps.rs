@@ -6,22 +6,27 @@
 
 use std::collections::BTreeMap;
 use std::ops::Range;
+use std::sync::Arc;
 
 use fastrand::Rng;
 use rayon::prelude::*;
 
-use super::SHOWN;
 use super::proofs::subject;
+use super::{SHOWN, loops};
 use crate::algebra::Term;
 use crate::explorer::generate::case::case;
 use crate::explorer::meets::Witness;
 use crate::explorer::question::{Asked, Sought};
 use crate::explorer::schedule::World;
-use crate::explorer::show;
 use crate::explorer::verdicts::load;
-use crate::kernel::{Case, Fact, Moment, Obligation, Refusal, Split, Step, parts};
+use crate::explorer::{generate, show};
+use crate::kernel::{
+    Case, Fact, Moment, Obligation, Refusal, Split, Statement, Step, Subject, parts,
+};
 use crate::model::{Model, Property, Regime};
-use crate::samples;
+use crate::replay::{self, Target};
+use crate::skeleton::Monitor;
+use crate::{samples, verdict};
 
 const SEEDS: Range<u64> = 0..640;
 /// The executions of one question that are followed, and how far.
@@ -40,16 +45,19 @@ struct Walk<'a> {
     fault: Fault,
     rng: &'a mut Rng,
     tally: &'a mut Tally,
+    /// In the proof of a lemma, whether the execution has an instance of it with a smaller measure.
+    has_smaller: bool,
 }
 
 impl Walk<'_> {
     fn descend(&mut self, sought: Sought) -> Result<(), String> {
-        let mut starts: Vec<(Case, Vec<Term>)> = Vec::new();
+        let (mut starts, mut measures) = (Vec::<(Case, Vec<Term>)>::new(), Vec::new());
         for case in self.obligation.cases().map_err(|refusal| refusal.to_string())?.open {
             self.witness.meets(&case, &[], &mut |meeting| {
                 let values: Vec<Term> =
                     case.given.values.iter().map(|&it| meeting.value(it)).collect();
                 if starts.iter().all(|start| start.1 != values) {
+                    measures.push(meeting.measure(self.obligation, &case));
                     starts.push((case.clone(), values));
                 }
                 false
@@ -57,7 +65,9 @@ impl Walk<'_> {
         }
         // With several starts, the answer may be false of only one.
         let is_false = sought == Sought::Violation && starts.len() == 1;
-        let (mut case, values) = self.rng.choice(starts).ok_or("no first case is met")?;
+        let chosen = self.rng.choice(0..starts.len()).ok_or("no first case is met")?;
+        let (mut case, values) = starts.swap_remove(chosen);
+        self.has_smaller = measures.iter().any(|measure| *measure < measures[chosen]);
         for _ in 0..DEPTH {
             let mut next = Vec::new();
             for step in steps(self.obligation, &case, self.rng) {
@@ -92,6 +102,11 @@ impl Walk<'_> {
         };
         let name = format!("{step:?}").split(['(', ' ']).next().map(String::from);
         *self.tally.entry(name.unwrap_or_default()).or_default() += 1;
+        if matches!(*step, Step::Apply { law, .. } if law >= self.obligation.basis.laws.len()) {
+            *self.tally.entry("hypothesis".into()).or_default() += 1;
+            // It may be false of that instance, which is then the counterexample to follow.
+            return if self.has_smaller { Ok(None) } else { Err(blame("nothing is smaller")) };
+        }
         self.rng.shuffle(&mut open);
         open.iter_mut().for_each(self.fault);
         for child in open {
@@ -121,7 +136,7 @@ fn steps(obligation: &Obligation, case: &Case, rng: &mut Rng) -> Vec<Step> {
     let mut steps = vec![Step::Halves, Step::Conclude(Vec::new())];
     let mut hints = || (0..8).map(|_| rng.usize(..5).saturating_sub(2)).collect::<Vec<_>>();
     steps.extend((0..4).map(|_| Step::Conclude(hints())));
-    for law in 0..obligation.basis.laws.len() {
+    for law in 0..obligation.laws().count() {
         steps.extend(
             [Vec::new(), hints(), hints(), hints()].map(|hints| Step::Apply { law, hints }),
         );
@@ -130,6 +145,9 @@ fn steps(obligation: &Obligation, case: &Case, rng: &mut Rng) -> Vec<Step> {
         let free = (0..term.vars().count()).filter(|_| rng.bool()).collect();
         steps.extend([Step::Learn(known), Step::Least { known, free }]);
         steps.extend((0..term.factors().count()).map(|factor| Step::Factor { known, factor }));
+    }
+    for high in 0..case.numbers().len() {
+        steps.push(Step::Order { high, low: rng.usize(..=high), by: rng.i64(-2..3) });
     }
     steps.extend((0..case.chains().count()).map(Step::Unfold));
     steps.extend((0..case.given.assumptions().count()).map(Step::Cancel));
@@ -165,16 +183,54 @@ fn examine(model: &Model, regime: Regime, fault: Fault, rng: &mut Rng) -> Result
         let mut executions = asked.samples(sought, regime, 4 * SAMPLES);
         rng.shuffle(&mut executions);
         for (protocol, run) in executions.iter().take(SAMPLES) {
-            let world = World::new(protocol, run);
-            let (obligation, witness) = (&obligation, &Witness::new(&world));
-            let outcome =
-                Walk { obligation, witness, fault, rng, tally: &mut tally }.descend(sought);
-            if witness.has_given_up() {
-                *tally.entry("given up".into()).or_default() += 1;
-                continue;
-            }
-            *tally.entry("executions".into()).or_default() += 1;
-            outcome.map_err(|fault| format!("{sought:?}\n{}{fault}", show(protocol, run)))?;
+            follow(&obligation, &World::new(protocol, run), sought, (fault, rng), &mut tally)?;
+        }
+    }
+    Ok(tally)
+}
+
+fn follow(
+    obligation: &Obligation,
+    world: &World,
+    sought: Sought,
+    (fault, rng): (Fault, &mut Rng),
+    tally: &mut Tally,
+) -> Result<(), String> {
+    let witness = &Witness::new(world);
+    let mut walk = Walk { obligation, witness, fault, rng, tally, has_smaller: false };
+    let outcome = walk.descend(sought);
+    if witness.has_given_up() {
+        *tally.entry("given up".into()).or_default() += 1;
+        return Ok(());
+    }
+    *tally.entry("executions".into()).or_default() += 1;
+    outcome.map_err(|fault| format!("{sought:?}\n{}{fault}", show(world.protocol, world.run)))
+}
+
+/// Follows an attack on a looping model, which has more runs than the explorer tries, and may have
+/// revealed messages. A goal is also followed as a lemma, with itself as the hypothesis.
+fn of_loop(seed: u64) -> Result<Tally, String> {
+    let (written, settings) =
+        (loops::without_lemmas(&generate::loops::model(seed)), loops::settings());
+    let (mut tally, mut rng) = (Tally::new(), Rng::with_seed(seed));
+    let Some(model) = load(&written).map(Arc::new) else { return Ok(tally) };
+    let (subject, regime) = (subject(&model).expect("it has a question"), settings.regime());
+    let analysis = verdict::analyze(Arc::clone(&model), settings, &Monitor::default());
+    let Some(attack) = analysis.answers().find_map(|it| it.attack()) else { return Ok(tally) };
+    let (protocol, mut run) = (&attack.problem.protocol, attack.execution.run.clone());
+    let target = match subject {
+        Subject::Goal(problem, goal) => Target::Goal(problem, goal),
+        Subject::Claim(_, role, claim) => Target::Claim(role, claim),
+        Subject::Shapes(..) => unreachable!("it has no skeleton"),
+    };
+    run.assumptions.extend(replay::assumed(protocol, target, &attack.execution));
+    let question = Obligation::new(subject, false, regime).map_err(|it| it.to_string())?;
+    let as_lemma = question.lemma(&Statement::Goal).map(|lemma| question.of_lemma(&[lemma], 0));
+    for obligation in [Ok(question), as_lemma].iter().flatten() {
+        for _ in 0..SAMPLES {
+            let world = World::new(protocol, &run);
+            follow(obligation, &world, Sought::Violation, (|_| {}, &mut rng), &mut tally)
+                .map_err(|fault| format!("seed {seed}:\n{}{fault}", written.text()))?;
         }
     }
     Ok(tally)
@@ -188,8 +244,8 @@ fn of_seed(seed: u64, fault: Fault) -> Result<Tally, String> {
         .map_err(|fault| format!("seed {seed}, {regime:?}:\n{}{fault}", made.model.text()))
 }
 
-fn sweep(seeds: Range<u64>) -> Tally {
-    let outcomes: Vec<_> = seeds.into_par_iter().map(|seed| of_seed(seed, |_| {})).collect();
+fn sweep(seeds: Range<u64>, examine: fn(u64) -> Result<Tally, String>) -> Tally {
+    let outcomes: Vec<_> = seeds.into_par_iter().map(examine).collect();
     let mut faults: Vec<String> = outcomes.iter().filter_map(|it| it.clone().err()).collect();
     faults.sort_by_key(|fault| fault.len());
     let shown = faults[..faults.len().min(SHOWN)].join("\n\n");
@@ -204,7 +260,7 @@ fn sweep(seeds: Range<u64>) -> Tally {
 
 #[test]
 fn no_step_loses_an_execution() {
-    let tally = sweep(SEEDS);
+    let tally = sweep(SEEDS, |seed| of_seed(seed, |_| {}));
     assert!(tally.get("given up").unwrap_or(&0) * 20 < tally["executions"]);
     // `conclude` applies only where it would be wrong.
     for step in
@@ -215,9 +271,19 @@ fn no_step_loses_an_execution() {
 }
 
 #[test]
+fn no_step_loses_an_execution_of_a_loop() {
+    let tally = sweep(0..200, of_loop);
+    assert!(tally.get("given up").unwrap_or(&0) * 20 < tally["executions"]);
+    for step in ["Order", "Supply", "Learn", "hypothesis"] {
+        assert!(tally.get(step).is_some_and(|&count| count >= 50), "{step} is seldom tried");
+    }
+}
+
+#[test]
 #[ignore = "takes minutes"]
 fn any_seeds_of_steps() {
-    sweep(samples::any_seeds());
+    sweep(samples::any_seeds(), |seed| of_seed(seed, |_| {}));
+    sweep(samples::any_seeds(), of_loop);
 }
 
 #[test]

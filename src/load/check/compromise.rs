@@ -99,9 +99,9 @@ fn secrets(
     if term.sort() == Sort::Mesg {
         reach.require(scope.term(written, Place::Sent)?, written.span())?;
         let length = reach.at.map_or(usize::MAX, |position| position + 1);
-        let height = check_carried(written, term, reach.role, length)?;
+        check_carried(written, term, reach.role, length)?;
         if when == When::AnyTime {
-            check_timing(written, term, reach.role, height)?;
+            check_timing(written, term, reach.role)?;
         }
         return Ok(vec![Secret::Message(term)]);
     }
@@ -127,8 +127,8 @@ fn secrets(
 }
 
 /// A reveal of a message passes on only what its run has carried, within this many events.
-fn check_carried(written: &Sexp, message: Term, role: &Role, length: usize) -> Result<usize> {
-    role.height_carrying(message).filter(|&height| height <= length).ok_or_else(|| {
+fn check_carried(written: &Sexp, message: Term, role: &Role, length: usize) -> Result<()> {
+    role.height_carrying(message).filter(|&height| height <= length).map(drop).ok_or_else(|| {
         written
             .error(format!(
                 "`{}` carries a value that role `{}` has not sent, received or stored",
@@ -141,17 +141,8 @@ fn check_carried(written: &Sexp, message: Term, role: &Role, length: usize) -> R
 
 /// The adversary could choose any secret for a `mesg` variable if it were revealed before it is
 /// received. So it is not, and that must not hide a forgery of the message that brings it.
-fn check_timing(written: &Sexp, message: Term, role: &Role, height: usize) -> Result<()> {
-    let mut vars = message.vars().map(|var| var.term());
-    let is_early_key = |var: &Term| {
-        let first = role.trace[..height].iter().position(|event| event.message.carries(*var));
-        let events = role.trace.iter().take(first.map_or(0, |first| first + 1));
-        let mut sealed = events.flat_map(|event| event.message.sealed_parts());
-        var.is_indeterminate()
-            && message.carries(*var)
-            && sealed.any(|part| part.encryption_key().is_some_and(|key| key.contains(*var)))
-    };
-    vars.find(is_early_key).map_or(Ok(()), |var| {
+fn check_timing(written: &Sexp, message: Term, role: &Role) -> Result<()> {
+    role.key_before_value(message).map_or(Ok(()), |var| {
         Err(written
             .error(format!("`{}` is used in a key or a hash by the time it is received", show(var)))
             .with_help("drop that key or hash instead, or give the variable a sort such as `skey`"))

@@ -75,7 +75,7 @@ fn add_statements(
     let context = Context { protocol, signature };
     let rules = draft.rules.iter().map(|rule| {
         let sentence = sentence::check(&rule.sentence, context)?;
-        Ok(Rule { name: rule.name, sentence: sentence.as_rule(), owner: None })
+        Ok(Rule { name: rule.name, sentence: sentence.into_rule(), owner: None })
     });
     let lemmas = draft.lemmas.iter().map(|lemma| {
         let sentence = sentence::check(&lemma.sentence, context)?;

@@ -238,3 +238,14 @@ fn the_command_line_can_insist_on_the_basic_algebra() {
     .unwrap_err();
     assert!(error.message().contains("asks for the algebra `basic`"));
 }
+
+#[test]
+fn numbers_and_lemmas() {
+    let sending = |term| role("(i j nat) (m text)", &format!("(recv (cat i j)) (send {term})"), "");
+    refused(&sending("(+ i ‸j)"), "two variables", "only numerals");
+    refused(&sending("(+ i ‸1000000001)"), "within the limit", "0 to 1000000000");
+    refused(&sending("(+ ‸m 1)"), "cannot be a number", "`nat`");
+    loaded(&sending("(+ (+ 1 i) 1000000000)"));
+    let lemma = "(deflemma l (forall ((z strd)) (implies (strand init z 1 (n ‸n)) (false))))";
+    refused(&protocol("", lemma), "undeclared variable `n`", "declare it");
+}

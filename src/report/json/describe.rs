@@ -117,6 +117,7 @@ fn limit(limit: Limit) -> schema::Limit {
         Limit::Rule(_) => "rule",
         Limit::Overflow => "overflow",
         Limit::Tuples => "tuples",
+        Limit::Symbols(_) => "symbols",
     };
     schema::Limit { kind: kind.into(), message: limit.to_string() }
 }

@@ -31,7 +31,7 @@ pub fn diagnose(search: &Search, is_listing: bool) -> Vec<String> {
         Limit::Depth(depth) => Some(format!("--depth {}", depth.saturating_mul(2))),
         Limit::Time(_) => Some("a longer --timeout".into()),
         Limit::Memory(_) => Some("a higher --memory".into()),
-        Limit::Interrupted => None,
+        Limit::Interrupted | Limit::Symbols(_) => None,
         Limit::Rule(name) => {
             return vec![format!(
                 "Each conclusion of rule {name} makes it apply again. Narrow its antecedent, or \
@@ -65,7 +65,9 @@ pub fn diagnose(search: &Search, is_listing: bool) -> Vec<String> {
     let mut sentences = vec![describe(search, growth, repeats, example)];
     let protocol = &search.problem.protocol;
     let remedies = remedies(protocol.role(growth.added), growth);
-    if let Some((shown, advice)) = loop_of(protocol, growth.added).filter(|_| repeats > 2) {
+    if let Some((shown, advice)) =
+        loop_of(protocol, growth.added).filter(|_| repeats > 2 || more.is_none())
+    {
         sentences.push(shown);
         sentences.push(match is_listing {
             true => "Chains of any length may each be a shape, so the list may have no end.".into(),

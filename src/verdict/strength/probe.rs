@@ -2,7 +2,7 @@
 //! does not already give the answer.
 
 use super::frontier::{Frontier, Point, Safe, frontier, is_below, with};
-use super::secrets::{Asset, assets, is_private};
+use super::secrets::{Asset, assets, is_private, other_session_keys};
 use super::{Finding, FindingId, Need, Standard, Strength};
 use crate::kernel::Subject;
 use crate::model::{Claim, Property, Reveal, Secret, Settings, When, is_bound};
@@ -130,6 +130,10 @@ impl<'a> Probe<'a> {
     }
 
     fn standard(&mut self, standard: Standard) -> Option<FindingId> {
+        if standard == Standard::OtherSessionKeys {
+            let StatedClaim { written, role, claim } = self.subject;
+            return Some(self.judge(other_session_keys(written, role, claim)?, false));
+        }
         let point = standard.point(&self.assets, &self.top)?;
         let active = self.ask(&point);
         Some(match (standard, self.verdict(active)) {
@@ -188,7 +192,7 @@ impl<'a> Probe<'a> {
         let gives = |secret: Secret, atom| match secret.term() {
             Some(term) if !is_bound(term, &claimant.bindings) => false,
             Some(_) => secret.map(|term| term.instantiate(&claimant.bindings)).covers(atom),
-            None => secret.may_cover(atom),
+            None => secret.may_cover(atom) || secret.message().is_some(),
         };
         let is_used = |asset: &Asset| {
             let mut secrets = asset.reveals(When::AnyTime).map(|reveal| reveal.secret);

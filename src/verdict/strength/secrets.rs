@@ -1,9 +1,13 @@
 //! The secrets on which a claim may depend, and the compromises of them that have names in the
 //! literature.
 
+use std::cmp::Reverse;
+
 use super::frontier::{Point, Safe};
-use crate::algebra::{Op, Sort, Term};
-use crate::model::{Claim, Property, Protocol, Reveal, RoleId, Secret, When};
+use crate::algebra::{Op, Sort, Term, Var, VarMask};
+use crate::model::{
+    Assumed, Claim, OtherRuns, Property, Protocol, Reveal, Role, RoleId, Secret, When,
+};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum AssetKind {
@@ -13,6 +17,8 @@ pub enum AssetKind {
     OtherKey,
     /// A value that is made for one run, by the claimant or by a partner.
     Ephemeral,
+    /// A message that the claimant loads or stores, such as a chain key.
+    State,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -75,7 +81,80 @@ pub fn assets(protocol: &Protocol, role: RoleId, claim: &Claim) -> Vec<Asset> {
             assets.push(Asset { secret: Secret::Term(term.inverse()), kind: AssetKind::Ephemeral });
         }
     }
+    let state = state(claiming, claim).into_iter();
     assets
+        .extend(state.map(|term| Asset { secret: Secret::Message(term), kind: AssetKind::State }));
+    assets
+}
+
+/// The parts of what a role keeps in a location or on a confidential channel that are no atoms.
+fn state(role: &Role, claim: &Claim) -> Vec<Term> {
+    let (trace, mut terms) = (&role.trace[..claim.length(role)], Vec::new());
+    let is_private = |channel: Term| {
+        channel.sort() == Sort::Locn
+            || role.assumptions.iter().any(|it| it.assumption == Assumed::Confidential.of(channel))
+    };
+    for event in trace.iter().filter(|event| event.message.channel().is_some_and(is_private)) {
+        for part in event.message.content().components() {
+            // What is loaded only to be overwritten is in no other event.
+            let is_used =
+                event.is_send() || trace.iter().filter(|it| it.message.contains(part)).count() > 1;
+            let is_secret = part.sort() == Sort::Mesg
+                && part.vars().next().is_some()
+                && !trace.iter().any(|it| {
+                    it.message.channel().is_none() && it.message.components().contains(&part)
+                });
+            if is_used
+                && is_secret
+                && !terms.contains(&part)
+                && claim.secret() != Some(part)
+                && role.key_before_value(part).is_none()
+            {
+                terms.push(part);
+            }
+        }
+    }
+    terms
+}
+
+/// If the claim keeps a key secret, that key of all other runs. The partner's role is the one that has
+/// the key's variables and shares the most, and a partner agrees on all that they call alike.
+pub fn other_session_keys(protocol: &Protocol, role: RoleId, claim: &Claim) -> Option<Vec<Reveal>> {
+    let (key, claiming) = (claim.secret()?, protocol.role(role));
+    let is_key = key.var().map_or(key.sort() == Sort::Mesg && key.components().len() == 1, |var| {
+        var.sort() == Sort::Skey
+    });
+    let own = claiming.params_at(claim.length(claiming));
+    let as_partner = |other: RoleId| {
+        let values =
+            own.iter().filter(|var| !matches!(var.sort(), Sort::Chan | Sort::Locn | Sort::Pval));
+        let namesake = |var: Var| {
+            protocol.role(other).params.iter().find(|it| it.name() == var.name()).filter(|it| {
+                it.sort() == var.sort() || it.sort().is_exponent() && var.sort().is_exponent()
+            })
+        };
+        let (mine, theirs): (Vec<Term>, Vec<Term>) =
+            values.filter_map(|&var| Some((var.term(), namesake(var)?.term()))).unzip();
+        key.vars().all(|var| namesake(var).is_some()).then_some(())?;
+        let its_key = key.substitute(VarMask::ALL, &mut |var| namesake(var).unwrap_or(&var).term());
+        protocol.role(other).height_carrying(its_key)?;
+        Some((
+            mine.len(),
+            OtherRuns {
+                role: other,
+                key: its_key,
+                partner: Term::cat(&mine).zip(Term::cat(&theirs)),
+            },
+        ))
+    };
+    let others = protocol
+        .role_ids()
+        .skip(1)
+        .filter(|&other| is_key && other != role && protocol.as_branch(other, role, 1).is_none());
+    let (_, partners) = others.filter_map(as_partner).min_by_key(|&(shared, _)| Reverse(shared))?;
+    claiming.height_carrying(key)?;
+    let all = [OtherRuns { role, key, partner: None }, partners];
+    Some(all.map(|runs| Reveal { secret: Secret::OfOthers(runs), when: When::AnyTime }).into())
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -90,15 +169,18 @@ pub enum Standard {
     LeakedEphemerals,
     /// Every exponent leaks after the run.
     BrokenGroup,
+    /// The claimed key of every run but the claimant and its partner leaks once that run has ended.
+    OtherSessionKeys,
 }
 
 impl Standard {
-    pub const ALL: [Standard; 5] = [
+    pub const ALL: [Standard; 6] = [
         Standard::ForwardSecrecy,
         Standard::WeakForwardSecrecy,
         Standard::KeyCompromise,
         Standard::LeakedEphemerals,
         Standard::BrokenGroup,
+        Standard::OtherSessionKeys,
     ];
 
     pub fn name(self) -> &'static str {
@@ -108,6 +190,7 @@ impl Standard {
             Standard::KeyCompromise => "resistance to key-compromise impersonation",
             Standard::LeakedEphemerals => "resistance to leaked ephemerals",
             Standard::BrokenGroup => "resistance to a later break of Diffie-Hellman",
+            Standard::OtherSessionKeys => "resistance to leaked keys of other sessions",
         }
     }
 

@@ -1,7 +1,6 @@
 ; The recursive authentication protocol (Bull and Otway, 1997) as corrected in
 ; Paulson, "The Inductive Approach to Verifying Cryptographic Protocols", for a
-; chain of three clients. Hash_K(X) is X with a digest of K and X. B and C both
-; run the relay role.
+; chain of any length. Hash_K(X) is X with a digest of K and X. With three clients:
 ;
 ;   A -> B: Hash_Ka(A, B, Na, -)
 ;   B -> C: Hash_Kb(B, C, Nb, Hash_Ka(A, B, Na, -))
@@ -10,26 +9,26 @@
 ;   C -> B: {Kbc, C, Nb}Kb, {Kab, A, Nb}Kb, and what B passes on
 ;   B -> A: {Kab, B, Na}Ka
 ;
+; The server's recursion is a loop: it answers one link at a time, and passes its
+; last key on to itself over a private channel.
+;
 ; Each key is secret if the two clients that share it are uncompromised, whatever
-; the third does, and the first client's certificate comes from the server.
+; the others do. As Paulson notes, B cannot tell that A's request is recent: the
+; injective agreement with A falls to a replay.
 
-(herald "Recursive authentication, three clients")
+(herald "Recursive authentication")
 
 (defmacro (request from to nonce earlier)
   (cat (hash (ltk from s) from to nonce earlier) from to nonce earlier))
 (defmacro (certificate owner key peer nonce) (enc key peer nonce (ltk owner s)))
 
-(defprotocol recursive-authentication-3 basic
+(defprotocol recursive-authentication basic
   (defrole first
     (vars (a b s name) (na text) (kab skey))
-    (trace
-      (send (request a b na "start"))
-      (recv (certificate a kab b na)))
+    (trace (send (request a b na "start")) (recv (certificate a kab b na)))
     (uniq-orig na)
     (facts (neq a b))
-    (claims
-      (secret kab)
-      (injective-agree server a b na kab)))
+    (claims (secret kab)))
   (defrole relay
     (vars (a b c s name) (na nb text) (kab kbc skey) (digest earlier rest mesg))
     (trace
@@ -41,14 +40,23 @@
     (facts (neq a b) (neq b c))
     (claims
       (secret kab (drop (ltk c s)))
-      (secret kbc (drop (ltk a s)))))
-  (defrole server
-    (vars (a b c s name) (na nb nc text) (kab kbc kcs skey))
+      (secret kbc (drop (ltk a s)))
+      (injective-agree first a b na)))
+  (defrole serve-first
+    (vars (a b s name) (na text) (kab skey) (ch chan))
     (trace
-      (recv (request c s nc (request b c nb (request a b na "start"))))
-      (send (cat (certificate c kcs s nc) (certificate c kbc b nc)
-                 (certificate b kbc c nb) (certificate b kab a nb)
-                 (certificate a kab b na))))
-    (uniq-orig kab kbc kcs)
-    ; Values that originate at one event could otherwise be one and the same.
-    (facts (neq kab kbc) (neq kbc kcs) (neq kab kcs))))
+      (recv (request a b na "start"))
+      (send (certificate a kab b na))
+      (send ch (cat s kab (request a b na "start"))))
+    (conf ch)
+    (uniq-orig kab))
+  (defrole serve-next
+    (vars (a b c s name) (na nb text) (kab kbc skey) (earlier mesg) (ch chan))
+    (trace
+      (recv ch (cat s kab (request a b na earlier)))
+      (recv (request b c nb (request a b na earlier)))
+      (send (cat (certificate b kbc c nb) (certificate b kab a nb)))
+      (send ch (cat s kbc (request b c nb (request a b na earlier)))))
+    (conf ch)
+    (auth ch)
+    (uniq-orig kbc)))
