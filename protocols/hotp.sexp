@@ -7,7 +7,8 @@
 ; nothing recent: one that was shown and never used stays good until a later one
 ; is accepted, so the last goal is violated.
 
-(herald "Counter-based one-time password")
+; The shapes of a loop have no end, and the verdicts do not need them.
+(herald "Counter-based one-time password" (bound 6))
 
 (defmacro (password n) (hash "otp" k n))
 

@@ -8,7 +8,8 @@
 ;
 ; Both goals hold. The result is symbolic, unlike the paper's.
 
-(herald "Sign-then-encrypt with a counter")
+; The shapes of a loop have no end, and the verdicts do not need them.
+(herald "Sign-then-encrypt with a counter" (bound 7))
 
 (defmacro (sealed m n) (enc (enc u v m n (privk "sign" u)) (pubk v)))
 

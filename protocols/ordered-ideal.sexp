@@ -6,7 +6,8 @@
 ; It meets the same two goals as ordered-counter-filter.sexp, for any number of
 ; messages.
 
-(herald "Ideal ordered message transmission")
+; The shapes of a loop have no end, and the verdicts do not need them.
+(herald "Ideal ordered message transmission" (bound 7))
 
 (defmacro (one-for-each-pair role)
   (forall ((one other strd) (u v name))

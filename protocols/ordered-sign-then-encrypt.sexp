@@ -6,7 +6,8 @@
 ; Messages are secret and authentic, however many there are. But both goals are
 ; violated: the adversary can replay them and reorder them.
 
-(herald "Sign-then-encrypt")
+; The shapes of a loop have no end, and the verdicts do not need them.
+(herald "Sign-then-encrypt" (bound 7))
 
 (defmacro (sealed m) (enc (enc u v m (privk "sign" u)) (pubk v)))
 

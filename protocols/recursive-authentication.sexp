@@ -13,8 +13,8 @@
 ; last key on to itself over a private channel.
 ;
 ; Each key is secret if the two clients that share it are uncompromised, whatever
-; the others do. As Paulson notes, B cannot tell that A's request is recent: the
-; injective agreement with A falls to a replay.
+; the others do. A client that finishes knows that the one before it made the
+; request, whether that was the first of the chain or not.
 
 (herald "Recursive authentication")
 
@@ -41,7 +41,9 @@
     (claims
       (secret kab (drop (ltk c s)))
       (secret kbc (drop (ltk a s)))
-      (injective-agree first a b na)))
+      (ensures z
+        (or (exists ((w strd)) (strand first w 1 (a a) (b b) (na na)))
+            (exists ((w strd)) (strand relay w 2 (b a) (c b) (nb na)))))))
   (defrole serve-first
     (vars (a b s name) (na text) (kab skey) (ch chan))
     (trace

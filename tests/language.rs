@@ -25,8 +25,8 @@ fn run(model: &str, format: &str) -> Output {
 /// The number of shapes of each problem whose search finished.
 fn shape_counts(model: &str) -> Vec<String> {
     let printed = String::from_utf8(run(model, "cpsa").stdout).unwrap();
-    let searches = printed.split_inclusive("(comment \"Nothing left to do\")");
-    let finished = searches.filter(|search| search.ends_with("to do\")"));
+    let searches = printed.split("\n(defprotocol");
+    let finished = searches.filter(|search| search.contains("(comment \"Nothing left to do\")"));
     let counts = finished.map(|search| search.matches("(shape)").count());
     counts.map(|count| format!("{count} shape{}", if count == 1 { "" } else { "s" })).collect()
 }

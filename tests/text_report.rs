@@ -159,13 +159,13 @@ fn a_search_that_does_not_end_is_diagnosed() {
             "Unfinished after",
             "strand bound of 5 reached",
             "relay keeps being added, up to ",
-            "--bound 9",
+            "This is a loop: what relay.1 puts out, relay.0 takes in.",
+            "the list may have no end",
             "for the encryption test on {n}old at relay.0.",
-            "One run of relay feeds the next",
             "2 unfinished",
         ],
     );
-    for claim in ["no shapes", "stays secret", "cannot occur", "Finished"] {
+    for claim in ["--bound", "no shapes", "stays secret", "cannot occur", "Finished"] {
         assert!(!unbroken(&report).contains(claim), "{claim} in\n{report}");
     }
 }

@@ -2,7 +2,7 @@
 //! strand (Guttman, section 2.4).
 
 use super::Event;
-use crate::algebra::Term;
+use crate::algebra::{Bounds, Term};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Assumed {
@@ -87,6 +87,12 @@ impl Assumption {
     /// Whether it keeps an atom from the adversary without saying that the atom is fresh.
     pub fn is_secrecy(self) -> bool {
         matches!(self.kind, Assumed::NonOrig | Assumed::PenNonOrig)
+    }
+
+    /// Whether it is a comparison that is true of all numbers, which no run need list.
+    pub fn is_trivial(self) -> bool {
+        self.kind == Assumed::Fact
+            && self.term.comparison().is_some_and(|it| Bounds::default().entails(it))
     }
 
     pub fn map(self, change: impl FnOnce(Term) -> Term) -> Self {

@@ -97,7 +97,7 @@ impl Flow {
         flow
     }
 
-    pub fn or(&self, other: &Flow) -> Flow {
+    fn merged(&self, other: &Flow) -> Flow {
         let either = |&(old, new, change): &(Var, Var, Change)| {
             Some((old, new, change.or(other.change(old, new)?)?))
         };
@@ -127,7 +127,7 @@ impl Loop {
         let mut reached: Vec<(Port, Flow)> = Vec::new();
         while let Some((input, mut flow)) = waiting.pop() {
             if let Some(at) = reached.iter().position(|it| it.0 == input) {
-                flow = reached[at].1.or(&flow);
+                flow = reached[at].1.merged(&flow);
                 if std::mem::replace(&mut reached[at].1, flow.clone()) == flow {
                     continue;
                 }
@@ -254,7 +254,7 @@ impl Protocol {
                     Some((old, new, Change::between(before, after, &bounds)?))
                 });
                 let next = Flow(changes.collect());
-                flow = Some(flow.as_ref().map_or(next.clone(), |flow| flow.or(&next)));
+                flow = Some(flow.as_ref().map_or(next.clone(), |flow| flow.merged(&next)));
             },
         );
         flow

@@ -8,6 +8,8 @@ use crate::algebra::{Bounds, Comparison, Sort, Term, Unifier};
 
 /// The room that is left between the values of two variables.
 const GAPS: [u64; 5] = [0, 1, 10, 1_000, 10_000_000_000];
+/// Failing those, each of the first few variables gets each of this many values from its least on.
+const SMALL: u64 = 4;
 
 impl Run {
     /// A run with no such variable has one numbering, which changes nothing.
@@ -24,14 +26,18 @@ impl Run {
         let bounds = Bounds::of(self.assumptions.iter().map(|assumed| assumed.term));
         let (gaps, turns) =
             if vars.is_empty() { (1, 1) } else { (GAPS.len(), 2 * vars.len().min(6)) };
-        (0..gaps * turns).filter_map(move |number| {
+        let small = if vars.is_empty() { 0 } else { SMALL.pow(vars.len().min(4) as u32) };
+        let (all, given) = (vars.clone(), bounds.clone().unwrap_or_default());
+        let small = (0..small).filter_map(move |code| near_least(&all, given.clone(), code));
+        let spread = (0..gaps * turns).filter_map(move |number| {
             let (mut order, turn) = (vars.clone(), number % turns);
             order.rotate_left(turn / 2);
             if turn % 2 == 1 {
                 order.reverse();
             }
             numbering(&order, &written, bounds.clone().unwrap_or_default(), GAPS[number / turns])
-        })
+        });
+        spread.chain(small)
     }
 
     pub fn number_variables(&self) -> Vec<Term> {
@@ -69,12 +75,32 @@ fn numbering(order: &[Term], written: &[Term], mut bounds: Bounds, gap: u64) -> 
         let from = |start| (start..).take_while(|&value| is_allowed(value)).find(|&it| is_new(it));
         let least = bounds.least(var);
         let value = from(least.max(floor)).or_else(|| from(least)).unwrap_or(least);
-        bounds.add(at_most(var, Term::number(value)))?;
-        bounds.add(at_most(Term::number(value), var))?;
+        fix(&mut bounds, var, value)?;
         taken.extend(numerals(Some(var)).map(|(_, more)| value + more));
         equations.push((var, Term::number(value)));
         floor = if gap == 0 { 0 } else { floor.max(value + gap) };
     }
+    solved(equations)
+}
+
+/// The digits of `code` say by how much each variable exceeds the least value that it can have.
+fn near_least(vars: &[Term], mut bounds: Bounds, mut code: u64) -> Option<Unifier> {
+    let mut equations = Vec::new();
+    for &var in vars {
+        let value = bounds.least(var) + code % SMALL;
+        fix(&mut bounds, var, value)?;
+        equations.push((var, Term::number(value)));
+        code /= SMALL;
+    }
+    solved(equations)
+}
+
+fn fix(bounds: &mut Bounds, var: Term, value: u64) -> Option<()> {
+    bounds.add(Comparison { low: var, high: Term::number(value), is_strict: false })?;
+    bounds.add(Comparison { low: Term::number(value), high: var, is_strict: false })
+}
+
+fn solved(equations: Vec<(Term, Term)>) -> Option<Unifier> {
     let mut numbering = None;
     Unifier::default().unify_all(equations, &mut |unifier| numbering = Some(unifier.clone()));
     numbering

@@ -30,10 +30,11 @@ impl Claim {
         matches!(&self.property, Property::Ensures { conclusions, .. } if conclusions.is_empty())
     }
 
-    /// The terms that it keeps secret or agrees on.
+    /// The terms that it keeps secret, agrees on, or gives up as messages.
     pub fn own_terms(&self) -> impl Iterator<Item = Term> {
         let on = self.property.partner().into_iter().flat_map(|(_, on)| on);
-        self.secret().into_iter().chain(on.map(|(mine, _)| mine))
+        let given = self.reveals.iter().filter_map(|reveal| reveal.secret.message());
+        self.secret().into_iter().chain(on.map(|(mine, _)| mine)).chain(given)
     }
 
     /// The long-term keys that it takes to be safe before it gives any up.

@@ -109,6 +109,9 @@ pub struct Role {
     pub long_term: Vec<Term>,
     /// The role that this one branches from, and how many events they share.
     pub clone_of: Option<(RoleId, usize)>,
+    /// The position of the first event at which it compares numbers. Only so far can a run of another
+    /// role be taken for one of this, or the reverse.
+    pub first_test: Option<usize>,
     /// What the model calls its first events, and where it does.
     pub labels: Vec<(Symbol, Location)>,
     pub abbreviations: Vec<Abbreviation>,
@@ -137,6 +140,7 @@ impl Role {
             actor: None,
             long_term: Vec::new(),
             clone_of: None,
+            first_test: None,
             labels: Vec::new(),
             abbreviations: Vec::new(),
         }
@@ -188,7 +192,12 @@ impl Role {
     /// How many of the first events give each of their variables a value that can be read off.
     /// Past that, a run of another role could fit this one in several ways.
     pub fn legible_length(&self) -> usize {
-        self.determined().take_while(|known| known.iter().all(|&it| it)).count()
+        let known = self.determined().take(self.untested_length());
+        known.take_while(|known| known.iter().all(|&it| it)).count()
+    }
+
+    pub fn untested_length(&self) -> usize {
+        self.first_test.unwrap_or(self.trace.len())
     }
 
     /// The assumptions that an instance inherits.

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::forecast::{CASE, Forecast, NEW_RUN, Sources};
-use super::moves::{Move, Rank, defer_question, forced, moves};
+use super::moves::{Move, Rank, forced, moves};
 use super::witness::Finder;
 use super::{ordering, repeats};
 use crate::algebra::{Term, mix};
@@ -41,8 +41,6 @@ pub struct Strategy {
     /// Whether a secret atom is asked about as soon as it is needed, however many cases it has. If
     /// it is truly secret, each of them soon closes.
     pub secrets_first: bool,
-    /// Whether an invariant's own runs are explained before those of the question that it names.
-    pub defers_question: bool,
     /// Unless this is 0, each form of topic gets an arbitrary handicap that depends on it. Nothing
     /// tells which splits are beside the point, and some order may put those last.
     pub shuffle: u64,
@@ -54,7 +52,6 @@ pub const QUICK: Strategy = Strategy {
     looks_ahead: false,
     inducts: false,
     secrets_first: false,
-    defers_question: false,
     shuffle: 0,
 };
 pub const CAREFUL: Strategy = Strategy { most_runs: 14, looks_ahead: true, inducts: true, ..QUICK };
@@ -153,10 +150,7 @@ impl<'a> Chooser<'a> {
             return self.try_step(at, step);
         }
         let mut best = self.best_law(at)?;
-        let mut all = moves(&self.obligation, case, undecided);
-        if self.strategy.defers_question {
-            defer_question(&self.obligation, case, &mut all);
-        }
+        let all = moves(&self.obligation, case, undecided);
         for rank in [Rank::Pressing, Rank::Idle, Rank::Last] {
             for next in all.iter().filter(|it| it.rank == rank) {
                 if best.as_ref().is_some_and(|best| best.cost <= self.enough()) {

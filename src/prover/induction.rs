@@ -19,10 +19,8 @@ const EFFORT_FOR_STATED: usize = 5_000;
 /// The most guesses of one kind.
 const MOST_GUESSES: usize = 60;
 /// An induction goes one step back, so a proof that needs many more runs than its lemma is lost.
-const STRATEGIES: [Strategy; 2] = [
-    Strategy { most_runs: 8, defers_question: true, ..QUICK },
-    Strategy { most_runs: 9, patience: 2, ..CAREFUL },
-];
+const STRATEGIES: [Strategy; 2] =
+    [Strategy { most_runs: 8, ..QUICK }, Strategy { most_runs: 9, patience: 2, ..CAREFUL }];
 
 struct Candidate {
     says: Statement,
@@ -74,7 +72,6 @@ impl<'a> Induction<'a> {
                 Vec::new(),
             ],
             vec![guesses.progress(), guesses.linearity(), Vec::new()],
-            vec![guesses.confinement(), Vec::new()],
             own,
         ];
         let agenda = agenda.concat().into();

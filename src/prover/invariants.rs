@@ -223,16 +223,16 @@ impl<'a> Guesses<'a> {
         inputs.filter(|&input| steps().any(|step| step.1 == input)).collect()
     }
 
-    /// For the first run, at `one`, and the `other` run: that they have some one value which the loop
-    /// changes, each in turn, and that they have the same names.
-    fn likeness(&self, one: Port, (run, other): (usize, Port)) -> (Vec<Link>, Vec<Link>) {
+    /// That two runs have the same value in a field that the loop changes, for each such field, and
+    /// that they have the same names.
+    fn likeness(&self, one: Port, other: Port) -> (Vec<Link>, Vec<Link>) {
         let (mut values, mut names) = (Vec::new(), Vec::new());
         for x in one.vars() {
             let Some(y) = other.vars().find(|y| (y.name(), y.sort()) == (x.name(), x.sort()))
             else {
                 continue;
             };
-            let equal = Link::Equal(of(0, x), of(run, y));
+            let equal = Link::Equal(of(0, x), of(1, y));
             match (x.sort(), self.is_kept(one, x)) {
                 (Sort::Name, true) => names.push(equal),
                 (Sort::Name | Sort::Nat, _) | (_, true) => {}
@@ -248,7 +248,7 @@ impl<'a> Guesses<'a> {
         let (fed, mut guesses) = (self.fed(), Vec::new());
         for (number, &one) in fed.iter().enumerate() {
             for &other in &fed[number..] {
-                let (values, names) = self.likeness(one, (1, other));
+                let (values, names) = self.likeness(one, other);
                 let height = self.protocol.role(one.role).transition_height(one.index);
                 for value in values {
                     let guess = |ports: [Port; 2], links: Vec<Link>| Statement::Invariant {
@@ -264,27 +264,6 @@ impl<'a> Guesses<'a> {
                     }
                 }
             }
-        }
-        guesses
-    }
-
-    /// A value that travels under the keys of the question's names is secret, and turns up under no
-    /// other names. Each half needs the other.
-    pub fn confinement(&self) -> Vec<Statement> {
-        let (mut fed, mut guesses) = (self.fed(), Vec::new());
-        fed.retain(|input| input.term.channel().is_none());
-        for (&one, &other) in fed.iter().flat_map(|one| fed.iter().map(move |other| (one, other))) {
-            let (values, names) = self.likeness(one, (2, other));
-            let Some(setting) = self.settings(one, true).into_iter().next() else { continue };
-            for value in values.into_iter().filter(|_| !names.is_empty()) {
-                let mut given = setting.clone();
-                given.runs.push(up_to(other));
-                given.links.push(value);
-                guesses.push(Statement::Invariant { given, cases: vec![case(names.clone())] });
-            }
-        }
-        if !guesses.is_empty() {
-            guesses.extend(self.secrets(true));
         }
         guesses
     }

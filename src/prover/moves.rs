@@ -1,11 +1,9 @@
 //! The steps that could get a case somewhere, the likeliest first.
 
-use std::rc::Rc;
-
 use super::repeats::is_represented;
 use crate::algebra::{Class, Comparison, Sort, Term};
 use crate::kernel::{
-    Case, Conclusion, Fact, Moment, Obligation, Run, Step, has_component, is_rigid, parts, survives,
+    Case, Fact, Moment, Obligation, Step, has_component, is_rigid, parts, survives,
 };
 use crate::model::{Assumed, Atom, Event, Predicate, RoleKind};
 
@@ -48,30 +46,6 @@ pub fn moves(obligation: &Obligation, case: &Case, undecided: Option<Comparison>
     cancellations(case, &mut moves);
     starts(obligation, case, &mut moves);
     moves
-}
-
-/// Puts off what only the runs of the question have received, in the proof of an invariant.
-pub fn defer_question(obligation: &Obligation, case: &Case, moves: &mut [Move]) {
-    let Conclusion::Sentence(lemma) = &obligation.conclusion else { return };
-    let strand = |term: Term| term.instantiate(&case.given.values);
-    let (mut own, mut asked) = (Vec::new(), Vec::new());
-    for atom in &lemma.antecedent {
-        match *atom {
-            Atom::InProof(Predicate::RunOf(_), run, _) => own.push(strand(run)),
-            Atom::Length { strand: run, .. } => asked.push(strand(run)),
-            _ => {}
-        }
-    }
-    let (asked, others): (Vec<_>, Vec<_>) =
-        case.given.runs.iter().partition(|run| asked.contains(&run.id) && !own.contains(&run.id));
-    for next in moves.iter_mut().filter(|it| it.rank == Rank::Pressing && !own.is_empty()) {
-        let receives = |run: &&Rc<Run>| {
-            run.trace.iter().any(|it| it.is_recv() && has_component(it.message, next.topic))
-        };
-        if asked.iter().any(receives) && !others.iter().any(receives) {
-            next.rank = Rank::Idle;
-        }
-    }
 }
 
 fn order(case: &Case, comparison: Comparison) -> Option<Move> {

@@ -5,7 +5,9 @@ use super::bundle::Bundle;
 use super::equations::Assignment;
 use super::terms::{bind, has_parameters};
 use crate::algebra::Term;
-use crate::model::{Assumption, Atom, Disjunct, Node, NodeTerm, RoleId, Rule, Sentence, StrandId};
+use crate::model::{
+    Assumption, Atom, Disjunct, Node, NodeTerm, Role, RoleId, Rule, Sentence, StrandId,
+};
 
 /// A run, as a structure in which formulas are true or false.
 pub struct Structure<'a> {
@@ -241,9 +243,8 @@ impl<'a> Structure<'a> {
         if instance.role == role {
             return vec![(instance.bindings.clone(), given.clone())];
         }
-        if self.is_verdict
-            && height > written.legible_length().min(self.bundle.role(strand).legible_length())
-        {
+        let most = if self.is_verdict { Role::legible_length } else { Role::untested_length };
+        if height > most(written).min(most(self.bundle.role(strand))) {
             return Vec::new();
         }
         let events = written.trace[..height].iter().zip(self.bundle.trace(strand));

@@ -105,7 +105,7 @@ impl Premises {
                     && (run.assumptions.contains(&Assumed::NonOrig.of(it.term))
                         || it.term.is_long_term() && is_unused(it.term))
         };
-        let mut due = inherited.chain(asked).filter(|it| !is_excused(it));
+        let mut due = inherited.chain(asked).filter(|it| !is_excused(it) && !it.is_trivial());
         due.find(|it| !run.assumptions.contains(it)).map_or(Ok(()), |it| {
             ensure(false, || erased(it.kind.key(), &run.names().show(it.term)))
         })
@@ -119,7 +119,7 @@ impl Premises {
             strands.flat_map(|(stated, saved)| stated.bindings.iter().zip(&saved.bindings));
         let _ = pairs.all(|(&from, &to)| matcher.require(from, to));
         let names = Names::new(problem.vars.iter().copied());
-        problem.premises().try_for_each(|due| {
+        problem.premises().filter(|due| !due.is_trivial()).try_for_each(|due| {
             let mut listed = run.assumptions.iter().filter(|it| it.kind == due.kind);
             let is_listed = listed.any(|it| matcher.each_match(due.term, it.term, &mut |_| true));
             ensure(is_listed, || erased(due.kind.key(), &names.show(due.term)))

@@ -134,6 +134,8 @@ pub enum Limit {
     Tuples,
     /// A value had more than this many symbols.
     Symbols(usize),
+    /// No numerals were found that make an execution of some shape.
+    Numbers,
 }
 
 impl From<Halt> for Limit {
@@ -168,6 +170,7 @@ impl fmt::Display for Limit {
             Limit::Rule(name) => write!(f, "rule {name} reaches no fixed point"),
             Limit::Overflow => f.write_str("an exponent grew too large"),
             Limit::Symbols(most) => write!(f, "a value grew past {most} symbols"),
+            Limit::Numbers => f.write_str("no numbers were found for a shape"),
             Limit::Tuples => f.write_str("endlessly many tuples satisfy a component atom"),
         }
     }

@@ -97,7 +97,7 @@ impl<'a> Context<'a> {
             let most = match legible {
                 _ if is_apart => 0,
                 Some(legible) => legible.min(other.legible_length()),
-                None => usize::MAX,
+                None => role.untested_length().min(other.untested_length()),
             };
             let heights = 1..=equations.clone().count().min(most);
             let may_unify = |&height: &usize| {

@@ -197,7 +197,7 @@ impl Preskeleton {
             let new = old.map(apply);
             let is_repeat =
                 if new == old { changed.contains(&new) } else { assumptions.contains(&new) };
-            if !is_repeat {
+            if !is_repeat && !new.is_trivial() {
                 assumptions.push(new);
                 changed.extend((new != old).then_some(new));
             }

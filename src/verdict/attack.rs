@@ -8,7 +8,7 @@ use crate::algebra::{Term, Unifier};
 use crate::model::{
     Action, Assumed, Execution, Instance, Problem, Protocol, Regime, Run, StrandId, When,
 };
-use crate::replay::{self, Replayed, Target};
+use crate::replay::{self, Fault, Replayed, Target};
 use crate::search::Label;
 use crate::skeleton::{Context, Preskeleton, Skeleton};
 
@@ -24,6 +24,23 @@ impl Replay<'_> {
     /// The execution has numerals for the numbers of `run`: the first that the checker accepts.
     pub fn of(self, run: &Run) -> Result<(Execution, Replayed), String> {
         self.numbered(run).map(|(_, replayed)| replayed)
+    }
+
+    /// Whether `run` is an execution of which the question speaks, whatever the answer.
+    pub fn admits(self, run: &Run) -> bool {
+        let Replay { protocol, target, regime } = self;
+        run.numberings(protocol).any(|numbering| {
+            explain(protocol, &run.numbered(&numbering), regime.passive).is_some_and(|execution| {
+                let refusal = replay::check(protocol, target, &execution, regime).err();
+                refusal.is_none_or(|it| it.fault == Fault::NotViolated)
+            })
+        })
+    }
+
+    /// Whether some numerals make an execution of `shape`. Its comparisons alone do not show that.
+    pub fn has_numbers_for(self, shape: &Skeleton) -> bool {
+        let run = shape.to_run();
+        run.number_variables().is_empty() || self.admits(&run)
     }
 
     fn numbered(self, run: &Run) -> Result<(Unifier, (Execution, Replayed)), String> {

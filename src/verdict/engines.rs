@@ -10,8 +10,8 @@ use std::rc::Rc;
 
 use super::answer::{Answer, Assurance, Cause, Judgement, Search, Verdict};
 use super::inquiry::Inquiry;
-use super::open_case::as_attack;
-use crate::kernel::{self, Obligation, Proof, Refusal, Subject};
+use super::open_case::{as_attack, as_occurrence};
+use crate::kernel::{self, Accepted, Obligation, Proof, Refusal, Subject};
 use crate::model::{Assumption, Run};
 use crate::prover::{Failure, Outcome, Prover};
 use crate::search::{Fate, Pause};
@@ -160,8 +160,36 @@ impl<'a> Proving<'a> {
                 })
             };
             let prover = self.prover.get_or_insert_with(begin);
-            prover.advance(effort, |case| as_attack(subject, case, regime))
+            let as_run = if is_vacuous { as_occurrence } else { as_attack };
+            prover.advance(effort, |case| as_run(subject, case, regime))
         })
+    }
+
+    /// An attack with the fewest runs or, if it is to prove vacuity, an execution.
+    fn smallest(&self, effort: usize) -> Option<Run> {
+        let as_run = if self.is_vacuous { as_occurrence } else { as_attack };
+        let regime = self.inquiry.settings.regime();
+        self.prover.as_ref()?.smallest_attack(effort, |case| as_run(self.subject, case, regime))
+    }
+
+    /// The verdict on a claim that has this `proof`, and of which the search saw no run.
+    fn unless_vacuous(&self, proof: Accepted, effort: usize) -> Option<Judgement> {
+        let mut vacuity = Proving::new(self.inquiry, self.subject, true);
+        let holds = Judgement::Holds(Some(Assurance::Checked(proof)));
+        for effort in [BRIEF_EFFORT.min(effort), effort] {
+            match vacuity.advance(effort) {
+                Outcome::Proof(proof) => {
+                    let cause = "it is proved that no run gets this far".into();
+                    return Some(Judgement::Vacuous(cause, Some(Assurance::Checked(proof))));
+                }
+                Outcome::Attack(_) => return Some(holds),
+                Outcome::Neither(_) if vacuity.smallest(effort / 2).is_some() => {
+                    return Some(holds);
+                }
+                Outcome::Neither(_) => {}
+            }
+        }
+        None
     }
 
     /// Whether the search can stop. After an attack it gets one more round, to find a smaller one.
@@ -183,14 +211,8 @@ impl<'a> Proving<'a> {
             Outcome::Proof(proof) if query.can_occur() => {
                 return Judgement::Holds(Some(Assurance::Checked(proof))).into();
             }
-            Outcome::Proof(_) if matches!(subject, Subject::Claim(..)) => {
-                let Outcome::Proof(proof) =
-                    Proving::new(self.inquiry, subject, true).advance(effort)
-                else {
-                    return open;
-                };
-                let cause = "it is proved that no run gets this far".into();
-                return Judgement::Vacuous(cause, Some(Assurance::Checked(proof))).into();
+            Outcome::Proof(proof) if matches!(subject, Subject::Claim(..)) => {
+                return self.unless_vacuous(proof, effort).map_or(open, Answer::from);
             }
             Outcome::Proof(_) => return open,
             Outcome::Attack(run) => Some(run),
@@ -199,9 +221,7 @@ impl<'a> Proving<'a> {
                 Err(fault) => return Answer::internal_error(fault),
             },
         };
-        let as_attack = |case: &_| as_attack(subject, case, settings.regime());
-        let smallest = self.prover.and_then(|prover| prover.smallest_attack(effort / 2, as_attack));
-        smallest.or(first).and_then(|run| query.tell(run)).unwrap_or(open)
+        self.smallest(effort / 2).or(first).and_then(|run| query.tell(run)).unwrap_or(open)
     }
 
     fn confirm(mut self, mut answer: Answer) -> Answer {

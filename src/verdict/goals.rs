@@ -48,7 +48,7 @@ pub struct GoalResult {
 /// Finds the shapes of a problem, has them checked, and answers its goals.
 pub(super) fn solve(inquiry: &Inquiry, problem: &Problem) -> ProblemResult {
     let mut result = examine(inquiry, problem, None);
-    let search = &result.search;
+    let search = &mut result.search;
     match replay_shapes(inquiry, search).and_then(|()| engines::cover(inquiry, search)) {
         Ok(coverage) => result.coverage = coverage,
         Err(fault) => result.internal_error = Some(format!("internal error: {fault}")),
@@ -57,18 +57,23 @@ pub(super) fn solve(inquiry: &Inquiry, problem: &Problem) -> ProblemResult {
 }
 
 /// Has the checker confirm that each shape is an execution of the problem.
-fn replay_shapes(inquiry: &Inquiry, search: &Search) -> Result<(), String> {
+fn replay_shapes(inquiry: &Inquiry, search: &mut Search) -> Result<(), String> {
     let Search { problem, derivation, .. } = search;
     let (regime, watch) = (inquiry.settings.regime(), inquiry.watch.with_grace());
     let replay = Replay { protocol: &problem.protocol, target: Target::Problem(problem), regime };
+    let mut unnumbered = None;
     for (label, vertex) in derivation.shapes().filter(|(_, vertex)| vertex.unrealized.is_empty()) {
         // A search that ran out of time says so already.
         if watch.halt().is_some() && !derivation.finished() {
             break;
         }
         let refusal = |why| format!("the shape with label {label} does not replay: {why}");
-        replay.of(&vertex.skeleton.to_run()).map_err(refusal)?;
+        match replay.has_numbers_for(&vertex.skeleton) {
+            true => drop(replay.of(&vertex.skeleton.to_run()).map_err(refusal)?),
+            false => unnumbered = Some(Limit::Numbers),
+        }
     }
+    derivation.shortfall = derivation.shortfall.or(unnumbered);
     Ok(())
 }
 
@@ -250,11 +255,14 @@ impl GoalQuery<'_> {
         let Search { problem, derivation, .. } = self.shapes;
         let shapes = derivation.shapes().map(|(_, vertex)| &vertex.skeleton);
         let shapes: Vec<_> = shapes.filter(|shape| shape.is_admissible(self.context)).collect();
-        if shapes
-            .iter()
-            .any(|shape| World::new(self.context, shape).satisfies_antecedent(self.plan))
-        {
-            Occurrence::Possible
+        let is_instance =
+            |shape: &&&Skeleton| World::new(self.context, shape).satisfies_antecedent(self.plan);
+        let mut instances = shapes.iter().filter(is_instance).peekable();
+        if instances.peek().is_some() {
+            match instances.any(|shape| self.replay().has_numbers_for(shape)) {
+                true => Occurrence::Possible,
+                false => Occurrence::Unknown(Limit::Numbers),
+            }
         } else if let Some(halt) = self.context.watch.halt() {
             Occurrence::Unknown(halt.into())
         } else if !shapes.is_empty() {

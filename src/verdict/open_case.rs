@@ -8,6 +8,20 @@ use crate::model::{Instance, Node, Problem, Protocol, Regime, RoleId, Run, Stran
 use crate::replay::Target;
 
 pub fn as_attack(subject: Subject, case: &Case, regime: Regime) -> Option<Run> {
+    as_run(subject, case, regime, |replay, run| replay.of(run).is_ok())
+}
+
+/// As `as_attack`, for an execution that only shows that the question's runs can occur.
+pub fn as_occurrence(subject: Subject, case: &Case, regime: Regime) -> Option<Run> {
+    as_run(subject, case, regime, |replay, run| replay.admits(run))
+}
+
+fn as_run(
+    subject: Subject,
+    case: &Case,
+    regime: Regime,
+    accepts: fn(Replay, &Run) -> bool,
+) -> Option<Run> {
     let mut run = run_of(case);
     match subject {
         Subject::Claim(written, role, claim) => {
@@ -20,7 +34,7 @@ pub fn as_attack(subject: Subject, case: &Case, regime: Regime) -> Option<Run> {
             // One claimant tells it better, if the attack needs no more.
             (1..=claimants.len()).find_map(|count| {
                 let point_of_view = claimants[..count].iter().copied().chain(listener).collect();
-                Some(Run { point_of_view, ..run.clone() }).filter(|run| replay.of(run).is_ok())
+                Some(Run { point_of_view, ..run.clone() }).filter(|run| accepts(replay, run))
             })
         }
         Subject::Goal(listed, goal) if listed.is_of_goal() => {
@@ -28,7 +42,7 @@ pub fn as_attack(subject: Subject, case: &Case, regime: Regime) -> Option<Run> {
                 goal.own_problem.as_deref().map_or((listed, goal), |own| (own, &own.goals[0]));
             let replay =
                 Replay { protocol: &problem.protocol, target: Target::Goal(problem, goal), regime };
-            let mut accept = |run: &Run| replay.of(run).is_ok();
+            let mut accept = |run: &Run| accepts(replay, run);
             place(problem, &mut run, &mut Matcher::default(), &mut accept).then_some(run)
         }
         // These speak of shapes, which leave out much that an execution may have.

@@ -1,10 +1,13 @@
 //! Whether the runs that a problem speaks of can occur at all (docs/semantics.md), and if not, the
 //! first reception that no execution gets past.
 
+use super::answer::Search;
+use super::attack::Replay;
 use super::inquiry::Inquiry;
 use crate::algebra::{Names, Sort, Term};
 use crate::model::{Assumed, Assumption, Instance, Problem, Protocol, Reading, Role, RoleId};
 use crate::notation::Notation;
+use crate::replay::Target;
 use crate::search::{Aim, Derivation, Limit, Vertex};
 
 #[derive(Clone)]
@@ -60,11 +63,16 @@ impl Inquiry<'_> {
     }
 
     fn occurrence(&self, problem: Problem, cause: impl FnOnce() -> String) -> Occurrence {
-        let derivation = self.search(Reading::GOAL, problem, Aim::any_shape()).derivation;
-        match derivation.limit() {
-            _ if derivation.shapes().next().is_some() => Occurrence::Possible,
-            Some(limit) => Occurrence::Unknown(limit),
-            None => Occurrence::Impossible(cause()),
+        let Search { problem, derivation, .. } =
+            self.search(Reading::GOAL, problem, Aim::any_shape());
+        let (target, regime) = (Target::Problem(&problem), self.settings.regime());
+        let replay = Replay { protocol: &problem.protocol, target, regime };
+        let shape = derivation.shapes().next();
+        match (shape, derivation.limit()) {
+            (Some((_, it)), _) if replay.has_numbers_for(&it.skeleton) => Occurrence::Possible,
+            (Some(_), _) => Occurrence::Unknown(Limit::Numbers),
+            (None, Some(limit)) => Occurrence::Unknown(limit),
+            (None, None) => Occurrence::Impossible(cause()),
         }
     }
 }

@@ -60,7 +60,7 @@ fn a_clause_that_cannot_apply_is_refused_with_the_fix() {
     with("(secret na (at 0) (at 1))").complains("a claim has one position");
     with("(secret na (drop (dhk a)))").complains("needs the algebra `diffie-hellman`");
     with("(secret na (drop (all-exponents)))").complains("needs the algebra `diffie-hellman`");
-    with("(secret na (drop (hash na)))").complains("cannot be revealed");
+    with("(secret na (drop (mul)))").complains("cannot be revealed");
     with("(secret na (drop nb) (leak-after nb))").complains("in both `drop` and `leak-after`");
 }
 

@@ -59,18 +59,26 @@ fn a_variable_can_be_a_tuple_with_a_given_component() {
 #[test]
 fn a_shape_analysis_sentence_holds_as_a_goal() {
     let mut goals = 0;
-    for entry in fs::read_dir(project().join("protocols")).unwrap() {
-        let path = entry.unwrap().path();
-        if path.extension().is_some_and(|extension| extension == "sexp") {
-            let model = edited(&fs::read_to_string(&path).unwrap(), "(claims", "(comment");
-            let sentences = analyze(&model, "-f sas").out;
-            let status = if sentences.contains("(defgoal") { 0 } else { 3 };
-            let result = analyze(&sentences, "-f json").exits(status).json();
-            let problems = result["models"][0]["problems"].as_array().unwrap();
-            assert_eq!(problems.len(), sentences.matches("(defgoal").count(), "{path:?}");
-            assert!(problems.iter().all(|it| it["goals"][0]["verdict"] == "holds"), "{path:?}");
-            goals += problems.len();
+    let paths = fs::read_dir(project().join("protocols")).unwrap().map(|it| it.unwrap().path());
+    let models = paths.filter(|path| path.extension().is_some_and(|extension| extension == "sexp"));
+    let manual = fs::read_to_string(project().join("docs/language.md")).unwrap();
+    let examples = manual.split("```scheme\n").filter_map(|rest| rest.split("```").next());
+    let examples = examples.skip(1).filter(|it| it.contains("(defskeleton")).map(String::from);
+    for model in models.map(|path| fs::read_to_string(path).unwrap()).chain(examples) {
+        let sentences = analyze(&model.replace("(claims", "(comment"), "-f sas").out;
+        let result = analyze(&sentences, "-f json").json();
+        let problems = result["models"][0]["problems"].as_array().unwrap();
+        assert_eq!(problems.len(), sentences.matches("(defgoal").count(), "{model}");
+        for problem in problems {
+            // A skeleton with no shape gives a goal whose runs cannot occur.
+            let goal = &problem["goals"][0];
+            let is_dead = goal["goal"].as_str().unwrap().contains("(false)");
+            assert!(
+                goal["verdict"] == "holds" || is_dead && goal["verdict"] == "vacuous",
+                "{model}"
+            );
         }
+        goals += problems.len();
     }
     assert!(goals >= 15, "only {goals} goals");
 }

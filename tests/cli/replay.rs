@@ -110,3 +110,10 @@ fn a_result_with_automatic_claims_replays_unless_it_is_forged() {
         replay(&forged.to_string()).exits(1).prints(complaint);
     }
 }
+
+#[test]
+fn a_comparison_that_has_become_trivial_need_not_be_listed() {
+    let model = project().join("tests/cases/loops/comparison-becomes-ground.sexp");
+    let result = analyze(&std::fs::read_to_string(model).unwrap(), "-f json").exits(1);
+    replay(&result.out).exits(0);
+}

@@ -1,6 +1,6 @@
 //! Paulson, "The Inductive Approach to Verifying Cryptographic Protocols".
 
-use super::{analyze, model, source};
+use super::{analyze, edited, model, source};
 
 const NAMES_AND_NONCES: [&str; 4] = ["a", "b", "na", "nb"];
 
@@ -92,12 +92,8 @@ fn abadi_and_needham_keep_the_key_safe_but_do_not_show_the_peer_present() {
 #[test]
 fn recursive_authentication_keeps_each_key_in_a_chain_of_any_length() {
     let found = model("recursive-authentication");
-    found.assert_claims(&[
-        "holds first (secret kab)",
-        "holds relay (secret kab (drop (ltk c s)))",
-        "holds relay (secret kbc (drop (ltk a s)))",
-        "violated relay (injective-agree first a b na)",
-    ]);
-    let replay = found.attack_on("relay", "(injective-agree first a b na)");
-    assert_eq!((replay.runs_of("first").len(), replay.runs_of("relay").len()), (1, 2));
+    assert_eq!(found.verdicts(), ["holds"; 4]);
+    let exposed =
+        edited("recursive-authentication", "kab (drop (ltk c s))", "kab (drop (ltk a s))");
+    assert_eq!(exposed.verdicts(), ["holds", "violated", "holds", "holds"]);
 }

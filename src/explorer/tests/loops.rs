@@ -17,7 +17,7 @@ use crate::samples;
 use crate::skeleton::Monitor;
 use crate::verdict::{self, Verdict};
 
-const SEEDS: Range<u64> = 0..150;
+const SEEDS: Range<u64> = 0..200;
 const EFFORT: usize = 25_000;
 /// How many changed models each proof is offered for.
 const MUTANTS: usize = 6;
@@ -28,8 +28,10 @@ pub fn settings() -> Settings {
 
 /// `written` without its lemmas, so that its goal or claim is its first question.
 pub fn without_lemmas(written: &Form) -> Form {
-    let clauses = written.items()[0].items().iter().filter(|it| !it.is("deflemma")).cloned();
-    Form::List([&[Form::List(clauses.collect())], &written.items()[1..]].concat())
+    let strip = |form: &Form| {
+        Form::List(form.items().iter().filter(|it| !it.is("deflemma")).cloned().collect())
+    };
+    Form::List(written.items().iter().map(strip).collect())
 }
 
 fn has_attack(written: &Form) -> bool {

@@ -73,7 +73,7 @@ impl Walk<'_> {
             for step in steps(self.obligation, &case, self.rng) {
                 if is_false || !matches!(step, Step::Conclude(_)) {
                     next.extend(
-                        self.take(&case, &step, &values)?.map(|child| (weight(&step), child)),
+                        self.take(&case, &step, &values)?.map(|child| (self.weight(&step), child)),
                     );
                 }
             }
@@ -85,6 +85,16 @@ impl Walk<'_> {
             case = child;
         }
         Ok(())
+    }
+
+    /// Proofs are mostly made of the steps that ask where a term came from. An induction must get
+    /// back to an earlier run.
+    fn weight(&self, step: &Step) -> usize {
+        match step {
+            Step::Supply { .. } | Step::Learn(_) if self.obligation.induction.is_some() => 10_000,
+            Step::Learn(_) | Step::Unfold(_) | Step::Apply { .. } | Step::Factor { .. } => 1_000,
+            _ => 850,
+        }
     }
 
     /// A case of `step` that the execution meets, if the step applies.
@@ -123,14 +133,6 @@ impl Walk<'_> {
     }
 }
 
-/// Proofs are mostly made of the steps that ask where a term came from.
-fn weight(step: &Step) -> usize {
-    match step {
-        Step::Learn(_) | Step::Unfold(_) | Step::Apply { .. } | Step::Factor { .. } => 1_000,
-        _ => 850,
-    }
-}
-
 /// Every step that might apply, but with only some of the hints that a step can have.
 fn steps(obligation: &Obligation, case: &Case, rng: &mut Rng) -> Vec<Step> {
     let mut steps = vec![Step::Halves, Step::Conclude(Vec::new())];
@@ -141,13 +143,19 @@ fn steps(obligation: &Obligation, case: &Case, rng: &mut Rng) -> Vec<Step> {
             [Vec::new(), hints(), hints(), hints()].map(|hints| Step::Apply { law, hints }),
         );
     }
+    // A hypothesis applies to few of the runs, so each is tried for its first two atoms.
+    for law in obligation.basis.laws.len()..obligation.laws().count() {
+        let runs = || 0..case.given.runs.len();
+        let hints = runs().flat_map(|first| runs().map(move |second| vec![first, second]));
+        steps.extend(hints.map(|hints| Step::Apply { law, hints }));
+    }
     for (known, term) in case.timeline.known().iter().enumerate() {
         let free = (0..term.vars().count()).filter(|_| rng.bool()).collect();
         steps.extend([Step::Learn(known), Step::Least { known, free }]);
         steps.extend((0..term.factors().count()).map(|factor| Step::Factor { known, factor }));
     }
-    for high in 0..case.numbers().len() {
-        steps.push(Step::Order { high, low: rng.usize(..=high), by: rng.i64(-2..3) });
+    for high in 1..case.numbers().len() {
+        steps.push(Step::Order { high, low: rng.usize(..high), by: rng.i64(-2..3) });
     }
     steps.extend((0..case.chains().count()).map(Step::Unfold));
     steps.extend((0..case.given.assumptions().count()).map(Step::Cancel));
@@ -272,7 +280,7 @@ fn no_step_loses_an_execution() {
 
 #[test]
 fn no_step_loses_an_execution_of_a_loop() {
-    let tally = sweep(0..200, of_loop);
+    let tally = sweep(0..400, of_loop);
     assert!(tally.get("given up").unwrap_or(&0) * 20 < tally["executions"]);
     for step in ["Order", "Supply", "Learn", "hypothesis"] {
         assert!(tally.get(step).is_some_and(|&count| count >= 50), "{step} is seldom tried");

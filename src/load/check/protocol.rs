@@ -87,6 +87,7 @@ fn add_statements(
     let leaks = draft.leaks.iter().map(|leak| compromise::leak(leak, context));
     (protocol.rules, protocol.leaks) = (rules, leaks.collect::<Result<_>>()?);
     protocol.lemmas = lemmas;
+    mark_tests(protocol);
     let (roles, context) =
         (draft.roles.iter().zip((1..).map(RoleId)), Context { protocol, signature });
     let claims = all(roles.clone().map(|(written, id)| {
@@ -100,6 +101,19 @@ fn add_statements(
         (protocol.roles[id.0].claims, protocol.roles[id.0].clone_of) = (claims, clone_of);
     }
     Ok(())
+}
+
+fn mark_tests(protocol: &mut Protocol) {
+    let mut stated = protocol.rules.clone();
+    stated.retain(|it| {
+        it.owner.is_some() && it.sentence.concluded().any(|it| it.comparison().is_some())
+    });
+    for rule in stated {
+        if let Some((role, _, height)) = protocol.reach(rule.sentence.antecedent[0]) {
+            let role = &mut protocol.roles[role.0];
+            role.first_test = Some(role.untested_length().min(height - 1));
+        }
+    }
 }
 
 /// The role that `id` says it branches from, and how many events they share.

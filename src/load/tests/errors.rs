@@ -81,7 +81,7 @@ fn terms_must_be_well_sorted() {
     refused(&role("(c chan)", "(send (cat \"on\" ‸c))", ""), "part of a message", "CHANNEL");
     refused(&role("(a b name)", "(send ‸a b)", ""), "cannot be a channel", "(cat");
     refused(&role("(x rndx)", "(send (exp ‸x x))", ""), "group element", "(gen)");
-    refused(&role("", "(send ‸7)", ""), "not a term", "\"7\"");
+    refused(&role("", "(send ‸(7))", ""), "not a term", "(cat");
     let signed = role("(a name)", "(send (sig a ‸(pubk a)))", "");
     refused(&format!("(herald x (lang (sig sign)))\n{signed}"), "cannot take", "private key");
     refused("(herald x (lang (‸cat hash)))", "already an operator", "another name");
@@ -245,7 +245,8 @@ fn numbers_and_lemmas() {
     refused(&sending("(+ i ‸j)"), "two variables", "only numerals");
     refused(&sending("(+ i ‸1000000001)"), "within the limit", "0 to 1000000000");
     refused(&sending("(+ ‸m 1)"), "cannot be a number", "`nat`");
-    loaded(&sending("(+ (+ 1 i) 1000000000)"));
+    loaded(&sending("(+ (+ 1 i) 999999999)"));
+    refused(&sending("‸(+ (+ 1 i) 1000000000)"), "passes the limit", "");
     let lemma = "(deflemma l (forall ((z strd)) (implies (strand init z 1 (n ‸n)) (false))))";
     refused(&protocol("", lemma), "undeclared variable `n`", "declare it");
 }

@@ -118,6 +118,7 @@ fn limit(limit: Limit) -> schema::Limit {
         Limit::Overflow => "overflow",
         Limit::Tuples => "tuples",
         Limit::Symbols(_) => "symbols",
+        Limit::Numbers => "numbers",
     };
     schema::Limit { kind: kind.into(), message: limit.to_string() }
 }

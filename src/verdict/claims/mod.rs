@@ -144,7 +144,9 @@ impl Query for Searches<'_> {
             let notes = mismatch::explain(self.protocol, self.role, self.end() + 1);
             return Answer { notes, ..Judgement::Vacuous(cause, None).into() }.resting_on(own);
         }
-        self.is_seen = possible.iter().any(|search| search.derivation.satisfied);
+        self.is_seen = possible.iter().any(|search| {
+            search.derivation.shapes().any(|(_, it)| self.replay().has_numbers_for(&it.skeleton))
+        });
         let (inquiry, pause) = (self.inquiry, if self.is_seen { pause } else { None });
         let answer = decide(&mut Searches { pause, ..self.under(inquiry) });
         let cut =
@@ -153,6 +155,9 @@ impl Query for Searches<'_> {
             Some((limit, search)) if answer.verdict() == Verdict::Holds && !self.is_seen => {
                 Answer::open(format!("{limit} before any complete run was found"))
                     .resting_on(search)
+            }
+            None if answer.verdict() == Verdict::Holds && !self.is_seen => {
+                Answer::open("no numbers were found with which a run is complete")
             }
             _ => answer,
         }
