@@ -78,7 +78,7 @@ impl Change {
 pub struct Flow(pub Vec<(Var, Var, Change)>);
 
 impl Flow {
-    pub fn change(&self, old: Var, new: Var) -> Option<Change> {
+    pub fn change_of(&self, old: Var, new: Var) -> Option<Change> {
         self.0.iter().find(|it| (it.0, it.1) == (old, new)).map(|it| it.2)
     }
 
@@ -99,7 +99,7 @@ impl Flow {
 
     fn merged(&self, other: &Flow) -> Flow {
         let either = |&(old, new, change): &(Var, Var, Change)| {
-            Some((old, new, change.or(other.change(old, new)?)?))
+            Some((old, new, change.or(other.change_of(old, new)?)?))
         };
         Flow(self.0.iter().filter_map(either).collect())
     }
@@ -142,7 +142,7 @@ impl Loop {
     }
 
     /// The outputs with the inputs that they feed, as far as those go round.
-    pub fn links(&self) -> impl Iterator<Item = (Port, Port)> {
+    pub fn passages(&self) -> impl Iterator<Item = (Port, Port)> {
         let goes_round = |&(output, input): &(Port, Port)| {
             self.steps.iter().any(|it| it.0 == output) && self.steps.iter().any(|it| it.1 == input)
         };

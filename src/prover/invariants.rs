@@ -285,7 +285,7 @@ impl<'a> Guesses<'a> {
                     both.iter().all(|(first, second)| {
                         let mut sources =
                             first.0.iter().filter(|it| (it.1, it.2) == (x, Change::KEPT));
-                        sources.any(|it| second.change(it.0, y) == Some(Change::KEPT))
+                        sources.any(|it| second.change_of(it.0, y) == Some(Change::KEPT))
                     })
                 };
                 let pairs =

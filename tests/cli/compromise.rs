@@ -106,7 +106,7 @@ fn a_role_that_names_its_actor_gives_up_that_names_keys() {
 
 #[test]
 fn strength_does_not_round_an_unknown() {
-    let cut = strength(FIXED, "--depth 1").exits(3).prints("unknown");
+    let cut = strength(FIXED, "--depth 1 --no-proofs").exits(3).prints("unknown");
     assert!(!cut.out.contains("holds     forward secrecy"), "{}", cut.out);
     let bare = "(defprotocol p basic (defrole r (vars (n text)) (trace (send n))))";
     strength(bare, "").exits(3).prints("no claims");

@@ -72,7 +72,7 @@ pub fn loop_of(protocol: &Protocol, role: RoleId) -> Option<(String, String)> {
         format!("{}.{}", role.name, role.written_position(port.index))
     };
     let links = found
-        .links()
+        .passages()
         .map(|(from, to)| format!("what {} puts out, {} takes in", place(from), place(to)));
     let &(output, input) = found.steps.iter().find(|it| it.0.role == role)?;
     let notation =
@@ -92,7 +92,7 @@ fn advice(protocol: &Protocol, found: &Loop, output: Port, input: Port) -> Strin
     let moved = |sort: Sort| -> Vec<String> {
         let vars = input
             .vars()
-            .filter(|&var| var.sort() == sort && round.change(var, var) != Some(Change::KEPT));
+            .filter(|&var| var.sort() == sort && round.change_of(var, var) != Some(Change::KEPT));
         vars.map(|var| var.name().to_string()).collect()
     };
     let (numbers, values) =
