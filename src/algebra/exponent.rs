@@ -1,4 +1,4 @@
-//! Exponents: the free abelian group over `rndx` and `expt` variables and static exponents.
+//! Exponents: the free abelian group over `rndx` and `expt` variables, static exponents and hashes.
 
 use smallvec::SmallVec;
 
@@ -62,7 +62,9 @@ impl Term {
     pub fn powers(self) -> impl Iterator<Item = (Term, i32)> + Clone {
         let (lone, listed) = match self.kind() {
             Kind::Product(powers) => (None, powers),
-            Kind::Var(_) | Kind::App(Op::Dhk(_), _) => (Some((self, 1)), Powers::default()),
+            Kind::Var(_) | Kind::App(Op::Dhk(_) | Op::Scalar, _) => {
+                (Some((self, 1)), Powers::default())
+            }
             Kind::App(..) => (None, Powers::default()),
         };
         lone.into_iter().chain(listed.iter())
@@ -81,17 +83,22 @@ impl Term {
         self.factors().any(|factor| factor.sort() == Sort::Expt)
     }
 
-    /// The one variable of a factor: itself, or the owner of a static exponent.
+    /// The one variable of a factor other than a hash: itself, or the owner of a static exponent.
     pub(super) fn factor_variable(self) -> Var {
         Var(self.args().first().copied().unwrap_or(self))
     }
 
     /// Orders factors: variables first, then static exponents by label, and within each by `key`.
-    pub(super) fn rank<K>(self, key: fn(Var) -> K) -> (Option<Option<&'static str>>, K) {
+    /// Hashes come last.
+    pub(super) fn rank<K>(
+        self,
+        key: fn(Var) -> K,
+    ) -> Result<(Option<Option<&'static str>>, K), u64> {
         let label = match self.op() {
+            Some(Op::Scalar) => return Err(self.node().hash.load()),
             Some(Op::Dhk(label)) => Some(label.map(Symbol::as_str)),
             _ => None,
         };
-        (label, key(self.factor_variable()))
+        Ok((label, key(self.factor_variable())))
     }
 }

@@ -55,12 +55,15 @@ fn apply(op: &Op, lasting: impl FnOnce() -> &'static Op, args: &[Term]) -> Term 
             _ => args.iter().map(|arg| arg.link()).collect(),
         };
         let sort = sort_of_application(op, args);
+        let is_defined = matches!(op, Op::Function(function) if function.is_defined);
         let contour = match sort {
+            Sort::Mesg if is_defined => 0,
             Sort::Mesg if args.iter().any(|arg| arg.contour() == 0) => 0,
             Sort::Mesg => args.iter().fold(of_op, |hash, arg| mix(hash, arg.contour())) | 1,
             _ => contour_of_sort(*sort),
         };
-        let (outline, mask) = (outline_of_application(*op, args), mask(args.iter()));
+        let own = if is_defined { VarMask::DEFINED } else { VarMask::default() };
+        let (outline, mask) = (outline_of_application(*op, args), own | mask(args.iter()));
         let traits = Traits { hash, outline, contour, mask, sort };
         Term::allocate(owner, Body::App(lasting().into(), links), traits)
     };
@@ -101,7 +104,7 @@ fn sort_of_application(op: &Op, args: &[Term]) -> &'static Sort {
         Op::Pubk(_) => &Sort::Akey,
         Op::Invk => args[0].node().sort.load(),
         Op::Ltk | Op::Bltk => &Sort::Skey,
-        Op::Dhk(_) => &Sort::Rndx,
+        Op::Dhk(_) | Op::Scalar => &Sort::Rndx,
         Op::Number(_) | Op::Plus(_) => &Sort::Nat,
         Op::Strand(_) => &Sort::Strd,
         Op::Index(_) => &Sort::Indx,

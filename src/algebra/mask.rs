@@ -7,14 +7,16 @@ use std::ops::{BitOr, BitOrAssign};
 pub struct VarMask(u64);
 
 impl VarMask {
-    pub const ALL: VarMask = VarMask(!VarMask::OVERSIZED.0);
+    pub const ALL: VarMask = VarMask(!(VarMask::OVERSIZED.0 | VarMask::DEFINED.0));
     pub const PARAMETERS: VarMask = VarMask(0xff << 56);
     /// Stands for no variable, but for an exponent that left its range.
     pub(super) const OVERSIZED: VarMask = VarMask(1 << 55);
+    /// Likewise, for a function that heads an equation.
+    pub(super) const DEFINED: VarMask = VarMask(1 << 54);
 
     pub(super) fn of_slot(slot: u32) -> VarMask {
         let number = slot / 2;
-        VarMask(1 << if slot % 2 == 1 { 56 + number % 8 } else { number % 55 })
+        VarMask(1 << if slot % 2 == 1 { 56 + number % 8 } else { number % 54 })
     }
 
     pub fn meets(self, other: VarMask) -> bool {

@@ -2,7 +2,8 @@
 //!
 //! Pattern and target may use the same variables, as two skeletons do. An equation with several
 //! answers (`bltk`, products) is put off until `finish`, by when other equations have usually
-//! decided it.
+//! decided it. A defined function whose variables have no values yet is matched as it is written,
+//! so a match that needs an equation may be missed.
 
 use smallvec::SmallVec;
 
@@ -99,6 +100,9 @@ impl Matcher {
                 }
             },
             (Kind::App(Op::Bltk, _), Kind::App(Op::Bltk, _)) => self.wait(pattern, target),
+            (Kind::App(Op::Function(f), _), _) if f.is_defined && self.binds_all(pattern) => {
+                self.apply(pattern) == target
+            }
             (Kind::App(f, xs), Kind::App(g, ys)) if f == g => {
                 xs.len() == ys.len() && xs.iter().zip(ys).all(|(&x, &y)| self.require(x, y))
             }
@@ -168,6 +172,11 @@ impl Matcher {
         let Some(shares) = constants.iter().map(solve).collect::<Option<Vec<_>>>() else {
             return false;
         };
+        if let Some(&hash) = free.iter().find(|factor| factor.is_scalar()) {
+            return constants.iter().any(|&image| {
+                self.scope(|this| this.require(hash, image) && this.finish_unless(too_late, accept))
+            });
+        }
         let owned = free.iter().find(|factor| factor.is_static_exponent());
         if let Some(atom) = owned.or_else(|| free.iter().find(|it| it.sort() == Sort::Rndx)) {
             let var = atom.factor_variable();

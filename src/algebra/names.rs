@@ -116,6 +116,8 @@ impl Names {
             Op::Invk if args[0].var().is_none() => "privk",
             Op::Pair => "cat",
             Op::Tuple(name) | Op::Enc(name, _) | Op::Hash(name) | Op::Fact(name) => name.as_str(),
+            Op::Function(function) => function.name.as_str(),
+            Op::Scalar => "mul",
             Op::Pubk(_) => "pubk",
             Op::Invk => "invk",
             Op::Dhk(_) => "dhk",
@@ -142,6 +144,7 @@ impl Names {
                     }
                 }
             }
+            Op::Exp if args[0].is_scalar() => self.write_each(out, args[0].args()),
             Op::Pair => self.write_spread(out, term),
             Op::Enc(..) | Op::Hash(_) => {
                 self.write_spread(out, args[0]);
@@ -181,7 +184,7 @@ impl Names {
     fn write_product(&self, out: &mut String, powers: &[(Term, i32)]) {
         let write_factor = |out: &mut String, factor: Term, power: i32| {
             out.push_str(if power < 0 { "(rec " } else { "" });
-            self.write(out, factor);
+            self.write(out, if factor.is_scalar() { factor.args()[0] } else { factor });
             out.push_str(if power < 0 { ")" } else { "" });
         };
         match *powers {

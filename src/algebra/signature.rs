@@ -1,6 +1,6 @@
 //! The sorts, the operators, and what the adversary can do with each operator.
 
-use super::Symbol;
+use super::{Function, Symbol};
 
 /// `Rndx` is below `Expt`, and every sort is below `Mesg`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -96,6 +96,10 @@ pub enum Op {
     Number(u64),
     /// A variable of sort `nat`, and this much more, which is not 0.
     Plus(u64),
+    /// A function declared with `lang`.
+    Function(&'static Function),
+    /// A hash that serves as an exponent. The adversary has the one exactly when it has the other.
+    Scalar,
 }
 
 /// What the adversary can do with a term, going by its top. Both engines and both checkers read
@@ -106,7 +110,8 @@ pub enum Class {
     Variable,
     /// It is known exactly when each of its arguments is.
     Tuple,
-    /// It obeys no equation. If it `is_public`, the adversary builds it from its arguments. If it
+    /// It obeys no equation but those of its theory, and a term in normal form is no instance of
+    /// those. If it `is_public`, the adversary builds it from its arguments. If it
     /// has an `opening`, its first argument comes out for whoever has the key to its second.
     Function {
         is_public: bool,
@@ -128,7 +133,8 @@ impl Op {
     #[inline]
     pub fn class(self) -> Class {
         match self {
-            Op::Pair | Op::Tuple(_) => Class::Tuple,
+            Op::Pair | Op::Tuple(_) | Op::Scalar => Class::Tuple,
+            Op::Function(it) => Class::Function { is_public: it.is_public, opening: None },
             Op::Enc(_, opening) => Class::Function { is_public: true, opening: Some(opening) },
             Op::Hash(_) | Op::Tag(_) => Class::Function { is_public: true, opening: None },
             Op::Private => Class::Function { is_public: false, opening: None },

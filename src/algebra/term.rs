@@ -1,8 +1,8 @@
 //! Terms: copyable handles to shared nodes, always in normal form.
 //!
 //! The constructors apply the algebra's equations (`invk` is an involution, `bltk` commutes,
-//! exponents form an abelian group, numerals are added up), so two terms are equal in the algebra exactly when their
-//! handles are equal.
+//! exponents form an abelian group, numerals are added up) and the model's own, so two terms are
+//! equal exactly when their handles are equal.
 
 use std::sync::LazyLock;
 
@@ -17,6 +17,9 @@ impl Term {
                 intern::application(op, &[b, a])
             }
             (Op::Plus(more), &[number]) => number.plus(more),
+            (Op::Function(function), _) if function.is_defined => {
+                function.rewrite(args).map_or_else(|| intern::application(op, args), |it| it.1)
+            }
             _ => intern::application(op, args),
         }
     }
@@ -25,7 +28,7 @@ impl Term {
     #[inline]
     pub(super) fn reapp(op: &'static Op, args: &[Term]) -> Term {
         match op {
-            Op::Invk | Op::Bltk | Op::Plus(_) => Term::app(*op, args),
+            Op::Invk | Op::Bltk | Op::Plus(_) | Op::Function(_) => Term::app(*op, args),
             _ => intern::reapplication(op, args),
         }
     }
@@ -134,6 +137,10 @@ impl Term {
         matches!(self.kind(), Kind::App(Op::Dhk(_), _))
     }
 
+    pub fn is_scalar(self) -> bool {
+        matches!(self.kind(), Kind::App(Op::Scalar, _))
+    }
+
     /// The key that opens this term, if it is an encryption. Under a `mesg` variable, that is true
     /// only of the instances in which the variable is no asymmetric key.
     pub fn decryption_key(self) -> Option<Term> {
@@ -192,7 +199,7 @@ impl Term {
     }
 
     /// A hash that no substitution changes: of the operators, with each atom or exponent taken for
-    /// its sort. It is zero if there is an indeterminate.
+    /// its sort. It is zero if there is an indeterminate or a defined function.
     #[inline]
     pub(super) fn contour(self) -> u64 {
         self.node().contour.load()

@@ -3,6 +3,10 @@
 //! Bindings go onto a trail and are undone on the way back, so trying a unifier allocates
 //! nothing. The free part of a problem has at most one answer and is solved first. Equations
 //! between `bltk` keys or exponents can have several, and wait until the end.
+//!
+//! So do those with a defined function, which are solved by *narrowing*: each application of one
+//! either stays as it is, or is an instance of one of the function's variants. What is then left is
+//! assumed irreducible, and can be taken as it is written.
 
 use smallvec::SmallVec;
 
@@ -21,12 +25,18 @@ pub struct Unifier {
     supply: VarSupply,
     /// How many times two atoms have been identified in the hope that they cancel.
     guesses: usize,
+    /// The applications of defined functions that the bindings must leave in normal form.
+    irreducible: Vec<Term>,
+    /// Whether the terms at hand have been narrowed.
+    is_narrowed: bool,
     completeness: Completeness,
 }
 
 /// The ways for atoms to cancel grow as a factorial, and no clock is consulted while they are
 /// tried. Past this many, the exponents count as having overflowed.
 const MAX_GUESSES: usize = 100_000;
+/// The most applications that one unifier assumes irreducible.
+const MAX_IRREDUCIBLE: usize = 400;
 
 impl Unifier {
     /// The identity. Any new variables come from `supply`.
@@ -70,13 +80,20 @@ impl Unifier {
     /// Runs `body`, then undoes whatever it bound.
     pub fn scope<T>(&mut self, body: impl FnOnce(&mut Self) -> T) -> T {
         let (length, bound, supply) = (self.trail.len(), self.bound, self.supply);
+        let irreducible = self.irreducible.len();
         let result = body(self);
+        self.irreducible.truncate(irreducible);
         for var in &self.trail[length..] {
             self.slots[var.slot()] = None;
         }
         self.trail.truncate(length);
         (self.bound, self.supply) = (bound, supply);
         result
+    }
+
+    /// A new variable with the sort and name of `model`.
+    pub fn fresh(&mut self, model: Var) -> Term {
+        self.supply.copy_of(model).term()
     }
 
     /// Binds each free variable among `parameters` to a new variable of the skeleton.
@@ -126,6 +143,9 @@ impl Unifier {
     }
 
     fn joins(&self, a: Term, b: Term) -> bool {
+        if a.may_reduce() || b.may_reduce() {
+            return self.apply(a) == self.apply(b);
+        }
         let (a, b) = (self.resolve(a), self.resolve(b));
         match (a.kind(), b.kind()) {
             (Kind::App(Op::Bltk, _), Kind::App(Op::Bltk, _)) => self.apply(a) == self.apply(b),
@@ -149,8 +169,9 @@ impl Unifier {
             let solvable = equations
                 .into_iter()
                 .all(|(a, b)| this.are_in_range([a, b]) && this.solve_free(a, b));
+            this.is_narrowed = false;
             if this.waiting.is_empty() {
-                if solvable {
+                if solvable && this.keeps_irreducible() {
                     then(this);
                 }
                 return;
@@ -176,6 +197,12 @@ impl Unifier {
         let (a, b) = (self.resolve(a), self.resolve(b));
         if a == b || !a.may_unify(b) {
             return a == b;
+        }
+        if (a.may_reduce() || b.may_reduce()) && !self.is_narrowed {
+            let is_open = |term: Term| term.var().is_some() || term.defined_function().is_some();
+            if is_open(a) || is_open(b) {
+                return self.wait(a, b);
+            }
         }
         match (a.kind(), b.kind()) {
             (Kind::App(f, xs), Kind::App(g, ys)) if f == g => match f {
@@ -247,7 +274,10 @@ impl Unifier {
 
     fn solve_waiting(&mut self, equations: &[(Term, Term)], then: Then) {
         let Some((&(a, b), rest)) = equations.split_first() else {
-            return then(self);
+            if self.keeps_irreducible() {
+                then(self);
+            }
+            return;
         };
         let (a, b) = (self.apply(a), self.apply(b));
         let then: Then = &mut |this| this.solve_waiting(rest, then);
@@ -256,14 +286,88 @@ impl Unifier {
         }
         if a == b {
             then(self);
-        } else if a.op() == Some(Op::Bltk) {
+        } else if [a, b].map(Term::op) == [Some(Op::Bltk); 2] {
             let [[a0, a1], [b0, b1]] = [a.args(), b.args()].map(|names| [names[0], names[1]]);
             self.unify_all([(a0, b0), (a1, b1)], then);
             if a0 != a1 && b0 != b1 {
                 self.unify_all([(a0, b1), (a1, b0)], then);
             }
+        } else if a.sort().is_exponent() && b.sort().is_exponent() {
+            self.narrow(&[a, b], &mut |this| this.solve_unit(a.over(b), then));
         } else {
-            self.solve_unit(a.over(b), then);
+            self.narrow(&[a, b], &mut |this| this.unify_as_written(&[(a, b)], then));
+        }
+    }
+
+    /// As `unify_all`, for terms whose defined functions are all assumed irreducible.
+    fn unify_as_written(&mut self, equations: &[(Term, Term)], then: Then) {
+        let images: SmallVec<[_; 4]> =
+            equations.iter().map(|&(a, b)| (self.apply(a), self.apply(b))).collect();
+        self.is_narrowed = true;
+        self.unify_all(images, then);
+    }
+
+    /// Rules out each unifier under which a function in one of these terms would be rewritten.
+    pub fn assume_irreducible(&mut self, terms: impl IntoIterator<Item = Term>) {
+        for term in terms {
+            term.each_defined(&mut |application| {
+                let is_new = !self.irreducible.contains(&application);
+                self.irreducible.extend(is_new.then_some(application));
+            });
+        }
+    }
+
+    /// The images of all that is assumed irreducible.
+    pub fn irreducible(&self) -> Vec<Term> {
+        let mut images = Vec::new();
+        for image in self.irreducible.iter().map(|&term| self.image(term)) {
+            let is_new = image.defined_function().is_some() && !images.contains(&image);
+            images.extend(is_new.then_some(image));
+        }
+        images
+    }
+
+    #[inline]
+    fn keeps_irreducible(&self) -> bool {
+        self.irreducible.iter().filter(|term| term.mask().meets(self.bound)).all(|term| {
+            let args: SmallVec<[Term; 4]> =
+                term.args().iter().map(|&arg| self.image(arg)).collect();
+            term.defined_function().is_none_or(|function| function.rewrite(&args).is_none())
+        })
+    }
+
+    /// Calls `then` under each variant of `terms`: their every instance in normal form is, as it is
+    /// written, an instance of their image under one of these.
+    pub fn narrow(&mut self, terms: &[Term], then: Then) {
+        if !terms.iter().any(|term| term.may_reduce()) {
+            return then(self);
+        }
+        let (assumed, mut open) = (self.irreducible(), None);
+        for &term in terms.iter().filter(|term| term.may_reduce()) {
+            self.image(term).each_defined(&mut |application| {
+                open = open.or((!assumed.contains(&application)).then_some(application));
+            });
+        }
+        let Some((application, function)) = open.and_then(|it| Some((it, it.defined_function()?)))
+        else {
+            return then(self);
+        };
+        if !self.may_guess() {
+            return;
+        }
+        self.scope(|this| {
+            this.irreducible.push(application);
+            this.narrow(terms, then);
+        });
+        for (variant, supply) in function.variants(self.supply) {
+            self.scope(|this| {
+                let pairs = application.args().iter().copied().zip(variant.args.iter().copied());
+                this.supply = supply;
+                // This counts the step toward the limit, and asks nothing.
+                this.irreducible.push(Term::one());
+                this.assume_irreducible(variant.args.iter().copied().chain([variant.result]));
+                this.unify_as_written(&Vec::from_iter(pairs), &mut |this| this.narrow(terms, then));
+            });
         }
     }
 
@@ -279,11 +383,16 @@ impl Unifier {
         }
         let open = exponent.powers().filter(|(factor, _)| factor.sort() == Sort::Expt);
         let open = open.map(|(factor, power)| (Var(factor), power));
+        let is_hashed = |var| exponent.factors().any(|it| it.is_scalar() && it.mentions(var));
         let Some((pivot, power)) =
-            open.clone().min_by_key(|&(var, power)| (power.abs(), var.age()))
+            open.clone().min_by_key(|&(var, power)| (power.abs(), is_hashed(var), var.age()))
         else {
             return self.cancel_atoms(exponent, 0, then);
         };
+        // There is no solving for a variable that also stands inside another factor.
+        if is_hashed(pivot) {
+            return self.give_up();
+        }
         let others = exponent.powers().filter(|&(factor, _)| factor != pivot.term());
         let quotient = Term::product(others.clone().map(|(factor, n)| (factor, -(n / power))));
         self.scope(|this| {
@@ -313,11 +422,19 @@ impl Unifier {
     }
 
     fn guess_equal(&mut self, atom: Term, other: Term, then: Then) {
-        self.guesses += 1;
-        let is_allowed = (self.guesses <= MAX_GUESSES).then_some(()).ok_or(Overflow);
-        if self.completeness.require(is_allowed).is_some() {
+        if self.may_guess() {
             self.unify(atom, other, then);
         }
+    }
+
+    fn give_up(&mut self) {
+        self.completeness.require::<()>(Err(Overflow));
+    }
+
+    fn may_guess(&mut self) -> bool {
+        self.guesses += 1;
+        let is_allowed = self.guesses <= MAX_GUESSES && self.irreducible.len() <= MAX_IRREDUCIBLE;
+        self.completeness.require(is_allowed.then_some(()).ok_or(Overflow)).is_some()
     }
 
     /// Calls `then` under each most general way to leave `atom` out of all of `exponents`. The
@@ -340,6 +457,9 @@ impl Unifier {
         others.dedup();
         let (open, atoms): (Vec<Term>, Vec<Term>) =
             others.iter().partition(|var| var.sort() == Sort::Expt);
+        if open.iter().any(|&var| atom.is_scalar() && atom.contains(var)) {
+            return self.give_up();
+        }
         let column =
             |var, sign| exponents.iter().map(|e| sign * i64::from(e.power_of(var))).collect();
         let columns: Vec<Vec<i64>> = open.iter().map(|&var| column(var, 1)).collect();

@@ -80,7 +80,8 @@ impl Term {
                 self == part
                     || self.mask().covers(part.mask())
                         && (self.args().iter().any(|arg| arg.contains(part))
-                            || self.power_of(part) != 0)
+                            || self.class() == Class::Product
+                                && self.factors().any(|factor| factor.contains(part)))
             }
         }
     }
@@ -88,9 +89,31 @@ impl Term {
     /// Whether it has more than this many symbols when written out. No more than those are visited.
     pub fn is_larger_than(self, most: usize) -> bool {
         fn spend(term: Term, allowance: usize) -> Option<usize> {
-            term.args().iter().try_fold(allowance.checked_sub(1)?, |left, &arg| spend(arg, left))
+            let hashes = term.factors().filter(|&it| it.is_scalar() && it != term);
+            term.args()
+                .iter()
+                .copied()
+                .chain(hashes)
+                .try_fold(allowance.checked_sub(1)?, |left, arg| spend(arg, left))
         }
         spend(self, most).is_none()
+    }
+
+    /// How many symbols it has when written out. A product counts as one.
+    pub fn size(self) -> usize {
+        1 + self.args().iter().map(|arg| arg.size()).sum::<usize>()
+    }
+
+    /// Whether it has fewer symbols than `other`, and no variable more often.
+    pub fn is_always_smaller_than(self, other: Term) -> bool {
+        self.size() < other.size() && self.repeats_no_more_than(other)
+    }
+
+    pub fn repeats_no_more_than(self, other: Term) -> bool {
+        fn count(whole: Term, var: Term) -> usize {
+            usize::from(whole == var) + whole.args().iter().map(|&it| count(it, var)).sum::<usize>()
+        }
+        self.vars().all(|var| count(self, var.term()) <= count(other, var.term()))
     }
 
     pub fn mentions(self, var: Var) -> bool {
@@ -138,7 +161,10 @@ impl Term {
             _ => {
                 for (factor, power) in self.powers() {
                     let place = if self.is_open() { 0 } else { mix(power as u64, 13) | 1 };
-                    note(factor.factor_variable(), place);
+                    match factor.is_scalar() {
+                        true => factor.vars().for_each(|var| note(var, place)),
+                        false => note(factor.factor_variable(), place),
+                    }
                 }
             }
         }

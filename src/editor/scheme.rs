@@ -106,7 +106,7 @@ fn define<'a>(index: &mut Index, form: &Sexp, outer: Within<'a>) -> Within<'a> {
             return Within { protocol: within.owner, ..within };
         }
         "defrole" => return owned(Entity::Role, first.and_then(name)),
-        "defrule" | "deflemma" => return owned(Entity::Rule, first.and_then(name)),
+        "defrule" | "deflemma" | "defequation" => return owned(Entity::Rule, first.and_then(name)),
         head @ ("defskeleton" | "defpreskeleton" | "defgoal") => {
             let subject = first.and_then(Sexp::symbol).unwrap_or_default();
             let title = format!("{} of {subject}", &head[3..]);

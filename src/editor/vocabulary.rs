@@ -36,7 +36,8 @@ const PROTOCOL: &str = "\
 (defrole NAME CLAUSE...) | What one party does.
 (defrule NAME SENTENCE) | Only executions that satisfy the sentence count.
 (deflemma NAME SENTENCE) | A goal that, once proved, serves to prove later ones.
-(lang (NAME... KIND)...) | More sorts and operators.
+(defequation NAME (vars DECLARATION...) LEFT RIGHT) | The left side equals the right, and is rewritten to it.
+(lang (NAME... KIND)...) | More sorts and operators, such as `(open (function 2))`.
 (leak-old TERM ROLE...) | The adversary may learn a value that these roles have finished with.";
 
 const ALICE_AND_BOB: &str = "\
@@ -71,7 +72,7 @@ const EVENTS: &str = "\
 (load LOCATION TERM) | Reads a location.
 (stor LOCATION TERM) | Writes a location.
 (rely CONCLUSION) | The run gets past its last reception only if this is true.
-(cheq TERM TERM) | From the next event on, the terms are equal.";
+(cheq TERM TERM) | From the next event on, the terms are equal. One side may bind new variables.";
 
 const CLAIMS: &str = "\
 (secret TERM CLAUSE...) | The adversary never learns the term.

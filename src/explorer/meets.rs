@@ -295,7 +295,7 @@ impl Meeting<'_> {
             Fact::Chain(chain) => {
                 let opened = chain.opened.map(|encryption| self.value(encryption));
                 let (within, target) = (self.value(chain.within), self.value(chain.target));
-                self.leads(self.node(chain.source), opened, within, target)
+                chain.source.is_some_and(|it| self.leads(self.node(it), opened, within, target))
             }
             Fact::Opens(encryption, content) => {
                 let key = self.value(encryption).decryption_key();

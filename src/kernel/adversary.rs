@@ -7,7 +7,7 @@ use super::constraints::{Constraints, Run, Way};
 use super::facts::Moment::{Event, Knows};
 use super::facts::{Chain, Fact, Node, Part, is_product_of_atoms, parts};
 use super::proof::{Checked, Refusal};
-use crate::algebra::{Class, Op, Sort, Symbol, Term, Unifier};
+use crate::algebra::{Class, Op, Sort, Symbol, Term};
 use crate::model::{Assumed, RoleId, RoleKind};
 
 type Cases = Checked<Vec<Constraints>>;
@@ -31,6 +31,10 @@ impl Constraints {
     pub fn origin(&self, basis: &Basis, term: Term, carrier: Node) -> Cases {
         let before = self.clone().with([Fact::Earlier(Knows(term), Event(carrier))]);
         let mut cases = before.made(basis, term)?;
+        if let Some(deductions) = &basis.deductions {
+            cases.extend(self.first_exposed(basis, deductions, term, carrier)?);
+            return Ok(cases);
+        }
         for site in basis.sites.iter().filter(|site| !site.is_relayed) {
             let equation = Some((site.part.term, term));
             self.each_sender(
@@ -101,7 +105,10 @@ impl Constraints {
     /// `unfold`: a chain that went into a variable goes on in what that has become.
     ///
     /// Sound, since the target is a part of that value, or lies in a `mesg` variable that is one.
-    pub fn unfold(&self, chain: Chain) -> Cases {
+    pub fn unfold(&self, basis: &Basis, chain: Chain) -> Cases {
+        if let Some(deductions) = &basis.deductions {
+            return self.continued(deductions, chain);
+        }
         let mut cases = Vec::new();
         for (number, part) in parts(chain.within).iter().enumerate() {
             let mut case = self.by(Way::Numbered(number));
@@ -128,7 +135,7 @@ impl Constraints {
         let absences = self.assumptions().filter(|it| it.kind == Assumed::Absent);
         let pairs = absences.map(|it| it.term.args()).filter(|pair| pair[0] == atom);
         let exponents: Vec<Term> = pairs.map(|pair| pair[1]).collect();
-        let (mut unifier, mut cases) = (Unifier::new(self.supply), Vec::new());
+        let (mut unifier, mut cases) = (self.unifier(), Vec::new());
         unifier
             .remove_factor(atom, &exponents, &mut |unifier| cases.push(self.substituted(unifier)));
         unifier.check()?;
@@ -142,7 +149,9 @@ impl Constraints {
         match term.class() {
             Class::Function { is_public: false, .. } => Ok(Vec::new()),
             Class::Function { is_public: true, .. } => {
-                Ok(vec![case.with(term.args().iter().map(|&it| needs(it)))])
+                let mut cases = case.revealed_as_exponent(basis, term)?;
+                cases.insert(0, case.with(term.args().iter().map(|&it| needs(it))));
+                Ok(cases)
             }
             Class::Element => case.raised(basis, term),
             Class::Variable | Class::Key if term.is_atom() => {
@@ -160,6 +169,32 @@ impl Constraints {
             | Class::Number
             | Class::Frame => Err(Refusal::Inapplicable),
         }
+    }
+
+    /// Every way for `hash` to be revealed, where a role has it as an exponent. An exponent of any other
+    /// form the adversary made itself.
+    fn revealed_as_exponent(&self, basis: &Basis, hash: Term) -> Cases {
+        let mut cases = Vec::new();
+        let has_reveals = basis.premises.as_ref().is_some_and(|it| !it.reveals.is_empty());
+        for &written in
+            basis.scalars.iter().filter(|it| has_reveals && it.args()[0].op() == hash.op())
+        {
+            let (mut unifier, mut forms) = (self.unifier(), Vec::new());
+            unifier.unify(written.args()[0], hash, &mut |unifier| {
+                unifier.scope(|unifier| {
+                    unifier.ground(&Vec::from_iter(written.vars()));
+                    forms.push((self.substituted(unifier), unifier.apply(written)));
+                });
+            });
+            unifier.check()?;
+            for (case, exponent) in forms {
+                let mut case = case?;
+                case.values.push(exponent);
+                cases.extend(case.revealed(basis)?);
+            }
+        }
+        cases.iter_mut().for_each(|case| case.values.truncate(self.values.len()));
+        Ok(cases)
     }
 
     /// Raising twice is raising once, so the adversary makes a group element by raising one that is
@@ -212,8 +247,11 @@ impl Constraints {
     /// Every way to take `target` out of a transmission for the first time. A site that `is_old` is
     /// left out, since the target would have been known sooner, and so is a store, which nobody hears.
     fn extracted(&self, basis: &Basis, target: Term) -> Cases {
+        if let Some(deductions) = &basis.deductions {
+            return self.deduced(basis, deductions, target);
+        }
         // What a role relays was carried before. If that is news, its first sender must have hidden it.
-        let mut unifier = Unifier::new(self.supply);
+        let mut unifier = self.unifier();
         let hides = |site: &&Site| !site.part.within.is_empty() || site.channel.is_some();
         let mut firsts = basis.sites.iter().filter(|site| !site.is_relayed).filter(hides);
         let may_be_relayed = firsts.any(|site| unifier.unifiable([(site.part.term, target)]))
@@ -240,13 +278,13 @@ impl Constraints {
                     }
                     let open =
                         site.channel.map(|it| Fact::Lacks(Assumed::Confidential.of(image(it))));
-                    let chain = Chain { source, opened: None, within: part.term, target };
+                    let chain = Chain::at(source, part.term, target);
                     cases.push(case.with(open).with(descent(chain, &part)));
                 },
             )?;
         }
         for (case, source, within, target) in self.with_revealed_message(basis, target)? {
-            let taken = case.unfold(Chain { source, opened: None, within, target })?;
+            let taken = case.unfold(basis, Chain::at(source, within, target))?;
             cases.extend(taken.into_iter().map(|taken| Constraints { way: case.way, ..taken }));
         }
         Ok(cases)
@@ -261,7 +299,7 @@ impl Constraints {
         equation: Option<(Term, Term)>,
         visit: &mut dyn FnMut(Constraints, Node, Image),
     ) -> Checked<()> {
-        let (mut unifier, mut outcome) = (Unifier::new(self.supply), Ok(()));
+        let (mut unifier, mut outcome) = (self.unifier(), Ok(()));
         unifier.unify_all(equation, &mut |unifier| {
             unifier.scope(|unifier| {
                 let params = basis.protocol.role(role).params_at(index + 1);
@@ -289,9 +327,9 @@ impl Constraints {
 fn descent(mut chain: Chain, part: &Part) -> Vec<Fact> {
     let (mut facts, opened) = (Vec::new(), part.within.last().copied().or(chain.opened));
     for &next in part.within.iter().chain([&chain.target.clone()]) {
-        facts.push(Fact::Earlier(chain.start(), Knows(next)));
+        facts.extend(chain.start().map(|start| Fact::Earlier(start, Knows(next))));
         facts.extend(chain.opened.map(|encryption| Fact::opens(encryption, next)));
-        facts.push(Fact::Learned(next, Some(chain.source)));
+        facts.push(Fact::Learned(next, chain.source));
         chain.opened = Some(next);
     }
     if part.term.is_indeterminate() {

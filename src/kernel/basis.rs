@@ -3,12 +3,14 @@
 
 use std::borrow::Cow;
 use std::cell::OnceCell;
+use std::rc::Rc;
 use std::sync::Arc;
 
-use super::facts::{Part, parts, surely_has};
+use super::deductions::Deductions;
+use super::facts::{Part, exposed_parts, parts, surely_has};
 use super::premises::{Premises, key_forms};
 use super::proof::{Checked, Refusal};
-use crate::algebra::{Op, Sort, Symbol, Term, Var};
+use crate::algebra::{Op, Sort, Symbol, Term, Theory, Unifier, Var, VarSupply};
 use crate::model::Atom::{Equal, LeadsTo, Length, Prec, SameLocn, Trans};
 use crate::model::{
     Assumed, Assumption, Atom, Choice, Choices, Claim, Disjunct, Inherited, Likeness, NodeTerm,
@@ -40,6 +42,15 @@ pub struct Basis<'a> {
     /// Whether each group element that a role is the first to send has one atom for its exponent.
     pub keeps_products: bool,
     pub laws: Vec<Law>,
+    /// Those of an equational protocol.
+    pub deductions: Option<Rc<Deductions>>,
+    /// With equations, what a role, a reveal or an equation can be the first to expose, unless it
+    /// does so in the clear. Each comes with whether a role thereby originates an atom.
+    hidden: Vec<(Term, bool)>,
+    /// Whether an equation can give the adversary a key that was not exposed.
+    pub makes_keys: bool,
+    /// The hashes that roles have as exponents.
+    pub scalars: Vec<Term>,
 
     /// For each role, the choices that no equation can tie.
     free_choices: Vec<Vec<Choice>>,
@@ -81,11 +92,12 @@ impl<'a> Basis<'a> {
         let of_roles = protocol.roles.iter().flat_map(|role| &role.assumptions);
         let stated: Vec<_> = of_roles.map(|it| it.assumption).chain(claim.added.clone()).collect();
         let read = |it| premises.weaken(written, it, &stated);
-        let basis = Basis::new(protocol, regime, free, &read)?;
+        let mut basis = Basis::new(protocol, regime, free, &read)?;
         let kin = vec![OnceCell::new(); basis.protocol.roles.len()];
-        let mut revealed = premises.messages().flat_map(parts).map(|part| part.term);
-        let keeps_products = basis.keeps_products && revealed.all(is_no_product);
-        drop(revealed);
+        let revealed = premises.messages().flat_map(|it| basis.parts(it)).map(|part| part.term);
+        let revealed: Vec<Term> = revealed.collect();
+        let keeps_products = basis.keeps_products && revealed.iter().copied().all(is_no_product);
+        basis.hidden.extend(revealed.into_iter().map(|term| (term, false)));
         Ok(Basis { premises: Some(premises), kin, keeps_products, ..basis })
     }
 
@@ -96,14 +108,34 @@ impl<'a> Basis<'a> {
         read: &dyn Fn(Assumption) -> Assumption,
     ) -> Checked<Self> {
         let inherited = protocol.roles.iter().map(|role| {
+            let uses = role.uses();
             let with_start = |it: &Inherited| {
                 let assumption = read(it.assumption);
-                (Inherited { assumption, ..*it }, assumption.start_in(&role.trace[..it.height]))
+                (Inherited { assumption, ..*it }, assumption.start_in(&uses[..it.height]))
             };
             role.assumptions.iter().map(with_start).collect()
         });
-        let (inherited, sites, laws) =
-            (inherited.collect(), sites(&protocol)?, laws(&protocol, read));
+        let (inherited, laws, theory) =
+            (inherited.collect(), laws(&protocol, read), protocol.signature.theory);
+        let sites = theory.map_or_else(|| sites(&protocol), |it| exposed_sites(&protocol, it))?;
+        let deductions = theory.map(Deductions::new).transpose()?.map(Rc::new);
+        let novelties = theory.map_or(Vec::new(), Theory::novelties);
+        let makes_keys = novelties.iter().any(|term| term.is_atom());
+        let firsts = sites.iter().filter(|site| theory.is_some() && !site.is_relayed);
+        let hidden = firsts.filter_map(|site| {
+            let (term, role) = (site.part.term, protocol.role(site.role));
+            let is_origin = role.originated(site.index + 1).contains(&term);
+            let is_bare = site.part.within.is_empty() && site.channel.is_none();
+            (!is_bare || term.is_atom() && !is_origin).then_some((term, is_origin))
+        });
+        let hidden = hidden.chain(novelties.into_iter().map(|term| (term, false))).collect();
+        let mut scalars = Vec::new();
+        for message in protocol.messages().filter(|_| theory.is_some()) {
+            message.each_subterm(&mut |term| {
+                let own = term.factors().filter(|it| it.is_scalar() && !scalars.contains(it));
+                scalars.extend(own.collect::<Vec<_>>());
+            });
+        }
         let mut firsts = sites.iter().filter(|site| !site.is_relayed).map(|site| site.part.term);
         let keeps_products = firsts.all(is_no_product);
         let keys = key_forms(protocol.messages());
@@ -115,10 +147,43 @@ impl<'a> Basis<'a> {
             sites,
             keeps_products,
             laws,
+            deductions,
+            hidden,
+            makes_keys,
+            scalars,
             free_choices,
             inherited,
             kin: Vec::new(),
         })
+    }
+
+    /// The parts of a message that steps name.
+    pub fn parts(&self, message: Term) -> Vec<Part> {
+        let theory = self.protocol.signature.theory;
+        theory.map_or_else(|| parts(message), |theory| exposed_parts(theory, message))
+    }
+
+    /// With equations, whether `term` can first be exposed where the adversary need not have it.
+    pub fn may_hide(&self, term: Term) -> Checked<bool> {
+        self.may_be_one_of(term, self.hidden.iter().map(|&(pattern, _)| pattern))
+    }
+
+    /// Whether `atom` can be exposed although no run originates it, which takes an equation.
+    pub fn may_let_out(&self, atom: Term) -> bool {
+        let patterns = self.hidden.iter().filter(|(_, is_origin)| !is_origin).map(|it| it.0);
+        self.deductions.is_some() && self.may_be_one_of(atom, patterns).unwrap_or(true)
+    }
+
+    fn may_be_one_of(&self, term: Term, mut patterns: impl Iterator<Item = Term>) -> Checked<bool> {
+        let used = term.vars().map(|var| var.number() + 1).max().unwrap_or(0);
+        let mut unifier = Unifier::new(VarSupply::after(used));
+        // What a defined function is rewritten to was exposed in its arguments, or is a novelty.
+        let found = patterns.any(|pattern| match pattern.defined_function() {
+            Some(_) => pattern.op() == term.op(),
+            None => unifier.unifiable([(pattern, term)]),
+        });
+        unifier.check()?;
+        Ok(found)
     }
 
     pub fn free_choices(
@@ -176,6 +241,7 @@ fn free_choices(protocol: &Protocol, asked: Option<&Problem>) -> Vec<Vec<Choice>
         // A choice that could cancel in an exponent need not start anywhere.
         let stays = |Choice { fresh, index, .. }: &Choice| {
             !matches!(fresh.term.sort(), Sort::Rndx | Sort::Name)
+                || protocol.is_equational()
                 || surely_has(protocol.role(role).trace[*index].message, fresh.term)
         };
         let choices = protocol.role(role).choices().into_iter();
@@ -234,6 +300,50 @@ fn sites(protocol: &Protocol) -> Checked<Vec<Site>> {
         }
     }
     Ok(sites)
+}
+
+/// With equations: what each transmission exposes, and what a `cheq` passes into a new variable. A
+/// part is relayed if an earlier event exposes it outside every defined function.
+fn exposed_sites(protocol: &Protocol, theory: &Theory) -> Checked<Vec<Site>> {
+    let mut sites = Vec::new();
+    for id in senders(protocol) {
+        let (role, mut had) = (protocol.role(id), Vec::new());
+        let lasting = |term: Term| {
+            let mut parts = exposed_parts(theory, term);
+            parts.retain(|part| part.within.iter().all(|it| it.defined_function().is_none()));
+            parts.into_iter().map(|part| part.term)
+        };
+        for (index, event) in role.trace.iter().enumerate() {
+            let mut note = |term: Term, around: Option<Term>, had: &[Term]| {
+                for mut part in exposed_parts(theory, term) {
+                    let (is_relayed, channel) = (had.contains(&part.term), event.message.channel());
+                    part.within.extend(around);
+                    sites.push(Site { role: id, index, part, channel, is_relayed, is_old: false });
+                }
+            };
+            had.extend(lasting(event.message).filter(|_| event.is_recv()));
+            for cheq in role.cheqs.iter().filter(|cheq| cheq.index == index) {
+                let bound = lasting(cheq.pattern).filter(|part| !had.contains(part));
+                let is_new =
+                    |part: &Term| part.vars().any(|var| role.height_of(var.term()) > index);
+                let bound: Vec<Term> = bound.filter(is_new).collect();
+                if !bound.is_empty() {
+                    note(cheq.known, Some(cheq.pattern), &had);
+                    had.extend(bound);
+                }
+            }
+            if event.is_send() {
+                note(event.message, None, &had);
+            }
+        }
+    }
+    match sites.iter().find(|site| site.part.term.sort() == Sort::Expt) {
+        Some(site) => Err(Refusal::Unsupported(format!(
+            "a role that lets out a product of exponents ({})",
+            protocol.role(site.role).name
+        ))),
+        None => Ok(sites),
+    }
 }
 
 /// Which runs a law binds. The run in question is its last universal.

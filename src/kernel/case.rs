@@ -69,6 +69,12 @@ impl Split {
             return Err(Refusal::TooLarge);
         }
         let way = given.way;
+        if basis.deductions.is_some()
+            && let Some(variants) = given.narrowed()?
+        {
+            self.closed.extend(variants.is_empty().then_some((way, Contradiction::Clash(None))));
+            return variants.into_iter().try_for_each(|case| self.settle(basis, case));
+        }
         let (equations, cause) = match merge(basis, &mut given) {
             Some(equations) => (equations, None),
             None => match examine(basis, &given) {
@@ -126,7 +132,7 @@ fn examine(basis: &Basis, given: &Constraints) -> Result<Finding, Contradiction>
     let is_lasting = |it: &Assumption| matches!(it.kind, Assumed::NonOrig | Assumed::PenNonOrig);
     let mut secrets: Vec<Assumption> = given.assumptions().filter(is_lasting).collect();
     secrets.extend(freshness.held().map(|(fresh, _)| fresh));
-    given.facts.iter().try_for_each(|&fact| respect(fact, given, &secrets))?;
+    given.facts.iter().try_for_each(|&fact| respect(basis, fact, given, &secrets))?;
     if let Some((a, b, fresh)) = freshness.rivals() {
         return match given.run(a).map(|run| run.role) == given.run(b).map(|run| run.role) {
             true => Ok(Finding::Equal(a, b, Some(fresh))),
@@ -146,13 +152,18 @@ fn examine(basis: &Basis, given: &Constraints) -> Result<Finding, Contradiction>
 
     let implied = freshness.edges();
     let timeline = Timeline::new(given, &implied).ok_or(Contradiction::Cycle)?;
-    let is_out =
-        |it: &&Assumption| it.kind == Assumed::NonOrig && timeline.known().contains(&it.term);
+    let is_out = |it: &&Assumption| {
+        it.kind == Assumed::NonOrig
+            && timeline.known().contains(&it.term)
+            && !basis.may_let_out(it.term)
+    };
     secrets.iter().find(is_out).map_or(Ok(()), |&it| Err(Contradiction::Breaks(it)))?;
     let is_known_by = |term: Term, moment| timeline.is_earlier(Moment::Knows(term), moment);
     for &fact in &given.facts {
         match fact {
-            Fact::Chain(chain) if is_known_by(chain.within, chain.start()) => {
+            Fact::Chain(chain)
+                if chain.start().is_some_and(|start| is_known_by(chain.within, start)) =>
+            {
                 return Err(Contradiction::NotFirst(chain.target));
             }
             Fact::Least(family, first)
@@ -196,7 +207,12 @@ fn shared_source(given: &Constraints) -> Result<Option<(Term, Term)>, Contradict
 }
 
 /// Fails if `fact` cannot be true beside the others, whatever the order of events.
-fn respect(fact: Fact, given: &Constraints, secrets: &[Assumption]) -> Result<(), Contradiction> {
+fn respect(
+    basis: &Basis,
+    fact: Fact,
+    given: &Constraints,
+    secrets: &[Assumption],
+) -> Result<(), Contradiction> {
     let broken = match fact {
         Fact::Apart(a, b) if a == b => return Err(Contradiction::Clash(None)),
         Fact::Revealed(atom, when) => {
@@ -213,8 +229,16 @@ fn respect(fact: Fact, given: &Constraints, secrets: &[Assumption]) -> Result<()
             let args = it.term.args();
             let carries =
                 |run: &Run| run.trace.iter().any(|event| event.message.carries_atom(it.term));
+            let originates = |run: &Run| {
+                let own = basis.protocol.role(run.role).originated(run.trace.len());
+                own.into_iter().any(|atom| atom.instantiate(&run.values) == it.term)
+            };
             let is_broken = match (it.kind, it.term.op()) {
-                (Assumed::NonOrig, _) => given.runs.iter().any(|run| carries(run)),
+                (_, Some(Op::Scalar)) => it.is_secrecy() || it.is_uniqueness(),
+                (Assumed::NonOrig, _) => given
+                    .runs
+                    .iter()
+                    .any(|run| carries(run) && (!basis.may_let_out(it.term) || originates(run))),
                 (Assumed::Absent, _) => args[0].sort() == Sort::Rndx && survives(args[0], args[1]),
                 (Assumed::Fact, Some(Op::Fact(name))) => {
                     args.len() == 2 && args[0] == args[1] && name.as_str() == "neq"

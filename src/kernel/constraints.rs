@@ -40,6 +40,8 @@ pub enum Way {
     Sent(RoleId, usize),
     /// Inside a `mesg` variable of that transmission.
     Forwarded(RoleId, usize, Term),
+    /// By the equation with this name.
+    Rewritten(Symbol),
     Numbered(usize),
 }
 
@@ -53,6 +55,10 @@ pub struct Constraints {
     pub focus: Option<Term>,
     /// Whether only a contradiction closes the case, and the question's conclusion does not.
     pub must_be_impossible: bool,
+    /// The applications of defined functions that are in normal form.
+    pub irreducible: Vec<Term>,
+    /// The equations of each `cheq` that are yet to be solved.
+    pub pending: Vec<(Term, Term)>,
     pub supply: VarSupply,
     pub way: Way,
 }
@@ -120,6 +126,10 @@ impl Constraints {
                 Some(at) => self.runs[at] = run,
                 None => self.runs.push(run),
             }
+            let cheqs = written.cheqs_within(height).filter(|cheq| cheq.index >= known);
+            let sides =
+                cheqs.map(|it| (it.known.instantiate(&values), it.pattern.instantiate(&values)));
+            self.pending.extend(sides.filter(|(known, pattern)| known != pattern));
             self.inherit(basis, (id, role, height), &values);
             self.assume_of_claimant(basis, id);
         }
@@ -153,6 +163,14 @@ impl Constraints {
         }
     }
 
+    /// One that gives new variables, and keeps what is irreducible so.
+    pub fn unifier(&self) -> Unifier {
+        let mut unifier = Unifier::new(self.supply);
+        unifier.assume_irreducible(self.irreducible.iter().copied());
+        unifier
+    }
+
+    /// `unifier` must have come from `self.unifier()`.
     pub fn substituted(&self, unifier: &Unifier) -> Checked<Constraints> {
         let image = |term| unifier.apply(term);
         let mut runs = self.runs.clone();
@@ -174,12 +192,14 @@ impl Constraints {
         facts.extend(self.facts.iter().map(|fact| fact.map(&image)));
         let values = self.values.iter().map(|&it| image(it)).collect();
         let (focus, supply) = (self.focus.map(image), unifier.supply());
-        Ok(Constraints { runs, facts, values, focus, supply, ..*self })
+        let pending = self.pending.iter().map(|&(a, b)| (image(a), image(b))).collect();
+        let irreducible = unifier.irreducible();
+        Ok(Constraints { runs, facts, values, focus, irreducible, pending, supply, ..*self })
     }
 
     /// Every way for the terms to be equal.
     pub fn equate(&self, equations: Vec<(Term, Term)>) -> Checked<Vec<Constraints>> {
-        let (mut unifier, mut found) = (Unifier::new(self.supply), Vec::new());
+        let (mut unifier, mut found) = (self.unifier(), Vec::new());
         unifier.unify_all(equations, &mut |unifier| found.push(self.substituted(unifier)));
         unifier.check()?;
         found.into_iter().collect()

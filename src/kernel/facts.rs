@@ -6,8 +6,9 @@
 //!
 //! A term of a case stands for any of its instances. So nothing may be computed from a term that
 //! could change once a variable gets its value, and each test at the end of this file says "surely".
+//! With equations that is so only of a narrowed term, as those of a settled case are.
 
-use crate::algebra::{Class, Matcher, Opening, Sort, Term};
+use crate::algebra::{Class, Matcher, Opening, Sort, Term, Theory};
 use crate::model::{Assumption, When};
 
 /// An event. A run is named by a variable, so two runs are made one by unification.
@@ -25,20 +26,34 @@ pub enum Moment {
     Knows(Term),
 }
 
-/// The adversary first learns `target` out of `within`, which `source` sent.
+/// The adversary first learns `target` out of `within`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Chain {
-    pub source: Node,
-    /// The encryption whose opening laid `within` bare, if it was in one.
+    /// The transmission at which it begins, unless it begins at what an equation gave the adversary.
+    pub source: Option<Node>,
+    /// The term whose opening laid `within` bare, if it was in one, and what opened that.
     pub opened: Option<Term>,
+    pub by: Option<Opener>,
     pub within: Term,
     pub target: Term,
 }
 
+/// One link of a chain: a decryption, or the deduction with this number.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Opener {
+    Key,
+    Deduction(usize),
+}
+
 impl Chain {
+    /// One that begins with the whole of what `source` sent.
+    pub fn at(source: Node, within: Term, target: Term) -> Chain {
+        Chain { source: Some(source), opened: None, by: None, within, target }
+    }
+
     /// The component of `within` on which the chain goes on is not known until after this.
-    pub fn start(self) -> Moment {
-        self.opened.map_or(Moment::Event(self.source), Moment::Knows)
+    pub fn start(self) -> Option<Moment> {
+        self.opened.map(Moment::Knows).or(self.source.map(Moment::Event))
     }
 }
 
@@ -150,7 +165,8 @@ impl Fact {
             Fact::Earlier(m, n) => Fact::Earlier(moment(m), moment(n)),
             Fact::Learned(term, from) => Fact::Learned(image(term), from.map(node)),
             Fact::Chain(it) => Fact::Chain(Chain {
-                source: node(it.source),
+                source: it.source.map(node),
+                by: it.by,
                 opened: it.opened.map(image),
                 within: image(it.within),
                 target: image(it.target),
@@ -210,6 +226,21 @@ pub fn parts(message: Term) -> Vec<Part> {
     found
 }
 
+/// As `parts`, for all that the equations of `theory` expose.
+pub fn exposed_parts(theory: &Theory, message: Term) -> Vec<Part> {
+    fn gather(theory: &Theory, term: Term, within: &mut Vec<Term>, found: &mut Vec<Part>) {
+        each_component(term, &mut |term| {
+            found.push(Part { term, within: within.clone() });
+            within.push(term);
+            theory.exposed_args(term).for_each(|arg| gather(theory, arg, within, found));
+            within.pop();
+        });
+    }
+    let mut found = Vec::new();
+    gather(theory, message.payload(), &mut Vec::new(), &mut found);
+    found
+}
+
 /// Whether every instance is one term for the adversary to learn: no tuple, and no product.
 pub fn is_rigid(term: Term) -> bool {
     match term.class() {
@@ -238,7 +269,7 @@ pub fn surely_has(term: Term, atom: Term) -> bool {
         _ if !term.mask().covers(atom.mask()) => false,
         Class::Variable | Class::Key => term == atom,
         Class::Number => false,
-        Class::Product => survives(atom, term),
+        Class::Product => term.factors().any(|it| survives(it, term) && surely_has(it, atom)),
         Class::Tuple | Class::Function { .. } | Class::Element | Class::Frame => {
             term.args().iter().any(|&arg| surely_has(arg, atom))
         }

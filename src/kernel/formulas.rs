@@ -78,6 +78,11 @@ impl Constraints {
         })
     }
 
+    fn may_be_tuple(&self, term: Term) -> bool {
+        term.is_indeterminate()
+            || term.defined_function().is_some() && !self.irreducible.contains(&term)
+    }
+
     fn roles_of(&self, basis: &Basis, id: Term) -> Vec<RoleId> {
         self.run(id).map_or_else(|| basis.protocol.role_ids().collect(), |run| vec![run.role])
     }
@@ -147,7 +152,7 @@ impl Constraints {
             }
             Atom::Equal(a, b) => self.equate(vec![(a, b)]),
             Atom::Component(part, whole) => match whole.components() {
-                all if all.iter().any(|it| it.is_indeterminate()) => Ok(vec![self]),
+                all if all.iter().any(|&it| self.may_be_tuple(it)) => Ok(vec![self]),
                 all => each(all, |component| self.equate(vec![(part, component)])),
             },
         }
@@ -385,7 +390,9 @@ impl Case {
             }
             Atom::Component(part, whole) => {
                 let all = value(whole).into_iter().flat_map(Term::components);
-                all.filter(|it| !it.is_indeterminate()).map(|it| smallvec![(part, it)]).collect()
+                all.filter(|&it| !self.given.may_be_tuple(it))
+                    .map(|it| smallvec![(part, it)])
+                    .collect()
             }
         }
     }

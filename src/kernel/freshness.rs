@@ -27,6 +27,7 @@ impl Constraints {
         if !run.trace[index].is_send()
             || basis.protocol.role(run.role).is_reveal()
             || !self.facts.contains(&Fact::Has(fresh))
+            || basis.deductions.is_some()
             || earlier.iter().any(|part| part.is_indeterminate())
         {
             return Err(Refusal::Inapplicable);
@@ -191,8 +192,11 @@ impl<'a> Freshness<'a> {
                         && it.kind == fresh.kind
                         && it.term.uninverted() == fresh.term.uninverted()
                 });
-                let is_safe =
-                    || self.of.facts.contains(&Fact::Has(Assumed::PenNonOrig.of(fresh.term)));
+                let is_safe = || {
+                    [Assumed::PenNonOrig, Assumed::NonOrig]
+                        .iter()
+                        .any(|kind| self.of.facts.contains(&Fact::Has(kind.of(fresh.term))))
+                };
                 is_key && fresh.kind == Assumed::UniqOrig && is_safe()
                     || (is_key || is_repeated)
                         && self.is_assumed(fresh)
@@ -203,13 +207,15 @@ impl<'a> Freshness<'a> {
     }
 
     /// Whether nobody can have `message` before the value starts. The adversary may guess the other
-    /// half of a key pair, or the key of an owner, so for those only what is carried counts.
+    /// half of a key pair, or the key of an owner, so for those only what is carried counts, and
+    /// nothing if an equation makes keys.
     fn needs(&self, message: Term, fresh: Assumption) -> bool {
         let sort = fresh.term.sort();
         let may_be_guessed =
             sort.is_asymmetric() || self.basis.keys.iter().any(|key| key.args()[0].sort() == sort);
         match fresh.kind == Assumed::UniqGen && !may_be_guessed {
             true => surely_has(message, fresh.term),
+            false if may_be_guessed && self.basis.makes_keys => false,
             false => message.carries_atom(fresh.term),
         }
     }

@@ -5,7 +5,8 @@
 //! backtracks, and shares nothing with the search but the algebra and the model.
 //!
 //! Read `facts`, `constraints` and `case` for what a case is, `obligation` for how a proof begins,
-//! and `steps` for how it goes on. `lemmas` has induction. The other files give the steps their
+//! and `steps` for how it goes on. `lemmas` has induction, and `deductions` and `equations` have the
+//! model's own equations. The other files give the steps their
 //! cases.
 
 mod adversary;
@@ -13,6 +14,8 @@ mod basis;
 mod case;
 mod claims;
 mod constraints;
+mod deductions;
+mod equations;
 mod facts;
 mod formulas;
 mod freshness;
@@ -28,7 +31,8 @@ pub use case::{Case, Contradiction, Split, Timeline};
 pub use claims::ClaimantView;
 pub use constraints::{Run, Way};
 pub use facts::{
-    Fact, Family, Moment, Node, has_component, is_product_of_atoms, is_rigid, parts, survives,
+    Chain, Fact, Family, Moment, Node, Opener, has_component, is_product_of_atoms, is_rigid, parts,
+    survives,
 };
 pub use obligation::{Conclusion, Obligation, Subject};
 pub use proof::{

@@ -27,6 +27,26 @@ pub enum Subject<'a> {
     Shapes(&'a Problem, &'a [Run]),
 }
 
+impl Subject<'_> {
+    pub fn is_equational(self) -> bool {
+        match self {
+            Subject::Claim(protocol, ..) => protocol.is_equational(),
+            Subject::Goal(problem, _) | Subject::Shapes(problem, _) => {
+                problem.protocol.is_equational()
+            }
+        }
+    }
+
+    /// Whether it is a claim or a `defgoal`, and not about the shapes of a `defskeleton`.
+    pub fn is_asked_of_executions(self) -> bool {
+        match self {
+            Subject::Claim(..) => true,
+            Subject::Goal(listed, _) => listed.is_of_goal(),
+            Subject::Shapes(..) => false,
+        }
+    }
+}
+
 #[derive(Clone)]
 pub enum Conclusion {
     Sentence(Sentence),

@@ -30,10 +30,10 @@ impl Obligation<'_> {
                 Ok(self.is_answered(case, &mut Hints::new(hints)).then(Vec::new)?)
             }
             Step::Learn(number) => given.learn(basis, known(number)?),
-            Step::Unfold(number) => given.unfold(case.chains().nth(number)?),
+            Step::Unfold(number) => given.unfold(basis, case.chains().nth(number)?),
             Step::Origin { run, event, part } => {
                 let run = given.runs.get(run)?;
-                let term = parts(run.trace.get(event)?.message).get(part)?.term;
+                let term = basis.parts(run.trace.get(event)?.message).get(part)?.term;
                 given.origin(basis, term, run.at(event))
             }
             Step::Supply { run, event } => given.supply(basis, given.runs.get(run)?, event),
@@ -164,7 +164,7 @@ fn least(case: &Case, known: Term, free: &[usize]) -> Option<Constraints> {
         (known.substitute(VarMask::ALL, image), Term::cat(&new))
     };
     let ((pattern, blanks), (first, _)) = (copy(), copy());
-    if !is_rigid(known) || !is_rigid(first) {
+    if !is_rigid(known) || !is_rigid(first) || known.may_reduce() {
         return None;
     }
     let family = Family { pattern, blanks: blanks? };

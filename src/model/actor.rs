@@ -57,7 +57,31 @@ impl Role {
                 }
             });
         }
+        let keys = self.keys_in_functions().into_iter();
+        clues.extend(keys.filter_map(|key| match key.op()? {
+            Op::Invk => Some(Clue::Owner(key.uninverted().args()[0])),
+            Op::Ltk | Op::Bltk => Some(Clue::Among(key.args().to_vec())),
+            _ => None,
+        }));
         clues
+    }
+
+    /// The long-term keys to which it applies a function together with something else: in what it is
+    /// the first to send, or in a `cheq` if the function is defined. One of a key alone may well be
+    /// a public key.
+    fn keys_in_functions(&self) -> Vec<Term> {
+        let mut applications = Vec::new();
+        for (index, event) in self.trace.iter().enumerate().filter(|it| it.1.is_send()) {
+            let is_new = |term| !self.trace[..index].iter().any(|it| it.message.contains(term));
+            event.message.each_subterm(&mut |term| {
+                let is_own = matches!(term.op(), Some(Op::Function(_))) && is_new(term);
+                applications.extend(is_own.then_some(term));
+            });
+        }
+        self.cheqs.iter().for_each(|it| it.known.each_defined(&mut |term| applications.push(term)));
+        applications.retain(|term| term.args().len() > 1);
+        let args = applications.into_iter().flat_map(|term| term.args().iter().copied());
+        args.filter(|arg| arg.is_long_term()).collect()
     }
 
     /// What it shows that the role first has `term` in the event at `index`.
@@ -128,6 +152,7 @@ impl Role {
                 exponents.extend((part.op() == Some(Op::Exp)).then(|| part.args()[0]));
             });
         }
+        keys.extend(self.keys_in_functions().into_iter().filter(|it| it.op() == Some(Op::Invk)));
         keys.extend(own_exponents(&exponents));
         keys
     }

@@ -1,6 +1,6 @@
 //! The atoms that a role chooses, and so might choose by luck (docs/semantics.md).
 
-use super::{Assumed, Assumption, Role};
+use super::{Assumed, Assumption, Event, Role};
 use crate::algebra::{Sort, Term, Var};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,37 +30,73 @@ impl Choice {
 
 impl Role {
     pub fn choices(&self) -> Vec<Choice> {
-        let mut choices: Vec<Choice> = Vec::new();
+        let (mut choices, uses) = (Vec::<Choice>::new(), self.uses());
+        let declares = |fresh| self.assumptions.iter().any(|it| it.assumption == fresh);
+        let made_up = |atom: Term| {
+            let is_first = |var: &Var| Assumed::UniqGen.of(var.term()).start_in(&uses).is_some();
+            atom.uninverted().var().filter(is_first)
+        };
         for (index, event) in self.trace.iter().enumerate().filter(|(_, event)| event.is_send()) {
-            let mut note = |fresh: Assumption| {
+            let mut note = |fresh: Assumption, events: &[Event]| {
                 let is_value = !matches!(fresh.term.sort(), Sort::Chan | Sort::Locn | Sort::Pval);
                 if is_value
                     && fresh.term.is_atom()
-                    && fresh.first_in(&self.trace[..=index]) == Some(index)
+                    && fresh.first_in(events) == Some(index)
                     && choices.iter().all(|choice| choice.fresh != fresh)
                 {
-                    let is_first =
-                        |var: &Var| Assumed::UniqGen.of(var.term()).start_in(&self.trace).is_some();
-                    let declares = |fresh| self.assumptions.iter().any(|it| it.assumption == fresh);
-                    choices.push(Choice {
-                        fresh,
-                        index,
-                        made_up: fresh.term.uninverted().var().filter(is_first),
-                        is_declared: declares(fresh)
-                            || fresh.kind == Assumed::UniqGen && declares(fresh.map(Term::inverse)),
-                        is_notice: event.is_notice(),
-                    });
+                    let is_declared = declares(fresh)
+                        || fresh.kind == Assumed::UniqGen && declares(fresh.map(Term::inverse));
+                    if is_declared || !self.may_work_out(fresh.term, index) {
+                        let (made_up, is_notice) = (made_up(fresh.term), event.is_notice());
+                        choices.push(Choice { fresh, index, made_up, is_declared, is_notice });
+                    }
                 }
             };
-            event.message.each_carried(&mut |part| note(Assumed::UniqOrig.of(part)));
-            event.message.vars().for_each(|var| note(Assumed::UniqGen.of(var.term())));
-            event.message.each_long_term(&mut |key| {
+            let (trace, uses) = (&self.trace[..=index], &uses[..=index]);
+            event.message.each_carried(&mut |part| note(Assumed::UniqOrig.of(part), trace));
+            for part in self.exposed_at(index).into_iter().filter(|&it| made_up(it).is_some()) {
+                let mut events = trace.to_vec();
+                events[index] = Event::send(part);
+                note(Assumed::UniqOrig.of(part), &events);
+            }
+            uses[index].message.vars().for_each(|var| note(Assumed::UniqGen.of(var.term()), uses));
+            uses[index].message.each_long_term(&mut |key| {
                 // A static exponent is never generated.
                 if !key.is_static_exponent() {
-                    note(Assumed::UniqGen.of(key.uninverted()));
+                    note(Assumed::UniqGen.of(key.uninverted()), uses);
                 }
             });
         }
         choices
+    }
+
+    /// The atoms that it is the first to carry, which with equations is all that `non-orig` forbids.
+    pub fn originated(&self, height: usize) -> Vec<Term> {
+        let mut choices = self.choices();
+        choices.retain(|choice| {
+            choice.index < height
+                && choice.fresh.kind == Assumed::UniqOrig
+                && !choice.is_notice
+                && self.trace[choice.index].message.carries(choice.fresh.term)
+        });
+        choices.into_iter().map(|choice| choice.fresh.term).collect()
+    }
+
+    /// Whether an equation may have brought it `atom`, from a reception or a `cheq` up to `index`.
+    fn may_work_out(&self, atom: Term, index: usize) -> bool {
+        let received = self.trace[..index].iter().filter(|it| it.is_recv()).map(|it| it.message);
+        let binding = self.cheqs_within(index + 1).filter(|cheq| !cheq.is_definition);
+        let mut sources = received.chain(binding.map(|cheq| cheq.pattern));
+        self.theory.is_some() && sources.any(|term| term.contains(atom))
+    }
+
+    /// With equations, what is exposed in a transmission or in the definitions up to it.
+    fn exposed_at(&self, index: usize) -> Vec<Term> {
+        let (mut parts, Some(theory)) = (Vec::new(), self.theory) else { return Vec::new() };
+        let defined = self.cheqs_within(index + 1).filter(|cheq| cheq.is_definition);
+        for term in defined.map(|cheq| cheq.known).chain([self.trace[index].message]) {
+            theory.each_exposed(term, &mut |part| parts.push(part));
+        }
+        parts
     }
 }

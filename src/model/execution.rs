@@ -2,7 +2,7 @@
 //! reception (Guttman's adversary web, Def. 3.3).
 
 use super::{Event, Node, Run};
-use crate::algebra::Term;
+use crate::algebra::{FREE, Function, Op, Symbol, Term};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Execution {
@@ -70,6 +70,9 @@ pub enum Action {
     Raised { base: Term, exponent: Term },
     /// The result is a product of exponents, made from its variables.
     Multiplied,
+    /// The result is the normal form of `redex`, a public function of its arguments, which is written
+    /// with the free operator so that it stays as it is.
+    Rewritten { function: &'static Function, redex: Term },
 }
 
 impl Move {
@@ -82,6 +85,19 @@ impl Move {
             Action::Built => self.result.args().to_vec(),
             Action::Raised { base, exponent } => vec![base, exponent],
             Action::Multiplied => self.result.factors().collect(),
+            Action::Rewritten { redex, .. } => redex.args().to_vec(),
         }
+    }
+}
+
+impl Action {
+    pub fn applying(function: &'static Function, args: &[Term]) -> Action {
+        Action::Rewritten { function, redex: Term::app(Op::Function(function.under(&FREE)), args) }
+    }
+
+    /// The equation by which it gets its result, if there is one.
+    pub fn equation(self) -> Option<Symbol> {
+        let Action::Rewritten { function, redex } = self else { return None };
+        Some(function.rewrite(&redex.args().gather())?.0)
     }
 }

@@ -65,12 +65,18 @@ impl Protocol {
             && events().all(|(a, b)| {
                 a.direction == b.direction && a.message.outline() == b.message.outline()
             });
-        if !is_alike {
+        let cheqs = || theirs.cheqs_within(height).zip(mine.cheqs_within(height));
+        if !is_alike || theirs.cheqs_within(height).count() != mine.cheqs_within(height).count() {
             return None;
         }
         let mut best: Option<Likeness> = None;
         let mut matcher = Matcher::default();
         let _ = events().all(|(a, b)| matcher.require(a.message, b.message))
+            && cheqs().all(|(a, b)| {
+                a.index == b.index
+                    && matcher.require(a.pattern, b.pattern)
+                    && matcher.require(a.known, b.known)
+            })
             && matcher.finish(&mut |matcher| {
                 let Some(images) = renaming(theirs.params_at(height), matcher) else {
                     return false;

@@ -42,7 +42,9 @@ pub use loops::{Change, Flow, Loop, Port};
 pub use options::{Algebra, Options, Settings, SpdlOptions, Typing};
 pub use premises::{Claimant, is_bound, shared_variables};
 pub use problem::{Edge, Goal, Instance, Node, Problem, Run, StrandId};
-pub use protocol::{Abbreviation, DEFAULT_PRIORITY, Inherited, Protocol, Role, RoleKind, Wording};
+pub use protocol::{
+    Abbreviation, Cheq, DEFAULT_PRIORITY, Inherited, Protocol, Role, RoleKind, Wording,
+};
 pub use reading::{Reading, Regime, Sabotage};
 pub use role_id::RoleId;
 pub use signature::{Keyed, Operator, Signature};

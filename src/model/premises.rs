@@ -201,8 +201,9 @@ impl Protocol {
         keys_of(self.messages(), &self.role(role).params, false)
     }
 
+    /// Those of all its events, and the sides of each `cheq` of an equational protocol.
     pub fn messages(&self) -> impl Iterator<Item = Term> {
-        self.roles.iter().flat_map(|role| &role.trace).map(|event| event.message)
+        self.roles.iter().flat_map(|role| (0..role.trace.len()).flat_map(|at| role.terms_at(at)))
     }
 
     /// The keys that roles are the first to send, other than those that they make up.

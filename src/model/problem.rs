@@ -71,6 +71,15 @@ impl Instance {
         let events = protocol.role(self.role).trace[..self.height].iter();
         events.map(|event| event.map(|message| message.instantiate(&self.bindings)))
     }
+
+    /// Its events, as they count for where a fresh value starts.
+    pub fn uses(&self, protocol: &Protocol) -> Vec<Event> {
+        let uses = protocol.role(self.role).uses();
+        uses[..self.height]
+            .iter()
+            .map(|it| it.map(|term| term.instantiate(&self.bindings)))
+            .collect()
+    }
 }
 
 /// A `defskeleton`, or the characteristic skeleton of the antecedent of a `defgoal`.

@@ -1,12 +1,13 @@
 //! Protocols and roles (Guttman, section 2.5).
 
+use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::Arc;
 
 use super::{
     Assumption, Atom, Claim, Direction, Event, LeakOld, NodeTerm, RoleId, Rule, Signature, When,
 };
-use crate::algebra::{Kind, Op, Sort, Symbol, Term, Var};
+use crate::algebra::{Kind, Op, Sort, Symbol, Term, Theory, Var};
 use crate::syntax::{Location, Sexp};
 
 /// The priority of a reception that is given none.
@@ -40,6 +41,10 @@ impl Protocol {
 
     pub fn role_ids(&self) -> impl DoubleEndedIterator<Item = RoleId> + Clone + use<> {
         (0..self.roles.len()).map(RoleId)
+    }
+
+    pub fn is_equational(&self) -> bool {
+        self.signature.theory.is_some()
     }
 
     /// For a formula about a role: that role, the strand, and how many events it speaks of.
@@ -95,6 +100,10 @@ pub struct Role {
     /// A load or store has a `Pval` of its own among them.
     pub params: Vec<Var>,
     pub trace: Vec<Event>,
+    /// That of its protocol, if that is equational.
+    pub theory: Option<&'static Theory>,
+    /// In an equational protocol, in order. In any other, each `cheq` is a rule.
+    pub cheqs: Vec<Cheq>,
     /// Includes those that go without saying: the point of a store originates uniquely, and a
     /// `uniq-gen` exponent is absent from the exponents before it.
     pub assumptions: Vec<Inherited>,
@@ -109,12 +118,23 @@ pub struct Role {
     pub long_term: Vec<Term>,
     /// The role that this one branches from, and how many events they share.
     pub clone_of: Option<(RoleId, usize)>,
-    /// The position of the first event at which it compares numbers. Only so far can a run of another
+    /// The position of the first event at which it compares numbers or has one of its `cheqs`. Only so far can a run of another
     /// role be taken for one of this, or the reverse.
     pub first_test: Option<usize>,
     /// What the model calls its first events, and where it does.
     pub labels: Vec<(Symbol, Location)>,
     pub abbreviations: Vec<Abbreviation>,
+}
+
+/// Two terms that are equal in each run that has the event at `index`.
+#[derive(Clone, Copy, Debug)]
+pub struct Cheq {
+    pub index: usize,
+    /// The role has received each `mesg` variable of this side, and the other may bind new ones.
+    pub known: Term,
+    pub pattern: Term,
+    /// Whether the pattern is only a new name for the other side.
+    pub is_definition: bool,
 }
 
 /// A term of a role's trace that a macro made. Only reports look at it.
@@ -132,6 +152,8 @@ impl Role {
             kind: RoleKind::Regular,
             params,
             trace,
+            theory: None,
+            cheqs: Vec::new(),
             assumptions: Vec::new(),
             priorities: Vec::new(),
             reverse_search: false,
@@ -167,24 +189,51 @@ impl Role {
         Role { kind: RoleKind::Listener, ..Role::new(Symbol::new(""), vec![x], trace) }
     }
 
+    pub fn cheqs_within(&self, height: usize) -> impl Iterator<Item = &Cheq> + Clone {
+        self.cheqs.iter().take_while(move |cheq| cheq.index < height)
+    }
+
+    /// The message of an event, and the sides of each `cheq` that belongs to it.
+    pub fn terms_at(&self, index: usize) -> impl Iterator<Item = Term> {
+        let own = self.cheqs.iter().filter(move |cheq| cheq.index == index);
+        [self.trace[index].message].into_iter().chain(own.flat_map(|it| [it.known, it.pattern]))
+    }
+
+    /// Its events, as they count for where a fresh value starts. An equation can drop a value from a
+    /// message, so with equations a transmission has all that the run has by then.
+    pub fn uses(&self) -> Cow<'_, [Event]> {
+        if self.theory.is_none() {
+            return Cow::Borrowed(&self.trace);
+        }
+        let spelled_out = |(index, event): (usize, &Event)| {
+            let mut had: Vec<Term> = self.params_at(index + 1).iter().map(|it| it.term()).collect();
+            self.terms_at(index).for_each(|term| term.each_long_term(&mut |key| had.push(key)));
+            let all = Term::cat(&had).filter(|_| event.is_send() && !event.is_notice());
+            all.map_or(*event, Event::send)
+        };
+        self.trace.iter().enumerate().map(spelled_out).collect()
+    }
+
     /// The least height at which every variable of `term` has appeared.
     pub fn height_of(&self, term: Term) -> usize {
-        let first = |var| self.trace.iter().position(|event| event.message.mentions(var));
+        let has = |index: usize, var| self.terms_at(index).any(|term| term.mentions(var));
+        let first = |var| (0..self.trace.len()).find(|&index| has(index, var));
         term.vars().filter_map(first).max().unwrap_or(0) + 1
     }
 
     /// The parameters that an instance of this height binds.
     pub fn params_at(&self, height: usize) -> &[Var] {
-        let vars = self.trace[..height].iter().flat_map(|event| event.message.vars());
+        let vars = (0..height).flat_map(|index| self.terms_at(index)).flat_map(Term::vars);
         &self.params[..vars.map(|var| var.number() + 1).max().unwrap_or(0)]
     }
 
     /// For each height in turn, whether a trace that long determines each parameter that it uses.
     pub fn determined(&self) -> impl Iterator<Item = Vec<bool>> {
-        self.trace.iter().scan(Vec::new(), |determined: &mut Vec<bool>, event| {
-            let count = event.message.vars().map(|var| var.number() + 1).max().unwrap_or(0);
+        (0..self.trace.len()).scan(Vec::new(), |determined: &mut Vec<bool>, index| {
+            let vars = self.terms_at(index).flat_map(Term::vars);
+            let count = vars.map(|var| var.number() + 1).max().unwrap_or(0);
             determined.resize(count.max(determined.len()), false);
-            mark_determined(event.message, determined);
+            mark_determined(self.trace[index].message, determined);
             Some(determined.clone())
         })
     }
@@ -269,6 +318,7 @@ pub(super) fn mark_determined(term: Term, determined: &mut [bool]) {
     match term.kind() {
         Kind::Var(_) => term.vars().for_each(|var| determined[var.number()] = true),
         Kind::App(Op::Bltk, _) | Kind::Product(_) => {}
+        Kind::App(..) if term.defined_function().is_some() => {}
         Kind::App(_, args) => args.iter().for_each(|&arg| mark_determined(arg, determined)),
     }
 }

@@ -70,8 +70,16 @@ impl Role {
     }
 
     /// The least height at which it has carried each atom and `mesg` variable that `message` carries.
+    /// With equations, that at which it has each one that is exposed there.
     pub fn height_carrying(&self, message: Term) -> Option<usize> {
         let mut height = Some(0);
+        if let Some(theory) = self.theory {
+            theory.each_exposed(message, &mut |part| {
+                let is_value = part.is_atom() || part.is_indeterminate();
+                height = height.max(is_value.then(|| self.height_of(part)));
+            });
+            return height;
+        }
         message.each_carried(&mut |part| {
             if part.is_atom() || part.is_indeterminate() {
                 let first =

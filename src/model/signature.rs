@@ -5,7 +5,7 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
 use super::Algebra;
-use crate::algebra::{Opening, Sort, Stamp, Symbol};
+use crate::algebra::{FREE, Function, Opening, Sort, Stamp, Symbol, Theory};
 
 #[derive(Debug)]
 pub struct Signature {
@@ -17,8 +17,21 @@ pub struct Signature {
     /// Whether a sort or an operator that it lacks stands for itself, as when the protocol is
     /// unknown. Such terms can be compared, but not reasoned about.
     pub is_open: bool,
+    /// The equations, if the protocol is *equational*: it declares a function, has a hash as an
+    /// exponent, or has a `cheq` that binds a variable. Only the prover analyzes such a protocol.
+    pub theory: Option<&'static Theory>,
     /// The store of the terms that are read with it.
     pub stamp: Stamp,
+}
+
+impl Signature {
+    /// The declared function with this name.
+    pub fn function(&self, name: &str) -> Option<&'static Function> {
+        let &(name, Operator::Function { arity, is_public }) = self.operators.get(name)? else {
+            return None;
+        };
+        Some(self.theory.unwrap_or(&FREE).function(name, arity, is_public))
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,6 +39,7 @@ pub enum Operator {
     Enc(Keyed),
     Hash,
     Tuple(usize),
+    Function { arity: usize, is_public: bool },
 }
 
 /// The keys that an operator like `enc` takes.

@@ -1,10 +1,12 @@
 //! Ties: the forms of a run in which equations leave its role no choice (docs/semantics.md).
 
+use std::borrow::Cow;
 use std::sync::OnceLock;
 
 use super::forms::{Application, Equations, Form};
 use super::{
-    Assumed, Assumption, Atom, Choice, Event, Gap, Instance, Problem, Protocol, RoleId, StrandId,
+    Assumed, Assumption, Atom, Choice, Event, Gap, Instance, Problem, Protocol, RoleId, Rule,
+    StrandId,
 };
 use crate::algebra::{Matcher, Overflow, Term, Unifier, Var, VarMask, VarSupply};
 
@@ -178,6 +180,7 @@ enum Grip {
 struct Finder<'a> {
     equations: Equations<'a>,
     trace: &'a [Event],
+    uses: Cow<'a, [Event]>,
     /// The first number that is clear of the role's parameters.
     spare: usize,
     choice: Choice,
@@ -190,6 +193,7 @@ impl<'a> Finder<'a> {
         Finder {
             equations: Equations::new(protocol, id, run.0, height),
             trace: &role.trace[..height],
+            uses: role.uses(),
             spare: role.params.len(),
             choice,
             found: Found::default(),
@@ -198,7 +202,7 @@ impl<'a> Finder<'a> {
 
     fn grip(&self, bindings: &[Term]) -> Grip {
         let fresh = self.choice.fresh.map(|atom| atom.instantiate(bindings));
-        let earlier = self.trace[..self.choice.index].iter();
+        let earlier = self.uses[..self.choice.index].iter();
         let earlier: Vec<Event> = earlier.map(|e| e.map(|m| m.instantiate(bindings))).collect();
         let value = fresh.term.uninverted();
         let holders = bindings.iter().filter(|other| other.uninverted() == value).count();
@@ -218,6 +222,12 @@ impl<'a> Finder<'a> {
 
     fn find(mut self, mut forms: Vec<Form>) -> Found {
         forms.iter().for_each(|start| self.note(start, Grip::Free));
+        // A form is compared with others as it is written, which an equation could belie.
+        let reduces =
+            |rule: &&&Rule| rule.sentence.atoms().flat_map(Atom::terms).any(Term::may_reduce);
+        if let Some(rule) = self.equations.rules.iter().find(reduces) {
+            return Found { gap: Some(Gap::Rule(rule.name)), ..self.found };
+        }
         let (mut next, mut effort) = (0, EFFORT);
         while let Some(form) = forms.get(next).cloned() {
             let (grip, mut is_richer) = (self.grip(&form.bindings), false);

@@ -222,6 +222,16 @@ impl Writer<'_> {
                 self.text.push_str(&format!("+{more}"));
             }
             Op::Tuple(name) | Op::Fact(name) => self.call(name.as_str(), args),
+            Op::Function(function) if self.depth == 0 && !args.is_empty() => {
+                self.text.push_str(&format!("{}(..)", function.name));
+            }
+            Op::Function(function) => {
+                let depth = self.depth;
+                self.depth = depth.saturating_sub(1);
+                self.call(function.name.as_str(), args);
+                self.depth = depth;
+            }
+            Op::Scalar => self.list(args[0]),
             Op::Pubk(_) => self.owned_key("pk", term),
             Op::Invk if args[0].var().is_none() => self.owned_key("sk", args[0]),
             Op::Invk => self.call("inv", args),
@@ -271,7 +281,7 @@ impl Writer<'_> {
             Some(letters) => self.text.push_str(&format!("^{letters}")),
             None => {
                 self.text.push('^');
-                self.group_if(!exponent.is_static_exponent(), exponent);
+                self.group_if(!exponent.is_static_exponent() && !exponent.is_scalar(), exponent);
             }
         }
     }

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::algebra::{Class, Sort, Term, Unifier};
+use crate::algebra::{Class, Sort, Term};
 use crate::kernel::{Case, Fact, Moment, Node, Obligation, Step, is_product_of_atoms, survives};
 use crate::model::{Assumed, Secret, When};
 
@@ -27,7 +27,7 @@ impl Forecast<'_> {
         match step {
             Step::Learn(_) => self.learning(topic, self.is_before_end(topic)),
             Step::Origin { .. } => self.senders(topic, true) * NEW_RUN,
-            Step::Supply { .. } => 2 * NEW_RUN,
+            Step::Supply { .. } | Step::Unfold(_) => 2 * NEW_RUN,
             Step::Factor { .. } if topic.is_open() => 2 * CASE,
             _ => CASE,
         }
@@ -65,7 +65,9 @@ impl Forecast<'_> {
         };
         let mut given = self.obligation.basis.premises.iter().flat_map(|it| it.messages());
         let revealed = if given.any(|it| it.may_unify(term)) { CASE } else { 0 };
-        made + revealed + self.senders(term, false) * NEW_RUN
+        let deductions = self.obligation.basis.deductions.iter().flat_map(|it| &it.all);
+        let rewritten = deductions.filter(|it| !it.is_extraction() && it.result.op() == term.op());
+        made + revealed + rewritten.count() * NEW_RUN + self.senders(term, false) * NEW_RUN
     }
 
     fn comes_after(&self, part: Term, whole: Term) -> bool {
@@ -118,10 +120,13 @@ impl Forecast<'_> {
         if let Some(&count) = self.sources.0.get(&term).filter(|_| !is_first) {
             return count;
         }
-        let mut unifier = Unifier::new(self.case.given.supply);
+        let mut unifier = self.case.given.unifier();
         let (mut firsts, mut relays, mut is_hidden) = (0, 0, false);
         for site in self.obligation.basis.sites.iter().filter(|it| !it.is_old) {
             let mut is_open = false;
+            if site.part.term.defined_function().is_some() && site.part.term.op() != term.op() {
+                continue;
+            }
             unifier.unify(site.part.term, term, &mut |unifier| {
                 let is_safe = |key: Term| {
                     self.case.secrets.contains(&Assumed::NonOrig.of(unifier.apply(key)))

@@ -39,6 +39,13 @@ const STRATEGIES: [Strategy; 7] = [
     Strategy { most_runs: 14, inducts: true, shuffle: 1, ..QUICK },
     Strategy { most_runs: 14, inducts: true, shuffle: 2, ..QUICK },
 ];
+/// A forecast sees little of what equations allow, so with those each step is tried out.
+const WITH_EQUATIONS: [Strategy; 4] = [
+    CAREFUL,
+    Strategy { inducts: false, patience: 2, ..CAREFUL },
+    Strategy { most_runs: 14, inducts: true, secrets_first: true, ..QUICK },
+    Strategy { most_runs: 14, inducts: true, shuffle: 1, ..QUICK },
+];
 /// The strategies take turns. Each gets this many cases at first, and this many times more each round.
 const FIRST_TURN: usize = 1_000;
 const GROWTH: usize = 6;
@@ -85,7 +92,10 @@ impl<'a> Prover<'a> {
         is_stopped: impl Fn() -> bool + 'a,
     ) -> Self {
         let posed = posed.map(Rc::new);
-        let (turns, failure) = match posed.clone().and_then(|it| turns(it, &STRATEGIES, &[])) {
+        let (turns, failure) = match posed.clone().and_then(|it| {
+            let is_equational = it.basis.protocol.is_equational();
+            turns(it, if is_equational { &WITH_EQUATIONS } else { &STRATEGIES }, &[])
+        }) {
             Ok(turns) => (turns.into(), Failure::Deep),
             Err(refusal) => (VecDeque::new(), refusal.into()),
         };
@@ -207,13 +217,18 @@ impl<'a> Prover<'a> {
         }
     }
 
+    pub fn spent(&self) -> usize {
+        self.spent
+    }
+
     /// An attack with the fewest runs, if one is found within this `effort`.
     pub fn smallest_attack<A>(
         &self,
         effort: usize,
         as_attack: impl Fn(&Case) -> Option<A>,
     ) -> Option<A> {
-        let strategy = Strategy { most_runs: 24, ..QUICK };
+        let looks_ahead = self.obligation.as_ref()?.basis.protocol.is_equational();
+        let strategy = Strategy { most_runs: 24, looks_ahead, ..QUICK };
         attempt::smallest_attack(
             self.obligation.as_ref()?,
             (strategy, effort),
@@ -253,7 +268,7 @@ fn tightenings(obligation: &Obligation) -> Vec<Proof> {
     let [claiming, partner] =
         [premises.role, *partner].map(|it| obligation.basis.protocol.role(it));
     let own = claiming.assumptions.iter().map(|it| it.assumption).chain(premises.assumed.clone());
-    let own = own.filter(|it| it.start_in(&claiming.trace[..premises.length]).is_some());
+    let own = own.filter(|it| it.start_in(&claiming.uses()[..premises.length]).is_some());
     let fresh: Vec<Var> = own.filter_map(|it| it.term.uninverted().var()).collect();
     if on.iter().any(|pair| pair.0.var().is_some_and(|var| fresh.contains(&var))) {
         return Vec::new();

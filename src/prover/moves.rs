@@ -3,15 +3,28 @@
 use super::repeats::is_represented;
 use crate::algebra::{Class, Comparison, Sort, Term};
 use crate::kernel::{
-    Case, Fact, Moment, Obligation, Step, has_component, is_rigid, parts, survives,
+    Case, Chain, Fact, Moment, Obligation, Opener, Step, has_component, is_rigid, parts, survives,
 };
 use crate::model::{Assumed, Atom, Event, Predicate, RoleKind};
 
 /// A step that is sure to be needed.
 pub fn forced(obligation: &Obligation, case: &Case) -> Option<Step> {
-    let unfolding = case.chains().position(|chain| !chain.within.is_indeterminate());
+    let is_due = |chain: Chain| !chain.within.is_indeterminate() && !may_repeat(obligation, chain);
+    let unfolding = case.chains().position(is_due);
     let halves = || case.given.makers_of_one_pair(&obligation.basis).map(|_| Step::Halves);
     unfolding.map(Step::Unfold).or_else(halves)
+}
+
+/// Whether to unfold `chain` could lead to another like it, and so on for ever.
+fn may_repeat(obligation: &Obligation, chain: Chain) -> bool {
+    let (Some(deductions), Some(Opener::Deduction(last))) =
+        (&obligation.basis.deductions, chain.by)
+    else {
+        return false;
+    };
+    !deductions.all[last].is_extraction()
+        && chain.within.op() == deductions.all[last].result.op()
+        && chain.within.vars().any(|var| var.sort() == Sort::Mesg)
 }
 
 /// How likely a step is to matter. Those of a later rank are tried only when no others are left.
@@ -40,7 +53,13 @@ pub fn moves(obligation: &Obligation, case: &Case, undecided: Option<Comparison>
     let (learned, mut moves) = (Vec::from_iter(case.learned()), Vec::new());
     let view = View { case, learned: &learned, guarded: &guarded_by_lemmas(obligation, case) };
     moves.extend(undecided.and_then(|comparison| order(case, comparison)));
-    origins(case, &mut moves);
+    origins(obligation, case, &mut moves);
+    let chains = case.chains().enumerate().filter(|&(_, chain)| may_repeat(obligation, chain));
+    moves.extend(chains.map(|(number, chain)| Move {
+        step: Step::Unfold(number),
+        rank: Rank::Pressing,
+        topic: chain.within,
+    }));
     supplies(obligation, &view, &mut moves);
     deductions(&view, &mut moves);
     cancellations(case, &mut moves);
@@ -82,7 +101,7 @@ fn guarded_by_lemmas(obligation: &Obligation, case: &Case) -> Vec<Term> {
 
 /// A chain that is stuck in a variable, or at a key that is one, is freed by asking how the variable
 /// got its value.
-fn origins(case: &Case, moves: &mut Vec<Move>) {
+fn origins(obligation: &Obligation, case: &Case, moves: &mut Vec<Move>) {
     let is_traced = |term: Term| {
         case.given
             .facts
@@ -92,10 +111,10 @@ fn origins(case: &Case, moves: &mut Vec<Move>) {
     for variable in awaited(case) {
         for (run, strand) in case.given.runs.iter().enumerate() {
             for (event, at) in strand.trace.iter().enumerate() {
-                if at.is_send() || !at.message.carries(variable) {
+                if at.is_send() || !variable.is_indeterminate() || !at.message.contains(variable) {
                     continue;
                 }
-                let all = parts(at.message);
+                let all = obligation.basis.parts(at.message);
                 let holders =
                     all.iter().filter(|it| it.term == variable).filter_map(|it| it.within.last());
                 for &topic in holders.filter(|&&it| !is_traced(it)) {
@@ -135,7 +154,9 @@ fn supplies(obligation: &Obligation, view: &View, moves: &mut Vec<Move>) {
                     || channel.is_some_and(|it| has(Assumed::Authentic, it))
                     || at.is_state() && has(Assumed::GenState, topic.content())
                     || view.has_secret(topic.payload(), Some(topic))
-                    || awaited(view.case).any(|variable| topic.carries(variable));
+                    || awaited(view.case).any(|variable| {
+                        obligation.basis.parts(topic).iter().any(|part| part.term == variable)
+                    });
                 moves.push(Move {
                     step: Step::Supply { run, event },
                     rank: Rank::of(is_pressing),
@@ -151,7 +172,9 @@ fn deductions(view: &View, moves: &mut Vec<Move>) {
     for (known, &topic) in case.timeline.known().iter().enumerate() {
         if topic.sort() == Sort::Expt {
             let is_open = |&(_, atom): &(usize, Term)| {
-                view.is_secret(atom)
+                atom.is_atom()
+                    && view.has_secret(atom, None)
+                    && (atom.is_scalar() || view.is_secret(atom))
                     && !survives(atom, topic)
                     && !case.given.facts.contains(&Fact::Factor(atom, topic))
             };
@@ -241,7 +264,7 @@ impl View<'_> {
                     _ => true,
                 }
             }
-            _ if term.is_atom() => self.is_secret(term),
+            _ if term.is_atom() && !term.is_scalar() => self.is_secret(term),
             Class::Variable | Class::Product => {
                 term.factors().any(|it| it.is_atom() && self.has_secret(it, goal))
             }

@@ -10,7 +10,7 @@ use super::bundle::Bundle;
 use super::terms::{bind, has_parameters, is_part, origin};
 use super::{Checked, Fault};
 use crate::algebra::{Op, Term};
-use crate::model::{Assumed, Assumption, Event, Node, StrandId};
+use crate::model::{Assumed, Assumption, Event, Instance, Node, StrandId};
 
 pub struct Assumptions(IndexSet<Assumption, FxBuildHasher>);
 
@@ -20,9 +20,10 @@ impl Assumptions {
         let mut all = Assumptions(bundle.run.assumptions.iter().copied().collect());
         for strand in bundle.strands() {
             let (role, instance) = (bundle.role(strand), bundle.instance(strand));
+            let uses = role.uses();
             for inherited in role.assumptions.iter().filter(|a| a.height <= instance.height) {
                 let image = inherited.assumption.map(|term| bind(term, &instance.bindings));
-                let source = (inherited.assumption, &role.trace[..instance.height]);
+                let source = (inherited.assumption, &uses[..instance.height]);
                 all.carry_over(source, (image, strand), bundle)?;
             }
         }
@@ -43,7 +44,7 @@ impl Assumptions {
     ) -> Checked {
         self.add(image);
         let Some(place) = origin(assumption, trace) else { return Ok(()) };
-        Fault::Assumption.unless(origin(image, bundle.trace(strand)) == Some(place), || {
+        Fault::Assumption.unless(origin(image, bundle.uses(strand)) == Some(place), || {
             format!("{} is not fresh at node {}", bundle.show(image.term), strand.at(place))
         })
     }
@@ -85,7 +86,7 @@ impl Assumptions {
 /// The nodes at which a `uniq-orig` value originates, or a `uniq-gen` value is generated.
 pub fn origins(fresh: Assumption, bundle: &Bundle) -> impl Iterator<Item = Node> {
     let strands = bundle.strands().filter(|&strand| !bundle.role(strand).is_reveal());
-    strands.filter_map(move |strand| Some(strand.at(origin(fresh, bundle.trace(strand))?)))
+    strands.filter_map(move |strand| Some(strand.at(origin(fresh, bundle.uses(strand))?)))
 }
 
 /// A fresh value cannot be revealed before it starts.
@@ -110,11 +111,23 @@ fn is_respected(assumed: Assumption, bundle: &Bundle) -> bool {
     let term = assumed.term;
     match (assumed.kind, &term.args().gather()[..]) {
         _ if has_parameters(term) => false,
+        _ if term.is_scalar() => !assumed.is_secrecy() && !assumed.is_uniqueness(),
+        // With equations, a run may send what one of them has let out.
+        (Assumed::NonOrig, _) if bundle.protocol.is_equational() => {
+            bundle.strands().all(|strand| {
+                let Instance { height, bindings, .. } = bundle.instance(strand);
+                let own = bundle.role(strand).originated(*height);
+                own.into_iter().all(|atom| bind(atom, bindings) != term)
+            })
+        }
         (Assumed::NonOrig, _) => {
             !bundle.steps.iter().any(|step| is_part(term, step.event.message.payload()))
         }
         (Assumed::UniqOrig, _) => origins(assumed, bundle).count() <= 1,
         (Assumed::UniqGen, _) if term.is_static_exponent() => false,
+        (Assumed::UniqGen, _) if bundle.protocol.is_equational() => {
+            origins(assumed, bundle).count() <= 1
+        }
         (Assumed::UniqGen, _) => origins(assumed, bundle).all(|generation| {
             let halves = [term, term.inverse()].map(|half| Assumed::UniqOrig.of(half));
             let mut starts = halves.into_iter().chain([assumed]).flat_map(|it| origins(it, bundle));

@@ -16,6 +16,8 @@ pub struct Bundle<'a> {
     pub run: &'a Run,
     pub steps: &'a [ExecutionStep],
     traces: Vec<Vec<Event>>,
+    /// With equations, each trace as it counts for where a fresh value starts.
+    uses: Vec<Vec<Event>>,
     /// The position of each node among the steps, by strand and index.
     positions: Vec<Vec<usize>>,
     /// For each step, which of the steps listed before it precede it.
@@ -35,7 +37,10 @@ impl<'a> Bundle<'a> {
         let traces: Vec<_> = traces.collect::<Checked<_>>()?;
         let positions = vec![Vec::new(); traces.len()];
         let kin = vec![OnceCell::new(); traces.len()];
-        let mut bundle = Bundle { protocol, run, steps, traces, positions, past: Vec::new(), kin };
+        let strands = run.strands.iter().filter(|_| protocol.is_equational());
+        let uses = strands.map(|strand| terms::uses(protocol.role(strand.role), strand)).collect();
+        let past = Vec::new();
+        let mut bundle = Bundle { protocol, run, steps, traces, uses, positions, past, kin };
         steps.iter().try_for_each(|step| bundle.take(step))?;
         for strand in bundle.strands() {
             let listed = bundle.positions[strand.number()].len();
@@ -111,6 +116,11 @@ impl<'a> Bundle<'a> {
         self.traces.get(strand.number()).map_or(&[], Vec::as_slice)
     }
 
+    /// The events of a strand, as they count for where a fresh value starts.
+    pub fn uses(&self, strand: StrandId) -> &[Event] {
+        self.uses.get(strand.number()).map_or(self.trace(strand), Vec::as_slice)
+    }
+
     pub fn event(&self, node: Node) -> Event {
         self.trace(node.strand)[node.index()]
     }
@@ -145,6 +155,9 @@ fn instance_trace(protocol: &Protocol, strand: &Instance) -> Option<Vec<Event>> 
         && (role.params_at(strand.height).len()..=role.params.len())
             .contains(&strand.bindings.len())
         && (role.params.iter().zip(&strand.bindings))
-            .all(|(param, &value)| param.sort().admits(value) && !has_parameters(value));
+            .all(|(param, &value)| param.sort().admits(value) && !has_parameters(value))
+        && role.cheqs_within(strand.height).all(|cheq| {
+            terms::bind(cheq.known, &strand.bindings) == terms::bind(cheq.pattern, &strand.bindings)
+        });
     is_instance.then(|| terms::trace(role, strand.height, &strand.bindings))
 }

@@ -43,14 +43,14 @@ impl<'a> Choosers<'a> {
     pub fn check_origin(&self, assumption: Assumption, image: Assumption) -> Checked {
         for (source, &strand) in self.problem.strands.iter().zip(&self.images) {
             let role = self.problem.protocol.role(source.role);
-            let trace = terms::trace(role, source.height, &source.bindings);
+            let trace = terms::uses(role, source);
             let Some(place) = origin(assumption, &trace) else { continue };
             let mut there = self.choices.of(source.role, source.height).filter(|choice| {
                 choice.index == place && choice.fresh.kind == image.kind && !choice.is_declared
             });
             let value =
                 if image.kind == Assumed::UniqGen { image.term.uninverted() } else { image.term };
-            let is_kept = origin(image, self.bundle.trace(strand)) == Some(place)
+            let is_kept = origin(image, self.bundle.uses(strand)) == Some(place)
                 || there.any(|choice| self.is_tied(strand, (source.role, choice), value, true));
             Fault::Assumption.unless(is_kept, || {
                 format!(
@@ -78,8 +78,13 @@ impl<'a> Choosers<'a> {
         assumptions: &Assumptions,
         stated: &[(Assumption, Assumption)],
     ) -> Checked {
-        for (strand, choice, fresh) in self.made().filter(|(_, it, _)| !it.is_notice) {
-            let (trace, role) = (self.bundle.trace(strand), self.bundle.instance(strand).role);
+        // With equations, a value is unique only in the sense of `uniq-gen`.
+        let counts = |choice: &Choice| {
+            !choice.is_notice
+                && (choice.fresh.kind == Assumed::UniqGen || !self.bundle.protocol.is_equational())
+        };
+        for (strand, choice, fresh) in self.made().filter(|(_, choice, _)| counts(choice)) {
+            let (trace, role) = (self.bundle.uses(strand), self.bundle.instance(strand).role);
             let is_lucky = (assumptions.starts(fresh)
                 || assumptions.starts(Assumed::UniqGen.of(fresh.term)))
                 && first_having(fresh, trace).is_some_and(|first| first < choice.index)
@@ -99,7 +104,7 @@ impl<'a> Choosers<'a> {
         let starts_here = |fresh: Assumption| {
             self.problem.strands.iter().zip(&self.images).any(|(source, &image)| {
                 let role = self.problem.protocol.role(source.role);
-                let trace = terms::trace(role, source.height, &source.bindings);
+                let trace = terms::uses(role, source);
                 image == strand && origin(fresh, &trace).is_some()
             })
         };
@@ -119,11 +124,12 @@ impl<'a> Choosers<'a> {
             let is_safe_key = fresh.kind == Assumed::UniqOrig
                 && (choice.made_up.is_some() || choice.is_notice)
                 && fresh.term.is_long_term()
-                && assumptions.contains(Assumed::PenNonOrig, fresh.term);
+                && (assumptions.contains(Assumed::PenNonOrig, fresh.term)
+                    || !choice.is_notice && assumptions.contains(Assumed::NonOrig, fresh.term));
             let is_drawn = choice.made_up.is_some()
                 && !choice.is_notice
                 && assumptions.starts(fresh)
-                && origin(fresh, self.bundle.trace(strand)).is_some();
+                && origin(fresh, self.bundle.uses(strand)).is_some();
             let is_repeated = self.made().any(|(on, other, value)| {
                 (on, value.kind, value.term.uninverted())
                     == (strand, fresh.kind, fresh.term.uninverted())

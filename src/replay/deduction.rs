@@ -44,7 +44,8 @@ impl<'a> Adversary<'a> {
     }
 
     pub fn guesses(&self, term: Term) -> bool {
-        (term.is_atom() || term.var().is_some()) && !self.unguessable.contains(&term)
+        (term.is_atom() && !term.is_scalar() || term.var().is_some())
+            && !self.unguessable.contains(&term)
     }
 
     pub fn synthesizes(&self, term: Term) -> bool {

@@ -2,7 +2,7 @@
 //! constants, since distinct variables are distinct values.
 
 use super::terms::{has_parameters, occurs, replace_parameters};
-use crate::algebra::{Op, Sort, Term, Var};
+use crate::algebra::{Class, Op, Sort, Term, Var};
 
 /// Unknowns made here are numbered from this on, clear of those of any role or formula.
 const FIRST_SPARE: usize = 1 << 20;
@@ -12,6 +12,8 @@ const FIRST_SPARE: usize = 1 << 20;
 pub struct Assignment {
     values: Vec<(Var, Term)>,
     spares: usize,
+    /// Equations that wait until each unknown inside a defined function has a value.
+    waiting: Vec<(Term, Term)>,
 }
 
 impl Assignment {
@@ -34,6 +36,19 @@ impl Assignment {
             let value = Var::new(FIRST_SPARE + self.values.len(), unknown.sort(), unknown.name());
             self.values.push((unknown, value.term()));
         }
+    }
+
+    /// The extensions that meet the equations which wait. The loader sees to it that a formula gives
+    /// a value elsewhere to each unknown of those.
+    pub fn completed(&self) -> Vec<Assignment> {
+        let is_ready =
+            |&(left, right): &(Term, Term)| !awaits(self.apply(left)) && !awaits(self.apply(right));
+        let Some(next) = self.waiting.iter().position(is_ready) else {
+            return Vec::from_iter(self.waiting.is_empty().then(|| self.clone()));
+        };
+        let mut rest = self.clone();
+        let (left, right) = rest.waiting.remove(next);
+        rest.equate(left, right).iter().flat_map(Assignment::completed).collect()
     }
 
     fn with(&self, unknown: Var, value: Term) -> Assignment {
@@ -61,6 +76,14 @@ impl Assignment {
         }
         if !has_parameters(left) && !has_parameters(right) {
             return Vec::new();
+        }
+        let is_open = |term: Term| term.defined_function().is_some() && has_parameters(term);
+        let is_whole = |term: Term| term.var().is_some() || term.sort().is_exponent();
+        let waits = |a: Term, b: Term| is_open(a) || awaits(a) && is_whole(b);
+        if waits(left, right) || waits(right, left) {
+            let mut later = self.clone();
+            later.waiting.push((left, right));
+            return vec![later];
         }
         let common = left.summands().1.min(right.summands().1);
         if let (1.., Some(left), Some(right)) = (common, left.minus(common), right.minus(common)) {
@@ -92,6 +115,12 @@ impl Assignment {
         let unknowns = |sort| {
             exponent.powers().filter(move |&(it, _)| has_parameters(it) && it.sort() == sort)
         };
+        let is_hashed = |var| exponent.factors().any(|it| it.is_scalar() && occurs(var, it));
+        if unknowns(Sort::Expt).any(|(var, _)| is_hashed(var)) {
+            let mut later = self.clone();
+            later.waiting.push((exponent, Term::one()));
+            return vec![later];
+        }
         let least = unknowns(Sort::Expt).min_by_key(|(_, power)| power.abs());
         if let Some((pivot, power)) = least.and_then(|(it, power)| Some((it.var()?, power))) {
             let others = exponent.powers().filter(|&(factor, _)| factor != pivot.term());
@@ -114,6 +143,17 @@ impl Assignment {
             atoms.filter(|&atom| atom != unknown).flat_map(|atom| self.equate(unknown, atom));
         merged.flat_map(|next| next.equate(exponent, Term::one())).collect()
     }
+}
+
+/// Whether it has an unknown inside a defined function, or inside a hash that is one of its factors.
+fn awaits(term: Term) -> bool {
+    let mut awaits = term.class() == Class::Product
+        && term.factors().any(|factor| {
+            factor.is_scalar()
+                && factor.vars().any(|var| var.is_parameter() && term.power_of(var.term()) != 0)
+        });
+    term.each_defined(&mut |application| awaits |= has_parameters(application));
+    awaits
 }
 
 /// Reads `side = other` as the value of an unknown, if `side` is one or the inverse of one.

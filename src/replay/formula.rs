@@ -112,7 +112,7 @@ impl<'a> Structure<'a> {
     ) -> bool {
         let mut rest: Vec<Atom> = atoms.iter().map(|atom| atom.map(|t| given.apply(t))).collect();
         let Some(next) = (0..rest.len()).min_by_key(|&i| breadth(rest[i])) else {
-            return accept(given);
+            return given.completed().iter().any(accept);
         };
         let solutions = self.solve(rest.remove(next), given);
         solutions.iter().any(|extended| self.any_solution(&rest, extended, accept))
@@ -265,6 +265,7 @@ fn breadth(atom: Atom) -> usize {
     match atom {
         _ if open == 0 => 0,
         _ if atom.comparison().is_some() => 22,
+        Atom::Equal(a, b) if [a, b].iter().any(|&it| it.may_reduce() && has_parameters(it)) => 19,
         Atom::Equal(..) if open == 1 => 1,
         Atom::Length { strand, .. } | Atom::Param { strand, .. } if !has_parameters(strand) => 1,
         Atom::Equal(..) => 20,

@@ -1,6 +1,7 @@
 //! Every reception is supplied by what precedes it, and in the way that its step says.
 //!
-//! The two are checked separately: the first by deduction, the second move by move.
+//! The two are checked separately: the first by deduction, the second move by move. With equations
+//! the moves are the only evidence, and are checked by normalization alone.
 
 use super::assumptions::Assumptions;
 use super::bundle::Bundle;
@@ -84,12 +85,21 @@ impl Reception<'_> {
         let is_authentic = message.channel().is_some_and(|on| assumed(Assumed::Authentic, on));
         let is_stored = self.step.event.is_state() && assumed(Assumed::GenState, message.content());
         let heard = (0..self.position).filter_map(|earlier| self.overheard(earlier));
-        let is_derivable = Adversary::new(self.unguessable, heard).synthesizes(message.payload());
+        let is_derivable = self.bundle.protocol.is_equational()
+            && self.step.source.moves().last().is_some()
+            && self.has_free_point()
+            || Adversary::new(self.unguessable, heard).synthesizes(message.payload());
         let is_active = !self.is_beyond_interference();
         self.require(is_active, Fault::Passive, "which a passive adversary cannot send")?;
         self.require(!is_authentic, Fault::Channel, "forged on an authentic channel")?;
         self.require(!is_stored, Fault::State, "which is never an initial state")?;
         self.require(is_derivable, Fault::Underivable, "which the adversary cannot derive")
+    }
+
+    /// Whether the adversary has the point of a load, which its moves leave out.
+    fn has_free_point(&self) -> bool {
+        let event = self.step.event;
+        !event.is_state() || !self.unguessable.contains(&event.message.payload().args()[0])
     }
 
     fn check_source(&self) -> Checked {
@@ -142,6 +152,13 @@ impl Reception<'_> {
                     && has(base)
                     && has(exponent)
                     && result == Term::exp(Term::product([(base.args()[0], 1), (exponent, 1)]))
+            }
+            Action::Rewritten { function, redex } => {
+                let args = redex.args().gather();
+                function.is_public
+                    && args.len() == function.arity
+                    && args.iter().all(|&arg| has(arg))
+                    && Term::app(Op::Function(function), &args) == result
             }
             Action::Multiplied => {
                 result.class() == Class::Product

@@ -4,7 +4,7 @@
 use smallvec::SmallVec;
 
 use crate::algebra::{Args, Class, Kind, Term, Var, VarMask};
-use crate::model::{Assumed, Assumption, Event, Role};
+use crate::model::{Assumed, Assumption, Event, Instance, Role};
 
 /// Replaces every variable by its image.
 pub fn replace(term: Term, image: &impl Fn(Var) -> Term) -> Term {
@@ -46,6 +46,11 @@ pub fn bind(term: Term, bindings: &[Term]) -> Term {
 /// The first `height` events of `role` under `bindings`.
 pub fn trace(role: &Role, height: usize, bindings: &[Term]) -> Vec<Event> {
     role.trace[..height].iter().map(|event| event.map(|term| bind(term, bindings))).collect()
+}
+
+/// The events of an instance of `role`, as they count for where a fresh value starts.
+pub fn uses(role: &Role, Instance { height, bindings, .. }: &Instance) -> Vec<Event> {
+    role.uses()[..*height].iter().map(|event| event.map(|term| bind(term, bindings))).collect()
 }
 
 /// The arguments that someone with every key could extract.

@@ -21,6 +21,16 @@ pub fn write(analysis: &Analysis, out: &mut dyn Write) -> io::Result<()> {
     }
     write_comment(concat!("shapes ", env!("CARGO_PKG_VERSION")), margin, out)?;
     write_comment(&format!("All input read from {}", analysis.model.name), margin, out)?;
+    for protocol in
+        analysis.model.protocols.iter().filter(|it| it.is_equational() && !it.is_automatic)
+    {
+        let forms = "functions, equations, hashes as exponents, or a cheq that binds a variable";
+        write_comment(
+            &format!("CPSA could not read {}: it has no {forms}", protocol.name),
+            margin,
+            out,
+        )?;
+    }
     let mut first_label = 0;
     for result in &analysis.problems {
         write_problem(&Tree { result, first_label }, margin, out)?;
@@ -215,7 +225,8 @@ impl Tree<'_> {
             (Operation::Generalized(steps), _) => {
                 form.each("operation generalization", steps, write_generalization)
             }
-            (Operation::Stated | Operation::Hull | Operation::Rules, _) | (_, None) => {}
+            (Operation::Stated | Operation::Hull | Operation::Rules | Operation::Proved, _)
+            | (_, None) => {}
             (_, Some(test)) => form.list("operation", |form| {
                 form.word(test.kind.name());
                 solution(form);

@@ -190,6 +190,16 @@ impl<'a> Reader<'a> {
                 Action::Raised { base: self.term(base)?, exponent: self.term(exponent)? }
             }
             schema::Action::Multiplied => Action::Multiplied,
+            schema::Action::Rewritten { function, arguments, equation } => {
+                let found = self.protocol.signature.function(function);
+                let found = present(found, || format!("there is no function {function}"))?;
+                ensure(arguments.len() == found.arity, || format!("{function} is misapplied"))?;
+                let args = arguments.iter().map(|it| self.term(it)).collect::<Result<Vec<_>>>()?;
+                let action = Action::applying(found, &args);
+                let is_named = action.equation().is_some_and(|name| name.as_str() == equation);
+                ensure(is_named, || format!("the equation {equation} does not apply"))?;
+                action
+            }
         };
         Ok(Move { result: self.term(&written.result)?, action })
     }

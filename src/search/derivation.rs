@@ -10,7 +10,7 @@ use petgraph::visit::EdgeRef;
 use super::{Phases, Test};
 use crate::algebra::{Symbol, Term};
 use crate::model::{Edge, Gap, Node, RoleId, StrandId};
-use crate::skeleton::{Halt, Skeleton};
+use crate::skeleton::{Context, Halt, Skeleton};
 
 /// Skeletons are numbered from zero as they are found. The first is the problem as stated.
 pub type Label = usize;
@@ -80,6 +80,8 @@ pub enum Operation {
     /// The atom is a factor of the critical term, and so was generated before the test.
     AddedOrdering(Term),
     Generalized(Vec<Generalization>),
+    /// With equations, the prover found it in one go.
+    Proved,
 }
 
 #[derive(Clone, Debug)]
@@ -136,6 +138,8 @@ pub enum Limit {
     Symbols(usize),
     /// No numerals were found that make an execution of some shape.
     Numbers,
+    /// With equations, the prover met a case that it could neither close nor make a shape of.
+    Unsolved,
 }
 
 impl From<Halt> for Limit {
@@ -171,12 +175,46 @@ impl fmt::Display for Limit {
             Limit::Overflow => f.write_str("an exponent grew too large"),
             Limit::Symbols(most) => write!(f, "a value grew past {most} symbols"),
             Limit::Numbers => f.write_str("no numbers were found for a shape"),
+            Limit::Unsolved => f.write_str("the prover left a case unsolved"),
             Limit::Tuples => f.write_str("endlessly many tuples satisfy a component atom"),
         }
     }
 }
 
 impl Derivation {
+    /// The record of `shapes` that were found with no search, for the problem as `stated`.
+    pub fn of_shapes(
+        context: &Context,
+        stated: Skeleton,
+        shapes: Vec<Skeleton>,
+        shortfall: Option<Limit>,
+    ) -> Self {
+        let mut derivation = Derivation { shortfall, ..Derivation::default() };
+        let shape = |skeleton, parent: Option<Label>| Vertex {
+            skeleton,
+            parent,
+            operation: if parent.is_some() { Operation::Proved } else { Operation::Stated },
+            rules: Vec::new(),
+            depth: usize::from(parent.is_some()),
+            unrealized: Vec::new(),
+            test: None,
+            fate: Fate::Shape,
+        };
+        let fate = match &shapes[..] {
+            [only] if only.is_isomorphic_to(context, &stated) => {
+                derivation.add(shape(only.clone(), None));
+                return derivation;
+            }
+            [] => shortfall.map_or(Fate::Dead, Fate::Cut),
+            _ => Fate::Solved(shapes.len()),
+        };
+        let receptions = stated.events().filter(|(_, event)| event.is_recv());
+        let unrealized = receptions.map(|(node, _)| node).collect();
+        let root = derivation.add(Vertex { unrealized, fate, ..shape(stated, None) });
+        shapes.into_iter().for_each(|it| _ = derivation.add(shape(it, Some(root))));
+        derivation
+    }
+
     pub fn len(&self) -> usize {
         self.graph.node_count()
     }

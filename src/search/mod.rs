@@ -43,11 +43,12 @@ pub use turns::Pause;
 use crate::logic::Rules;
 use crate::skeleton::Context;
 
-/// Searches for the shapes of the problem in `context`.
+#[cfg(test)]
 pub fn search(context: &Context, aim: Aim) -> Derivation {
     search_until(context, aim, None)
 }
 
+/// Searches for the shapes of the problem in `context`.
 pub fn search_until(context: &Context, aim: Aim, pause: Option<Pause>) -> Derivation {
     let searcher = Searcher {
         context,

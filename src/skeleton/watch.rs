@@ -131,6 +131,14 @@ impl Watch {
         Watch { noticed: Some(Arc::default()), ..self.clone() }
     }
 
+    /// The prover asks this at each step that it tries.
+    pub fn stops_prover(&self) -> bool {
+        /// About as much memory as the cases of one step take.
+        const BYTES_PER_STEP: usize = 32 << 10;
+        self.charge(BYTES_PER_STEP);
+        self.halt().is_some()
+    }
+
     pub fn halt(&self) -> Option<Halt> {
         let is_over =
             |noticed: &Arc<OnceLock<Instant>>| noticed.get_or_init(Instant::now).elapsed() >= GRACE;

@@ -142,7 +142,7 @@ fn homes(keyword: &str) -> &'static [&'static str] {
     match keyword {
         "defprotocol" | "defprot" | "defskeleton" | "defgoal" | "defmacro" | "herald"
         | "include" => TOP_LEVEL,
-        "defrole" | "defrule" | "deflemma" => &["defprotocol", "defprot"],
+        "defrole" | "defrule" | "deflemma" | "defequation" => &["defprotocol", "defprot"],
         "vars" => &["defrole", "defskeleton", "defprot"],
         "trace" | "claims" => &["defrole", "assume"],
         "send" | "recv" | "stor" => &["trace"],

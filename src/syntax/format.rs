@@ -18,9 +18,9 @@ const DEEPEST_ALIGNMENT: usize = 48;
 
 /// Forms that have a line for each clause, unless all fit on one.
 #[rustfmt::skip]
-const STACKED: [&str; 13] = [
+const STACKED: [&str; 14] = [
     "defprotocol", "defprot", "defrole", "defrule", "defskeleton", "defpreskeleton", "defgoal",
-    "trace", "claims", "goals", "implies", "forall", "deflemma",
+    "trace", "claims", "goals", "implies", "forall", "deflemma", "defequation",
 ];
 /// Other forms whose items do not line up under the first.
 #[rustfmt::skip]

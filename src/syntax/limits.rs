@@ -27,3 +27,8 @@ pub const NUMERAL: usize = 1_000_000_000;
 pub const ERRORS: usize = 20;
 /// The faulty definitions, problems and goals after which a model is refused whole.
 pub const FAULTS: usize = 1000;
+/// The equations of a protocol, the symbols of one side of one or of a variant, and the variants
+/// beyond one for each equation.
+pub const EQUATIONS: usize = 100;
+pub const EQUATION_SYMBOLS: usize = 100;
+pub const VARIANTS: usize = 60;

@@ -27,8 +27,6 @@ const EFFORT_PER_LINE: usize = 40;
 /// For the shapes of a problem, the effort for each skeleton that the search made, within a range.
 const EFFORT_PER_SKELETON: usize = 40;
 const SHAPES_EFFORT: RangeInclusive<usize> = 2_000..=20_000;
-/// About as much memory as the cases of one step take.
-const BYTES_PER_STEP: usize = 32 << 10;
 
 /// What the engines need of a goal or a claim.
 pub trait Query {
@@ -37,6 +35,8 @@ pub trait Query {
     fn incompleteness(&self) -> Option<&'static str>;
     /// Whether its runs have been seen to occur, without which a proof does not make it hold.
     fn can_occur(&self) -> bool;
+    /// With equations, why its runs cannot occur, if that has been found.
+    fn obstacle(&self) -> Option<String>;
     /// The answer for a run that replays, unless the settings do not let it count.
     fn tell(&self, attack: Run) -> Option<Answer>;
 }
@@ -51,8 +51,11 @@ pub enum Proofs {
 
 /// The search goes first, since its attacks are the smallest. If it does not end soon, the prover
 /// has a brief turn, which may make the rest of it needless. Then the prover goes on from there.
+/// With equations there is only the prover.
 pub fn answer(inquiry: &Inquiry, subject: Subject, query: &mut impl Query, when: Proofs) -> Answer {
-    if inquiry.settings.no_proofs {
+    if subject.is_equational() && subject.is_asked_of_executions() {
+        return Proving::new(inquiry, subject, false).answer_alone(query);
+    } else if inquiry.settings.no_proofs && !subject.is_equational() {
         return search(query, None);
     }
     let proving = RefCell::new(Proving::new(inquiry, subject, false));
@@ -100,8 +103,11 @@ pub fn cover(inquiry: &Inquiry, search: &Search) -> Result<Option<Assurance>, St
         return Ok(None);
     }
     let shapes: Vec<Run> = derivation.shapes().map(|(_, it)| it.skeleton.to_run()).collect();
-    let effort = (EFFORT_PER_SKELETON * derivation.effort())
-        .clamp(*SHAPES_EFFORT.start(), *SHAPES_EFFORT.end());
+    let effort = match problem.protocol.is_equational() {
+        true => inquiry.settings.limit.saturating_mul(EFFORT_PER_STEP),
+        false => (EFFORT_PER_SKELETON * derivation.effort())
+            .clamp(*SHAPES_EFFORT.start(), *SHAPES_EFFORT.end()),
+    };
     Proving::new(inquiry, Subject::Shapes(problem, &shapes), false).assure(effort).map(Some)
 }
 
@@ -116,16 +122,10 @@ pub fn is_proved_without(
         premises.assumed.retain(|assumed| !keys.contains(assumed));
     }
     kernel::check(obligation.clone(), proof, &mut |_, _, _, _| Ok(())).is_ok() || {
-        let mut prover = Prover::new(Ok(obligation), None, || is_stopped(inquiry));
+        let mut prover = Prover::new(Ok(obligation), None, || inquiry.watch.stops_prover());
         let outcome = prover.advance(proof.lines.len() * EFFORT_PER_LINE, |_| None::<()>);
         matches!(outcome, Outcome::Proof(_))
     }
-}
-
-/// The prover asks this at each step that it tries.
-fn is_stopped(inquiry: &Inquiry) -> bool {
-    inquiry.watch.charge(BYTES_PER_STEP);
-    inquiry.watch.halt().is_some()
 }
 
 /// The prover's work on one question.
@@ -156,7 +156,7 @@ impl<'a> Proving<'a> {
                     Subject::Shapes(..) => None,
                 };
                 Prover::new(Obligation::new(subject, is_vacuous, regime), stated, move || {
-                    is_stopped(inquiry)
+                    inquiry.watch.stops_prover()
                 })
             };
             let prover = self.prover.get_or_insert_with(begin);
@@ -173,13 +173,19 @@ impl<'a> Proving<'a> {
     }
 
     /// The verdict on a claim that has this `proof`, and of which the search saw no run.
-    fn unless_vacuous(&self, proof: Accepted, effort: usize) -> Option<Judgement> {
+    fn unless_vacuous(
+        &self,
+        proof: Accepted,
+        query: &impl Query,
+        effort: usize,
+    ) -> Option<Judgement> {
         let mut vacuity = Proving::new(self.inquiry, self.subject, true);
         let holds = Judgement::Holds(Some(Assurance::Checked(proof)));
         for effort in [BRIEF_EFFORT.min(effort), effort] {
             match vacuity.advance(effort) {
                 Outcome::Proof(proof) => {
-                    let cause = "it is proved that no run gets this far".into();
+                    let cause =
+                        query.obstacle().unwrap_or("it is proved that no run gets this far".into());
                     return Some(Judgement::Vacuous(cause, Some(Assurance::Checked(proof))));
                 }
                 Outcome::Attack(_) => return Some(holds),
@@ -203,6 +209,28 @@ impl<'a> Proving<'a> {
         }
     }
 
+    /// A proof may follow one branch for ever, so an attack of few runs is sought before it takes long.
+    fn answer_alone(mut self, query: &impl Query) -> Answer {
+        let effort = self.inquiry.settings.limit.saturating_mul(EFFORT_WHEN_OPEN);
+        let brief = self.advance(BRIEF_EFFORT.min(effort));
+        let quick =
+            matches!(brief, Outcome::Neither(_)).then(|| self.smallest(BRIEF_EFFORT.min(effort)));
+        if let Some(answer) = quick.flatten().and_then(|run| query.tell(run)) {
+            return answer;
+        }
+        let outcome = if let Outcome::Neither(_) = brief { self.advance(effort) } else { brief };
+        let open = match &outcome {
+            Outcome::Proof(_) => "it is true of every run, but no run was seen to occur".into(),
+            Outcome::Attack(_) => "the attack has more runs than --max-runs allows".into(),
+            Outcome::Neither(failure) => match self.excuse(failure.clone()) {
+                Ok(why) => format!("no attack was found, and {why}"),
+                Err(fault) => return Answer::internal_error(fault),
+            },
+        };
+        self.found = Some(outcome);
+        self.settle(Answer::open(open), query)
+    }
+
     /// The prover's answer to a question that the search left `open`, if it has one.
     fn settle(mut self, open: Answer, query: &impl Query) -> Answer {
         let Proving { inquiry: Inquiry { settings, .. }, subject, .. } = self;
@@ -212,9 +240,12 @@ impl<'a> Proving<'a> {
                 return Judgement::Holds(Some(Assurance::Checked(proof))).into();
             }
             Outcome::Proof(proof) if matches!(subject, Subject::Claim(..)) => {
-                return self.unless_vacuous(proof, effort).map_or(open, Answer::from);
+                return self.unless_vacuous(proof, query, effort).map_or(open, Answer::from);
             }
-            Outcome::Proof(_) => return open,
+            Outcome::Proof(_) => {
+                let vacuous = query.obstacle().map(|cause| Judgement::Vacuous(cause, None).into());
+                return vacuous.map_or(open, |answer| confirm(self.inquiry, subject, answer));
+            }
             Outcome::Attack(run) => Some(run),
             Outcome::Neither(failure) => match self.excuse(failure) {
                 Ok(_) => None,
@@ -235,7 +266,9 @@ impl<'a> Proving<'a> {
         };
         let instead = match (assurance, &mut answer.judgement) {
             (Err(fault), _) => Answer::internal_error(fault),
-            (Ok(Assurance::Unchecked(why)), Judgement::Holds(_)) if settings.require_checked => {
+            (Ok(Assurance::Unchecked(why)), Judgement::Holds(_))
+                if settings.require_checked || self.subject.is_equational() =>
+            {
                 Answer::open(format!("the search found no attack, but that is not checked: {why}"))
             }
             (Ok(assurance), Judgement::Holds(place) | Judgement::Vacuous(_, place)) => {

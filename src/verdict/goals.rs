@@ -18,7 +18,7 @@ use crate::logic::{Counterexample, Plan, World};
 use crate::model::{Goal, Problem, Reading, Regime, Run, Sabotage};
 use crate::notation::Notation;
 use crate::replay::Target;
-use crate::search::{Aim, Label, Limit, Pause, search};
+use crate::search::{Aim, Label, Limit, Pause};
 use crate::skeleton::{Context, Skeleton};
 
 pub struct ProblemResult {
@@ -93,7 +93,7 @@ fn examine(inquiry: &Inquiry, problem: &Problem, listed: Option<Subject>) -> Pro
     if inquiry.settings.goals_sat && !plans.is_empty() {
         aim.settled = Some(&is_settled);
     }
-    let derivation = search(&context, aim);
+    let derivation = inquiry.derive(&context, aim, None);
     let mut search = Search { problem: problem.clone(), derivation, obstacle: None };
     let mirrors = mirrors(&context, &search.derivation);
     // What was found in time is still judged, unless that takes long too.
@@ -178,6 +178,13 @@ impl Query for GoalQuery<'_> {
         self.shapes.problem.is_of_goal() && matches!(self.occurrence(), Occurrence::Possible)
     }
 
+    fn obstacle(&self) -> Option<String> {
+        match self.shapes.problem.protocol.is_equational().then(|| self.occurrence())? {
+            Occurrence::Impossible(cause) => Some(cause),
+            Occurrence::Possible | Occurrence::Unknown(_) => None,
+        }
+    }
+
     fn tell(&self, attack: Run) -> Option<Answer> {
         let (problem, replay) = (&self.shapes.problem, self.replay());
         let shape = replay.cut_down(self.context, &attack);
@@ -205,7 +212,8 @@ impl GoalQuery<'_> {
         }
         let by_name = || self.refute(Reading { goes_by_name: true, ..Reading::GOAL });
         let is_dead = self.shapes.derivation.is_dead() || self.goal.sentence.conclusions.is_empty();
-        look_alikes::warning(self.context, self.goal, answer, by_name).or_else(|| {
+        let look_alike = || look_alikes::warning(self.context, self.goal, answer, by_name);
+        (!self.shapes.problem.protocol.is_equational()).then(look_alike).flatten().or_else(|| {
             (holds && is_dead && is_one_run(&self.shapes.problem))
                 .then(|| "true only because its run can never occur".into())
         })
@@ -254,9 +262,14 @@ impl GoalQuery<'_> {
     fn occurrence(&self) -> Occurrence {
         let Search { problem, derivation, .. } = self.shapes;
         let shapes = derivation.shapes().map(|(_, vertex)| &vertex.skeleton);
-        let shapes: Vec<_> = shapes.filter(|shape| shape.is_admissible(self.context)).collect();
-        let is_instance =
-            |shape: &&&Skeleton| World::new(self.context, shape).satisfies_antecedent(self.plan);
+        let shapes: Vec<_> = shapes
+            .filter(|shape| problem.protocol.is_equational() || shape.is_admissible(self.context))
+            .collect();
+        // With equations, each shape has been replayed as an instance of the antecedent.
+        let is_instance = |shape: &&&Skeleton| {
+            problem.protocol.is_equational() && problem.is_of_goal()
+                || World::new(self.context, shape).satisfies_antecedent(self.plan)
+        };
         let mut instances = shapes.iter().filter(is_instance).peekable();
         if instances.peek().is_some() {
             match instances.any(|shape| self.replay().has_numbers_for(shape)) {

@@ -1,8 +1,9 @@
 //! What the searches for one problem or claim share: the settings, and one allowance of time.
 
 use super::answer::Search;
+use super::solved;
 use crate::model::{Problem, Reading, Settings};
-use crate::search::{Aim, Pause, search_until};
+use crate::search::{Aim, Derivation, Pause, search_until};
 use crate::skeleton::{Context, Monitor, Watch};
 
 pub struct Inquiry<'a> {
@@ -30,7 +31,15 @@ impl<'a> Inquiry<'a> {
         aim: Aim,
         pause: Option<Pause>,
     ) -> Search {
-        let derivation = search_until(&self.context(reading, &problem), aim, pause);
+        let derivation = self.derive(&self.context(reading, &problem), aim, pause);
         Search { problem, derivation, obstacle: None }
+    }
+
+    /// The search knows no equations, so the shapes of an equational protocol are the prover's.
+    pub fn derive(&self, context: &Context, aim: Aim, pause: Option<Pause>) -> Derivation {
+        match context.protocol.is_equational() {
+            true => solved::shapes(context, aim),
+            false => search_until(context, aim, pause),
+        }
     }
 }

@@ -13,6 +13,7 @@ mod mismatch;
 mod notes;
 mod open_case;
 mod premises;
+mod solved;
 pub mod strength;
 mod vacuity;
 

@@ -4,7 +4,7 @@
 use super::attack::Replay;
 use crate::algebra::{Matcher, Op, Term};
 use crate::kernel::{self, Case, Fact, Moment, Subject};
-use crate::model::{Instance, Node, Problem, Protocol, Regime, RoleId, Run, StrandId, When};
+use crate::model::{Atom, Instance, Node, Problem, Protocol, Regime, RoleId, Run, StrandId, When};
 use crate::replay::Target;
 
 pub fn as_attack(subject: Subject, case: &Case, regime: Regime) -> Option<Run> {
@@ -14,6 +14,13 @@ pub fn as_attack(subject: Subject, case: &Case, regime: Regime) -> Option<Run> {
 /// As `as_attack`, for an execution that only shows that the question's runs can occur.
 pub fn as_occurrence(subject: Subject, case: &Case, regime: Regime) -> Option<Run> {
     as_run(subject, case, regime, |replay, run| replay.admits(run))
+}
+
+/// The case as an execution of `problem`.
+pub fn as_instance(replay: Replay, problem: &Problem, case: &Case) -> Option<Run> {
+    let mut run = run_of(case);
+    let mut accept = |run: &Run| replay.of(run).is_ok();
+    place(problem, &mut run, &mut Matcher::default(), &mut accept).then_some(run)
 }
 
 fn as_run(
@@ -103,7 +110,8 @@ fn add_reveals(protocol: &Protocol, case: &Case, run: &mut Run) {
     for &fact in &case.given.facts {
         let Fact::Revealed(atom, when) = fact else { continue };
         let Some(role) = protocol.reveal_role(when) else { continue };
-        let (reveal, known) = (StrandId::new(run.strands.len()).at(0), Moment::Knows(atom));
+        let known = Moment::Knows(if atom.is_scalar() { atom.args()[0] } else { atom });
+        let reveal = StrandId::new(run.strands.len()).at(0);
         for (moment, node) in events(case) {
             let is_start = case.given.facts.iter().any(|fact| {
                 matches!(*fact, Fact::Starts(it, at) if it.term.uninverted() == atom.uninverted() && Moment::Event(at) == moment)
@@ -128,6 +136,19 @@ fn place(
 ) -> bool {
     let Some(stated) = problem.strands.get(run.point_of_view.len()) else {
         return matcher.finish(&mut |found| {
+            // A variable may get its value from an equation alone.
+            for _ in &problem.constraints {
+                for &atom in &problem.constraints {
+                    match atom {
+                        Atom::Equal(a, b) | Atom::Equal(b, a)
+                            if found.binds_all(a) && !found.binds_all(b) =>
+                        {
+                            found.require(b, found.apply(a));
+                        }
+                        _ => {}
+                    }
+                }
+            }
             run.values = problem.vars.iter().map(|var| found.apply(var.term())).collect();
             accept(run)
         });
@@ -136,7 +157,12 @@ fn place(
         let own: Vec<_> = run.strands[number].trace(&problem.protocol).collect();
         run.point_of_view.push(StrandId::new(number));
         let is_accepted = matcher.scope(|matcher| {
+            // A variable of a `cheq` may be in no event.
+            let is_tested = run.strands[number].role == stated.role
+                && !problem.protocol.role(stated.role).cheqs.is_empty();
+            let mut values = stated.bindings.iter().zip(&run.strands[number].bindings);
             stated.height <= own.len()
+                && (!is_tested || values.all(|(&a, &b)| matcher.require(a, b)))
                 && stated
                     .trace(&problem.protocol)
                     .zip(own)

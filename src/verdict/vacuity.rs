@@ -120,7 +120,18 @@ pub fn obstacle(inquiry: &Inquiry, reading: Reading, problem: &Problem, strand: 
         dead.vertices().any(|(_, vertex)| vertex.test.is_some())
             && (*index == 0 || !attempt(*index).is_dead())
     };
-    let cause = match attempts.find(|(_, search)| search.is_dead()).filter(is_to_blame) {
+    let dead = match protocol.is_equational() {
+        true => (0..stated.height).map(|it| (it, attempt(it + 1))).find(|(_, it)| it.is_dead()),
+        false => attempts.find(|(_, search)| search.is_dead()).filter(is_to_blame),
+    };
+    let cheq = dead.as_ref().and_then(|dead| role.cheqs.iter().rfind(|cheq| cheq.index == dead.0));
+    let cause = match dead.filter(|&(index, _)| cheq.is_some() || role.trace[index].is_recv()) {
+        Some((index, _)) if cheq.is_some() => {
+            let notation = Notation::new(Names::new(role.params.iter().copied()));
+            let sides = cheq.into_iter().flat_map(|it| [it.known, it.pattern]);
+            let sides: Vec<String> = sides.map(|side| notation.brief(side)).collect();
+            format!("no run gets past its event {}, where {}", index + 1, sides.join(" = "))
+        }
         Some((index, dead)) => {
             let near = dead.vertices().find_map(|(_, vertex)| near_miss(protocol, vertex));
             let near = near.map_or(String::new(), |near| format!("; {near}"));

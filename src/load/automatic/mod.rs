@@ -44,7 +44,9 @@ fn questioned(model: &Model, written: &Arc<Protocol>, pairs: Pairs) -> Result<Pr
     let (company, mut count) = (questions::of_roles(written), 0);
     for (id, mut posed) in posed {
         posed.retain(|it| !it.is_uniqueness());
-        let is_asked = |other: &RoleId| pairs == Pairs::All || company.equiv(id.0, other.0);
+        let is_asked = |other: &RoleId| {
+            pairs == Pairs::All || written.is_equational() || company.equiv(id.0, other.0)
+        };
         let partners: Vec<RoleId> = written.role_ids().filter(is_asked).collect();
         protocol.roles[id.0].claims = questions::claims(&protocol, id, &partners, &posed)?;
         count += protocol.role(id).claims.len();

@@ -39,7 +39,7 @@ fn can_assume(role: &Role, it: Assumption) -> bool {
     match it.kind {
         Assumed::NonOrig => !role.trace.iter().any(|event| event.message.carries(it.term)),
         Assumed::PenNonOrig | Assumed::Confidential | Assumed::Authentic => true,
-        _ => it.is_uniqueness() && it.start_in(&role.trace).is_some(),
+        _ => it.is_uniqueness() && it.start_in(&role.uses()).is_some(),
     }
 }
 
@@ -72,6 +72,7 @@ pub fn make_fresh(role: &mut Role, posed: &[Assumption], constants: &[Var]) {
         // It is generated if the role uses it before any message carries it.
         let [carried, used] = [Assumed::UniqOrig, Assumed::UniqGen].map(|kind| kind.of(value));
         match carried.start_in(&role.trace) {
+            start if role.theory.is_some() => (start.is_some() || !is_pair).then_some(used),
             Some(_) if is_pair => Some(carried),
             _ if is_pair => None,
             start if start == used.start_in(&role.trace) && var.sort() != Sort::Rndx => {
@@ -82,7 +83,7 @@ pub fn make_fresh(role: &mut Role, posed: &[Assumption], constants: &[Var]) {
     });
     let fresh = posed.iter().copied().filter(|it| it.is_uniqueness()).chain(freshness);
     let inherited = fresh.filter_map(|assumption| {
-        Some(Inherited { assumption, height: assumption.start_in(&role.trace)? + 1 })
+        Some(Inherited { assumption, height: assumption.start_in(&role.uses())? + 1 })
     });
     let mut added: Vec<Inherited> = inherited.collect();
     added.extend(implicit_absences(role, &added));

@@ -5,10 +5,10 @@ use std::cell::Cell;
 
 use petgraph::unionfind::UnionFind;
 
-use crate::algebra::{Names, Op, Sort, Term, Var};
+use crate::algebra::{FREE, Names, Op, Sort, Term, Var};
 use crate::load::check::{can_agree, may_unify};
 use crate::model::{
-    Assumed, Assumption, Claim, Direction, Event, Property, Protocol, Role, RoleId, RoleKind,
+    Assumed, Assumption, Cheq, Claim, Direction, Event, Property, Protocol, Role, RoleId, RoleKind,
 };
 use crate::syntax::{Result, read_text};
 
@@ -77,13 +77,15 @@ fn spelling(protocol: &Protocol, property: &Property, names: &Names) -> String {
 /// those that some role has in the clear.
 fn secrets(protocol: &Protocol, role: &Role, added: &[Assumption]) -> Vec<Term> {
     let is_carried = |term: Term| role.trace.iter().any(|event| event.message.carries(term));
+    let theory = role.theory.unwrap_or(&FREE);
     let is_exchanged = |atom: Term| {
         let is_fresh = |it: Assumption| it.is_uniqueness() && it.term == atom;
         role.assumptions.iter().any(|it| is_fresh(it.assumption))
             || role
                 .trace
                 .iter()
-                .any(|it| it.is_recv() && !it.is_state() && it.message.carries(atom))
+                .any(|it| it.is_recv() && !it.is_state() && theory.exposes(it.message, atom))
+            || role.cheqs.iter().any(|cheq| cheq.pattern.carries(atom))
     };
     let is_public = |var: &Var| {
         protocol.roles.iter().filter(|it| it.kind == RoleKind::Regular).any(|other| {
@@ -153,7 +155,12 @@ fn ladder(protocol: &Protocol, id: RoleId, partner: RoleId) -> Vec<Property> {
 fn shared(own: &Role, partner: &Role) -> Vec<(Var, Var)> {
     let by_last = |role: &Role, is_wanted: fn(Event) -> bool| {
         let last = role.trace.iter().rposition(|&event| is_wanted(event));
-        role.params_at(last.map_or(0, |position| position + 1)).to_vec()
+        let height = last.map_or(0, |position| position + 1);
+        // What a `cheq` takes out of the last reception belongs to the event after it.
+        let is_opened = |cheq: &Cheq| cheq.index == height && !cheq.is_definition;
+        let more =
+            last.is_some_and(|at| role.trace[at].is_recv()) && role.cheqs.iter().any(is_opened);
+        role.params_at(height + usize::from(more)).to_vec()
     };
     let theirs = by_last(partner, Event::is_send);
     let pairs = by_last(own, Event::is_recv).into_iter().filter_map(|own| {

@@ -9,7 +9,7 @@ use crate::syntax::{Result, Sexp};
 
 /// Within a skeleton of this many `strands`, a number stands for a strand.
 pub fn check(written: &draft::Assumption, scope: &Scope, strands: usize) -> Result<Assumption> {
-    Ok(written.kind.of(match (&written.subject, written.kind) {
+    Ok(scope.signature.reading_of(written.kind).of(match (&written.subject, written.kind) {
         (Subject::Term(channel), Assumed::Confidential | Assumed::Authentic) => {
             scope.sorted(channel, Sort::Chan, "a channel")?
         }
@@ -36,7 +36,7 @@ pub fn check(written: &draft::Assumption, scope: &Scope, strands: usize) -> Resu
 
 fn atom(written: &Sexp, scope: &Scope) -> Result<Term> {
     let term = scope.term(written, Place::Message)?;
-    if term.is_atom() {
+    if term.is_atom() && !term.is_scalar() {
         return Ok(term);
     }
     Err(wrong_sort(written, term, "assumed fresh or secret").with_help(

@@ -7,7 +7,7 @@ use super::partners::{Reach, agreed, partner_rule, regular_role, two_sorts};
 use super::scope::{Scope, parameters};
 use super::sentence::disjuncts;
 use super::terms::Place;
-use super::well_formed::check_assumption;
+use super::well_formed::{check_assumption, events_of};
 use crate::algebra::{Sort, Symbol, Term, Var};
 use crate::load::draft::{self, ClaimClause, Conjunction, Variable};
 use crate::load::faults::brief;
@@ -40,7 +40,7 @@ pub fn claim(written: &draft::Claim, id: RoleId, context: Context) -> Result<Cla
             ClaimClause::Assume(written) => {
                 let assumption = assumptions::check(written, &scope, 0)?;
                 reach.require_but_names(assumption.term, &written.at)?;
-                check_assumption(assumption, &role.trace, &written.at)?;
+                check_assumption(assumption, &events_of(role), &written.at)?;
                 claim.added.push(assumption);
             }
             ClaimClause::Trust(names) => {

@@ -146,7 +146,8 @@ fn only_renames(unifier: &Unifier, vars: &[Var]) -> bool {
 /// linear time.
 pub fn may_unify(first: Term, second: Term, budget: &Cell<usize>) -> bool {
     budget.set(budget.get().saturating_sub(1));
-    if budget.get() == 0 || first.is_indeterminate() || second.is_indeterminate() {
+    let is_open = |term: Term| term.is_indeterminate() || term.defined_function().is_some();
+    if budget.get() == 0 || is_open(first) || is_open(second) {
         return true;
     }
     let is_open_key = |term: Term| term.op() == Some(Op::Invk) && term.args()[0].var().is_some();

@@ -16,6 +16,7 @@ mod sentence;
 mod signature;
 mod skeleton;
 mod terms;
+mod theory;
 mod trace;
 mod well_formed;
 
@@ -26,6 +27,7 @@ pub use self::goal::heights_lacked;
 
 pub use self::divergence::may_unify;
 pub use self::partners::can_agree;
+pub use self::protocol::stated_as_rules;
 pub use self::role::implicit_absences;
 pub use self::scope::Scope;
 pub use self::terms::Place;

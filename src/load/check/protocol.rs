@@ -9,7 +9,7 @@ use rustc_hash::FxHashSet;
 use super::context::{Context, Definition};
 use super::scope::Scope;
 use super::sentence::{disjuncts, renumbered, vars_of};
-use super::{claims, compromise, divergence, role, sentence};
+use super::{claims, compromise, divergence, role, sentence, theory};
 use crate::algebra::{Sort, Symbol, Term, Var};
 use crate::load::draft::{self, Branch, Statement};
 use crate::load::faults::{check_room, number_in};
@@ -27,7 +27,8 @@ pub fn check(
             .error("the herald or the command line asks for the algebra `basic`")
             .with_help("remove that option, or make it `diffie-hellman`"));
     }
-    let signature = Arc::new(Signature::new(draft.algebra.0, &draft.language)?);
+    let free = Signature::new(draft.algebra.0, &draft.language)?;
+    let signature = Arc::new(Signature { theory: theory::check(draft, &free)?, ..free });
     let mut protocol = Protocol {
         name: draft.name,
         signature: Arc::clone(&signature),
@@ -43,7 +44,8 @@ pub fn check(
     let mut names = FxHashSet::from_iter([Role::listener().name]);
     let roles = draft.roles.iter().enumerate().map(|(count, written)| {
         check_room(count, &written.at, "roles")?;
-        role::check(written, &signature)
+        let cheqs = draft.statements.iter().filter(|it| it.role == count && is_own(it, &signature));
+        role::check(written, &Vec::from_iter(cheqs), &signature)
     });
     for (role, written) in all(roles)?.into_iter().zip(&draft.roles) {
         if !names.insert(role.name) {
@@ -55,6 +57,18 @@ pub fn check(
     let uncompared = divergence::check(&protocol, &draft.roles)?;
     add_statements(&mut protocol, draft, &signature)?;
     Ok(Definition { protocol: Arc::new(protocol), draft, uncompared })
+}
+
+/// In an equational protocol, a `cheq` is part of its role and not a rule.
+fn is_own(statement: &Statement, signature: &Signature) -> bool {
+    signature.theory.is_some() && statement.as_cheq().is_some()
+}
+
+pub fn stated_as_rules<'a>(
+    draft: &'a draft::Protocol,
+    signature: &'a Signature,
+) -> impl Iterator<Item = &'a Statement> {
+    draft.statements.iter().filter(|statement| !is_own(statement, signature))
 }
 
 /// Every outcome, or else the first error with some of the others.
@@ -82,7 +96,7 @@ fn add_statements(
         Ok(Rule { name: lemma.name, sentence, owner: None })
     });
     let lemmas = all(lemmas)?;
-    let statements = draft.statements.iter().map(|it| rule(it, context));
+    let statements = stated_as_rules(draft, signature).map(|it| rule(it, context));
     let rules = rules.chain(statements).collect::<Result<_>>()?;
     let leaks = draft.leaks.iter().map(|leak| compromise::leak(leak, context));
     (protocol.rules, protocol.leaks) = (rules, leaks.collect::<Result<_>>()?);

@@ -6,9 +6,9 @@ use super::assumptions;
 use super::scope::{Scope, parameters};
 use super::terms::{Place, wrong_sort};
 use super::trace::Trace;
-use super::well_formed::check_assumption;
+use super::well_formed::{check_assumption, events_of};
 use crate::algebra::{Sort, Term};
-use crate::load::draft::{self, Number};
+use crate::load::draft::{self, Number, Statement};
 use crate::load::faults::{number_in, show};
 use crate::model::{
     Abbreviation, Assumed, Assumption, DEFAULT_PRIORITY, Inherited, Role, Signature,
@@ -16,9 +16,9 @@ use crate::model::{
 use crate::syntax::{Result, Sexp, Span};
 
 /// The role without what can name other roles, which waits until all are checked.
-pub fn check(draft: &draft::Role, signature: &Signature) -> Result<Role> {
+pub fn check(draft: &draft::Role, cheqs: &[&Statement], signature: &Signature) -> Result<Role> {
     let scope = Scope::declare(signature, &draft.vars, parameters(&mut 0))?;
-    let trace = Trace::new(draft, &scope)?;
+    let trace = Trace::new(draft, cheqs, &scope)?;
     Ok(Role {
         assumptions: inherited(&draft.assumptions, &scope, &trace)?,
         priorities: priorities(&draft.priorities, &trace.role)?,
@@ -60,7 +60,7 @@ fn declared(
         return Ok(None);
     }
     let (assumption, role) = (assumption.map(|term| trace.renumber(term)), &trace.role);
-    check_assumption(assumption, &role.trace, &written.at)?;
+    check_assumption(assumption, &events_of(role), &written.at)?;
     let earliest = role.height_of(assumption.term);
     let height = match (written.kind, &written.from) {
         (Assumed::UniqOrig | Assumed::UniqGen, _) => fresh_height(assumption, role, &written.at)?,
@@ -95,7 +95,7 @@ fn long_term(stated: &[draft::Term], scope: &Scope, trace: &Trace) -> Result<Vec
 }
 
 fn fresh_height(fresh: Assumption, role: &Role, written: &Span) -> Result<usize> {
-    fresh.start_in(&role.trace).map(|position| position + 1).ok_or_else(|| {
+    fresh.start_in(&role.uses()).map(|position| position + 1).ok_or_else(|| {
         let verb = if fresh.kind == Assumed::UniqGen { "generate" } else { "originate" };
         written
             .error(format!(
@@ -122,9 +122,10 @@ pub fn implicit_absences(role: &Role, declared: &[Inherited]) -> Vec<Inherited> 
     let mut absences = Vec::new();
     for &Inherited { assumption: Assumption { kind, term: fresh }, height } in declared {
         if kind == Assumed::UniqGen && fresh.sort() == Sort::Rndx {
-            for event in &role.trace[..height - 1] {
-                event.message.each_subterm(&mut |term| {
-                    if term.sort().is_exponent() && term != Term::one() {
+            let bound = role.cheqs_within(height).map(|cheq| cheq.pattern);
+            for seen in role.trace[..height - 1].iter().map(|event| event.message).chain(bound) {
+                seen.each_subterm(&mut |term| {
+                    if term.sort().is_exponent() && term != Term::one() && !term.contains(fresh) {
                         let assumption = Assumed::Absent.of(Term::pair(fresh, term));
                         absences.push(Inherited { assumption, height });
                     }

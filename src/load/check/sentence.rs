@@ -86,7 +86,47 @@ pub fn conjunction(written: &[draft::Atom], scope: &Scope, context: Context) -> 
                 .with_help("bind it to a variable of a strand"));
         }
     }
+    check_functions(&atoms, written, scope)?;
     Ok(atoms)
+}
+
+/// A defined function is worked out from its arguments. No formula ranges over those.
+fn check_functions(atoms: &[Atom], written: &[draft::Atom], scope: &Scope) -> Result<()> {
+    fn outside(term: Term, found: &mut FxHashSet<Var>) {
+        match term.may_reduce() {
+            false => found.extend(term.vars()),
+            true if term.defined_function().is_some() => {}
+            true => term.args().iter().for_each(|&arg| outside(arg, found)),
+        }
+    }
+    let Some(at) = atoms.iter().position(|atom| atom.terms().iter().any(|it| it.may_reduce()))
+    else {
+        return Ok(());
+    };
+    let mut bound = vars_of(atoms);
+    scope.vars().for_each(|own| _ = bound.remove(&own));
+    for _ in atoms {
+        for atom in atoms {
+            let is_bound = |term: Term| term.vars().all(|var| bound.contains(&var));
+            let terms = match *atom {
+                Atom::Equal(a, b) | Atom::Equal(b, a) if is_bound(a) => vec![b],
+                Atom::Component(part, whole) if is_bound(whole) => vec![part],
+                Atom::Equal(..) | Atom::Component(..) => Vec::new(),
+                _ => atom.terms().to_vec(),
+            };
+            terms.into_iter().for_each(|term| outside(term, &mut bound));
+        }
+    }
+    let used = vars_of(atoms);
+    scope.vars().find(|var| used.contains(var) && !bound.contains(var)).map_or(Ok(()), |var| {
+        Err(written[at]
+            .at
+            .error(format!(
+                "nothing outside a function that has equations says what `{}` is",
+                var.name()
+            ))
+            .with_help("bind it to a variable of a strand"))
+    })
 }
 
 struct Resolver<'a> {
@@ -97,6 +137,7 @@ struct Resolver<'a> {
 impl Resolver<'_> {
     fn atom(&self, written: &draft::Atom) -> Result<Atom> {
         let message = |term| self.scope.term(term, Place::Message);
+        let read = |kind| self.context.signature.reading_of(kind);
         let node = |node: &draft::Node| self.node(&node.strand, &node.index);
         Ok(match &written.predicate {
             Predicate::Length { role, strand, height } => self.length(role, strand, height)?,
@@ -114,8 +155,10 @@ impl Resolver<'_> {
             Predicate::Assumes(kind @ Assumed::GenState, value) => {
                 Atom::Assumes(kind.of(self.scope.stored(value)?))
             }
-            Predicate::Assumes(kind, term) => Atom::Assumes(kind.of(message(term)?)),
-            Predicate::FreshAt(kind, term, at) => Atom::FreshAt(kind.of(message(term)?), node(at)?),
+            Predicate::Assumes(kind, term) => Atom::Assumes(read(*kind).of(message(term)?)),
+            Predicate::FreshAt(kind, term, at) => {
+                Atom::FreshAt(read(*kind).of(message(term)?), node(at)?)
+            }
             Predicate::Prec(from, to) => prec(node(from)?, node(to)?, &written.at)?,
             Predicate::CommPair(from, to) => Atom::CommPair(node(from)?, node(to)?),
             Predicate::LeadsTo(from, to) => Atom::LeadsTo(node(from)?, node(to)?),

@@ -3,7 +3,7 @@
 use crate::algebra::{Sort, Stamp, Symbol};
 use crate::load::draft::{Declaration, Declared};
 use crate::load::faults::unknown;
-use crate::model::{Algebra, Keyed, Operator, Signature};
+use crate::model::{Algebra, Assumed, Keyed, Operator, Signature};
 use crate::syntax::{Result, Sexp};
 
 const SORTS: [Sort; 13] = [
@@ -39,6 +39,7 @@ impl Signature {
                 .collect(),
             owners: Vec::new(),
             is_open: false,
+            theory: None,
             stamp: Stamp::current(),
         };
         declarations.iter().try_for_each(|it| signature.declare(&it.name, it.kind))?;
@@ -92,6 +93,11 @@ impl Signature {
         self.operators.contains_key(name)
     }
 
+    /// An equation can let a value out of any place, so with equations fresh means `uniq-gen`.
+    pub fn reading_of(&self, kind: Assumed) -> Assumed {
+        if kind == Assumed::UniqOrig && self.theory.is_some() { Assumed::UniqGen } else { kind }
+    }
+
     pub fn has_key_pairs(&self, sort: Sort) -> bool {
         self.is_open || self.owners.contains(&sort)
     }
@@ -116,7 +122,7 @@ impl Signature {
             .ok_or_else(|| unknown("sort", name, self.sorts.keys().copied()))
     }
 
-    /// The encryption, hash or tuple operator that `form` applies.
+    /// The operator that `form` applies.
     pub fn operator(&self, form: &Sexp) -> Result<(Symbol, Operator)> {
         let name = &form.items()[0];
         let operator = name.symbol().and_then(|name| self.operators.get(name));

@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::scope::Scope;
-use crate::algebra::{Op, Opening, Overflow, Sort, Symbol, Term, compares_numbers};
+use crate::algebra::{FREE, Op, Opening, Overflow, Sort, Symbol, Term, compares_numbers};
 use crate::load::faults::{args, brief, malformed, number_in};
 use crate::model::{Keyed, Operator};
 use crate::syntax::{Diagnostic, Result, Sexp, Span, Value, limits};
@@ -172,7 +172,15 @@ impl Scope<'_> {
                 let parts = parts.iter().map(|part| self.term_at(part, place, depth + 1));
                 Ok(Term::app(Op::Tuple(name), &parts.collect::<Result<Vec<_>>>()?))
             }
-            (Operator::Tuple(length), _) => Err(usage(form, &vec!["TERM"; length].join(" "))),
+            (Operator::Function { arity, is_public }, args) if args.len() == arity => {
+                let args = args.iter().map(|arg| self.term_at(arg, place.uncarried(), depth + 1));
+                let function =
+                    self.signature.theory.unwrap_or(&FREE).function(name, arity, is_public);
+                Ok(Term::app(Op::Function(function), &args.collect::<Result<Vec<_>>>()?))
+            }
+            (Operator::Tuple(length) | Operator::Function { arity: length, .. }, _) => {
+                Err(usage(form, &vec!["TERM"; length].join(" ")))
+            }
         }
     }
 
@@ -216,7 +224,7 @@ impl Scope<'_> {
     }
 
     fn group_term(&self, form: &Sexp) -> Result<Term> {
-        let exponent = |written| self.sorted(written, Sort::Expt, "an exponent");
+        let exponent = |written| self.exponent(written);
         let term = match (form.head().unwrap_or_default(), form.args()) {
             ("gen", []) => Term::exp(Term::one()),
             ("one", []) => Term::one(),
@@ -233,6 +241,22 @@ impl Scope<'_> {
             _ => return Err(usage(form, "")),
         };
         check_overflow(term.in_range(), form.span())
+    }
+
+    fn exponent(&self, written: &Sexp) -> Result<Term> {
+        let (term, signature) = (self.term(written, Place::Formula)?, self.signature);
+        let error = || wrong_sort(written, term, "an exponent");
+        match term.op() {
+            _ if term.sort().is_exponent() => Ok(term),
+            Some(Op::Hash(_)) if signature.theory.is_some() || signature.is_open => {
+                signature.require_group(written).map(|()| Term::app(Op::Scalar, &[term]))
+            }
+            Some(Op::Hash(_)) => Err(error().with_help("a hash can be one only if the protocol has such an exponent")),
+            Some(Op::Exp) => Err(written
+                .error("a product or power of group elements is out of reach")
+                .with_help("only exponents can be multiplied, since nothing here can add them; hash the elements together instead")),
+            _ => Err(error().with_help("use a variable of sort `expt` or `rndx`, or a hash")),
+        }
     }
 
     /// The exponent of a group element.

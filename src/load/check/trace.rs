@@ -4,10 +4,11 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::scope::Scope;
 use super::terms::Place;
+use crate::algebra::rewriting::applications;
 use crate::algebra::{Op, Sort, Symbol, Term, Var, VarMask};
-use crate::load::draft::{self, Medium};
+use crate::load::draft::{self, Medium, Statement};
 use crate::load::faults::{check_room, show};
-use crate::model::{Assumed, Direction, Event, Role};
+use crate::model::{Assumed, Cheq, Direction, Event, Role};
 use crate::syntax::{Diagnostic, Result, Span};
 
 /// A role with nothing yet but its events.
@@ -16,14 +17,17 @@ pub struct Trace<'a> {
     written: &'a [draft::Event],
     /// The parameter that each declared variable became, if an event uses it.
     params: FxHashMap<Var, Var>,
+    /// With equations, the declared `mesg` variables whose values the role holds.
+    acquired: Vec<Var>,
 }
 
 impl<'a> Trace<'a> {
-    pub fn new(draft: &'a draft::Role, scope: &Scope) -> Result<Self> {
+    pub fn new(draft: &'a draft::Role, cheqs: &[&Statement], scope: &Scope) -> Result<Self> {
         let name = Symbol::new(draft.name.symbol().unwrap_or_default());
         let role = Role::new(name, Vec::new(), Vec::with_capacity(draft.events.len()));
+        let role = Role { theory: scope.signature.theory, ..role };
         let params = FxHashMap::with_capacity_and_hasher(draft.vars.len(), FxBuildHasher);
-        let mut trace = Trace { role, written: &draft.events, params };
+        let mut trace = Trace { role, written: &draft.events, params, acquired: Vec::new() };
         // The points of loads and stores need a name that no declared variable has.
         let mut point = String::from("pt");
         while scope.vars().any(|var| var.name().as_str() == point) {
@@ -33,7 +37,23 @@ impl<'a> Trace<'a> {
         for (height, written) in draft.events.iter().enumerate() {
             check_room(height, &written.at, "events")?;
             let point = || Var::parameter(declared + height, Sort::Pval, point);
-            trace.push(event(written, scope, point)?, &written.at)?;
+            let event = event(written, scope, point)?;
+            let own = cheqs.iter().filter(|cheq| cheq.height == Some(height + 1));
+            // One that stands before a reception may speak of what that brings.
+            let mut later = Vec::new();
+            for cheq in own {
+                if cheq.is_last
+                    || !later.is_empty()
+                    || trace.check_cheq(cheq, scope, event).is_err()
+                {
+                    later.push(cheq);
+                }
+            }
+            if let Some(cheq) = later.first().filter(|cheq| event.is_send() && !cheq.is_last) {
+                trace.check_cheq(cheq, scope, event)?;
+            }
+            trace.push(event, &written.at)?;
+            later.into_iter().try_for_each(|cheq| trace.check_cheq(cheq, scope, event))?;
         }
         if trace.written.is_empty() {
             return Err(draft
@@ -45,17 +65,81 @@ impl<'a> Trace<'a> {
         Ok(trace)
     }
 
-    /// Adds an event, and makes parameters of the variables that it is the first to use.
     fn push(&mut self, event: Event, written: &Span) -> Result<()> {
-        for var in event.message.vars() {
+        let mut new = event.message.vars().filter(|var| !self.params.contains_key(var));
+        new.try_for_each(|var| check_first_use(var, event, written))?;
+        if self.role.theory.is_some() {
+            let carried = event.message.vars().filter(|var| event.message.carries(var.term()));
+            self.acquired.extend(carried.filter(|_| event.is_recv()));
+            self.unacquired(event.message).map_or(Ok(()), |var| Err(not_acquired(var, written)))?;
+        }
+        let event = event.map(|message| self.adopt(message));
+        self.role.trace.push(event);
+        Ok(())
+    }
+
+    /// Makes parameters of the variables that `term` is the first to use, and restates it.
+    fn adopt(&mut self, term: Term) -> Term {
+        for var in term.vars() {
             if !self.params.contains_key(&var) {
-                check_first_use(var, event, written)?;
                 let param = Var::parameter(self.params.len(), var.sort(), var.name());
                 self.params.insert(var, param);
                 self.role.params.push(param);
             }
         }
-        self.role.trace.push(event.map(|message| self.renumber(message)));
+        self.renumber(term)
+    }
+
+    /// A `mesg` variable that `term` carries or has inside a function, and that the role does not hold.
+    fn unacquired(&self, term: Term) -> Option<Var> {
+        let (inside, messages) =
+            (applications(term), term.vars().filter(|it| it.sort() == Sort::Mesg));
+        messages.filter(|var| !self.acquired.contains(var)).find(|&var| {
+            term.carries(var.term()) || inside.iter().any(|application| application.mentions(var))
+        })
+    }
+
+    /// Adds a `cheq` that belongs to `event`. One side must be worked out from what the role has.
+    fn check_cheq(&mut self, written: &Statement, scope: &Scope, event: Event) -> Result<()> {
+        let Some((index, [left, right])) = written.as_cheq() else { return Ok(()) };
+        let [left, right] = [scope.term(left, Place::Formula)?, scope.term(right, Place::Formula)?];
+        let is_new = |var: &Var| !self.params.contains_key(var);
+        let new = |term: Term| term.vars().filter(is_new).count();
+        let lacks = |term: Term| {
+            let mut open = term.vars().filter(|var| matches!(var.sort(), Sort::Mesg | Sort::Expt));
+            open.find(is_new)
+        };
+        let fault = |[known, pattern]: [Term; 2]| {
+            let mut bound = pattern.vars().filter(|var| var.sort() == Sort::Mesg && is_new(var));
+            let held = (pattern.vars().any(|var| is_new(&var)) || !applications(known).is_empty())
+                .then(|| self.unacquired(known));
+            lacks(known).or(held.flatten()).or(bound.find(|var| !pattern.carries(var.term())))
+        };
+        // The side that is worked out has the function that takes apart, or else fewer new variables.
+        let mut ways = [[left, right], [right, left]];
+        ways.sort_by_key(|&[known, _]| (!known.may_reduce(), new(known)));
+        let Some([known, pattern]) = ways.into_iter().find(|&way| fault(way).is_none()) else {
+            return fault(ways[0]).map_or(Ok(()), |var| Err(not_acquired(var, &written.at)));
+        };
+        if event.is_recv()
+            && self.role.trace.len() == index
+            && event
+                .message
+                .vars()
+                .any(|var| is_new(&var) && (known.mentions(var) || pattern.mentions(var)))
+        {
+            return Err(written.at.error("this `cheq` must wait for its reception"));
+        }
+        let is_definition = pattern.is_indeterminate() && new(pattern) == 1;
+        self.acquired.extend(
+            pattern
+                .vars()
+                .filter(|var| is_new(var) && pattern.carries(var.term()))
+                .collect::<Vec<_>>(),
+        );
+        let [known, pattern] = [known, pattern].map(|side| self.adopt(side));
+        self.role.cheqs.push(Cheq { index, known, pattern, is_definition });
+        self.role.first_test.get_or_insert(index);
         Ok(())
     }
 
@@ -79,7 +163,8 @@ impl<'a> Trace<'a> {
                 .error("a role may not start by repeating what it receives, as a listener does")
                 .with_help("add a tag to one of the two messages, or use `deflistener`"));
         }
-        for &var in self.role.params.iter().filter(|var| var.sort() == Sort::Mesg) {
+        let messages = self.role.params.iter().filter(|var| var.sort() == Sort::Mesg);
+        for &var in messages.filter(|_| self.role.theory.is_none()) {
             if let Some(sent) = Assumed::UniqOrig.of(var.term()).start_in(&self.role.trace) {
                 return Err(not_acquired(var, &self.written[sent].at));
             }
@@ -111,6 +196,9 @@ impl<'a> Trace<'a> {
         for var in self.role.params.iter().filter(|var| var.sort().is_exponent()) {
             if let Some(sent) = Assumed::UniqOrig.of(var.term()).start_in(events)
                 && Assumed::UniqGen.of(var.term()).start_in(events).is_none()
+                && self.role.theory.is_none_or(|theory| {
+                    !events[..sent].iter().any(|event| theory.exposes(event.message, var.term()))
+                })
             {
                 let name = show(var.term());
                 return Err(self.written[sent]
@@ -159,7 +247,7 @@ fn not_acquired(var: Var, written: &Span) -> Diagnostic {
     written
         .error(format!("`{name}` has sort `mesg`, but is not acquired before this use"))
         .with_help(format!(
-            "first receive `{name}` outside any key or hash, or give it a sort such as `text`"
+            "first receive `{name}` outside any key, hash or function, or give it a sort such as `text`"
         ))
 }
 

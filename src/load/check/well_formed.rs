@@ -4,8 +4,9 @@ use petgraph::algo::toposort;
 use petgraph::graph::DiGraph;
 
 use super::terms::check_overflow;
+use crate::algebra::{Op, Term};
 use crate::load::faults::show;
-use crate::model::{Assumed, Assumption, Edge, Event, Instance, Node, Protocol};
+use crate::model::{Assumed, Assumption, Cheq, Edge, Event, Instance, Node, Protocol, Role};
 use crate::syntax::{Result, Span, limits};
 
 /// Checks an assumption about the strands whose events these are.
@@ -35,12 +36,24 @@ pub fn check_assumption(assumption: Assumption, events: &[Event], written: &Span
     Err(written.error(format!("`{}` is assumed `{key}`, but {fault}", show(term))).with_help(help))
 }
 
+/// The events of a role, against which an assumption is checked.
+pub fn events_of(role: &Role) -> Vec<Event> {
+    role.trace.iter().copied().chain(mentioned_by_cheqs(role, role.trace.len())).collect()
+}
+
+/// Events that stand for what the first `cheqs` of a role mention, and carry nothing.
+fn mentioned_by_cheqs(role: &Role, height: usize) -> impl Iterator<Item = Event> {
+    let hashed = |it: &Cheq| Term::app(Op::Hash(role.name), &[Term::pair(it.known, it.pattern)]);
+    role.cheqs_within(height).map(hashed).map(Event::recv)
+}
+
 /// The strands of a problem, with their events.
 pub struct Strands<'a> {
     protocol: &'a Protocol,
     instances: &'a [Instance],
     /// Where each strand's events start among all of them.
     starts: Vec<usize>,
+    /// Those of the strands, and after them what their `cheqs` mention.
     pub events: Vec<Event>,
 }
 
@@ -53,6 +66,10 @@ impl<'a> Strands<'a> {
         for instance in instances {
             starts.push(events.len());
             events.extend(instance.trace(protocol));
+        }
+        for Instance { role, height, bindings } in instances {
+            let mentioned = mentioned_by_cheqs(protocol.role(*role), *height);
+            events.extend(mentioned.map(|event| event.map(|term| term.instantiate(bindings))));
         }
         for event in &events {
             check_overflow(event.message.in_range(), form)?;
@@ -79,7 +96,8 @@ impl<'a> Strands<'a> {
         for inherited in role.assumptions.iter().filter(|it| it.height <= instance.height) {
             let assumed = inherited.assumption.map(|term| term.instantiate(&instance.bindings));
             check_overflow(assumed.term.in_range(), written)?;
-            let is_moved = || assumed.start_in(self.trace(strand)) != Some(inherited.height - 1);
+            let is_moved =
+                || assumed.start_in(&instance.uses(self.protocol)) != Some(inherited.height - 1);
             let fault = match assumed.kind {
                 Assumed::NonOrig if self.events.iter().any(|e| e.message.carries(assumed.term)) => {
                     "a message carries it"
@@ -103,7 +121,8 @@ impl<'a> Strands<'a> {
             return Ok(());
         }
         let number = |node: Node| (self.starts[node.strand.number()] + node.index()) as u32;
-        let successors = (1..self.events.len()).filter(|at| self.starts.binary_search(at).is_err());
+        let successors = (1..self.instances.iter().map(|it| it.height).sum())
+            .filter(|at| self.starts.binary_search(at).is_err());
         let along = successors.map(|at| (at as u32 - 1, at as u32));
         let across = precedes.iter().map(|&(from, to)| (number(from), number(to)));
         match toposort(&DiGraph::<(), ()>::from_edges(along.chain(across)), None) {

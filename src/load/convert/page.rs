@@ -20,8 +20,8 @@ pub fn block(form: &Sexp) -> Block<'_> {
     let heading = match form.head() {
         Some("forall" | "exists") => 2,
         Some(
-            "defprotocol" | "defrole" | "defrule" | "deflemma" | "defskeleton" | "defgoal"
-            | "trace" | "claims" | "goals" | "implies" | "and" | "or",
+            "defprotocol" | "defrole" | "defrule" | "deflemma" | "defequation" | "defskeleton"
+            | "defgoal" | "trace" | "claims" | "goals" | "implies" | "and" | "or",
         ) => form.items().iter().take_while(|item| !item.is_list()).count(),
         _ => usize::MAX,
     };

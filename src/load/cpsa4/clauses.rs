@@ -163,9 +163,14 @@ fn kind(written: &Sexp) -> Result<Declared> {
         (_, Some("tuple" | "tupl"), [length]) => {
             Operator::Tuple(number_in(length, "the length of a tuple", 1, limits::MEMBERS)?)
         }
+        (_, Some(kind @ ("function" | "private-function")), [arity]) => Operator::Function {
+            arity: number_in(arity, "a number of arguments", 0, limits::MEMBERS)?,
+            is_public: kind == "function",
+        },
         _ => {
+            let kinds = ["atom", "owner", "akey", "enc", "senc", "aenc", "sign", "hash"];
             let kinds =
-                ["atom", "owner", "akey", "enc", "senc", "aenc", "sign", "hash", "(tuple N)"];
+                kinds.into_iter().chain(["(tuple N)", "(function N)", "(private-function N)"]);
             return Err(unknown("kind of declaration", written, kinds));
         }
     }))

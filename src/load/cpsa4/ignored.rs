@@ -216,7 +216,7 @@ impl Form {
                 "check-nonces", "try-old-strands", "reverse-nodes", "goals-sat", "max-runs",
                 "passive",
             ],
-            Form::Protocol => &["defrole", "defrule", "deflemma", "lang", "leak-old"],
+            Form::Protocol => &["defrole", "defrule", "deflemma", "defequation", "lang", "leak-old"],
             Form::Role => &[
                 "vars", "trace", "non-orig", "pen-non-orig", "uniq-orig", "uniq-gen", "absent",
                 "conf", "auth", "facts", "own-facts", "assume", "gen-st", "priority",

@@ -150,7 +150,10 @@ fn not_a_definition(form: &Sexp) -> Diagnostic {
         Some(keyword @ ("defmacro" | "include")) => {
             form.error(format!("a macro cannot produce `{keyword}`"))
         }
-        Some(keyword @ ("defrole" | "defrule" | "deflemma" | "defstrand" | "deflistener")) => form
+        Some(
+            keyword @ ("defrole" | "defrule" | "deflemma" | "defequation" | "defstrand"
+            | "deflistener"),
+        ) => form
             .error(format!("`{keyword}` is outside the form that should hold it"))
             .with_help("an extra `)` above may have closed that form too early"),
         Some("defpreskeleton") => form.items()[0]

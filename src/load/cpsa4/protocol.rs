@@ -1,11 +1,12 @@
-//! `defprotocol`, `defrole`, `defrule` and `deflemma`.
+//! `defprotocol`, `defrole`, `defrule`, `deflemma` and `defequation`.
 
 use super::bases::Bases;
-use super::clauses::{Clauses, assumed_in, assumption, language, name_of, pair, vars};
+use super::clauses::{Clauses, assumed_in, assumption, language, name_of, pair, variables, vars};
 use super::{claims, formulas, herald, statements};
 use crate::algebra::Symbol;
 use crate::load::draft::{
-    Assumption, Branch, Event, Medium, Name, Number, Problem, ProblemBody, Protocol, Role, Rule,
+    Assumption, Branch, Equation, Event, Medium, Name, Number, Problem, ProblemBody, Protocol,
+    Role, Rule,
 };
 use crate::load::faults::{args, malformed, unknown};
 use crate::model::{Assumed, Direction};
@@ -28,7 +29,31 @@ pub fn read(form: &Sexp, bases: &Bases, language: &[Sexp]) -> Result<Protocol> {
     let lemmas = clauses.keyed("deflemma").map(rule).collect::<Result<_>>()?;
     let statements = statements::read(&roles, clauses.keyed("defrole"))?;
     let leaks = clauses.keyed("leak-old").map(claims::leak).collect::<Result<_>>()?;
-    Ok(Protocol { name, algebra, language, roles, rules, lemmas, statements, leaks, source })
+    let equations = clauses.keyed("defequation").map(equation).collect::<Result<_>>()?;
+    Ok(Protocol {
+        name,
+        algebra,
+        language,
+        equations,
+        roles,
+        rules,
+        lemmas,
+        statements,
+        leaks,
+        source,
+    })
+}
+
+fn equation(form: &Sexp) -> Result<Equation> {
+    const USAGE: &str = "(defequation NAME (vars (NAME... SORT)...) LEFT RIGHT)";
+    name_of(form, "the name of the equation")?;
+    let parts = form.args().iter().filter(|part| !part.is("comment")).cloned();
+    match parts.collect::<Vec<_>>().try_into() {
+        Ok::<[Sexp; 4], _>([name, declared, left, right]) if declared.is("vars") => {
+            Ok(Equation { name, vars: variables(declared.args())?, left, right })
+        }
+        _ => Err(malformed(form, USAGE)),
+    }
 }
 
 /// Each lemma of a protocol is also a goal.

@@ -27,10 +27,10 @@ pub fn read<'a>(roles: &[Role], forms: impl Iterator<Item = &'a Sexp>) -> Result
     let mut all = Vec::new();
     for (position, (role, form)) in roles.iter().zip(forms).enumerate() {
         let clauses = Clauses::new(&form.args()[1..])?;
-        let mut add = |keyword, name: String, written: &Sexp, height| -> Result<()> {
+        let mut add = |keyword, name: String, written: &Sexp, (height, is_last)| -> Result<()> {
             let (name, at) = (Symbol::new(&name), written.span().clone());
             let conclusions = conclusions(keyword, written)?;
-            all.push(Statement { name, role: position, height, conclusions, keyword, at });
+            all.push(Statement { name, role: position, height, conclusions, is_last, keyword, at });
             Ok(())
         };
         let (name, mut events) = (&role.name, 0);
@@ -39,9 +39,10 @@ pub fn read<'a>(roles: &[Role], forms: impl Iterator<Item = &'a Sexp>) -> Result
                 events += 1;
                 continue;
             };
-            let height = events + usize::from(keyword != "rely");
+            let is_last = keyword == "cheq" && events == role.events.len();
+            let height = events + usize::from(keyword != "rely" && !is_last);
             check_place(item, height, role)?;
-            add(keyword, format!("{keyword}-{name}-{height}"), item, Some(height))?;
+            add(keyword, format!("{keyword}-{name}-{height}"), item, (Some(height), is_last))?;
         }
         for &keyword in &KEYWORDS[..3] {
             // Rules are numbered from the last, as in CPSA, whose output names them.
@@ -53,7 +54,7 @@ pub fn read<'a>(roles: &[Role], forms: impl Iterator<Item = &'a Sexp>) -> Result
                     }
                     _ => format!("{keyword}-{name}-{number}"),
                 };
-                add(keyword, name, written, None)?;
+                add(keyword, name, written, (None, false))?;
             }
         }
     }

@@ -10,8 +10,9 @@ mod term;
 use std::path::PathBuf;
 
 pub use self::protocol::{
-    Agreed, Binding, Branch, Claim, ClaimClause, Declaration, Declared, Edge, Event, Leak, Medium,
-    Problem, ProblemBody, Property, Protocol, Role, Rule, Skeleton, Statement, Strand,
+    Agreed, Binding, Branch, Claim, ClaimClause, Declaration, Declared, Edge, Equation, Event,
+    Leak, Medium, Problem, ProblemBody, Property, Protocol, Role, Rule, Skeleton, Statement,
+    Strand,
 };
 pub use self::term::{
     Assumption, Atom, Conjunction, Fact, Name, Node, Number, Predicate, Sentence, Subject, Term,

@@ -1,6 +1,8 @@
 //! Protocols, with their roles, rules and claims, and the problems that are posed of them.
 
-use super::term::{Assumption, Conjunction, Name, Node, Number, Sentence, Term, Variable};
+use super::term::{
+    Assumption, Conjunction, Name, Node, Number, Predicate, Sentence, Term, Variable,
+};
 use crate::algebra::Symbol;
 use crate::model::{Algebra, Assumed, Direction, Label, Operator, When, Wording};
 use crate::syntax::{Result, Sexp, Span};
@@ -24,12 +26,20 @@ pub struct Protocol {
     pub name: Symbol,
     pub algebra: (Algebra, Span),
     pub language: Vec<Declaration>,
+    pub equations: Vec<Equation>,
     pub roles: Vec<Role>,
     pub rules: Vec<Rule>,
     pub lemmas: Vec<Rule>,
     pub statements: Vec<Statement>,
     pub leaks: Vec<Leak>,
     pub source: Sexp,
+}
+
+pub struct Equation {
+    pub name: Name,
+    pub vars: Vec<Variable>,
+    pub left: Term,
+    pub right: Term,
 }
 
 pub struct Role {
@@ -74,6 +84,17 @@ pub struct Event {
     pub medium: Medium,
     pub message: Term,
     pub at: Span,
+}
+
+impl Event {
+    /// Its message, and its channel or location.
+    pub fn terms(&self) -> impl Iterator<Item = &Term> + Clone {
+        let medium = match &self.medium {
+            Medium::Network => None,
+            Medium::Channel(term) | Medium::Location(term) => Some(term),
+        };
+        [&self.message].into_iter().chain(medium)
+    }
 }
 
 pub enum Medium {
@@ -142,9 +163,23 @@ pub struct Statement {
     /// The height from which it holds. With none, it holds once its variables are bound.
     pub height: Option<usize>,
     pub conclusions: Vec<Conjunction>,
+    /// Whether it comes after the last event, to which it then belongs.
+    pub is_last: bool,
     /// What the language calls it.
     pub keyword: &'static str,
     pub at: Span,
+}
+
+impl Statement {
+    /// If it is a `cheq`, the position of its event and its two sides.
+    pub fn as_cheq(&self) -> Option<(usize, [&Term; 2])> {
+        match &self.conclusions.first()?.atoms.first()?.predicate {
+            Predicate::Equal(left, right) if self.keyword == "cheq" => {
+                Some((self.height? - 1, [left, right]))
+            }
+            _ => None,
+        }
+    }
 }
 
 pub struct Problem {

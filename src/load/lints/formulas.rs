@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
 use crate::algebra::{Matcher, Sort, Term, Var, VarSupply};
-use crate::load::check::{Checked, Definition, Posed, heights_lacked};
+use crate::load::check::{Checked, Definition, Posed, heights_lacked, stated_as_rules};
 use crate::load::draft;
 use crate::load::draft::{ProblemBody, Subject};
 use crate::load::faults::show;
@@ -176,7 +176,7 @@ pub fn of_protocol<'a>(definition: &'a Definition) -> impl Iterator<Item = Conju
     let (protocol, draft) = (&*definition.protocol, definition.draft);
     let (rules, statements) = protocol.rules.split_at(draft.rules.len());
     let rules = rules.iter().zip(&draft.rules);
-    let statements = statements.iter().zip(&draft.statements);
+    let statements = statements.iter().zip(stated_as_rules(draft, &protocol.signature));
     rules
         .flat_map(|(rule, written)| of_sentence(protocol, &rule.sentence, &written.sentence))
         .chain(statements.flat_map(|(rule, written)| {

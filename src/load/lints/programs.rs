@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 
-use crate::algebra::{Op, Sort, Term, Unifier, Var, VarSupply};
+use crate::algebra::{FREE, Op, Sort, Term, Unifier, Var, VarSupply};
 use crate::load::check::{Checked, Definition};
 use crate::load::faults::show;
 use crate::model::{Assumed, Protocol, Role, RoleId};
@@ -37,8 +37,12 @@ pub fn uncomputable(checked: &Checked) -> Vec<Diagnostic> {
 
 /// A group element that the role needs for `term`, and cannot make from its first `height` events.
 fn out_of_reach(role: &Role, height: usize, term: Term) -> Option<Term> {
-    let received = || role.trace[..height].iter().filter(|it| it.is_recv()).map(|it| it.message);
-    if received().any(|message| message.carries(term)) {
+    let received = || {
+        let messages = role.trace[..height].iter().filter(|it| it.is_recv()).map(|it| it.message);
+        messages.chain(role.cheqs_within(height).map(|cheq| cheq.pattern))
+    };
+    let theory = role.theory.unwrap_or(&FREE);
+    if received().any(|message| theory.exposes(message, term)) {
         return None;
     } else if term.op() != Some(Op::Exp) {
         return term.args().iter().find_map(|&part| out_of_reach(role, height, part));
@@ -55,7 +59,7 @@ fn out_of_reach(role: &Role, height: usize, term: Term) -> Option<Term> {
     let wanted = foreign_part(term.args()[0]);
     let mut has_base = wanted == Term::one() || wanted.is_static_exponent();
     for message in received() {
-        message.each_carried(&mut |part| {
+        theory.each_exposed(message, &mut |part| {
             has_base |= part.op() == Some(Op::Exp) && foreign_part(part.args()[0]) == wanted;
         });
     }
@@ -66,7 +70,7 @@ fn out_of_reach(role: &Role, height: usize, term: Term) -> Option<Term> {
 /// fresh in the role that they got it from. That would be a second origin, so they never do.
 pub fn second_origins(checked: &Checked) -> Vec<Diagnostic> {
     let mut warnings = Vec::new();
-    for definition in &checked.protocols {
+    for definition in checked.protocols.iter().filter(|it| !it.protocol.is_equational()) {
         let (protocol, budget) = (&*definition.protocol, Cell::new(COMPARISONS));
         for (written, role) in definition.roles() {
             for &var in role.params.iter().filter(|var| var.term().is_atom()) {

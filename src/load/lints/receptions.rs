@@ -9,7 +9,7 @@ use std::cell::Cell;
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
-use crate::algebra::{Knowledge, Op, Sort, Symbol, Term};
+use crate::algebra::{FREE, Knowledge, Op, Sort, Symbol, Term};
 use crate::load::check::{Checked, Definition, may_unify};
 use crate::load::faults::show;
 use crate::model::{Assumed, Assumption, Event, Instance, Protocol, RoleId};
@@ -39,6 +39,7 @@ struct Unmatched {
     originated: FxHashSet<Sort>,
     /// The sorts of the values that some role receives encrypted and later sends in clear.
     disclosed: Vec<Sort>,
+    has_equations: bool,
 }
 
 struct Part {
@@ -53,8 +54,12 @@ impl Unmatched {
     fn find(definition: &Definition) -> Self {
         let protocol = &*definition.protocol;
         let (own, budget) = (own_parts(protocol), Cell::new(COMPARISONS));
-        let made = Made::new(own.iter().copied().filter(|&term| is_sealed(term)));
-        let mut unmatched = Unmatched::default();
+        let theory = protocol.signature.theory.unwrap_or(&FREE);
+        // What a defined function yields was exposed in its arguments, or is new in an equation.
+        let written = own.iter().copied().filter(|term| term.defined_function().is_none());
+        let made = Made::new(written.chain(theory.novelties()).filter(|&term| is_sealed(term)));
+        let has_equations = protocol.is_equational();
+        let mut unmatched = Unmatched { has_equations, ..Unmatched::default() };
         for role in protocol.role_ids().skip(1) {
             let events = protocol.role(role).trace.iter().enumerate();
             // A silent reception stands for a `match`, which has no `send` to be compared with.
@@ -63,7 +68,11 @@ impl Unmatched {
                 events.filter(|(_, event)| event.is_recv() && !event.is_state())
             {
                 event.message.each_carried(&mut |term| {
-                    if is_sealed(term) && budget.get() > 0 && !made.has_like(term, &budget) {
+                    if is_sealed(term)
+                        && !term.may_reduce()
+                        && budget.get() > 0
+                        && !made.has_like(term, &budget)
+                    {
                         let written = definition.written(role).events[position].at.clone();
                         unmatched.parts.push(Part { role, position, term, written });
                     }
@@ -72,8 +81,12 @@ impl Unmatched {
         }
         if !unmatched.parts.is_empty() {
             unmatched.disclosed = disclosed(protocol);
-            unmatched.originated =
-                own.iter().filter(|it| it.is_atom()).map(|it| it.sort()).collect();
+            unmatched.originated = own
+                .iter()
+                .chain(&theory.novelties())
+                .filter(|it| it.is_atom())
+                .map(|it| it.sort())
+                .collect();
         }
         unmatched
     }
@@ -151,7 +164,8 @@ impl Unmatched {
         let is_sent = || self.originated.iter().any(|sort| sort.admits(term));
         let is_disclosed = || self.disclosed.iter().any(|sort| sort.admits(term));
         match kind {
-            Assumed::NonOrig => true,
+            Assumed::NonOrig => !self.has_equations || !is_sent(),
+            Assumed::UniqGen if self.has_equations => false,
             Assumed::PenNonOrig => !is_sent() && !is_disclosed(),
             Assumed::UniqOrig | Assumed::UniqGen => starts_here() && !is_disclosed(),
             _ => false,
@@ -182,6 +196,7 @@ impl Made {
 fn leading_tag(term: Term) -> Option<Symbol> {
     match term.op()? {
         Op::Tag(tag) => Some(tag),
+        _ if term.defined_function().is_some() => None,
         _ => leading_tag(*term.args().first()?),
     }
 }
@@ -196,8 +211,10 @@ fn own_parts(protocol: &Protocol) -> IndexSet<Term, FxBuildHasher> {
     let mut received = FxHashSet::default();
     for role in &protocol.roles {
         received.clear();
-        for event in &role.trace {
-            event.message.each_carried(&mut |term| {
+        let defined =
+            role.cheqs.iter().filter(|it| it.is_definition).map(|it| Event::send(it.known));
+        for event in role.trace.iter().copied().chain(defined) {
+            role.theory.unwrap_or(&FREE).each_exposed(event.message, &mut |term| {
                 if event.is_recv() {
                     received.insert(term);
                 } else if !received.contains(&term) {

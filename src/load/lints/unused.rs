@@ -8,8 +8,7 @@ use super::formulas::{self, Conjunction};
 use crate::algebra::Var;
 use crate::load::check::{Checked, Definition, Place, Scope};
 use crate::load::draft::{
-    Binding, Medium, Name, ProblemBody, Role, Skeleton, Strand, Subject, Term, Variable,
-    variables_in,
+    Binding, Name, ProblemBody, Role, Skeleton, Strand, Subject, Term, Variable, variables_in,
 };
 use crate::load::faults::{listed, show};
 use crate::model;
@@ -61,11 +60,8 @@ impl<'a> Declarations<'a> {
     }
 
     fn of_role(&mut self, written: &'a Role, role: &model::Role) {
-        let events = written.events.iter().flat_map(|event| match &event.medium {
-            Medium::Network => [Some(&event.message), None],
-            Medium::Channel(term) | Medium::Location(term) => [Some(&event.message), Some(term)],
-        });
-        let terms = events.flatten().chain(written.assumptions.iter().flat_map(|it| it.terms()));
+        let events = written.events.iter().flat_map(|event| event.terms());
+        let terms = events.chain(written.assumptions.iter().flat_map(|it| it.terms()));
         // Nearly every variable is a parameter, which spares a walk over the terms.
         let mut named = None;
         self.note(&written.vars, "no event mentions", |name, _| {

@@ -119,6 +119,7 @@ fn limit(limit: Limit) -> schema::Limit {
         Limit::Tuples => "tuples",
         Limit::Symbols(_) => "symbols",
         Limit::Numbers => "numbers",
+        Limit::Unsolved => "unsolved",
     };
     schema::Limit { kind: kind.into(), message: limit.to_string() }
 }
@@ -276,6 +277,11 @@ fn adversary_move(Move { result, action }: Move, names: &Names) -> schema::Move 
             schema::Action::Raised { base: show(base), exponent: show(exponent) }
         }
         Action::Multiplied => schema::Action::Multiplied,
+        Action::Rewritten { function, redex } => schema::Action::Rewritten {
+            function: function.name.to_string(),
+            arguments: redex.args().iter().map(|&arg| show(arg)).collect(),
+            equation: action.equation().map_or(String::new(), |name| name.to_string()),
+        },
     };
     schema::Move { action, result: show(result) }
 }

@@ -222,4 +222,5 @@ pub enum Action {
     Built,
     Raised { base: String, exponent: String },
     Multiplied,
+    Rewritten { function: String, arguments: Vec<String>, equation: String },
 }

@@ -47,6 +47,17 @@ impl Moves<'_> {
                 Action::Raised { base, exponent } => {
                     format!("raises {} to {}, giving {shown}", self.cite(base), self.cite(exponent))
                 }
+                Action::Rewritten { redex, .. } => {
+                    let name = action.equation().map_or("", |name| name.as_str());
+                    redex.args().first().map(|main| self.told.cited.remove(main));
+                    let sources = match self.sources(redex, false) {
+                        none if none.is_empty() => none,
+                        sources => format!(", from {sources}"),
+                    };
+                    let redex = self.cast.notation.item(redex);
+                    format!("gets {shown} as {redex}, by the equation {name}{sources}")
+                }
+                Action::Built if result.is_scalar() => continue,
                 Action::Built if !self.is_loose_tuple(result) => match self.sources(result, true) {
                     none if none.is_empty() => format!("builds {shown}"),
                     sources => format!("builds {shown} from {sources}"),
@@ -133,7 +144,7 @@ impl Moves<'_> {
                 outer if outer.starts_with("decrypted") => outer,
                 outer => format!("decrypted from {outer}"),
             },
-            Some(Action::Built | Action::Raised { .. }) => return None,
+            Some(Action::Built | Action::Raised { .. } | Action::Rewritten { .. }) => return None,
             Some(Action::Multiplied) => "a product of what it has".into(),
             Some(Action::Guessed) if !is_public => "not assumed secret".into(),
             _ => PUBLIC.into(),

@@ -191,7 +191,8 @@ impl<'a> Teller<'a> {
                 )
             }),
             Step::Origin { run, event, part } => {
-                let term = parts(given.runs[run].trace[event].message)[part].term;
+                let term =
+                    self.obligation.basis.parts(given.runs[run].trace[event].message)[part].term;
                 format!(
                     "How did {}, which reached {}, first come about?",
                     self.show(term),
@@ -264,6 +265,7 @@ impl<'a> Teller<'a> {
                 let name = within.var().map_or("", |var| var.name().as_str());
                 format!("It was inside the {name} of {}", sender(role, index))
             }
+            Way::Rewritten(name) => format!("The adversary got it by the equation {name}"),
             Way::Numbered(number) => format!("Case {}", number + 1),
         }
     }

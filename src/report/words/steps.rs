@@ -20,6 +20,7 @@ pub fn origin(search: &Search, vertex: &Vertex) -> String {
     let step = match &vertex.operation {
         Operation::Stated => "the point of view".into(),
         Operation::Hull => "ordered fresh values after their origins".into(),
+        Operation::Proved => "explained every reception, with the equations".into(),
         Operation::Rules => "closed under the rules".into(),
         Operation::Collapsed(late, early) => format!("took strands {early} and {late} as one"),
         Operation::Contracted(changes) => contraction(changes, &notation),

@@ -172,6 +172,12 @@ impl Query for Searches<'_> {
         self.is_seen
     }
 
+    fn obstacle(&self) -> Option<String> {
+        let own = || self.problem(&[&self.claimants[0]], &[]);
+        let cause = || obstacle(self.inquiry, Reading::claim(self.role), &own(), 0);
+        self.protocol.is_equational().then(cause)
+    }
+
     fn tell(&self, mut attack: Run) -> Option<Answer> {
         let problem = point_of_view(self, &attack)?;
         let images = attack.point_of_view.iter().map(|id| &attack.strands[id.number()].bindings);

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::searches::{Searches, StatedClaim};
 use crate::algebra::{Names, Sort, Term, Var};
+use crate::kernel::Subject;
 use crate::model::{
     Atom, Claim, Kept, Property, Protocol, Reading, Reveal, Role, RoleId, Secret, Settings, When,
     is_bound,
@@ -12,6 +13,7 @@ use crate::notation::{Notation, series};
 use crate::search::Aim;
 use crate::skeleton::Skeleton;
 use crate::verdict::Verdict;
+use crate::verdict::engines::{self, Proofs};
 use crate::verdict::inquiry::Inquiry;
 use crate::verdict::premises::Usage;
 
@@ -147,6 +149,10 @@ fn survives(
     claim.reveals.extend(leaked.iter().map(late));
     let secret = claim.secret()?;
     let verdict = briefly(inquiry, StatedClaim { written, role, claim: &claim }, |searches| {
+        if written.is_equational() {
+            let subject = Subject::Claim(written, role, &claim);
+            return engines::answer(searches.inquiry, subject, searches, Proofs::Later).verdict();
+        }
         searches.of_every(1, |searches, kinds| searches.secrecy(kinds[0], secret)).verdict()
     });
     (verdict != Verdict::Unknown).then_some(verdict != Verdict::Violated)

@@ -6,7 +6,7 @@ mod web;
 
 use rustc_hash::FxHashSet;
 
-use crate::algebra::Term;
+use crate::algebra::{Term, Theory};
 use crate::model::{
     Assumed, Assumption, Event, Execution, ExecutionStep, Protocol, RoleKind, Run, Source, StrandId,
 };
@@ -22,9 +22,8 @@ pub fn explain(protocol: &Protocol, run: &Run, passive: bool) -> Option<Executio
     let assumed: FxHashSet<Assumption> = run.assumptions.iter().copied().chain(inherited).collect();
     let role = |strand: StrandId| protocol.role(run.strands[strand.number()].role);
     let (kind, is_reveal) = (|strand| role(strand).kind, |strand| role(strand).is_reveal());
-    let starting =
-        traces.iter().enumerate().filter(|(number, _)| !is_reveal(StrandId::new(*number)));
-    let starting: Vec<&[Event]> = starting.map(|(_, trace)| &trace[..]).collect();
+    let starting = run.strands.iter().filter(|strand| !protocol.role(strand.role).is_reveal());
+    let starting: Vec<Vec<Event>> = starting.map(|strand| strand.uses(protocol)).collect();
     let secrets = assumed.iter().filter(|a| makes_secret(**a, &starting)).map(|a| a.term).collect();
 
     let mut steps: Vec<ExecutionStep> = Vec::new();
@@ -49,7 +48,9 @@ pub fn explain(protocol: &Protocol, run: &Run, passive: bool) -> Option<Executio
                 None if passive && kind(node.strand) == RoleKind::Regular && !event.is_state() => {
                     return None;
                 }
-                None => forge(event.message, &sends, &assumed, &secrets)?,
+                None => {
+                    forge(event.message, &sends, &assumed, (&secrets, protocol.signature.theory))?
+                }
             }
         };
         steps.push(ExecutionStep { node, event, source });
@@ -58,7 +59,7 @@ pub fn explain(protocol: &Protocol, run: &Run, passive: bool) -> Option<Executio
 }
 
 /// Whether the assumption keeps the adversary from guessing its atom (Guttman, Def. 3.4).
-fn makes_secret(assumption: Assumption, traces: &[&[Event]]) -> bool {
+fn makes_secret(assumption: Assumption, traces: &[Vec<Event>]) -> bool {
     matches!(assumption.kind, Assumed::NonOrig | Assumed::PenNonOrig)
         || traces.iter().any(|trace| assumption.start_in(trace).is_some())
 }
@@ -73,13 +74,13 @@ fn forge(
     message: Term,
     sends: &[(usize, Term)],
     assumed: &FxHashSet<Assumption>,
-    secrets: &FxHashSet<Term>,
+    powers: (&FxHashSet<Term>, Option<&'static Theory>),
 ) -> Option<Source> {
     if message.channel().is_some_and(|channel| assumed.contains(&Assumed::Authentic.of(channel))) {
         return None;
     }
     let audible = sends.iter().filter(|&&(_, sent)| is_audible(sent, assumed));
-    let web = Web::new(secrets, audible.map(|&(position, sent)| (position, sent.payload())));
+    let web = Web::new(powers, audible.map(|&(position, sent)| (position, sent.payload())));
     let moves = web.derive(message.payload())?;
     match message.location() {
         None => Some(Source::Adversary(moves)),

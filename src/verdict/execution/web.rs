@@ -3,12 +3,25 @@
 //! A term costs one move more than its premises together. Extraction is repeated until no term
 //! gets cheaper; since every premise is cheaper than its result, following the cheapest moves
 //! back never goes in a circle.
+//!
+//! With equations, the adversary also applies functions. Those that take something apart are applied
+//! to what it holds, and those that could go on making new terms for ever only to reach a goal.
+
+use std::cell::RefCell;
 
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
-use crate::algebra::{Class, Op, Term};
+use crate::algebra::{Class, Matcher, Op, Sort, Symbol, Term, Theory, Var, Variant};
 use crate::model::{Action, Move};
+
+/// How often all functions are applied to what is held, and how many of those rounds may grow terms.
+const ROUNDS: usize = 12;
+const GROWING_ROUNDS: usize = 1;
+/// How many functions in a row are applied only to reach a goal.
+const MOST_GOALS: usize = 8;
+/// The most terms that are held.
+const MOST_HELD: usize = 2_000;
 
 #[derive(Clone, Copy)]
 struct Way {
@@ -27,17 +40,117 @@ pub struct Web<'a> {
     secrets: &'a FxHashSet<Term>,
     /// The cheapest way to extract each term from what was heard.
     extracted: IndexMap<Term, Way, FxBuildHasher>,
+    /// Those of the public functions.
+    variants: Vec<Variant>,
+    /// The terms for which a function is being sought, outermost first.
+    goals: RefCell<Vec<Term>>,
 }
 
 impl<'a> Web<'a> {
     /// `heard` gives each message with the position of the step that sent it.
-    pub fn new(secrets: &'a FxHashSet<Term>, heard: impl Iterator<Item = (usize, Term)>) -> Self {
-        let mut web = Web { secrets, extracted: IndexMap::default() };
+    pub fn new(
+        (secrets, theory): (&'a FxHashSet<Term>, Option<&'static Theory>),
+        heard: impl Iterator<Item = (usize, Term)>,
+    ) -> Self {
+        let variants = theory.into_iter().flat_map(Theory::variants);
+        let variants = variants.filter(|variant| variant.function.is_public).collect();
+        let (extracted, goals) = Default::default();
+        let mut web = Web { secrets, extracted, variants, goals };
         for (position, message) in heard {
             web.offer(message, Way::new(Action::Heard(position), []));
         }
-        while web.extract() {}
+        for round in 0..ROUNDS {
+            while web.extract() {}
+            if !web.apply_functions(round < GROWING_ROUNDS) {
+                break;
+            }
+        }
         web
+    }
+
+    /// Applies each function to what is held, and says whether anything became cheaper.
+    fn apply_functions(&mut self, may_grow: bool) -> bool {
+        let mut found = Vec::new();
+        for variant in &self.variants {
+            self.solve(&variant.args, &mut Matcher::default(), &mut |matcher| {
+                let (result, way) = self.applied(variant, matcher);
+                let args = variant.args.iter().map(|&arg| matcher.apply(arg));
+                let is_smaller = args.into_iter().any(|arg| arg.is_larger_than(result.size()));
+                found.extend((may_grow || is_smaller).then_some((result, way)));
+                found.len() > MOST_HELD
+            });
+        }
+        found.truncate(MOST_HELD.saturating_sub(self.extracted.len()));
+        // What the adversary can build as cheaply is better told so.
+        found.retain(|(result, way)| {
+            way.is_some_and(|way| self.build(*result).is_none_or(|built| way.cost < built.cost))
+        });
+        found.into_iter().fold(false, |improved, (result, way)| self.offer(result, way) | improved)
+    }
+
+    fn applied(&self, variant: &Variant, matcher: &Matcher) -> (Term, Option<Way>) {
+        let args: Vec<Term> = variant.args.iter().map(|&arg| matcher.apply(arg)).collect();
+        let premises = args.iter().map(|&arg| self.cheapest(arg));
+        let way = Way::new(Action::applying(variant.function, &args), premises);
+        (Term::app(Op::Function(variant.function), &args), way)
+    }
+
+    /// Offers ways to give values to the variables of `wanted`, so that the adversary may have them
+    /// all. Each is held or built, and a variable that nothing else settles gets a public value.
+    fn solve(
+        &self,
+        wanted: &[Term],
+        matcher: &mut Matcher,
+        accept: &mut dyn FnMut(&Matcher) -> bool,
+    ) -> bool {
+        let open = wanted.iter().copied().filter(|&pattern| !matcher.binds_all(pattern));
+        let Some(next) = open.min_by_key(|pattern| pattern.uninverted().var().is_some()) else {
+            return accept(matcher);
+        };
+        let mut held = self.extracted.keys().filter(|_| !next.is_indeterminate());
+        held.any(|&term| matcher.each_match(next, term, &mut |it| self.solve(wanted, it, accept)))
+            || next.is_buildable() && {
+                let others = wanted.iter().copied().filter(|&it| it != next);
+                self.solve(&Vec::from_iter(others.chain(next.args().to_vec())), matcher, accept)
+            }
+            || !next.is_buildable() && (next.is_atom() || next.var().is_some()) && {
+                matcher.scope(|matcher| {
+                    let free: Vec<Var> =
+                        next.vars().filter(|&it| matcher.value(it).is_none()).collect();
+                    free.into_iter().for_each(|var| matcher.bind(var, self.any_value(var)));
+                    self.solve(wanted, matcher, accept)
+                })
+            }
+    }
+
+    /// A value of that sort which the adversary has, if the run has one.
+    fn any_value(&self, var: Var) -> Term {
+        let had = self.extracted.keys().flat_map(|term| term.vars()).map(Var::term);
+        let mut had = had.filter(|&it| it.sort() == var.sort() && self.build(it).is_some());
+        match var.sort() {
+            Sort::Nat => Term::number(0),
+            Sort::Mesg => Term::tag(Symbol::new("anything")),
+            _ => had.next().unwrap_or(var.term()),
+        }
+    }
+
+    /// The cheapest way to `goal` whose last move applies an equation with a result of its form.
+    fn rewrite_to(&self, goal: Term) -> Option<Way> {
+        let mut best: Option<Way> = None;
+        if self.goals.borrow().len() < MOST_GOALS && !self.goals.borrow().contains(&goal) {
+            self.goals.borrow_mut().push(goal);
+            for variant in self.variants.iter().filter(|it| !it.is_shrinking()) {
+                Matcher::default().each_match(variant.result, goal, &mut |matcher| {
+                    self.solve(&variant.args, matcher, &mut |matcher| {
+                        let (result, way) = self.applied(variant, matcher);
+                        best = best.or(way.filter(|_| result == goal));
+                        best.is_some()
+                    })
+                });
+            }
+            self.goals.borrow_mut().pop();
+        }
+        best
     }
 
     /// Takes everything apart once more, and says whether anything became cheaper.
@@ -67,12 +180,12 @@ impl<'a> Web<'a> {
     }
 
     fn cheapest(&self, term: Term) -> Option<Way> {
-        let ways = [self.extracted.get(&term).copied(), self.make(term)];
-        ways.into_iter().flatten().min_by_key(|way| way.cost)
+        let ways = [self.extracted.get(&term).copied(), self.build(term)];
+        ways.into_iter().flatten().min_by_key(|way| way.cost).or_else(|| self.rewrite_to(term))
     }
 
-    /// The cheapest way to `term` whose last move does not take anything apart.
-    fn make(&self, term: Term) -> Option<Way> {
+    /// The cheapest way to `term` whose last move takes nothing apart, and uses no equation.
+    fn build(&self, term: Term) -> Option<Way> {
         let from = |action| {
             let premises = Move { result: term, action }.premises();
             Way::new(action, premises.into_iter().map(|premise| self.cheapest(premise)))
@@ -100,7 +213,7 @@ impl<'a> Web<'a> {
             Class::Product if term.is_oversized() => None,
             Class::Product => from(Action::Multiplied),
             Class::Function { .. } => None,
-            _ if self.secrets.contains(&term) => None,
+            _ if self.secrets.contains(&term) || term.var().is_some_and(Var::is_parameter) => None,
             Class::Variable | Class::Key | Class::Frame => from(Action::Guessed),
         }
     }
@@ -115,7 +228,13 @@ impl<'a> Web<'a> {
     fn append(&self, result: Term, moves: &mut Vec<Move>) -> Option<()> {
         if moves.iter().all(|made| made.result != result) {
             let last = Move { result, action: self.cheapest(result)?.action };
-            last.premises().into_iter().try_for_each(|premise| self.append(premise, moves))?;
+            // What is sought as a goal was found without itself, and its premises must be too.
+            let is_goal = matches!(last.action, Action::Rewritten { .. })
+                && !self.extracted.contains_key(&result);
+            self.goals.borrow_mut().extend(is_goal.then_some(result));
+            let found = last.premises().into_iter().try_for_each(|it| self.append(it, moves));
+            self.goals.borrow_mut().pop_if(|_| is_goal);
+            found?;
             moves.push(last);
         }
         Some(())

@@ -1,0 +1,232 @@
+//! What the adversary gains by the equations of a protocol.
+//!
+//! To apply a public function to what it knows either builds a term, or is an instance of one of the
+//! function's variants. Each variant becomes some *deductions*, by which of its arguments the
+//! adversary built itself. Those whose result it could as well have built are left out.
+//!
+//! One that makes a term smaller *opens* its main premise, as a key opens an encryption, and so can be
+//! a link of a chain that begins at a transmission. Any other could go on for ever that way. It is
+//! followed backward from its result, with which a chain may begin.
+
+use super::facts::{Opener, each_component, has_component};
+use super::proof::{Checked, Refusal};
+use crate::algebra::rewriting::lacking_variant;
+use crate::algebra::{Class, Matcher, Symbol, Term, Theory, Unifier, VarMask, VarSupply};
+
+const MAX_DEDUCTIONS: usize = 400;
+
+/// Its terms are over parameters, and in an instance they are in normal form.
+#[derive(Clone, Debug)]
+pub struct Deduction {
+    /// The equation that applies first.
+    pub name: Symbol,
+    /// What it opens, which the adversary did not build.
+    pub main: Option<Term>,
+    pub others: Vec<Term>,
+    pub result: Term,
+}
+
+impl Deduction {
+    pub fn premises(&self) -> impl Iterator<Item = Term> + Clone {
+        self.main.into_iter().chain(self.others.iter().copied())
+    }
+
+    /// Whether it only takes a part out of its main premise. Any other *transforms*.
+    pub fn is_extraction(&self) -> bool {
+        self.main.is_some_and(|main| main.contains(self.result))
+    }
+
+    /// An instance of it over new variables, in each of whose terms `unifier` lets nothing reduce.
+    pub fn copy(&self, unifier: &mut Unifier) -> Deduction {
+        let mut images = Vec::new();
+        let mut image = |term: Term| {
+            term.substitute(VarMask::ALL, &mut |var| {
+                let known = images.iter().find(|(old, _)| *old == var).map(|&(_, new)| new);
+                known.unwrap_or_else(|| {
+                    images.push((var, unifier.fresh(var)));
+                    images[images.len() - 1].1
+                })
+            })
+        };
+        let (main, result) = (self.main.map(&mut image), image(self.result));
+        let others = self.others.iter().map(|&other| image(other)).collect();
+        let copy = Deduction { name: self.name, main, others, result };
+        unifier.assume_irreducible(copy.premises().chain([result]));
+        copy
+    }
+}
+
+#[derive(Clone)]
+pub struct Deductions {
+    pub theory: &'static Theory,
+    pub all: Vec<Deduction>,
+    /// Each transformation, with a link that never need follow it.
+    needless: Vec<(usize, Opener)>,
+}
+
+impl Deductions {
+    /// The loader worked out the variants. Here they are only found to lack none.
+    pub fn new(theory: &'static Theory) -> Checked<Self> {
+        let [equations, variants] = theory.as_given();
+        if !matches!(lacking_variant(&equations, &variants), Ok(None)) {
+            return Err(Refusal::Unsupported("a theory whose variants are incomplete".into()));
+        }
+        let mut all = Vec::new();
+        for variant in theory.variants().filter(|variant| variant.function.is_public) {
+            for result in components([variant.result]) {
+                refine(variant.name, components(variant.args.clone()), result, &mut all)?;
+            }
+        }
+        let mut deductions = Deductions { theory, all, needless: Vec::new() };
+        let numbers = || 0..deductions.all.len();
+        let opening = numbers().filter(|&it| deductions.all[it].main.is_some());
+        let openers = opening.map(Opener::Deduction).chain([Opener::Key]);
+        let transformations = numbers().filter(|&it| !deductions.all[it].is_extraction());
+        let pairs =
+            transformations.flat_map(|first| openers.clone().map(move |next| (first, next)));
+        deductions.needless =
+            pairs.filter(|&(first, next)| deductions.is_detour(first, next)).collect();
+        Ok(deductions)
+    }
+
+    pub fn may_follow(&self, last: Option<Opener>, next: Opener) -> bool {
+        !matches!(last, Some(Opener::Deduction(last)) if self.needless.contains(&(last, next)))
+    }
+
+    /// Whether a chain that has come to `within` could end at `target`. After a transformation, there
+    /// may be nothing left to do but transform again, which keeps to a few operators.
+    pub fn may_lead(&self, last: Option<Opener>, within: Term, target: Term) -> bool {
+        let Some(Opener::Deduction(first)) = last.filter(|_| within.var().is_none()) else {
+            return true;
+        };
+        let (mut reached, mut done) = (vec![first], 0);
+        while let Some(&number) = reached.get(done) {
+            let (deduction, last) = (&self.all[number], Some(Opener::Deduction(number)));
+            done += 1;
+            if deduction.is_extraction()
+                || !matches!(deduction.result.class(), Class::Function { .. })
+                || deduction.result.op() == target.op()
+                || self.may_follow(last, Opener::Key)
+            {
+                return true;
+            }
+            for next in (0..self.all.len()).filter(|&next| self.all[next].main.is_some()) {
+                let is_new =
+                    self.may_follow(last, Opener::Deduction(next)) && !reached.contains(&next);
+                reached.extend(is_new.then_some(next));
+            }
+        }
+        false
+    }
+
+    /// Whether what `next` gets out of the result of a transformation can always be had from the
+    /// premises of the two by extraction, as when a ciphertext is given new randomness and opened.
+    ///
+    /// A schedule can do without such links. For take the first term that it would open by one. The
+    /// extractions that replace it open terms that were known earlier, or that no transformation
+    /// yields, and so are in the schedule or replaced already.
+    fn is_detour(&self, first: usize, next: Opener) -> bool {
+        let mut unifier = Unifier::new(VarSupply::default());
+        let (first, mut is_detour) = (self.all[first].copy(&mut unifier), true);
+        match next {
+            Opener::Key if first.result.decryption_key().is_none() => {}
+            Opener::Key => {
+                let (earlier, goal) = (Vec::from_iter(first.premises()), first.result.args()[0]);
+                is_detour = self.extracts(&earlier, Vec::new(), Some(first.result), goal);
+            }
+            Opener::Deduction(next) => {
+                let next = self.all[next].copy(&mut unifier);
+                unifier.unify_all(next.main.zip(Some(first.result)), &mut |unifier| {
+                    let image = |term| unifier.apply(term);
+                    let earlier: Vec<Term> = first.premises().map(image).collect();
+                    let others = next.others.iter().copied().map(image).collect();
+                    is_detour &= self.extracts(&earlier, others, None, image(next.result));
+                });
+            }
+        }
+        is_detour && unifier.check().is_ok()
+    }
+
+    /// Whether `goal` is built from what comes out of the `earlier` terms, given the `others` and the
+    /// key that opens the encryption `opened`.
+    fn extracts(
+        &self,
+        earlier: &[Term],
+        others: Vec<Term>,
+        opened: Option<Term>,
+        goal: Term,
+    ) -> bool {
+        let earlier = components(earlier.iter().copied());
+        let (mut known, mut next) = (components(earlier.iter().copied().chain(others)), 0);
+        while let Some(&term) = known.get(next).filter(|_| known.len() < MAX_DEDUCTIONS) {
+            next += 1;
+            if !earlier.contains(&term) && self.may_be_transformed(term) {
+                continue;
+            }
+            let lock = |it: Term| (it.op(), it.encryption_key());
+            let mut found =
+                Vec::from_iter(opened.filter(|&it| lock(it) == lock(term)).map(|_| term.args()[0]));
+            for deduction in self.all.iter().filter(|it| it.is_extraction()) {
+                Matcher::default().each_match(deduction.main.unwrap_or(term), term, &mut |it| {
+                    let has =
+                        |&other: &Term| it.binds_all(other) && builds(&known, it.apply(other));
+                    found.extend(
+                        deduction.others.iter().all(has).then(|| it.apply(deduction.result)),
+                    );
+                    false
+                });
+            }
+            known = components(known.into_iter().chain(found));
+        }
+        builds(&known, goal)
+    }
+
+    fn may_be_transformed(&self, term: Term) -> bool {
+        let mut results = self.all.iter().filter(|it| !it.is_extraction()).map(|it| it.result);
+        results.any(|result| result.op() == term.op())
+    }
+}
+
+/// What is left of these terms once tuples are taken apart, each once.
+fn components(terms: impl IntoIterator<Item = Term>) -> Vec<Term> {
+    let mut found = Vec::new();
+    for term in terms {
+        each_component(term, &mut |part| found.extend((!found.contains(&part)).then_some(part)));
+    }
+    found
+}
+
+/// Whether the adversary has `goal`, or builds it, if it has the `known` terms.
+fn builds(known: &[Term], goal: Term) -> bool {
+    components([goal]).into_iter().all(|part| {
+        known.iter().any(|&term| has_component(term, part))
+            || part.is_buildable() && part.args().iter().all(|&arg| builds(known, arg))
+    })
+}
+
+/// Adds the deductions of `result` from `premises`: either the adversary did not build the premise
+/// that is opened, or it knows that one's arguments.
+fn refine(
+    name: Symbol,
+    premises: Vec<Term>,
+    result: Term,
+    all: &mut Vec<Deduction>,
+) -> Checked<()> {
+    if builds(&premises, result) {
+        return Ok(());
+    } else if all.len() > MAX_DEDUCTIONS {
+        return Err(Refusal::TooLarge);
+    }
+    let can_open = |premise: &Term| {
+        matches!(premise.class(), Class::Function { .. }) && result.is_always_smaller_than(*premise)
+    };
+    let main = premises.iter().copied().find(can_open);
+    let others: Vec<Term> = premises.into_iter().filter(|&other| Some(other) != main).collect();
+    all.push(Deduction { name, main, others: others.clone(), result });
+    match main.filter(|main| main.is_buildable()) {
+        Some(main) => {
+            refine(name, components(others.into_iter().chain(main.args().to_vec())), result, all)
+        }
+        None => Ok(()),
+    }
+}

@@ -1,0 +1,352 @@
+//! The steps that ask where a message came from, in an equational protocol.
+//!
+//! Every case is *narrowed*: each application of a defined function in it is irreducible in the
+//! executions that meet it, so its terms can be taken as they are written. What was carried without
+//! equations is here what is *exposed*, and a chain may go through any deduction.
+
+use std::cell::RefCell;
+
+use super::basis::{Basis, senders};
+use super::constraints::{Constraints, Way};
+use super::deductions::Deductions;
+use super::facts::Moment::{Event, Knows};
+use super::facts::{Chain, Fact, Node, Opener, each_component, has_component};
+use super::proof::{Checked, Refusal};
+use crate::algebra::{Class, Sort, Term, Unifier};
+use crate::model::{self, Assumed, RoleId};
+
+type Cases = Checked<Vec<Constraints>>;
+
+/// A variant of a new run, as far as one of its transmissions.
+struct Sender {
+    node: Node,
+    role: RoleId,
+    values: Vec<Term>,
+    earlier: Vec<model::Event>,
+    message: Term,
+}
+
+impl Constraints {
+    /// Every way for its pending equations to be true and its terms to be in normal form, unless that
+    /// is so already.
+    ///
+    /// Sound, since the variants of each function are complete.
+    pub fn narrowed(&self) -> Checked<Option<Vec<Constraints>>> {
+        let terms = RefCell::new(self.values.clone());
+        terms.borrow_mut().extend(self.events().map(|(_, event)| event.message));
+        terms.borrow_mut().extend(self.runs.iter().flat_map(|run| &run.values));
+        for fact in &self.facts {
+            fact.map(&|term| {
+                terms.borrow_mut().push(term);
+                term
+            });
+        }
+        let mut open = Vec::new();
+        for term in terms.into_inner() {
+            term.each_defined(&mut |it| {
+                open.extend((!self.irreducible.contains(&it)).then_some(it))
+            });
+        }
+        if open.is_empty() && self.pending.is_empty() {
+            return Ok(None);
+        }
+        let (solved, mut unifier, mut cases) =
+            (Constraints { pending: Vec::new(), ..self.clone() }, self.unifier(), Vec::new());
+        unifier.unify_all(self.pending.iter().copied(), &mut |unifier| {
+            unifier.narrow(&open, &mut |unifier| cases.push(solved.substituted(unifier)));
+        });
+        unifier.check()?;
+        cases.into_iter().collect::<Checked<_>>().map(Some)
+    }
+
+    /// Every way to get `target` for the first time by a chain. It begins at a transmission, at a
+    /// reveal, or at the result of a deduction that opens nothing.
+    pub fn deduced(&self, basis: &Basis, deductions: &Deductions, target: Term) -> Cases {
+        let (mut cases, may_be_relayed) = (Vec::new(), basis.may_hide(target)?);
+        let mut unifier = self.unifier();
+        for (number, deduction) in
+            deductions.all.iter().enumerate().filter(|it| it.1.main.is_none())
+        {
+            unifier.scope(|unifier| {
+                let deduction = deduction.copy(unifier);
+                let by = Some(Opener::Deduction(number));
+                let chain =
+                    Chain { source: None, opened: None, by, within: deduction.result, target };
+                let start = self.by(Way::Rewritten(deduction.name));
+                let leaf =
+                    &mut |unifier: &Unifier, facts: &[Fact]| cases.push(start.then(unifier, facts));
+                Descent::new(deductions, leaf).enter(unifier, chain, &deduction.others);
+            });
+        }
+        unifier.check()?;
+        self.each_variant(basis, &mut |start, unifier, sender| {
+            let Sender { node, message, earlier, .. } = sender;
+            let heard = earlier.iter().map(|it| it.message).filter(|it| it.channel().is_none());
+            let heard: Vec<Term> = heard.collect();
+            // Unless some role hides the target, whoever relays it got it from the adversary.
+            let is_old = |part: Term| {
+                heard.iter().any(|&it| has_component(it, part))
+                    || !may_be_relayed
+                        && earlier.iter().any(|it| deductions.theory.exposes(it.message, part))
+            };
+            let open = message.channel().map(|it| Fact::Lacks(Assumed::Confidential.of(it)));
+            let leaf = &mut |unifier: &Unifier, facts: &[Fact]| {
+                let facts: Vec<Fact> = open.into_iter().chain(facts.iter().copied()).collect();
+                cases.push(start.with_sender(basis, sender, unifier, &facts));
+            };
+            if message.location().is_none() {
+                let chain = Chain::at(*node, message.payload(), target);
+                Descent { is_old: &is_old, ..Descent::new(deductions, leaf) }.enter(
+                    unifier,
+                    chain,
+                    &[],
+                );
+            }
+        })?;
+        for (case, source, message, target) in self.with_revealed_message(basis, target)? {
+            let (mut unifier, chain) = (case.unifier(), Chain::at(source, message, target));
+            unifier.narrow(&[message], &mut |unifier| {
+                let leaf =
+                    &mut |unifier: &Unifier, facts: &[Fact]| cases.push(case.then(unifier, facts));
+                Descent::new(deductions, leaf).enter(unifier, chain, &[]);
+            });
+            unifier.check()?;
+        }
+        cases.into_iter().collect()
+    }
+
+    /// `unfold`, with equations.
+    pub fn continued(&self, deductions: &Deductions, chain: Chain) -> Cases {
+        let (mut rest, mut unifier, mut cases) = (self.clone(), self.unifier(), Vec::new());
+        rest.facts.retain(|fact| *fact != Fact::Chain(chain));
+        let leaf = &mut |unifier: &Unifier, facts: &[Fact]| {
+            cases.push(rest.by(Way::Numbered(cases.len())).then(unifier, facts));
+        };
+        Descent::new(deductions, leaf).enter(&mut unifier, chain, &[]);
+        unifier.check()?;
+        cases.into_iter().collect()
+    }
+
+    /// `origin`, with equations, but for the case that the adversary built `term`: the first event in
+    /// which it is exposed is a transmission, or else a deduction brought it about before `carrier`.
+    ///
+    /// Sound, since a deduction exposes only what its premises do, and what is new in its result.
+    pub fn first_exposed(
+        &self,
+        basis: &Basis,
+        deductions: &Deductions,
+        term: Term,
+        carrier: Node,
+    ) -> Cases {
+        if !matches!(term.class(), Class::Function { .. }) {
+            return Err(Refusal::Inapplicable);
+        }
+        let (theory, mut cases, mut unifier) = (deductions.theory, Vec::new(), self.unifier());
+        let is_reception = self.event(carrier).is_some_and(|event| event.is_recv());
+        let new_in = |whole: Term, older: &[Term]| {
+            let mut parts = Vec::new();
+            theory.each_exposed(whole, &mut |part| {
+                let is_new = !older.iter().any(|&it| theory.exposes(it, part));
+                parts.extend((is_new && !parts.contains(&part)).then_some(part));
+            });
+            parts
+        };
+        for deduction in &deductions.all {
+            unifier.scope(|unifier| {
+                let deduction = deduction.copy(unifier);
+                let premises: Vec<Term> = deduction.premises().collect();
+                let facts: Vec<Fact> =
+                    premises.iter().map(|&it| Fact::Earlier(Knows(it), Event(carrier))).collect();
+                for part in new_in(deduction.result, &premises) {
+                    unifier.unify(part, term, &mut |unifier| {
+                        cases.push(self.by(Way::Rewritten(deduction.name)).then(unifier, &facts));
+                    });
+                }
+            });
+        }
+        unifier.check()?;
+        let first = |node: Node| {
+            let order = is_reception.then_some(Fact::Earlier(Event(node), Event(carrier)));
+            Vec::from_iter([Fact::First(term, node)].into_iter().chain(order))
+        };
+        self.each_variant(basis, &mut |start, unifier, sender| {
+            let earlier: Vec<Term> = sender.earlier.iter().map(|event| event.message).collect();
+            for part in new_in(sender.message, &earlier) {
+                if part.is_indeterminate() {
+                    cases.push(Err(Refusal::Unsupported(
+                        "a role that sends a `mesg` that it did not receive".into(),
+                    )));
+                }
+                unifier.unify(part, term, &mut |unifier| {
+                    cases.push(start.with_sender(basis, sender, unifier, &first(sender.node)));
+                });
+            }
+        })?;
+        // The `mesg` variables of a revealed message were received before.
+        for (case, source, message, term) in self.with_revealed_message(basis, term)? {
+            let mut unifier = case.unifier();
+            unifier.narrow(&[message], &mut |unifier| {
+                let parts = new_in(unifier.apply(message), &[]);
+                for part in parts.into_iter().filter(|part| !part.is_indeterminate()) {
+                    unifier.unify(part, term, &mut |unifier| {
+                        cases.push(case.then(unifier, &[Fact::First(term, source)]));
+                    });
+                }
+            });
+            unifier.check()?;
+        }
+        cases.into_iter().collect()
+    }
+
+    /// Visits each variant of each transmission of a new run, with these constraints as they are once
+    /// that run has a name.
+    fn each_variant(
+        &self,
+        basis: &Basis,
+        visit: &mut dyn FnMut(&Constraints, &mut Unifier, &Sender),
+    ) -> Checked<()> {
+        let mut start = self.clone();
+        let run = start.fresh_id();
+        let mut unifier = start.unifier();
+        for id in senders(&basis.protocol) {
+            let role = basis.protocol.role(id);
+            for index in (0..role.trace.len()).filter(|&index| role.trace[index].is_send()) {
+                unifier.scope(|unifier| {
+                    let values: Vec<Term> =
+                        role.params_at(index + 1).iter().map(|&it| unifier.fresh(it)).collect();
+                    let image = |term: Term| term.instantiate(&values);
+                    let cheqs =
+                        role.cheqs_within(index + 1).map(|it| (image(it.known), image(it.pattern)));
+                    let trace: Vec<_> =
+                        role.trace[..=index].iter().map(|it| it.map(image)).collect();
+                    let messages: Vec<Term> = trace.iter().map(|event| event.message).collect();
+                    unifier.unify_all(cheqs, &mut |unifier| {
+                        unifier.narrow(&messages, &mut |unifier| {
+                            let earlier = trace[..index]
+                                .iter()
+                                .map(|it| it.map(|it| unifier.apply(it)))
+                                .collect();
+                            let (node, message) =
+                                (Node { run, index }, unifier.apply(messages[index]));
+                            let values = values.clone();
+                            visit(
+                                &start,
+                                unifier,
+                                &Sender { node, role: id, values, earlier, message },
+                            );
+                        });
+                    });
+                });
+            }
+        }
+        Ok(unifier.check()?)
+    }
+
+    /// These constraints and the `facts`, under `unifier`.
+    fn then(&self, unifier: &Unifier, facts: &[Fact]) -> Checked<Constraints> {
+        let images = facts.iter().map(|fact| fact.map(&|term| unifier.apply(term)));
+        Ok(self.substituted(unifier)?.with(images))
+    }
+
+    fn with_sender(
+        &self,
+        basis: &Basis,
+        &Sender { node, role, ref values, .. }: &Sender,
+        unifier: &Unifier,
+        facts: &[Fact],
+    ) -> Checked<Constraints> {
+        let mut case = self.by(Way::Sent(role, node.index)).then(unifier, facts)?;
+        let values = values.iter().map(|&value| unifier.apply(value)).collect();
+        case.reach(basis, (node.run, role, node.index + 1), values);
+        Ok(case)
+    }
+}
+
+/// Follows a chain down a narrowed term, as far as that is written out.
+struct Descent<'a> {
+    deductions: &'a Deductions,
+    /// What is true of the links so far. Each term on the way is first learned there, as in `descent`.
+    facts: Vec<Fact>,
+    /// Whether the chain cannot pass through a part.
+    is_old: &'a dyn Fn(Term) -> bool,
+    /// Gets each way in which the chain ends, or must wait.
+    leaf: &'a mut dyn FnMut(&Unifier, &[Fact]),
+}
+
+impl<'a> Descent<'a> {
+    fn new(deductions: &'a Deductions, leaf: &'a mut dyn FnMut(&Unifier, &[Fact])) -> Self {
+        Descent { deductions, facts: Vec::new(), is_old: &|_| false, leaf }
+    }
+
+    /// The chain goes on in some component of `chain.within`, which it took these `premises` to lay bare.
+    fn enter(&mut self, unifier: &mut Unifier, chain: Chain, premises: &[Term]) {
+        let mut parts = Vec::new();
+        each_component(unifier.apply(chain.within), &mut |part| parts.push(part));
+        for part in parts.into_iter().filter(|&part| !(self.is_old)(part)).collect::<Vec<_>>() {
+            if part.is_indeterminate() {
+                self.wait(unifier, Chain { within: part, ..chain }, premises);
+                continue;
+            }
+            self.with(arrival(chain, premises, part), |this| {
+                unifier.unify(part, chain.target, &mut |unifier| (this.leaf)(unifier, &this.facts));
+                this.open(unifier, chain, part);
+            });
+        }
+    }
+
+    /// The chain goes on in what opening `part` yields.
+    fn open(&mut self, unifier: &mut Unifier, last: Chain, part: Term) {
+        let deductions = self.deductions;
+        let next = |by, within| Chain { opened: Some(part), by: Some(by), within, ..last };
+        if part.decryption_key().is_some() && deductions.may_follow(last.by, Opener::Key) {
+            self.enter(unifier, next(Opener::Key, part.args()[0]), &[]);
+        }
+        for (number, deduction) in deductions.all.iter().enumerate() {
+            let by = Opener::Deduction(number);
+            if deduction.main.is_none_or(|it| it.op() != part.op())
+                || !deductions.may_follow(last.by, by)
+            {
+                continue;
+            }
+            unifier.scope(|unifier| {
+                let deduction = deduction.copy(unifier);
+                let (chain, open) = (next(by, deduction.result), unifier.apply(part));
+                unifier.unify_all(deduction.main.zip(Some(part)), &mut |unifier| {
+                    // To take a variable apart could go on for ever, so that needs a step of its own.
+                    let mut variables = open.vars().filter(|var| var.sort() == Sort::Mesg);
+                    let has_grown =
+                        variables.any(|var| !unifier.apply(var.term()).args().is_empty());
+                    match has_grown && unifier.apply(chain.within).var().is_none() {
+                        true => self.wait(unifier, chain, &deduction.others),
+                        false => self.enter(unifier, chain, &deduction.others),
+                    }
+                });
+            });
+        }
+    }
+
+    fn wait(&mut self, unifier: &Unifier, chain: Chain, premises: &[Term]) {
+        let (within, target) = (unifier.apply(chain.within), unifier.apply(chain.target));
+        if self.deductions.may_lead(chain.by, within, target) {
+            let facts =
+                arrival(chain, premises, chain.target).into_iter().chain([Fact::Chain(chain)]);
+            self.with(facts.collect(), |this| (this.leaf)(unifier, &this.facts));
+        }
+    }
+
+    fn with(&mut self, facts: Vec<Fact>, work: impl FnOnce(&mut Self)) {
+        let length = self.facts.len();
+        self.facts.extend(facts);
+        work(self);
+        self.facts.truncate(length);
+    }
+}
+
+/// What is true if the adversary first learns `next` on `chain`, at or after the link that it has reached.
+fn arrival(chain: Chain, premises: &[Term], next: Term) -> Vec<Fact> {
+    let earlier = chain.start().into_iter().chain(premises.iter().copied().map(Knows));
+    let key =
+        chain.opened.filter(|_| chain.by == Some(Opener::Key)).map(|it| Fact::opens(it, next));
+    let order = earlier.map(|moment| Fact::Earlier(moment, Knows(next)));
+    order.chain(key).chain([Fact::Learned(next, chain.source)]).collect()
+}
