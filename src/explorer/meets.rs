@@ -286,7 +286,7 @@ impl Meeting<'_> {
                 let (part, whole) = (self.value(part), self.value(whole));
                 part == whole && !is_proper || lies_within(part, whole)
             }
-            Fact::Supplied(_) => true,
+            Fact::Supplied(_) | Fact::Traced(_) | Fact::Altered(_) => true,
             Fact::Earlier(from, to) => self.is_earlier(from, to),
             Fact::Learned(term, source) => {
                 let deduction = schedule.deduction(self.value(term));

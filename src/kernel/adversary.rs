@@ -3,14 +3,13 @@
 //! Each gives a list of constraints, of which every execution that meets `self` meets one.
 
 use super::basis::{Basis, Site, senders};
-use super::constraints::{Constraints, Run, Way};
+use super::constraints::{Cases, Constraints, Run, Way};
 use super::facts::Moment::{Event, Knows};
 use super::facts::{Chain, Fact, Node, Part, is_product_of_atoms, parts};
 use super::proof::{Checked, Refusal};
 use crate::algebra::{Class, Op, Sort, Symbol, Term};
 use crate::model::{Assumed, RoleId, RoleKind};
 
-type Cases = Checked<Vec<Constraints>>;
 type Image<'a> = &'a dyn Fn(Term) -> Term;
 
 impl Constraints {

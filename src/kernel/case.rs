@@ -10,7 +10,7 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::basis::Basis;
 use super::constraints::{Constraints, Run, Way};
-use super::facts::{Chain, Fact, Moment, Node, each_component, has_component, survives};
+use super::facts::{Altered, Chain, Fact, Moment, Node, each_component, has_component, survives};
 use super::freshness::Freshness;
 use super::proof::{Checked, Refusal};
 use crate::algebra::{Bounds, Op, Sort, Term};
@@ -256,6 +256,11 @@ impl Case {
     pub fn chains(&self) -> impl Iterator<Item = Chain> {
         let chain = |fact: &Fact| if let Fact::Chain(chain) = fact { Some(*chain) } else { None };
         self.given.facts.iter().filter_map(chain)
+    }
+
+    pub fn series(&self) -> impl Iterator<Item = Altered> {
+        let series = |fact: &Fact| if let Fact::Altered(it) = fact { Some(*it) } else { None };
+        self.given.facts.iter().filter_map(series)
     }
 
     /// The terms of which it says how the adversary got them.

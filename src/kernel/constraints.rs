@@ -14,6 +14,9 @@ use crate::model::{Assumption, Event, RoleId, When};
 /// The most symbols in the value of a variable.
 const MAX_SYMBOLS: usize = 10_000;
 
+/// What a step leaves: every execution that meets its case meets one of these.
+pub type Cases = Checked<Vec<Constraints>>;
+
 /// A run of that very role, whatever others it resembles.
 #[derive(Clone, Debug)]
 pub struct Run {
@@ -195,6 +198,12 @@ impl Constraints {
         let pending = self.pending.iter().map(|&(a, b)| (image(a), image(b))).collect();
         let irreducible = unifier.irreducible();
         Ok(Constraints { runs, facts, values, focus, irreducible, pending, supply, ..*self })
+    }
+
+    /// These constraints and the `facts`, under `unifier`.
+    pub fn then(&self, unifier: &Unifier, facts: &[Fact]) -> Checked<Constraints> {
+        let images = facts.iter().map(|fact| fact.map(&|term| unifier.apply(term)));
+        Ok(self.substituted(unifier)?.with(images))
     }
 
     /// Every way for the terms to be equal.

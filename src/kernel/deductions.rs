@@ -6,8 +6,10 @@
 //!
 //! One that makes a term smaller *opens* its main premise, as a key opens an encryption, and so can be
 //! a link of a chain that begins at a transmission. Any other could go on for ever that way. It is
-//! followed backward from its result, with which a chain may begin.
+//! followed backward from its result, with which a chain may begin. The exception to both is one
+//! that keeps the function of its main premise, for which see `alterations`.
 
+use super::alterations::Series;
 use super::facts::{Opener, each_component, has_component};
 use super::proof::{Checked, Refusal};
 use crate::algebra::rewriting::lacking_variant;
@@ -36,6 +38,10 @@ impl Deduction {
         self.main.is_some_and(|main| main.contains(self.result))
     }
 
+    fn is_alteration(&self) -> bool {
+        !self.is_extraction() && self.main.is_some_and(|main| are_alike(main, self.result))
+    }
+
     /// An instance of it over new variables, in each of whose terms `unifier` lets nothing reduce.
     pub fn copy(&self, unifier: &mut Unifier) -> Deduction {
         let mut images = Vec::new();
@@ -59,9 +65,11 @@ impl Deduction {
 #[derive(Clone)]
 pub struct Deductions {
     pub theory: &'static Theory,
+    /// All but the alterations.
     pub all: Vec<Deduction>,
-    /// Each transformation, with a link that never need follow it.
-    needless: Vec<(usize, Opener)>,
+    pub series: Vec<Series>,
+    /// Each link that transforms, with a link that never need follow it.
+    needless: Vec<(Opener, Opener)>,
 }
 
 impl Deductions {
@@ -77,65 +85,90 @@ impl Deductions {
                 refine(variant.name, components(variant.args.clone()), result, &mut all)?;
             }
         }
-        let mut deductions = Deductions { theory, all, needless: Vec::new() };
-        let numbers = || 0..deductions.all.len();
-        let opening = numbers().filter(|&it| deductions.all[it].main.is_some());
-        let openers = opening.map(Opener::Deduction).chain([Opener::Key]);
-        let transformations = numbers().filter(|&it| !deductions.all[it].is_extraction());
+        let mut this = Deductions { theory, all, series: Vec::new(), needless: Vec::new() };
+        let gives = |earlier: &[Term], goal| this.extracts(earlier, Vec::new(), None, goal);
+        // What the adversary can get by extracting and building, it need not get by transforming.
+        let is_needed = |it: &&Deduction| {
+            it.is_extraction() || !gives(&Vec::from_iter(it.premises()), it.result)
+        };
+        let (mut alterations, all): (Vec<_>, Vec<_>) =
+            this.all.iter().filter(is_needed).cloned().partition(Deduction::is_alteration);
+        let mut series = Vec::new();
+        while let Some(op) = alterations.first().map(|it| it.result.op()) {
+            let alike = alterations.extract_if(.., |it| it.result.op() == op).collect();
+            series.push(Series::new(alike, gives));
+        }
+        (this.all, this.series) = (all, series);
+        let links = || this.links().map(|(link, _)| link);
         let pairs =
-            transformations.flat_map(|first| openers.clone().map(move |next| (first, next)));
-        deductions.needless =
-            pairs.filter(|&(first, next)| deductions.is_detour(first, next)).collect();
-        Ok(deductions)
+            links().flat_map(|first| links().chain([Opener::Key]).map(move |next| (first, next)));
+        this.needless = pairs.filter(|&(first, next)| this.is_needless(first, next)).collect();
+        Ok(this)
+    }
+
+    /// Each deduction and each whole series.
+    pub fn links(&self) -> impl Iterator<Item = (Opener, &Deduction)> {
+        let series = self.series.iter().map(|series| &series.whole);
+        (0..).map(Opener::Deduction).zip(&self.all).chain((0..).map(Opener::Series).zip(series))
+    }
+
+    /// The deductions of which `link` is made.
+    pub fn of(&self, link: Opener) -> &[Deduction] {
+        match link {
+            Opener::Key => &[],
+            Opener::Deduction(number) => std::slice::from_ref(&self.all[number]),
+            Opener::Series(number) => &self.series[number].alterations,
+        }
+    }
+
+    /// The series that alters terms like this one.
+    pub fn altering(&self, term: Term) -> Option<&Series> {
+        self.series.iter().find(|series| series.whole.result.op() == term.op())
     }
 
     pub fn may_follow(&self, last: Option<Opener>, next: Opener) -> bool {
-        !matches!(last, Some(Opener::Deduction(last)) if self.needless.contains(&(last, next)))
+        last.is_none_or(|last| !self.needless.contains(&(last, next)))
     }
 
-    /// Whether a chain that has come to `within` could end at `target`. After a transformation, there
-    /// may be nothing left to do but transform again, which keeps to a few operators.
+    /// Whether a chain that has come to `within` by the link `last` could end at `target`.
     pub fn may_lead(&self, last: Option<Opener>, within: Term, target: Term) -> bool {
-        let Some(Opener::Deduction(first)) = last.filter(|_| within.var().is_none()) else {
-            return true;
+        let opens = |(link, it): (Opener, &Deduction)| {
+            it.main.is_some_and(|main| main.op() == within.op()) && self.may_follow(last, link)
         };
-        let (mut reached, mut done) = (vec![first], 0);
-        while let Some(&number) = reached.get(done) {
-            let (deduction, last) = (&self.all[number], Some(Opener::Deduction(number)));
-            done += 1;
-            if deduction.is_extraction()
-                || !matches!(deduction.result.class(), Class::Function { .. })
-                || deduction.result.op() == target.op()
-                || self.may_follow(last, Opener::Key)
-            {
-                return true;
-            }
-            for next in (0..self.all.len()).filter(|&next| self.all[next].main.is_some()) {
-                let is_new =
-                    self.may_follow(last, Opener::Deduction(next)) && !reached.contains(&next);
-                reached.extend(is_new.then_some(next));
-            }
-        }
-        false
+        !matches!(within.class(), Class::Function { .. })
+            || within.op() == target.op()
+            || within.decryption_key().is_some() && self.may_follow(last, Opener::Key)
+            || self.links().any(opens)
     }
 
-    /// Whether what `next` gets out of the result of a transformation can always be had from the
+    /// A series takes in all the alterations that it can, so it does not follow itself.
+    fn is_needless(&self, first: Opener, next: Opener) -> bool {
+        let is_detour = |first: &Deduction| match next {
+            _ if first.is_extraction() => false,
+            Opener::Key => self.is_detour(first, None),
+            Opener::Deduction(_) => self.is_detour(first, self.of(next).first()),
+            Opener::Series(_) => false,
+        };
+        first == next && matches!(first, Opener::Series(_)) || self.of(first).iter().all(is_detour)
+    }
+
+    /// Whether what `next`, or else a key, gets out of the result of a transformation can always be had from the
     /// premises of the two by extraction, as when a ciphertext is given new randomness and opened.
     ///
     /// A schedule can do without such links. For take the first term that it would open by one. The
     /// extractions that replace it open terms that were known earlier, or that no transformation
     /// yields, and so are in the schedule or replaced already.
-    fn is_detour(&self, first: usize, next: Opener) -> bool {
+    fn is_detour(&self, first: &Deduction, next: Option<&Deduction>) -> bool {
         let mut unifier = Unifier::new(VarSupply::default());
-        let (first, mut is_detour) = (self.all[first].copy(&mut unifier), true);
+        let (first, mut is_detour) = (first.copy(&mut unifier), true);
         match next {
-            Opener::Key if first.result.decryption_key().is_none() => {}
-            Opener::Key => {
+            None if first.result.decryption_key().is_none() => {}
+            None => {
                 let (earlier, goal) = (Vec::from_iter(first.premises()), first.result.args()[0]);
                 is_detour = self.extracts(&earlier, Vec::new(), Some(first.result), goal);
             }
-            Opener::Deduction(next) => {
-                let next = self.all[next].copy(&mut unifier);
+            Some(next) => {
+                let next = next.copy(&mut unifier);
                 unifier.unify_all(next.main.zip(Some(first.result)), &mut |unifier| {
                     let image = |term| unifier.apply(term);
                     let earlier: Vec<Term> = first.premises().map(image).collect();
@@ -182,9 +215,13 @@ impl Deductions {
     }
 
     fn may_be_transformed(&self, term: Term) -> bool {
-        let mut results = self.all.iter().filter(|it| !it.is_extraction()).map(|it| it.result);
-        results.any(|result| result.op() == term.op())
+        self.links().any(|(_, it)| !it.is_extraction() && it.result.op() == term.op())
     }
+}
+
+/// Whether two terms in normal form have one function at the top.
+fn are_alike(one: Term, other: Term) -> bool {
+    matches!(one.class(), Class::Function { .. }) && one.op() == other.op()
 }
 
 /// What is left of these terms once tuples are taken apart, each once.
@@ -220,7 +257,8 @@ fn refine(
     let can_open = |premise: &Term| {
         matches!(premise.class(), Class::Function { .. }) && result.is_always_smaller_than(*premise)
     };
-    let main = premises.iter().copied().find(can_open);
+    let altered = premises.iter().copied().find(|&premise| are_alike(premise, result));
+    let main = altered.or(premises.iter().copied().find(can_open));
     let others: Vec<Term> = premises.into_iter().filter(|&other| Some(other) != main).collect();
     all.push(Deduction { name, main, others: others.clone(), result });
     match main.filter(|main| main.is_buildable()) {

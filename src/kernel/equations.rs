@@ -7,15 +7,13 @@
 use std::cell::RefCell;
 
 use super::basis::{Basis, senders};
-use super::constraints::{Constraints, Way};
+use super::constraints::{Cases, Constraints, Way};
 use super::deductions::Deductions;
 use super::facts::Moment::{Event, Knows};
-use super::facts::{Chain, Fact, Node, Opener, each_component, has_component};
+use super::facts::{Altered, Chain, Fact, Node, Opener, each_component, has_component};
 use super::proof::{Checked, Refusal};
 use crate::algebra::{Class, Sort, Term, Unifier};
 use crate::model::{self, Assumed, RoleId};
-
-type Cases = Checked<Vec<Constraints>>;
 
 /// A variant of a new run, as far as one of its transmissions.
 struct Sender {
@@ -130,7 +128,8 @@ impl Constraints {
     /// `origin`, with equations, but for the case that the adversary built `term`: the first event in
     /// which it is exposed is a transmission, or else a deduction brought it about before `carrier`.
     ///
-    /// Sound, since a deduction exposes only what its premises do, and what is new in its result.
+    /// Sound, since a deduction exposes only what its premises do, and what is new in its result. If
+    /// that is an alteration, the same is asked of the term with which its series began.
     pub fn first_exposed(
         &self,
         basis: &Basis,
@@ -141,6 +140,35 @@ impl Constraints {
         if !matches!(term.class(), Class::Function { .. }) {
             return Err(Refusal::Inapplicable);
         }
+        let traced = self.clone().with([Fact::Traced(term)]);
+        let (mut unifier, mut series) = (self.unifier(), Vec::new());
+        if let Some(whole) = deductions.altering(term).map(|it| it.whole.copy(&mut unifier)) {
+            let from = whole.main.unwrap_or(term);
+            let facts = [
+                Fact::Altered(Altered { from, to: term, last: term }),
+                Fact::Traced(from),
+                Fact::Earlier(Knows(from), Knows(term)),
+                Fact::Earlier(Knows(term), Event(carrier)),
+            ];
+            unifier.unify(whole.result, term, &mut |unifier| {
+                series.push((traced.then(unifier, &facts), unifier.apply(from)));
+            });
+        }
+        unifier.check()?;
+        let mut cases = traced.exposed_unaltered(basis, deductions, term, carrier)?;
+        for (case, from) in series {
+            cases.extend(case?.exposed_unaltered(basis, deductions, from, carrier)?);
+        }
+        Ok(cases)
+    }
+
+    fn exposed_unaltered(
+        &self,
+        basis: &Basis,
+        deductions: &Deductions,
+        term: Term,
+        carrier: Node,
+    ) -> Cases {
         let (theory, mut cases, mut unifier) = (deductions.theory, Vec::new(), self.unifier());
         let is_reception = self.event(carrier).is_some_and(|event| event.is_recv());
         let new_in = |whole: Term, older: &[Term]| {
@@ -151,13 +179,20 @@ impl Constraints {
             });
             parts
         };
-        for deduction in &deductions.all {
+        for (link, deduction) in deductions
+            .links()
+            .flat_map(|(link, _)| deductions.of(link).iter().map(move |it| (link, it)))
+        {
             unifier.scope(|unifier| {
                 let deduction = deduction.copy(unifier);
                 let premises: Vec<Term> = deduction.premises().collect();
+                let altered = matches!(link, Opener::Series(_)).then_some(deduction.result);
                 let facts: Vec<Fact> =
                     premises.iter().map(|&it| Fact::Earlier(Knows(it), Event(carrier))).collect();
-                for part in new_in(deduction.result, &premises) {
+                for part in new_in(deduction.result, &premises)
+                    .into_iter()
+                    .filter(|&it| Some(it) != altered)
+                {
                     unifier.unify(part, term, &mut |unifier| {
                         cases.push(self.by(Way::Rewritten(deduction.name)).then(unifier, &facts));
                     });
@@ -242,12 +277,6 @@ impl Constraints {
         Ok(unifier.check()?)
     }
 
-    /// These constraints and the `facts`, under `unifier`.
-    fn then(&self, unifier: &Unifier, facts: &[Fact]) -> Checked<Constraints> {
-        let images = facts.iter().map(|fact| fact.map(&|term| unifier.apply(term)));
-        Ok(self.substituted(unifier)?.with(images))
-    }
-
     fn with_sender(
         &self,
         basis: &Basis,
@@ -301,8 +330,7 @@ impl<'a> Descent<'a> {
         if part.decryption_key().is_some() && deductions.may_follow(last.by, Opener::Key) {
             self.enter(unifier, next(Opener::Key, part.args()[0]), &[]);
         }
-        for (number, deduction) in deductions.all.iter().enumerate() {
-            let by = Opener::Deduction(number);
+        for (by, deduction) in deductions.links() {
             if deduction.main.is_none_or(|it| it.op() != part.op())
                 || !deductions.may_follow(last.by, by)
             {
@@ -316,10 +344,14 @@ impl<'a> Descent<'a> {
                     let mut variables = open.vars().filter(|var| var.sort() == Sort::Mesg);
                     let has_grown =
                         variables.any(|var| !unifier.apply(var.term()).args().is_empty());
-                    match has_grown && unifier.apply(chain.within).var().is_none() {
-                        true => self.wait(unifier, chain, &deduction.others),
-                        false => self.enter(unifier, chain, &deduction.others),
-                    }
+                    let altered = Altered { from: part, to: chain.within, last: chain.within };
+                    let series = matches!(by, Opener::Series(_)).then_some(Fact::Altered(altered));
+                    self.with(Vec::from_iter(series), |this| {
+                        match has_grown && unifier.apply(chain.within).var().is_none() {
+                            true => this.wait(unifier, chain, &deduction.others),
+                            false => this.enter(unifier, chain, &deduction.others),
+                        }
+                    });
                 });
             });
         }

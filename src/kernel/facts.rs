@@ -38,11 +38,20 @@ pub struct Chain {
     pub target: Term,
 }
 
-/// One link of a chain: a decryption, or the deduction with this number.
+/// One link of a chain: a decryption, or the deduction or the series with this number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Opener {
     Key,
     Deduction(usize),
+    Series(usize),
+}
+
+/// One alteration or more make `to` of `from`. The adversary has their other premises before `last`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Altered {
+    pub from: Term,
+    pub to: Term,
+    pub last: Term,
 }
 
 impl Chain {
@@ -105,6 +114,9 @@ pub enum Fact {
     /// The adversary takes the term out of this transmission, or else makes it.
     Learned(Term, Option<Node>),
     Chain(Chain),
+    Altered(Altered),
+    /// It has been asked how the term was first exposed. This too only saves a prover work.
+    Traced(Term),
     /// The adversary has the key that opens the encryption before it has the second term. Which key
     /// that is stays open while the encryption's is a `mesg` variable.
     Opens(Term, Term),
@@ -134,6 +146,8 @@ impl Fact {
             Fact::Earlier(..)
                 | Fact::Learned(..)
                 | Fact::Chain(_)
+                | Fact::Altered(_)
+                | Fact::Traced(_)
                 | Fact::Opens(..)
                 | Fact::First(..)
                 | Fact::Least(..)
@@ -171,6 +185,10 @@ impl Fact {
                 within: image(it.within),
                 target: image(it.target),
             }),
+            Fact::Altered(Altered { from, to, last }) => {
+                Fact::Altered(Altered { from: image(from), to: image(to), last: image(last) })
+            }
+            Fact::Traced(term) => Fact::Traced(image(term)),
             Fact::Opens(encryption, content) => Fact::opens(image(encryption), image(content)),
             Fact::First(term, at) => Fact::First(image(term), node(at)),
             Fact::Least(family, first) => {

@@ -5,11 +5,11 @@
 //! backtracks, and shares nothing with the search but the algebra and the model.
 //!
 //! Read `facts`, `constraints` and `case` for what a case is, `obligation` for how a proof begins,
-//! and `steps` for how it goes on. `lemmas` has induction, and `deductions` and `equations` have the
-//! model's own equations. The other files give the steps their
-//! cases.
+//! and `steps` for how it goes on. `lemmas` has induction, and `deductions`, `alterations` and
+//! `equations` have the model's own equations. The other files give the steps their cases.
 
 mod adversary;
+mod alterations;
 mod basis;
 mod case;
 mod claims;
@@ -31,8 +31,8 @@ pub use case::{Case, Contradiction, Split, Timeline};
 pub use claims::ClaimantView;
 pub use constraints::{Run, Way};
 pub use facts::{
-    Chain, Fact, Family, Moment, Node, Opener, has_component, is_product_of_atoms, is_rigid, parts,
-    survives,
+    Altered, Chain, Fact, Family, Moment, Node, Opener, has_component, is_product_of_atoms,
+    is_rigid, parts, survives,
 };
 pub use obligation::{Conclusion, Obligation, Subject};
 pub use proof::{

@@ -91,7 +91,7 @@ pub enum Value {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Line(pub Step, pub usize);
 
-/// Runs, known terms and chains are numbered as the case lists them.
+/// Runs, known terms, chains and series are numbered as the case lists them.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case", deny_unknown_fields)]
 pub enum Step {
@@ -101,6 +101,10 @@ pub enum Step {
     Learn(usize),
     /// Where, in a variable that has since got a value, a chain goes on.
     Unfold(usize),
+    /// Whether a series of alterations is one, or more.
+    Alter(usize),
+    /// What the adversary has at the end of such a series, since it had a part of its start.
+    Retain(usize),
     /// Who first made a part that an event carries.
     Origin { run: usize, event: usize, part: usize },
     /// What supplied a reception.

@@ -31,6 +31,16 @@ impl Obligation<'_> {
             }
             Step::Learn(number) => given.learn(basis, known(number)?),
             Step::Unfold(number) => given.unfold(basis, case.chains().nth(number)?),
+            Step::Alter(number) => {
+                let altered = case.series().nth(number)?;
+                basis.deductions.as_ref()?.altering(altered.from)?.alter(given, altered)
+            }
+            Step::Retain(number) => {
+                let altered = case.series().nth(number)?;
+                let facts =
+                    basis.deductions.as_ref()?.altering(altered.from)?.retain(case, altered);
+                Ok(vec![given.by(Way::Only).with(facts)])
+            }
             Step::Origin { run, event, part } => {
                 let run = given.runs.get(run)?;
                 let term = basis.parts(run.trace.get(event)?.message).get(part)?.term;

@@ -86,8 +86,9 @@ impl Role {
     fn may_work_out(&self, atom: Term, index: usize) -> bool {
         let received = self.trace[..index].iter().filter(|it| it.is_recv()).map(|it| it.message);
         let binding = self.cheqs_within(index + 1).filter(|cheq| !cheq.is_definition);
-        let mut sources = received.chain(binding.map(|cheq| cheq.pattern));
+        let mut sources = received.chain(binding.flat_map(|cheq| [cheq.known, cheq.pattern]));
         self.theory.is_some() && sources.any(|term| term.contains(atom))
+            || atom.uninverted().var().is_some_and(|var| self.worked_out.contains(&var))
     }
 
     /// With equations, what is exposed in a transmission or in the definitions up to it.

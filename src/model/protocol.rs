@@ -104,6 +104,8 @@ pub struct Role {
     pub theory: Option<&'static Theory>,
     /// In an equational protocol, in order. In any other, each `cheq` is a rule.
     pub cheqs: Vec<Cheq>,
+    /// The parameters to which a `cheq` gives their values, as a reception does. It chooses none of them.
+    pub worked_out: Vec<Var>,
     /// Includes those that go without saying: the point of a store originates uniquely, and a
     /// `uniq-gen` exponent is absent from the exponents before it.
     pub assumptions: Vec<Inherited>,
@@ -118,8 +120,8 @@ pub struct Role {
     pub long_term: Vec<Term>,
     /// The role that this one branches from, and how many events they share.
     pub clone_of: Option<(RoleId, usize)>,
-    /// The position of the first event at which it compares numbers or has one of its `cheqs`. Only so far can a run of another
-    /// role be taken for one of this, or the reverse.
+    /// The position of the first event at which it compares numbers or has one of its `cheqs`. Only so
+    /// far can a run of another role be taken for one of this, or the reverse.
     pub first_test: Option<usize>,
     /// What the model calls its first events, and where it does.
     pub labels: Vec<(Symbol, Location)>,
@@ -133,7 +135,7 @@ pub struct Cheq {
     /// The role has received each `mesg` variable of this side, and the other may bind new ones.
     pub known: Term,
     pub pattern: Term,
-    /// Whether the pattern is only a new name for the other side.
+    /// Whether the pattern only gives new names to the other side, or to its members.
     pub is_definition: bool,
 }
 
@@ -154,6 +156,7 @@ impl Role {
             trace,
             theory: None,
             cheqs: Vec::new(),
+            worked_out: Vec::new(),
             assumptions: Vec::new(),
             priorities: Vec::new(),
             reverse_search: false,
@@ -206,10 +209,13 @@ impl Role {
             return Cow::Borrowed(&self.trace);
         }
         let spelled_out = |(index, event): (usize, &Event)| {
-            let mut had: Vec<Term> = self.params_at(index + 1).iter().map(|it| it.term()).collect();
+            let own = self.params_at(index + 1).iter().filter(|it| !self.worked_out.contains(it));
+            let mut had: Vec<Term> = own.map(|it| it.term()).collect();
             self.terms_at(index).for_each(|term| term.each_long_term(&mut |key| had.push(key)));
-            let all = Term::cat(&had).filter(|_| event.is_send() && !event.is_notice());
-            all.map_or(*event, Event::send)
+            match event.is_send() && !event.is_notice() {
+                true => Event::send(Term::cat(&had).unwrap_or(Term::one())),
+                false => *event,
+            }
         };
         self.trace.iter().enumerate().map(spelled_out).collect()
     }

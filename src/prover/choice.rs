@@ -57,6 +57,7 @@ pub const QUICK: Strategy = Strategy {
 pub const CAREFUL: Strategy = Strategy { most_runs: 14, looks_ahead: true, inducts: true, ..QUICK };
 
 const MAX_DEPTH: usize = 400;
+const MAX_GUESSES: usize = 8;
 const REPEATED: usize = 3;
 /// How often one branch may put the same run in focus.
 const MAX_FOCUS: usize = 2;
@@ -66,6 +67,7 @@ const MAX_FOCUS: usize = 2;
 pub enum Decision {
     Applied(usize, Vec<Term>),
     Focused(Term),
+    Guessed,
     /// A topic was put off, first at this depth.
     PutOff(Term, usize),
 }
@@ -140,7 +142,11 @@ impl<'a> Chooser<'a> {
         {
             self.repeated.push(last.role);
         }
-        if depth > MAX_DEPTH || case.given.runs.len() > self.strategy.most_runs {
+        let guesses = self.decisions.iter().filter(|&it| *it == Decision::Guessed).count();
+        if depth > MAX_DEPTH
+            || guesses > MAX_GUESSES
+            || case.given.runs.len() > self.strategy.most_runs
+        {
             return Err(Failure::Deep);
         }
         let induction = || self.strategy.inducts.then(|| repeats::induction(case)).flatten();
@@ -151,7 +157,7 @@ impl<'a> Chooser<'a> {
         }
         let mut best = self.best_law(at)?;
         let all = moves(&self.obligation, case, undecided);
-        for rank in [Rank::Pressing, Rank::Idle, Rank::Last] {
+        for rank in [Rank::Pressing, Rank::Idle, Rank::Last, Rank::Guess] {
             for next in all.iter().filter(|it| it.rank == rank) {
                 if best.as_ref().is_some_and(|best| best.cost <= self.enough()) {
                     break;
@@ -160,6 +166,7 @@ impl<'a> Chooser<'a> {
                 best = best.into_iter().chain([candidate]).min_by_key(|candidate| candidate.cost);
             }
             if best.is_some() {
+                self.decisions.extend((rank == Rank::Guess).then_some(Decision::Guessed));
                 break;
             }
         }

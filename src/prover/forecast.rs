@@ -65,7 +65,8 @@ impl Forecast<'_> {
         };
         let mut given = self.obligation.basis.premises.iter().flat_map(|it| it.messages());
         let revealed = if given.any(|it| it.may_unify(term)) { CASE } else { 0 };
-        let deductions = self.obligation.basis.deductions.iter().flat_map(|it| &it.all);
+        let deductions =
+            self.obligation.basis.deductions.iter().flat_map(|it| it.links()).map(|link| link.1);
         let rewritten = deductions.filter(|it| !it.is_extraction() && it.result.op() == term.op());
         made + revealed + rewritten.count() * NEW_RUN + self.senders(term, false) * NEW_RUN
     }

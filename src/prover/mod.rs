@@ -8,6 +8,7 @@
 
 mod attempt;
 mod choice;
+mod equations;
 mod forecast;
 mod induction;
 mod invariants;
@@ -24,7 +25,7 @@ pub use choice::Failure;
 use self::attempt::Attempt;
 use self::choice::{CAREFUL, QUICK, Strategy};
 use self::induction::{Induction, Progress};
-use crate::algebra::Var;
+use crate::algebra::{Sort, Term, Var};
 use crate::kernel::{
     self, Accepted, Case, Checker, Conclusion, Obligation, Place, Proof, Refusal, parts,
 };
@@ -282,8 +283,10 @@ fn tightenings(obligation: &Obligation) -> Vec<Proof> {
         ..Proof::default()
     };
     let mut found: Vec<Proof> = pairs.into_iter().map(agree).collect();
-    // With a counter, it is a whole message that the claimant accepts only once.
-    if !obligation.lemmas.is_empty() {
+    // With a counter, it is a whole message that the claimant accepts only once. With equations, a
+    // partner often has the fresh value only inside one.
+    let is_equational = obligation.basis.protocol.is_equational();
+    if is_equational || !obligation.lemmas.is_empty() {
         let sealed = |role: &'_ Role, length: usize, is_received: bool| -> Vec<_> {
             let events =
                 role.trace[..length].iter().enumerate().filter(|it| it.1.is_recv() == is_received);
@@ -293,12 +296,16 @@ fn tightenings(obligation: &Obligation) -> Vec<Proof> {
                     .enumerate()
                     .map(move |(part, it)| (Place { event, part }, it.term))
             });
-            all.filter(|(_, term)| term.encryption_key().is_some()).collect()
+            let is_sealed = |term: Term| {
+                term.encryption_key().is_some() || is_equational && term.sort() == Sort::Mesg
+            };
+            all.filter(|&(_, term)| is_sealed(term)).collect()
         };
         for (mine, received) in sealed(claiming, premises.length, true) {
             let sent = sealed(partner, partner.length(), false).into_iter();
-            let alike =
-                sent.filter(|(_, sent)| sent.op() == received.op() && sent.may_unify(received));
+            let alike = sent.filter(|(_, sent)| {
+                (is_equational || sent.op() == received.op()) && sent.may_unify(received)
+            });
             found.extend(
                 alike.map(|(theirs, _)| Proof {
                     also_share: vec![(mine, theirs)],

@@ -1,9 +1,10 @@
 //! The steps that could get a case somewhere, the likeliest first.
 
+use super::equations::{self, guessed_at, may_repeat};
 use super::repeats::is_represented;
 use crate::algebra::{Class, Comparison, Sort, Term};
 use crate::kernel::{
-    Case, Chain, Fact, Moment, Obligation, Opener, Step, has_component, is_rigid, parts, survives,
+    Case, Chain, Fact, Moment, Obligation, Step, has_component, is_rigid, parts, survives,
 };
 use crate::model::{Assumed, Atom, Event, Predicate, RoleKind};
 
@@ -12,19 +13,7 @@ pub fn forced(obligation: &Obligation, case: &Case) -> Option<Step> {
     let is_due = |chain: Chain| !chain.within.is_indeterminate() && !may_repeat(obligation, chain);
     let unfolding = case.chains().position(is_due);
     let halves = || case.given.makers_of_one_pair(&obligation.basis).map(|_| Step::Halves);
-    unfolding.map(Step::Unfold).or_else(halves)
-}
-
-/// Whether to unfold `chain` could lead to another like it, and so on for ever.
-fn may_repeat(obligation: &Obligation, chain: Chain) -> bool {
-    let (Some(deductions), Some(Opener::Deduction(last))) =
-        (&obligation.basis.deductions, chain.by)
-    else {
-        return false;
-    };
-    !deductions.all[last].is_extraction()
-        && chain.within.op() == deductions.all[last].result.op()
-        && chain.within.vars().any(|var| var.sort() == Sort::Mesg)
+    unfolding.map(Step::Unfold).or_else(|| equations::forced(obligation, case)).or_else(halves)
 }
 
 /// How likely a step is to matter. Those of a later rank are tried only when no others are left.
@@ -33,6 +22,8 @@ pub enum Rank {
     Pressing,
     Idle,
     Last,
+    /// It could be taken for ever.
+    Guess,
 }
 
 impl Rank {
@@ -54,12 +45,8 @@ pub fn moves(obligation: &Obligation, case: &Case, undecided: Option<Comparison>
     let view = View { case, learned: &learned, guarded: &guarded_by_lemmas(obligation, case) };
     moves.extend(undecided.and_then(|comparison| order(case, comparison)));
     origins(obligation, case, &mut moves);
-    let chains = case.chains().enumerate().filter(|&(_, chain)| may_repeat(obligation, chain));
-    moves.extend(chains.map(|(number, chain)| Move {
-        step: Step::Unfold(number),
-        rank: Rank::Pressing,
-        topic: chain.within,
-    }));
+    let guesses = equations::guesses(obligation, case).into_iter();
+    moves.extend(guesses.map(|(step, topic)| Move { step, rank: Rank::Guess, topic }));
     supplies(obligation, &view, &mut moves);
     deductions(&view, &mut moves);
     cancellations(case, &mut moves);
@@ -106,9 +93,9 @@ fn origins(obligation: &Obligation, case: &Case, moves: &mut Vec<Move>) {
         case.given
             .facts
             .iter()
-            .any(|fact| matches!(*fact, Fact::First(it, _) | Fact::Learned(it, None) if it == term))
+            .any(|fact| matches!(*fact, Fact::First(it, _) | Fact::Learned(it, None) | Fact::Traced(it) if it == term))
     };
-    for variable in awaited(case) {
+    for variable in awaited(obligation, case) {
         for (run, strand) in case.given.runs.iter().enumerate() {
             for (event, at) in strand.trace.iter().enumerate() {
                 if at.is_send() || !variable.is_indeterminate() || !at.message.contains(variable) {
@@ -130,13 +117,14 @@ fn origins(obligation: &Obligation, case: &Case, moves: &mut Vec<Move>) {
     }
 }
 
-/// The `mesg` variables that the adversary takes something out of, or opens something with.
-fn awaited(case: &Case) -> impl Iterator<Item = Term> {
-    case.given.facts.iter().filter_map(|fact| match *fact {
+/// The `mesg` variables that the adversary takes something out of, alters, or opens something with.
+fn awaited(obligation: &Obligation, case: &Case) -> impl Iterator<Item = Term> {
+    let others = case.given.facts.iter().filter_map(|fact| match *fact {
         Fact::Chain(chain) => Some(chain.within),
         Fact::Opens(encryption, _) => Some(encryption.args()[1]),
         _ => None,
-    })
+    });
+    others.chain(case.series().flat_map(|altered| guessed_at(obligation, case, altered)))
 }
 
 fn supplies(obligation: &Obligation, view: &View, moves: &mut Vec<Move>) {
@@ -154,7 +142,7 @@ fn supplies(obligation: &Obligation, view: &View, moves: &mut Vec<Move>) {
                     || channel.is_some_and(|it| has(Assumed::Authentic, it))
                     || at.is_state() && has(Assumed::GenState, topic.content())
                     || view.has_secret(topic.payload(), Some(topic))
-                    || awaited(view.case).any(|variable| {
+                    || awaited(obligation, view.case).any(|variable| {
                         obligation.basis.parts(topic).iter().any(|part| part.term == variable)
                     });
                 moves.push(Move {

@@ -77,6 +77,10 @@ impl Files {
         self.open.pop();
     }
 
+    pub fn has(&self, name: &str, dir: Option<&Path>) -> bool {
+        self.locate(name, &Span::default(), dir).is_ok()
+    }
+
     /// The file with this name. A pipe or device is not one, since reading it might not end.
     fn locate(&self, name: &str, written: &Span, dir: Option<&Path>) -> Result<PathBuf> {
         let near = dir.map(|dir| dir.join(name)).into_iter().chain([PathBuf::from(name)]);

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::files::Files;
 use super::macros::Macros;
-use super::{Diagnostic, Result, Sexp, Span, limits, reader};
+use super::{Diagnostic, Result, Sexp, Span, limits, reader, theories};
 
 /// The top-level forms of a model.
 #[derive(Default)]
@@ -21,7 +21,8 @@ pub struct Forms {
     pub errors: Vec<Diagnostic>,
 }
 
-/// Reads the model in `bytes`. Includes are sought in `dir` and then in the working directory.
+/// Reads the model in `bytes`. Includes are sought in `dir`, in the working directory, and then
+/// among the program's theories.
 pub fn read_model(name: &str, bytes: &[u8], dir: Option<&Path>) -> Forms {
     let mut expander = Expander::default();
     let (start, written) = match expander.files.decode(name, bytes) {
@@ -86,6 +87,17 @@ impl Expander {
         }) else {
             return Err(form.error("malformed include").with_help("write `(include \"FILE\")`"));
         };
+        if let Some(theory) = theories::find(name).filter(|_| !self.files.has(name, dir)) {
+            let text = theory.map_err(|names| {
+                let error = written.error(format!("cannot find the file `{name}`"));
+                error.with_help(format!("the theories that come with the program are {names}"))
+            })?;
+            let file =
+                self.files.decode(name, text.as_bytes()).map_err(|it| it.or_at(form.span()))?;
+            let written = self.read(&file);
+            self.expand(written, None);
+            return Ok(());
+        }
         let (file, path) = self.files.enter((name, written.span()), form.span(), dir)?;
         let written = self.read(&file);
         self.expand(written, path.parent());

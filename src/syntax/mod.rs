@@ -15,6 +15,7 @@ mod macros;
 mod reader;
 mod sexp;
 mod span;
+mod theories;
 
 pub use decode::{decode, encode_like, line_end};
 pub use diagnostic::{Diagnostic, Result};

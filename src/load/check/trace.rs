@@ -6,7 +6,7 @@ use super::scope::Scope;
 use super::terms::Place;
 use crate::algebra::rewriting::applications;
 use crate::algebra::{Op, Sort, Symbol, Term, Var, VarMask};
-use crate::load::draft::{self, Medium, Statement};
+use crate::load::draft::{self, Medium, Statement, Subject, variables_in};
 use crate::load::faults::{check_room, show};
 use crate::model::{Assumed, Cheq, Direction, Event, Role};
 use crate::syntax::{Diagnostic, Result, Span};
@@ -19,6 +19,7 @@ pub struct Trace<'a> {
     params: FxHashMap<Var, Var>,
     /// With equations, the declared `mesg` variables whose values the role holds.
     acquired: Vec<Var>,
+    declared_unique: Vec<Symbol>,
 }
 
 impl<'a> Trace<'a> {
@@ -27,7 +28,13 @@ impl<'a> Trace<'a> {
         let role = Role::new(name, Vec::new(), Vec::with_capacity(draft.events.len()));
         let role = Role { theory: scope.signature.theory, ..role };
         let params = FxHashMap::with_capacity_and_hasher(draft.vars.len(), FxBuildHasher);
-        let mut trace = Trace { role, written: &draft.events, params, acquired: Vec::new() };
+        let unique = draft.assumptions.iter().filter_map(|it| match (&it.subject, it.kind) {
+            (Subject::Term(term), Assumed::UniqOrig | Assumed::UniqGen) => Some(term),
+            _ => None,
+        });
+        let declared_unique = unique.flat_map(variables_in).map(Symbol::new).collect();
+        let mut trace =
+            Trace { role, written: &draft.events, params, acquired: Vec::new(), declared_unique };
         // The points of loads and stores need a name that no declared variable has.
         let mut point = String::from("pt");
         while scope.vars().any(|var| var.name().as_str() == point) {
@@ -115,9 +122,11 @@ impl<'a> Trace<'a> {
                 .then(|| self.unacquired(known));
             lacks(known).or(held.flatten()).or(bound.find(|var| !pattern.carries(var.term())))
         };
-        // The side that is worked out has the function that takes apart, or else fewer new variables.
+        // The side that is worked out carries nothing new, or has the function that takes apart.
+        let carries_new =
+            |term: Term| term.vars().any(|var| is_new(&var) && term.carries(var.term()));
         let mut ways = [[left, right], [right, left]];
-        ways.sort_by_key(|&[known, _]| (!known.may_reduce(), new(known)));
+        ways.sort_by_key(|&[known, _]| (carries_new(known), !known.may_reduce(), new(known)));
         let Some([known, pattern]) = ways.into_iter().find(|&way| fault(way).is_none()) else {
             return fault(ways[0]).map_or(Ok(()), |var| Err(not_acquired(var, &written.at)));
         };
@@ -130,7 +139,18 @@ impl<'a> Trace<'a> {
         {
             return Err(written.at.error("this `cheq` must wait for its reception"));
         }
-        let is_definition = pattern.is_indeterminate() && new(pattern) == 1;
+        let is_name = |part: &Term| part.is_indeterminate() && new(*part) == 1;
+        let is_definition =
+            pattern.components().iter().all(is_name) && pattern.components().len() == new(pattern);
+        let mut opened = Vec::new();
+        known.each_defined(&mut |application| opened.extend(application.vars()));
+        let is_worked_out = |var: &Var| {
+            let is_chosen =
+                self.declared_unique.contains(&var.name()) && !pattern.carries(var.term());
+            !is_chosen && (!is_definition || opened.contains(var))
+        };
+        let worked_out: Vec<Var> =
+            Term::pair(known, pattern).vars().filter(is_new).filter(is_worked_out).collect();
         self.acquired.extend(
             pattern
                 .vars()
@@ -138,6 +158,7 @@ impl<'a> Trace<'a> {
                 .collect::<Vec<_>>(),
         );
         let [known, pattern] = [known, pattern].map(|side| self.adopt(side));
+        self.role.worked_out.extend(worked_out.iter().map(|var| self.params[var]));
         self.role.cheqs.push(Cheq { index, known, pattern, is_definition });
         self.role.first_test.get_or_insert(index);
         Ok(())

@@ -190,6 +190,15 @@ impl<'a> Teller<'a> {
                     self.show(chain.within)
                 )
             }),
+            Step::Alter(number) | Step::Retain(number) => {
+                let ends = self.case.series().nth(number).map(|it| [it.from, it.to]);
+                let [from, to] =
+                    ends.map_or(Default::default(), |ends| ends.map(|it| self.show(it)));
+                match step {
+                    Step::Alter(_) => format!("How could it alter {from} into {to}?"),
+                    _ => format!("It has the part of {from} that it alters, and so that of {to}."),
+                }
+            }
             Step::Origin { run, event, part } => {
                 let term =
                     self.obligation.basis.parts(given.runs[run].trace[event].message)[part].term;
