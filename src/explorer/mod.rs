@@ -4,10 +4,12 @@
 //! explorer works forward: it runs every cast of up to three runs. Whatever they can do must extend
 //! a shape (`shapes`), and must not violate a goal or claim that is said to hold (`verdicts`). It
 //! shares its handling of terms with `replay`, and nothing with the search. The `laws` compare
-//! verdicts with each other, and so reach executions of any size.
+//! verdicts with each other, and so reach executions of any size. With equations, `concrete` plays
+//! executions at random instead.
 
 mod cast;
 mod chase;
+mod concrete;
 mod cover;
 mod form;
 mod forward;

@@ -31,7 +31,7 @@ impl Constraints {
         let before = self.clone().with([Fact::Earlier(Knows(term), Event(carrier))]);
         let mut cases = before.made(basis, term)?;
         if let Some(deductions) = &basis.deductions {
-            cases.extend(self.first_exposed(basis, deductions, term, carrier)?);
+            cases.extend(self.first_exposed(basis, deductions, term, Event(carrier))?);
             return Ok(cases);
         }
         for site in basis.sites.iter().filter(|site| !site.is_relayed) {

@@ -10,7 +10,7 @@ use super::basis::{Basis, senders};
 use super::constraints::{Cases, Constraints, Way};
 use super::deductions::Deductions;
 use super::facts::Moment::{Event, Knows};
-use super::facts::{Altered, Chain, Fact, Node, Opener, each_component, has_component};
+use super::facts::{Altered, Chain, Fact, Moment, Node, Opener, each_component, has_component};
 use super::proof::{Checked, Refusal};
 use crate::algebra::{Class, Sort, Term, Unifier};
 use crate::model::{self, Assumed, RoleId};
@@ -125,8 +125,9 @@ impl Constraints {
         cases.into_iter().collect()
     }
 
-    /// `origin`, with equations, but for the case that the adversary built `term`: the first event in
-    /// which it is exposed is a transmission, or else a deduction brought it about before `carrier`.
+    /// `origin`, with equations, but for the case that the adversary built `term`: it is first exposed
+    /// by a transmission or by a deduction, no later than the moment `carrier`. That is an event which
+    /// exposes it or, for `source`, its own deduction by a chain.
     ///
     /// Sound, since a deduction exposes only what its premises do, and what is new in its result. If
     /// that is an alteration, the same is asked of the term with which its series began.
@@ -135,28 +136,32 @@ impl Constraints {
         basis: &Basis,
         deductions: &Deductions,
         term: Term,
-        carrier: Node,
+        carrier: Moment,
     ) -> Cases {
-        if !matches!(term.class(), Class::Function { .. }) {
+        if !matches!(term.class(), Class::Function { .. }) && !term.is_atom() {
             return Err(Refusal::Inapplicable);
         }
         let traced = self.clone().with([Fact::Traced(term)]);
         let (mut unifier, mut series) = (self.unifier(), Vec::new());
         if let Some(whole) = deductions.altering(term).map(|it| it.whole.copy(&mut unifier)) {
             let from = whole.main.unwrap_or(term);
-            let facts = [
+            let mut facts = vec![
                 Fact::Altered(Altered { from, to: term, last: term }),
                 Fact::Traced(from),
                 Fact::Earlier(Knows(from), Knows(term)),
-                Fact::Earlier(Knows(term), Event(carrier)),
             ];
+            facts.extend((carrier != Knows(term)).then_some(Fact::Earlier(Knows(term), carrier)));
             unifier.unify(whole.result, term, &mut |unifier| {
-                series.push((traced.then(unifier, &facts), unifier.apply(from)));
+                let carrier = match carrier {
+                    Knows(term) => Knows(unifier.apply(term)),
+                    Event(_) => carrier,
+                };
+                series.push((traced.then(unifier, &facts), unifier.apply(from), carrier));
             });
         }
         unifier.check()?;
         let mut cases = traced.exposed_unaltered(basis, deductions, term, carrier)?;
-        for (case, from) in series {
+        for (case, from, carrier) in series {
             cases.extend(case?.exposed_unaltered(basis, deductions, from, carrier)?);
         }
         Ok(cases)
@@ -167,10 +172,13 @@ impl Constraints {
         basis: &Basis,
         deductions: &Deductions,
         term: Term,
-        carrier: Node,
+        carrier: Moment,
     ) -> Cases {
         let (theory, mut cases, mut unifier) = (deductions.theory, Vec::new(), self.unifier());
-        let is_reception = self.event(carrier).is_some_and(|event| event.is_recv());
+        let is_later = match carrier {
+            Event(node) => self.event(node).is_some_and(|event| event.is_recv()),
+            Knows(_) => true,
+        };
         let new_in = |whole: Term, older: &[Term]| {
             let mut parts = Vec::new();
             theory.each_exposed(whole, &mut |part| {
@@ -188,7 +196,7 @@ impl Constraints {
                 let premises: Vec<Term> = deduction.premises().collect();
                 let altered = matches!(link, Opener::Series(_)).then_some(deduction.result);
                 let facts: Vec<Fact> =
-                    premises.iter().map(|&it| Fact::Earlier(Knows(it), Event(carrier))).collect();
+                    premises.iter().map(|&it| Fact::Earlier(Knows(it), carrier)).collect();
                 for part in new_in(deduction.result, &premises)
                     .into_iter()
                     .filter(|&it| Some(it) != altered)
@@ -201,7 +209,7 @@ impl Constraints {
         }
         unifier.check()?;
         let first = |node: Node| {
-            let order = is_reception.then_some(Fact::Earlier(Event(node), Event(carrier)));
+            let order = is_later.then_some(Fact::Earlier(Event(node), carrier));
             Vec::from_iter([Fact::First(term, node)].into_iter().chain(order))
         };
         self.each_variant(basis, &mut |start, unifier, sender| {

@@ -82,7 +82,8 @@ impl<'a> Freshness<'a> {
         for &fact in &of.facts {
             match fact {
                 Fact::Starts(fresh, from) => this.note(fresh, from),
-                Fact::First(atom, from) if atom.is_atom() => {
+                // An equation can expose a value on one run that started on another.
+                Fact::First(atom, from) if atom.is_atom() && basis.deductions.is_none() => {
                     this.note(Assumed::UniqOrig.of(atom), from)
                 }
                 _ => {}

@@ -101,6 +101,8 @@ pub enum Step {
     Learn(usize),
     /// Where, in a variable that has since got a value, a chain goes on.
     Unfold(usize),
+    /// With equations, who first exposed the term to which a chain leads.
+    Source(usize),
     /// Whether a series of alterations is one, or more.
     Alter(usize),
     /// What the adversary has at the end of such a series, since it had a part of its start.

@@ -31,6 +31,15 @@ impl Obligation<'_> {
             }
             Step::Learn(number) => given.learn(basis, known(number)?),
             Step::Unfold(number) => given.unfold(basis, case.chains().nth(number)?),
+            Step::Source(number) => {
+                let target = case.chains().nth(number)?.target;
+                given.first_exposed(
+                    basis,
+                    basis.deductions.as_ref()?,
+                    target,
+                    Moment::Knows(target),
+                )
+            }
             Step::Alter(number) => {
                 let altered = case.series().nth(number)?;
                 basis.deductions.as_ref()?.altering(altered.from)?.alter(given, altered)

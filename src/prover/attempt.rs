@@ -8,7 +8,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashSet;
 
 use super::choice::{Chooser, Failure, Position, Strategy};
-use crate::kernel::{Case, Checker, Obligation, TriedStep};
+use crate::kernel::{Case, Checker, Obligation, Step, TriedStep};
 
 /// One attempt at a proof.
 pub struct Attempt<'a> {
@@ -83,9 +83,19 @@ pub fn smallest_attack<A>(
             Err(Failure::Spent) => return None,
             Err(Failure::Open) => match as_attack(&case) {
                 Some(attack) => return Some(attack),
-                None => Vec::new(),
+                None => with_runs_made_one(obligation, &case),
             },
             Err(Failure::Deep | Failure::Refused(_)) => Vec::new(),
         };
     }
+}
+
+/// A replay is an attack only where two claimants have one partner, which no step need have shown.
+fn with_runs_made_one(obligation: &Obligation, case: &Case) -> Vec<Case> {
+    let runs = &case.given.runs;
+    let pairs = (0..runs.len()).flat_map(|later| (0..later).map(move |earlier| (earlier, later)));
+    let alike = pairs
+        .filter(|&(a, b)| case.given.must_be_impossible && !case.are_apart(&runs[a], &runs[b]));
+    let cases = alike.filter_map(|(a, b)| obligation.split(case, &Step::Compare(a, b)).ok());
+    cases.flat_map(|split| split.open).filter(|it| it.given.runs.len() < runs.len()).collect()
 }

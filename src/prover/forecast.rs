@@ -26,7 +26,7 @@ impl Forecast<'_> {
     pub fn cost(&mut self, step: &Step, topic: Term) -> usize {
         match step {
             Step::Learn(_) => self.learning(topic, self.is_before_end(topic)),
-            Step::Origin { .. } => self.senders(topic, true) * NEW_RUN,
+            Step::Origin { .. } | Step::Source(_) => self.senders(topic, true) * NEW_RUN,
             Step::Supply { .. } | Step::Unfold(_) => 2 * NEW_RUN,
             Step::Factor { .. } if topic.is_open() => 2 * CASE,
             _ => CASE,

@@ -95,6 +95,12 @@ fn origins(obligation: &Obligation, case: &Case, moves: &mut Vec<Move>) {
             .iter()
             .any(|fact| matches!(*fact, Fact::First(it, _) | Fact::Learned(it, None) | Fact::Traced(it) if it == term))
     };
+    for (number, Chain { target, .. }) in case.chains().enumerate() {
+        let has_source = target.is_atom() || matches!(target.class(), Class::Function { .. });
+        if obligation.basis.deductions.is_some() && has_source && !is_traced(target) {
+            moves.push(Move { step: Step::Source(number), rank: Rank::Pressing, topic: target });
+        }
+    }
     for variable in awaited(obligation, case) {
         for (run, strand) in case.given.runs.iter().enumerate() {
             for (event, at) in strand.trace.iter().enumerate() {

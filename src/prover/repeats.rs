@@ -16,7 +16,9 @@ pub fn induction(case: &Case) -> Option<Step> {
         case.given.facts.iter().any(|fact| matches!(*fact, Fact::Least(_, it) if it == term))
     };
     let mut open = case.timeline.known().iter().copied().enumerate().filter(|&(_, term)| {
-        matches!(term.class(), Class::Function { .. }) && case.learned().all(|it| it != term)
+        matches!(term.class(), Class::Function { .. })
+            && !term.may_reduce()
+            && case.learned().all(|it| it != term)
     });
     open.find_map(|(known, term)| {
         let mut later = case.learned().filter(|&it| {

@@ -157,9 +157,9 @@ fn place(
         let own: Vec<_> = run.strands[number].trace(&problem.protocol).collect();
         run.point_of_view.push(StrandId::new(number));
         let is_accepted = matcher.scope(|matcher| {
-            // A variable of a `cheq` may be in no event.
-            let is_tested = run.strands[number].role == stated.role
-                && !problem.protocol.role(stated.role).cheqs.is_empty();
+            // With equations, a variable may be in no event, or be rewritten away.
+            let is_tested =
+                run.strands[number].role == stated.role && problem.protocol.is_equational();
             let mut values = stated.bindings.iter().zip(&run.strands[number].bindings);
             stated.height <= own.len()
                 && (!is_tested || values.all(|(&a, &b)| matcher.require(a, b)))

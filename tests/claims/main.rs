@@ -14,6 +14,7 @@ mod leaks;
 mod meaning;
 mod roles;
 mod secrecy;
+mod theories;
 mod unsettled;
 
 use findings::{Findings, analyze};

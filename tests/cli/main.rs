@@ -25,6 +25,7 @@ mod slips;
 mod spdl;
 #[cfg(target_os = "linux")]
 mod terminal;
+mod theories;
 
 use std::fs;
 use std::path::{Path, PathBuf};

@@ -1,5 +1,6 @@
 //! The comparisons, on a seeded sample and on any seeds, and the proof that they can fail.
 
+mod equations;
 mod faults;
 mod loops;
 mod proofs;

@@ -67,6 +67,8 @@ fn mutated(proof: &Proof, rng: &mut Rng) -> Proof {
         8 => Step::Compare(small(), small()),
         9 => Step::Focus(small()),
         10 => Step::Start { run: small(), event: small(), part: small() },
+        11 => Step::Alter(small()),
+        12 => Step::Retain(small()),
         _ => Step::Learn(small() + small()),
     };
     match (edit, proof.lines.get_mut(place)) {

@@ -178,6 +178,7 @@ impl<'a> Trace<'a> {
         if let [first, second, ..] = self.role.trace[..]
             && first.is_recv()
             && second == Event::send(first.message)
+            && self.role.cheqs_within(2).next().is_none()
         {
             return Err(self.written[1]
                 .at

@@ -31,7 +31,12 @@ pub fn diagnose(search: &Search, is_listing: bool) -> Vec<String> {
         Limit::Depth(depth) => Some(format!("--depth {}", depth.saturating_mul(2))),
         Limit::Time(_) => Some("a longer --timeout".into()),
         Limit::Memory(_) => Some("a higher --memory".into()),
-        Limit::Interrupted | Limit::Symbols(_) | Limit::Numbers | Limit::Unsolved => None,
+        Limit::Interrupted | Limit::Symbols(_) | Limit::Numbers => None,
+        Limit::Unsolved => {
+            return vec![
+                "An equation that applies again and again can give endless shapes.".into(),
+            ];
+        }
         Limit::Rule(name) => {
             return vec![format!(
                 "Each conclusion of rule {name} makes it apply again. Narrow its antecedent, or \

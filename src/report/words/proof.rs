@@ -190,6 +190,9 @@ impl<'a> Teller<'a> {
                     self.show(chain.within)
                 )
             }),
+            Step::Source(number) => self.case.chains().nth(number).map_or(String::new(), |chain| {
+                format!("How did {} first come to be in a message?", self.show(chain.target))
+            }),
             Step::Alter(number) | Step::Retain(number) => {
                 let ends = self.case.series().nth(number).map(|it| [it.from, it.to]);
                 let [from, to] =

@@ -97,8 +97,8 @@ pub(super) fn judge(inquiry: &Inquiry, stated: StatedClaim, proofs: Proofs) -> C
     let mut searches = Searches::new(inquiry, &protocol, (role, claim), &mut usage);
     let answer =
         engines::answer(inquiry, Subject::Claim(written, role, claim), &mut searches, proofs);
-    // A proof that rests on no search may use any of the safe keys.
-    if answer.search.is_none() && answer.proof().is_some() {
+    // An answer that rests on no search may use any of the safe keys.
+    if answer.search.is_none() && (answer.proof().is_some() || written.is_equational()) {
         usage.count_all();
     }
     let assumptions = usage.close(&protocol, role, claim);

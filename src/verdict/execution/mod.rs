@@ -88,3 +88,14 @@ fn forge(
         Some(_) => web.derive(message.content()).map(Source::InitialState),
     }
 }
+
+/// Whether the adversary gets a term from what it has `heard`.
+#[cfg(test)]
+pub fn deriver<'a>(
+    protocol: &Protocol,
+    secrets: &'a FxHashSet<Term>,
+    heard: &[Term],
+) -> impl Fn(Term) -> bool + use<'a> {
+    let web = Web::new((secrets, protocol.signature.theory), heard.iter().copied().enumerate());
+    move |term| web.derive(term).is_some()
+}

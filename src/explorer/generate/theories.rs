@@ -1,0 +1,184 @@
+//! Conversations under a theory, with one claim, made up from a seed.
+//!
+//! In the templates, `@P` is the payload, `@X` the variable that receives it, and `@R` a fresh value.
+//! `@S` and `@V` sign and verify, `@E` and `@D` encrypt and decrypt, and `@K` is shared.
+
+use fastrand::Rng;
+
+use crate::explorer::form::{Form, form};
+
+/// What is sent, what is received, and how the receiver goes on to check it.
+type Protection = [&'static str; 3];
+
+pub struct Theory {
+    /// The file to include, if any, and the clauses of the protocol.
+    declared: [&'static str; 2],
+    protections: &'static [Protection],
+    /// The traces of roles that help whoever calls on them.
+    services: &'static [&'static str],
+}
+
+const PLAIN: [Protection; 3] = [
+    ["(enc @P @K)", "(enc @P @K)", ""],
+    ["(enc @P @E)", "(enc @P @E)", ""],
+    ["(enc (enc @P @S) @E)", "(enc (enc @P @S) @E)", ""],
+];
+
+pub const EQUATIONS: [Theory; 8] = [
+    Theory {
+        declared: ["signature-with-recovery", "(signature-theory)"],
+        protections: &[
+            ["(sign @P @S)", "@X", "(cheq (recover @X) @P) (cheq (verify @X @P @V) (valid))"],
+            ["(enc (sign @P @S) @E)", "(enc @X @E)", "(cheq @P (recover @X))"],
+        ],
+        services: &["(recv (enc x (pubk b))) (send (sign (hash x) (privk b)))"],
+    },
+    Theory {
+        declared: ["blind-signature", "(blind-signature-theory)"],
+        protections: &[
+            ["(blind-sign @P @S)", "@X", "(cheq (check @X @V) @P)"],
+            ["(blind @P @K)", "@X", "(cheq (unblind @X @K) @P)"],
+            ["(enc (blind-sign @P @S) @E)", "(enc @X @E)", "(cheq (check @X @V) @P)"],
+        ],
+        services: &[
+            "(recv x) (send (blind-sign x (privk a)))",
+            "(recv x) (send (blind-sign (blind x a) (privk b)))",
+            "(recv (enc x (pubk b))) (send (blind x (hash b)))",
+        ],
+    },
+    Theory {
+        declared: ["kem-unbound", "(kem-theory)"],
+        protections: &[
+            ["(cat (encap @R @E) (enc @P (kem-key @R @E)))", "(cat @X (enc @P (decap @X @D)))", ""],
+            [
+                "(cat (encap @R @E) (enc (enc @P @S) (kem-key @R @E)))",
+                "(cat @X @Y)",
+                "(cheq @Y (enc (enc @P @S) (decap @X @D)))",
+            ],
+        ],
+        services: &["(recv x) (send (hash (decap x (privk b))))", "(recv x) (send (decap x (privk a)))"],
+    },
+    Theory {
+        declared: ["cbc-with-prefixes", "(cbc-theory)"],
+        protections: &[["(cbc @P @K)", "(cbc @P @K)", ""]],
+        services: &[
+            "(recv x) (send (cbc \"s\" x (ltk a b)))",
+            "(recv n) (send (cbc n a b (ltk a b)))",
+            "(recv (cbc n (ltk a b))) (send n)",
+        ],
+    },
+    Theory {
+        declared: ["digest-with-length-extension", "(digest-theory)"],
+        protections: &[
+            ["(cat @P (digest @K @P))", "(cat @P (digest @K @P))", ""],
+            ["(cat (enc @P @E) (digest @K @P))", "(cat (enc @P @E) (digest @K @P))", ""],
+        ],
+        services: &["(send (digest (ltk a b) a))", "(recv n) (send (digest (ltk a b) n))"],
+    },
+    Theory {
+        declared: ["aead-with-nonce-reuse", "(aead-theory)"],
+        protections: &[
+            ["(cat @R (seal @K @R a @P))", "(cat @Y @X)", "(cheq (unseal @K @Y a @X) @P)"],
+            ["(seal @K b a @P)", "@X", "(cheq (unseal @K b a @X) @P)"],
+        ],
+        services: &["(send (seal (ltk a b) b \"s\" a))", "(recv n) (send (seal (ltk a b) n b b))"],
+    },
+    Theory {
+        declared: [
+            "",
+            "(lang (open refresh mix (function 2)) (box (function 3)))
+             (defequation opening (vars (m r mesg) (k akey)) (open (box m r k) (invk k)) m)
+             (defequation refreshing (vars (m r s k mesg)) (refresh (box m r k) s) (box m (mix r s) k))",
+        ],
+        protections: &[
+            ["(box @P @R @E)", "@X", "(cheq (open @X @D) @P)"],
+            ["(box (enc @P @S) @R @E)", "@X", "(cheq (open @X @D) (enc @P @S))"],
+        ],
+        services: &["(recv x) (send (hash (open x (privk b))))", "(recv x) (send (refresh x b))"],
+    },
+    Theory {
+        declared: [
+            "",
+            "(lang (lock (function 2)) (unlock (private-function 2)) (key-of swap (function 1)))
+             (defequation unlocking (vars (m k mesg)) (unlock (lock m k) k) m)
+             (defequation weak-key (vars (m k mesg)) (key-of (enc \"t1\" m (hash k))) k)
+             (defequation swapping (vars (m n k mesg)) (swap (lock (cat m n) k)) (lock (cat n m) k))",
+        ],
+        protections: &[
+            ["(lock @P @K)", "@X", "(cheq (unlock @X @K) @P)"],
+            ["(enc @P (hash @K))", "(enc @P (hash @K))", ""],
+        ],
+        services: &["(recv (cat x n)) (send (unlock x n))", "(recv x) (send (lock x (ltk a b)))"],
+    },
+];
+
+pub fn model(seed: u64, theories: &[Theory]) -> Form {
+    let (theory, rng) = (&theories[seed as usize % theories.len()], &mut Rng::with_seed(seed));
+    let (mut traces, mut fresh) = ([String::new(), String::new()], ["na".to_string(), "nb".into()]);
+    for number in 0..rng.usize(2..=3) {
+        let (from, to) = (number % 2, 1 - number % 2);
+        let protections = if rng.usize(..4) == 0 { &PLAIN } else { theory.protections };
+        let [sent, received, checks] = *pick(rng, protections);
+        let [me, you] = [from, to].map(|party| ["a", "b"][party]);
+        let holes = [
+            ("@P", payload(rng, number)),
+            ("@X", format!("x{number}")),
+            ("@Y", format!("y{number}")),
+            ("@R", format!("r{number}")),
+            ("@S", format!("(privk {me})")),
+            ("@V", format!("(pubk {me})")),
+            ("@E", format!("(pubk {you})")),
+            ("@D", format!("(privk {you})")),
+            ("@K", "(ltk a b)".into()),
+        ];
+        let fill = |text: &str| {
+            holes.iter().fold(text.to_string(), |it, hole| it.replace(hole.0, &hole.1))
+        };
+        fresh[from] += &fill(if sent.contains("@R") { " @R" } else { "" });
+        traces[from] += &format!("(send {})", fill(sent));
+        traces[to] += &format!("(recv {}) {}", fill(received), fill(checks));
+    }
+    let (claiming, claim) = (rng.usize(..2), claim(rng));
+    let role = |party: usize| {
+        let ([own, other], sort) = ([party, 1 - party].map(|it| ["a", "b"][it]), rng.usize(..3));
+        let claim = claim.replace("@O", &format!("role-{other}"));
+        format!(
+            "(defrole role-{own} (vars (a b name) (n{own} r0 r1 r2 text) (n{other} {}) (x0 x1 x2 y0 y1 y2 mesg))
+               (trace (send \"{own}\") (send (cat a b)) {}) (uniq-gen {}) {})",
+            if sort == 0 { "mesg" } else { "text" },
+            traces[party],
+            fresh[party],
+            if party == claiming { format!("(claims {claim})") } else { String::new() },
+        )
+    };
+    let ([first, second], [file, clauses]) = ([0, 1].map(role), theory.declared);
+    let service = format!(
+        "(defrole service (vars (a b name) (n text) (x mesg)) (trace {}))",
+        pick(rng, theory.services)
+    );
+    form!(
+        "({} (defprotocol made-up basic {clauses} {first} {second} {}))",
+        if file.is_empty() { String::new() } else { format!("(include \"theories/{file}\")") },
+        if rng.bool() { &service } else { "" }
+    )
+}
+
+fn pick<'a, T>(rng: &mut Rng, options: &'a [T]) -> &'a T {
+    &options[rng.usize(..options.len())]
+}
+
+/// It has the sender's nonce, and perhaps the other, a tag and the names.
+fn payload(rng: &mut Rng, number: usize) -> String {
+    let mut members = vec![["na", "nb", "nb"][number]];
+    members
+        .extend(["a", "b"].into_iter().chain((number > 0).then_some("na")).filter(|_| rng.bool()));
+    rng.shuffle(&mut members);
+    let tag = if rng.bool() { format!("\"t{number}\"") } else { String::new() };
+    format!("(cat {tag} {})", members.join(" "))
+}
+
+fn claim(rng: &mut Rng) -> String {
+    let property =
+        pick(rng, &["secret na", "secret nb", "agree @O a", "agree @O na", "agree @O a b na nb"]);
+    format!("({property} {})", pick(rng, &["", "", "", "(drop (privk a))", "(drop (privk b))"]))
+}
