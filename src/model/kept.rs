@@ -1,10 +1,12 @@
 //! The secrets that the runs of each role keep: those that outlast a run, and those that do not.
 
 use super::{Assumed, Assumption, Atom, Kept, Protocol, Role, RoleId, RoleKind, Rule};
-use crate::algebra::{Matcher, Sort, Term};
+use crate::algebra::{Matcher, Op, Sort, Symbol, Term, Var, VarMask};
 
 /// How long a chain of rules is followed from a fact to a secret.
 const MAX_ROUNDS: usize = 8;
+/// The most names in a value of a private function that counts as a lasting key.
+const MAX_NAMES: usize = 3;
 
 impl Protocol {
     /// What any role declares `long-term`, or assumes secret and does not make fresh. `claiming` has
@@ -37,6 +39,65 @@ impl Protocol {
             let halves = fresh.flat_map(|it| [it.term, it.term.inverse()]);
             halves.filter(|atom| !is_bare(atom) && !role.long_term.contains(atom)).collect()
         })
+    }
+
+    /// The values of private functions that outlast a run of `role` as its keys do: each constant, and
+    /// each form that some role or equation applies to names alone, for the names of that run.
+    pub fn private_function_keys(&self, role: RoleId) -> Vec<Term> {
+        let names = self.role(role).params.iter().filter(|var| var.sort() == Sort::Name);
+        let mut keys = Vec::new();
+        for form in self.private_values().into_iter().filter(|&form| is_of_names(form)) {
+            let (vars, mut choices) = (Vec::from_iter(form.vars()), vec![Vec::new()]);
+            for _ in &vars {
+                let longer = |chosen: &Vec<Term>| {
+                    Vec::from_iter(names.clone().map(|name| [&chosen[..], &[name.term()]].concat()))
+                };
+                choices = choices.iter().flat_map(longer).collect();
+            }
+            for chosen in choices {
+                let image = &mut |var| {
+                    vars.iter().position(|&it| it == var).map_or(Var::term(var), |at| chosen[at])
+                };
+                let key = form.substitute(VarMask::ALL, image);
+                keys.extend((!keys.contains(&key)).then_some(key));
+            }
+        }
+        keys
+    }
+
+    /// The private functions of which some value is none of the `private_function_keys`.
+    pub fn other_private_functions(&self) -> Vec<Symbol> {
+        let others = self.private_values().into_iter().filter(|&value| !is_of_names(value));
+        let mut functions = Vec::new();
+        for value in others {
+            if let Some(Op::Function(function)) = value.op()
+                && !functions.contains(&function.name)
+            {
+                functions.push(function.name);
+            }
+        }
+        functions
+    }
+
+    fn private_values(&self) -> Vec<Term> {
+        let of_roles = self
+            .roles
+            .iter()
+            .flat_map(|role| (0..role.trace.len()).flat_map(|index| role.terms_at(index)));
+        let variants = self.signature.theory.into_iter().flat_map(|theory| theory.variants());
+        let mut values = Vec::new();
+        let mut note = |term: Term, is_of_role: bool| {
+            term.each_subterm(&mut |part| {
+                let is_private =
+                    matches!(part.op(), Some(Op::Function(it)) if !it.is_public && !it.is_defined);
+                values.extend((is_private && (is_of_role || is_of_names(part))).then_some(part));
+            });
+        };
+        of_roles.for_each(|term| note(term, true));
+        variants
+            .flat_map(|it| it.args.into_iter().chain([it.result]))
+            .for_each(|term| note(term, false));
+        values
     }
 
     fn kept(&self, atoms_of: impl Fn(RoleId, &Role) -> Vec<Term>) -> Vec<Kept> {
@@ -117,6 +178,10 @@ impl Protocol {
             self.rules.iter().filter(|rule| rule.sentence.concluded().any(is_secret));
         with_secrets.filter(|rule| !self.role_ids().any(|role| is_about(rule, role))).collect()
     }
+}
+
+fn is_of_names(term: Term) -> bool {
+    term.vars().all(|var| var.sort() == Sort::Name) && term.vars().count() <= MAX_NAMES
 }
 
 fn assumption(atom: Atom) -> Option<Assumption> {

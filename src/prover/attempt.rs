@@ -8,6 +8,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashSet;
 
 use super::choice::{Chooser, Failure, Position, Strategy};
+use super::equations::size;
 use crate::kernel::{Case, Checker, Obligation, Step, TriedStep};
 
 /// One attempt at a proof.
@@ -71,7 +72,7 @@ pub fn smallest_attack<A>(
             let distinct = |values: &[_]| FxHashSet::from_iter(values).len();
             let runs = case.given.runs.iter();
             let equated: usize = runs.map(|run| run.values.len() - distinct(&run.values)).sum();
-            let rank = (case.given.runs.len(), equated, Reverse(depth), numbers.next());
+            let rank = (size(&case), equated, Reverse(depth), numbers.next());
             waiting.insert(rank, (case, chooser.decisions.clone()));
         }
         let ((_, _, Reverse(reached), _), (case, decisions)) = waiting.pop_first()?;

@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use super::equations::size;
 use super::forecast::{CASE, Forecast, NEW_RUN, Sources};
 use super::moves::{Move, Rank, forced, moves};
 use super::witness::Finder;
@@ -143,10 +144,7 @@ impl<'a> Chooser<'a> {
             self.repeated.push(last.role);
         }
         let guesses = self.decisions.iter().filter(|&it| *it == Decision::Guessed).count();
-        if depth > MAX_DEPTH
-            || guesses > MAX_GUESSES
-            || case.given.runs.len() > self.strategy.most_runs
-        {
+        if depth > MAX_DEPTH || guesses > MAX_GUESSES || size(case) > self.strategy.most_runs {
             return Err(Failure::Deep);
         }
         let induction = || self.strategy.inducts.then(|| repeats::induction(case)).flatten();
@@ -253,8 +251,7 @@ impl<'a> Chooser<'a> {
             .open
             .iter()
             .filter(|it| Finder::new(&self.obligation, it).conclusion().is_none());
-        open.map(|it| if it.given.runs.len() > case.given.runs.len() { NEW_RUN } else { CASE })
-            .sum()
+        open.map(|it| if size(it) > size(case) { NEW_RUN } else { CASE }).sum()
     }
 }
 

@@ -55,3 +55,8 @@ pub fn guesses(obligation: &Obligation, case: &Case) -> Vec<(Step, Term)> {
     let series = case.series().enumerate().map(|(number, it)| (Step::Alter(number), it.to));
     chains.map(|(number, chain)| (Step::Unfold(number), chain.within)).chain(series).collect()
 }
+
+/// The runs of a case. A chain that begins at a deduction counts as one, since those too can go on for ever.
+pub fn size(case: &Case) -> usize {
+    case.given.runs.len() + case.chains().filter(|chain| chain.source.is_none()).count()
+}

@@ -136,3 +136,54 @@ fn a_value_may_first_be_exposed_by_a_run_that_did_not_make_it() {
     );
     assert_eq!(found.verdicts(), ["violated"]);
 }
+
+#[test]
+fn forward_secrecy_gives_up_the_private_functions_of_names() {
+    for key in ["(derive (master) a)", "(key-of a)"] {
+        let found = basic(&format!(
+            "(lang (master (private-function 0)) (key-of (private-function 1)) (derive (function 2)))
+             (defrole sender (vars (a name) (m text)) (trace (send (enc m {key}))) (uniq-gen m)
+               (claims (secret m) (forward-secret m)))"
+        ));
+        assert_eq!(found.verdicts(), ["holds", "violated"], "{key}");
+    }
+}
+
+#[test]
+fn a_term_may_be_altered_several_times_and_then_opened() {
+    for (theory, sent) in [
+        (
+            "(lang (box (private-function 3)) (turn first (function 1)))
+             (defequation turning (vars (x y z mesg)) (turn (box x y z)) (box y z x))
+             (defequation reading (vars (x y z mesg)) (first (box x y z)) x)",
+            "(box a a m)",
+        ),
+        (
+            "(lang (rekey (function 1)))
+             (defequation rekeying (vars (x k mesg)) (rekey (enc x k)) (enc x (hash k)))",
+            "(cat (enc m (ltk a a)) (hash (hash (ltk a a))))",
+        ),
+        (
+            "(lang (box (function 3)) (refresh (function 2)) (weak (function 1)))
+             (defequation refreshing (vars (x r s k mesg)) (refresh (box x r k) s) (box x s k))
+             (defequation bad-coins (vars (x k mesg)) (weak (box x \"zero\" k)) x)",
+            "(box m m (ltk a a))",
+        ),
+    ] {
+        let found = basic(&format!(
+            "{theory} (defrole sender (vars (a name) (m text)) (trace (send {sent})) (uniq-gen m)
+               (claims (secret m)))"
+        ));
+        assert_eq!(found.verdicts(), ["violated"], "{theory}");
+    }
+}
+
+#[test]
+fn a_token_that_is_replayed_breaks_injectivity() {
+    let roles = "(blind-signature-theory)
+        (defrole issuer (vars (a name) (c mesg)) (trace (recv c) (send (blind-sign c (privk a)))))
+        (defrole origin (vars (a name) (m text) (s mesg))
+          (trace (recv (cat m s)) (cheq (check s (pubk a)) m))
+          (claims (agree issuer a) (injective-agree issuer a)))";
+    assert_eq!(twins(["blind-signature"; 2], roles)[0], "holds violated");
+}

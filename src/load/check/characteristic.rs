@@ -9,7 +9,7 @@ use rustc_hash::FxBuildHasher;
 use super::context::Definition;
 use super::sentence::vars_of;
 use super::skeleton::used_vars;
-use super::well_formed::{Strands, check_assumption};
+use super::well_formed::Strands;
 use crate::algebra::{Sort, Term, Var, VarSupply};
 use crate::load::faults::show;
 use crate::model::{
@@ -211,7 +211,7 @@ impl Parts {
                 }
                 Atom::Assumes(assumed) if assumed.term.vars().any(Var::is_parameter) => false,
                 Atom::Assumes(assumed) | Atom::FreshAt(assumed, _) => {
-                    match check_assumption(assumed, &strands.events, written) {
+                    match strands.check_assumption(assumed, written) {
                         Ok(()) => {
                             parts.assumptions.insert(assumed);
                             is_evident(atom, strands, written)?

@@ -71,6 +71,12 @@ pub fn reveals(
         let kept = lasting.filter(|&key| reveals.iter().all(|it| !it.secret.covers(key)));
         let late = kept.map(|key| Reveal { secret: Secret::Term(key), when: When::AfterRun });
         reveals.extend(late.collect::<Vec<_>>());
+        let private = context.protocol.private_function_keys(role).into_iter();
+        let private = private.filter(|&key| reach.role.height_of(key) <= claim.length(reach.role));
+        for secret in private.map(Secret::Message) {
+            let is_new = reveals.iter().all(|it| it.secret != secret);
+            reveals.extend(is_new.then_some(Reveal { secret, when: When::AfterRun }));
+        }
         let others = context.protocol.lasting_secrets((role, &claim.added)).into_iter();
         reveals.extend(others.map(|it| Reveal { secret: Secret::Kept(it), when: When::AfterRun }));
     }

@@ -7,7 +7,7 @@ use super::assumptions;
 use super::context::{Context, Definition};
 use super::scope::Scope;
 use super::terms::{Place, check_overflow};
-use super::well_formed::{Strands, check_assumption};
+use super::well_formed::Strands;
 use crate::algebra::{Matcher, Op, Sort, Term, Var, VarSupply};
 use crate::load::draft::{self, Binding, Skeleton, Strand, Subject};
 use crate::load::faults::{brief, check_room, number_in, show};
@@ -169,7 +169,7 @@ fn declared_assumptions(
     for kind in Assumed::ALL {
         for written in stated.iter().filter(|written| written.kind == kind) {
             let assumption = assumptions::check(written, scope, strands.count())?;
-            check_assumption(assumption, &strands.events, &written.at)?;
+            strands.check_assumption(assumption, &written.at)?;
             match (&written.subject, &assumption.term.args().gather()[..]) {
                 (Subject::Fact(fact), &[strand, index])
                     if fact.predicate.as_str() == "trans" && is_node(strand, index, strands) =>

@@ -89,6 +89,23 @@ impl<'a> Strands<'a> {
         self.trace(node.strand.number())[node.index()]
     }
 
+    pub fn check_assumption(&self, assumption: Assumption, written: &Span) -> Result<()> {
+        let is_let_out = assumption.kind == Assumed::NonOrig
+            && self.events.iter().any(|event| event.message.carries(assumption.term))
+            && !self.breaks_non_orig(assumption.term);
+        if is_let_out { Ok(()) } else { check_assumption(assumption, &self.events, written) }
+    }
+
+    /// An equation may let such an atom out, so long as no role is the first to carry it.
+    fn breaks_non_orig(&self, atom: Term) -> bool {
+        let originates = |Instance { role, height, bindings }: &Instance| {
+            let own = self.protocol.role(*role).originated(*height);
+            own.into_iter().any(|own| own.instantiate(bindings) == atom)
+        };
+        self.events.iter().any(|event| event.message.carries(atom))
+            && (!self.protocol.is_equational() || self.instances.iter().any(originates))
+    }
+
     /// Checks that a strand's bindings leave its role's assumptions true.
     pub fn check_inherited(&self, strand: usize, written: &Span) -> Result<()> {
         let instance = &self.instances[strand];
@@ -99,9 +116,7 @@ impl<'a> Strands<'a> {
             let is_moved =
                 || assumed.start_in(&instance.uses(self.protocol)) != Some(inherited.height - 1);
             let fault = match assumed.kind {
-                Assumed::NonOrig if self.events.iter().any(|e| e.message.carries(assumed.term)) => {
-                    "a message carries it"
-                }
+                Assumed::NonOrig if self.breaks_non_orig(assumed.term) => "a message carries it",
                 Assumed::UniqOrig if is_moved() => "it does not originate where the role says",
                 Assumed::UniqGen if !assumed.term.sort().is_exponent() && is_moved() => {
                     "it is not generated where the role says"

@@ -6,7 +6,7 @@ use crate::algebra::{Op, Term};
 use crate::load::arithmetic::warning;
 use crate::load::check::{Checked, Definition};
 use crate::load::draft::Declared;
-use crate::syntax::Diagnostic;
+use crate::syntax::{Diagnostic, Sexp};
 
 pub fn named_like_arithmetic(checked: &Checked) -> Vec<Diagnostic> {
     // SPDL's reader warns of its own functions, whatever they become.
@@ -14,9 +14,14 @@ pub fn named_like_arithmetic(checked: &Checked) -> Vec<Diagnostic> {
     let mut warnings = IndexMap::new();
     let mut note =
         |name: &str, at| _ = warnings.entry(name.to_owned()).or_insert_with(|| warning(name, at));
-    let declarations = protocols.clone().flat_map(|definition| &definition.draft.language);
-    for declared in declarations.filter(|it| matches!(it.kind, Declared::Operator(_))) {
-        note(declared.name.symbol().unwrap_or_default(), declared.name.span());
+    for Definition { draft, .. } in protocols.clone() {
+        for declared in draft.language.iter().filter(|it| matches!(it.kind, Declared::Operator(_)))
+        {
+            let name = declared.name.symbol().unwrap_or_default();
+            if !draft.equations.iter().any(|equation| applies(&equation.left, name)) {
+                note(name, declared.name.span());
+            }
+        }
     }
     for (written, role) in protocols.flat_map(Definition::roles) {
         for (event, written) in role.trace.iter().zip(&written.events) {
@@ -34,6 +39,10 @@ pub fn named_like_arithmetic(checked: &Checked) -> Vec<Diagnostic> {
         }
     }
     warnings.into_values().flatten().collect()
+}
+
+fn applies(term: &Sexp, operator: &str) -> bool {
+    term.is(operator) || term.args().iter().any(|arg| applies(arg, operator))
 }
 
 fn is_one_way_of_several(term: Term) -> bool {

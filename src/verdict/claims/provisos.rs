@@ -125,6 +125,9 @@ pub fn erasures(inquiry: &Inquiry, subject: StatedClaim) -> Vec<String> {
             )
         }));
     }
+    notes.extend(protocol.other_private_functions().into_iter().map(|name| {
+        format!("{name} is given up only of names alone; (leak-after ...) takes its other values")
+    }));
     let rules = protocol.rules_with_secrets_of_their_own((subject.role, &subject.claim.added));
     notes.extend(
         rules

@@ -13,6 +13,9 @@ use crate::model::{
 use schedule::Schedule;
 use web::Web;
 
+/// Few attacks need terms that grow more than once, and each round multiplies them.
+const GROWING_ROUNDS: [usize; 2] = [1, 3];
+
 /// Numbers and explains `run`; `None` if nothing that precedes some reception can supply it.
 pub fn explain(protocol: &Protocol, run: &Run, passive: bool) -> Option<Execution> {
     let traces: Vec<Vec<Event>> = run.strands.iter().map(|s| s.trace(protocol).collect()).collect();
@@ -80,8 +83,12 @@ fn forge(
         return None;
     }
     let audible = sends.iter().filter(|&&(_, sent)| is_audible(sent, assumed));
-    let web = Web::new(powers, audible.map(|&(position, sent)| (position, sent.payload())));
-    let moves = web.derive(message.payload())?;
+    let heard = audible.map(|&(position, sent)| (position, sent.payload()));
+    let mut tries = GROWING_ROUNDS.iter().take(if powers.1.is_some() { usize::MAX } else { 1 });
+    let (moves, web) = tries.find_map(|&grow| {
+        let web = Web::new(powers, heard.clone(), grow);
+        Some((web.derive(message.payload())?, web))
+    })?;
     match message.location() {
         None => Some(Source::Adversary(moves)),
         Some(_) if assumed.contains(&Assumed::GenState.of(message.content())) => None,
@@ -96,6 +103,6 @@ pub fn deriver<'a>(
     secrets: &'a FxHashSet<Term>,
     heard: &[Term],
 ) -> impl Fn(Term) -> bool + use<'a> {
-    let web = Web::new((secrets, protocol.signature.theory), heard.iter().copied().enumerate());
+    let web = Web::new((secrets, protocol.signature.theory), heard.iter().copied().enumerate(), 1);
     move |term| web.derive(term).is_some()
 }

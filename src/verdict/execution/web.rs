@@ -7,7 +7,7 @@
 //! With equations, the adversary also applies functions. Those that take something apart are applied
 //! to what it holds, and those that could go on making new terms for ever only to reach a goal.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashSet};
@@ -15,13 +15,14 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 use crate::algebra::{Class, Matcher, Op, Sort, Symbol, Term, Theory, Var, Variant};
 use crate::model::{Action, Move};
 
-/// How often all functions are applied to what is held, and how many of those rounds may grow terms.
+/// How often all functions are applied to what is held.
 const ROUNDS: usize = 12;
-const GROWING_ROUNDS: usize = 1;
+/// How many values are tried for one variant in one round, or for one message.
+const EFFORT: usize = 3_000;
 /// How many functions in a row are applied only to reach a goal.
 const MOST_GOALS: usize = 8;
 /// The most terms that are held.
-const MOST_HELD: usize = 2_000;
+const MOST_HELD: usize = 600;
 
 #[derive(Clone, Copy)]
 struct Way {
@@ -44,24 +45,39 @@ pub struct Web<'a> {
     variants: Vec<Variant>,
     /// The terms for which a function is being sought, outermost first.
     goals: RefCell<Vec<Term>>,
+    /// The tags that the equations ask for, and one more.
+    tags: Vec<Term>,
+    effort: Cell<usize>,
 }
 
 impl<'a> Web<'a> {
-    /// `heard` gives each message with the position of the step that sent it.
+    /// `heard` gives each message with the position of the step that sent it. Only in so many rounds are
+    /// the functions applied that make terms `grow`.
     pub fn new(
         (secrets, theory): (&'a FxHashSet<Term>, Option<&'static Theory>),
         heard: impl Iterator<Item = (usize, Term)>,
+        grow: usize,
     ) -> Self {
         let variants = theory.into_iter().flat_map(Theory::variants);
-        let variants = variants.filter(|variant| variant.function.is_public).collect();
-        let (extracted, goals) = Default::default();
-        let mut web = Web { secrets, extracted, variants, goals };
+        let variants: Vec<_> = variants.filter(|variant| variant.function.is_public).collect();
+        let mut tags = vec![Term::tag(Symbol::new("anything"))];
+        for arg in variants.iter().flat_map(|variant| &variant.args).filter(|_| grow > 1) {
+            arg.each_subterm(&mut |part| {
+                tags.extend(
+                    (matches!(part.op(), Some(Op::Tag(_))) && !tags.contains(&part))
+                        .then_some(part),
+                );
+            });
+        }
+        let (extracted, goals, effort) = Default::default();
+        let mut web = Web { secrets, extracted, variants, goals, tags, effort };
         for (position, message) in heard {
             web.offer(message, Way::new(Action::Heard(position), []));
         }
         for round in 0..ROUNDS {
+            web.effort.set(EFFORT);
             while web.extract() {}
-            if !web.apply_functions(round < GROWING_ROUNDS) {
+            if !web.apply_functions(round < grow) {
                 break;
             }
         }
@@ -72,15 +88,17 @@ impl<'a> Web<'a> {
     fn apply_functions(&mut self, may_grow: bool) -> bool {
         let mut found = Vec::new();
         for variant in &self.variants {
+            self.effort.set(EFFORT);
             self.solve(&variant.args, &mut Matcher::default(), &mut |matcher| {
                 let (result, way) = self.applied(variant, matcher);
                 let args = variant.args.iter().map(|&arg| matcher.apply(arg));
-                let is_smaller = args.into_iter().any(|arg| arg.is_larger_than(result.size()));
-                found.extend((may_grow || is_smaller).then_some((result, way)));
+                let grows = args.into_iter().all(|arg| result.is_larger_than(arg.size()));
+                found.extend((may_grow || !grows).then_some((result, way)));
                 found.len() > MOST_HELD
             });
         }
         found.truncate(MOST_HELD.saturating_sub(self.extracted.len()));
+        self.effort.set(EFFORT);
         // What the adversary can build as cheaply is better told so.
         found.retain(|(result, way)| {
             way.is_some_and(|way| self.build(*result).is_none_or(|built| way.cost < built.cost))
@@ -103,6 +121,9 @@ impl<'a> Web<'a> {
         matcher: &mut Matcher,
         accept: &mut dyn FnMut(&Matcher) -> bool,
     ) -> bool {
+        if self.effort.replace(self.effort.get().saturating_sub(1)) == 0 {
+            return false;
+        }
         let open = wanted.iter().copied().filter(|&pattern| !matcher.binds_all(pattern));
         let Some(next) = open.min_by_key(|pattern| pattern.uninverted().var().is_some()) else {
             return accept(matcher);
@@ -114,30 +135,36 @@ impl<'a> Web<'a> {
                 self.solve(&Vec::from_iter(others.chain(next.args().to_vec())), matcher, accept)
             }
             || !next.is_buildable() && (next.is_atom() || next.var().is_some()) && {
-                matcher.scope(|matcher| {
-                    let free: Vec<Var> =
-                        next.vars().filter(|&it| matcher.value(it).is_none()).collect();
-                    free.into_iter().for_each(|var| matcher.bind(var, self.any_value(var)));
-                    self.solve(wanted, matcher, accept)
+                let var = next.vars().find(|&var| matcher.value(var).is_none());
+                var.is_some_and(|var| {
+                    self.any_values(var).into_iter().any(|value| {
+                        matcher.scope(|matcher| {
+                            matcher.bind(var, value);
+                            self.solve(wanted, matcher, accept)
+                        })
+                    })
                 })
             }
     }
 
-    /// A value of that sort which the adversary has, if the run has one.
-    fn any_value(&self, var: Var) -> Term {
+    /// Some values of that sort which the adversary has, if the run has one.
+    fn any_values(&self, var: Var) -> Vec<Term> {
         let had = self.extracted.keys().flat_map(|term| term.vars()).map(Var::term);
         let mut had = had.filter(|&it| it.sort() == var.sort() && self.build(it).is_some());
         match var.sort() {
-            Sort::Nat => Term::number(0),
-            Sort::Mesg => Term::tag(Symbol::new("anything")),
-            _ => had.next().unwrap_or(var.term()),
+            Sort::Nat => vec![Term::number(0)],
+            Sort::Mesg => self.tags.clone(),
+            _ => vec![had.next().unwrap_or(var.term())],
         }
     }
 
     /// The cheapest way to `goal` whose last move applies an equation with a result of its form.
     fn rewrite_to(&self, goal: Term) -> Option<Way> {
         let mut best: Option<Way> = None;
-        if self.goals.borrow().len() < MOST_GOALS && !self.goals.borrow().contains(&goal) {
+        if self.effort.get() > 0
+            && self.goals.borrow().len() < MOST_GOALS
+            && !self.goals.borrow().contains(&goal)
+        {
             self.goals.borrow_mut().push(goal);
             for variant in self.variants.iter().filter(|it| !it.is_shrinking()) {
                 Matcher::default().each_match(variant.result, goal, &mut |matcher| {
@@ -227,6 +254,7 @@ impl<'a> Web<'a> {
 
     fn append(&self, result: Term, moves: &mut Vec<Move>) -> Option<()> {
         if moves.iter().all(|made| made.result != result) {
+            self.effort.set(EFFORT);
             let last = Move { result, action: self.cheapest(result)?.action };
             // What is sought as a goal was found without itself, and its premises must be too.
             let is_goal = matches!(last.action, Action::Rewritten { .. })

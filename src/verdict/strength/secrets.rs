@@ -64,6 +64,13 @@ pub fn assets(protocol: &Protocol, role: RoleId, claim: &Claim) -> Vec<Asset> {
     let mut assets: Vec<Asset> = lasting.collect();
     let kept = protocol.lasting_secrets((role, &claim.added)).into_iter();
     assets.extend(kept.map(|kept| Asset { secret: Secret::Kept(kept), kind: AssetKind::OtherKey }));
+    let private = protocol.private_function_keys(role).into_iter();
+    let private = private.filter(|&key| {
+        claiming.height_of(key) <= claim.length(claiming) && claim.secret() != Some(key)
+    });
+    assets.extend(
+        private.map(|key| Asset { secret: Secret::Message(key), kind: AssetKind::OtherKey }),
+    );
     let others = protocol.roles.iter().flat_map(|role| &role.assumptions).map(|it| it.assumption);
     let fresh = others.filter(|it| it.is_uniqueness()).filter_map(|it| it.term.uninverted().var());
     let fresh: Vec<_> = fresh.map(|var| var.name()).collect();
