@@ -18,8 +18,8 @@
 (defmacro (mac-2) (kdf (prk-2e) "2" (cat cr r (th-2) (cred r) ead2)))
 (defmacro (plaintext-2)
   (cat cr r (sig (privk r) (cat r (th-2) (cred r) ead2 (mac-2))) ead2))
-; The RFC adds a key stream with exclusive or; enc is stronger, as it is authenticated.
-(defmacro (message-2) (cat (g y) (enc (plaintext-2) (kdf (prk-2e) "0" (th-2)))))
+; Only a key stream hides this, so it is the signature inside that keeps it whole.
+(defmacro (message-2) (cat (g y) (xor (plaintext-2) (kdf (prk-2e) "0" (th-2)))))
 (defmacro (th-3) (hash (th-2) (plaintext-2) (cred r)))
 (defmacro (mac-3) (kdf (prk-2e) "6" (cat i (th-3) (cred i) ead3)))
 (defmacro (plaintext-3)

@@ -55,14 +55,14 @@ fn apply(op: &Op, lasting: impl FnOnce() -> &'static Op, args: &[Term]) -> Term 
             _ => args.iter().map(|arg| arg.link()).collect(),
         };
         let sort = sort_of_application(op, args);
-        let is_defined = matches!(op, Op::Function(function) if function.is_defined);
+        let may_reduce = *op == Op::Xor || matches!(op, Op::Function(it) if it.is_defined);
         let contour = match sort {
-            Sort::Mesg if is_defined => 0,
+            Sort::Mesg if may_reduce => 0,
             Sort::Mesg if args.iter().any(|arg| arg.contour() == 0) => 0,
             Sort::Mesg => args.iter().fold(of_op, |hash, arg| mix(hash, arg.contour())) | 1,
             _ => contour_of_sort(*sort),
         };
-        let own = if is_defined { VarMask::DEFINED } else { VarMask::default() };
+        let own = if may_reduce { VarMask::REDUCIBLE } else { VarMask::default() };
         let (outline, mask) = (outline_of_application(*op, args), own | mask(args.iter()));
         let traits = Traits { hash, outline, contour, mask, sort };
         Term::allocate(owner, Body::App(lasting().into(), links), traits)
@@ -128,6 +128,7 @@ fn outline_of_application(op: Op, args: &[Term]) -> u64 {
     match op {
         Op::Invk if args[0].var().is_some() => args[0].outline(),
         Op::Strand(_) => outline_of_sort(Sort::Strd),
+        Op::Xor => args.iter().fold(19, |sum: u64, arg| sum.wrapping_add(mix(arg.outline(), 23))),
         _ => args.iter().fold(FxBuildHasher.hash_one(op), |hash, arg| mix(hash, arg.outline())),
     }
 }

@@ -88,6 +88,8 @@ impl<'a> Knowledge<'a> {
                 self.derives(exponent) || bases.any(|base| self.differ_by_known(base, exponent))
             }
             Class::Number => true,
+            // The search takes no protocol that has one.
+            Class::Sum => self.holds(term),
             Class::Product => !term.is_oversized() && term.factors().all(|it| self.derives(it)),
             Class::Variable | Class::Key | Class::Frame => {
                 !self.secrets.contains(&term) || self.holds(term)

@@ -7,12 +7,12 @@ use std::ops::{BitOr, BitOrAssign};
 pub struct VarMask(u64);
 
 impl VarMask {
-    pub const ALL: VarMask = VarMask(!(VarMask::OVERSIZED.0 | VarMask::DEFINED.0));
+    pub const ALL: VarMask = VarMask(!(VarMask::OVERSIZED.0 | VarMask::REDUCIBLE.0));
     pub const PARAMETERS: VarMask = VarMask(0xff << 56);
     /// Stands for no variable, but for an exponent that left its range.
     pub(super) const OVERSIZED: VarMask = VarMask(1 << 55);
-    /// Likewise, for a function that heads an equation.
-    pub(super) const DEFINED: VarMask = VarMask(1 << 54);
+    /// Likewise, for a sum or a function that heads an equation.
+    pub(super) const REDUCIBLE: VarMask = VarMask(1 << 54);
 
     pub(super) fn of_slot(slot: u32) -> VarMask {
         let number = slot / 2;

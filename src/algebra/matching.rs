@@ -1,9 +1,9 @@
 //! Matching: one-sided unification, in which the target's variables are constants.
 //!
 //! Pattern and target may use the same variables, as two skeletons do. An equation with several
-//! answers (`bltk`, products) is put off until `finish`, by when other equations have usually
+//! answers (`bltk`, products, sums) is put off until `finish`, by when other equations have usually
 //! decided it. A defined function whose variables have no values yet is matched as it is written,
-//! so a match that needs an equation may be missed.
+//! so a match that needs an equation may be missed, and so may one in which new summands cancel.
 
 use smallvec::SmallVec;
 
@@ -100,6 +100,7 @@ impl Matcher {
                 }
             },
             (Kind::App(Op::Bltk, _), Kind::App(Op::Bltk, _)) => self.wait(pattern, target),
+            (Kind::App(Op::Xor, _), _) => self.wait(pattern, target),
             (Kind::App(Op::Function(f), _), _) if f.is_defined && self.binds_all(pattern) => {
                 self.apply(pattern) == target
             }
@@ -154,6 +155,9 @@ impl Matcher {
                 })
             });
         }
+        if open.iter().any(|(pattern, _)| pattern.is_sum()) {
+            return self.finish_sum(&open, too_late, accept);
+        }
         let free = open.iter().flat_map(|(pattern, _)| pattern.factors());
         let free = distinct(free.filter(|&factor| !self.binds_all(factor)));
         // What the free factors of each pattern must multiply to.
@@ -207,6 +211,40 @@ impl Matcher {
             this.solved = this.waiting.len();
             accept(this)
         })
+    }
+
+    /// Takes one summand out of the simplest of the `open` sums. One that is no variable is sought in
+    /// the target. Of several variables, all but the last are taken to be zero.
+    fn finish_sum(
+        &mut self,
+        open: &[(Term, Term)],
+        too_late: &dyn Fn() -> bool,
+        accept: Accept,
+    ) -> bool {
+        let free = |sum: Term| Vec::from_iter(sum.summands().filter(|&it| !self.binds_all(it)));
+        let sums = open.iter().enumerate().filter(|(_, (pattern, _))| pattern.is_sum());
+        let Some((place, &(pattern, target))) = sums.min_by_key(|(_, it)| free(it.0).len()) else {
+            return false;
+        };
+        let free = free(pattern);
+        let target = target.xor(self.apply(pattern.xor(Term::sum(free.iter().copied()))));
+        let next = free.iter().copied().find(|it| !it.is_indeterminate()).unwrap_or(free[0]);
+        let images = match free.len() {
+            1 => vec![target],
+            _ if next.is_indeterminate() => vec![Term::sum([])],
+            _ => target.summands().collect(),
+        };
+        let rest = Term::sum(free).xor(next);
+        !too_late()
+            && images.into_iter().any(|image| {
+                self.scope(|this| {
+                    this.solved = this.waiting.len();
+                    this.waiting.extend(open[..place].iter().chain(&open[place + 1..]));
+                    this.require(next, image)
+                        && this.require(rest, target.xor(image))
+                        && this.finish_unless(too_late, accept)
+                })
+            })
     }
 
     fn remainder(&self, pattern: Term, target: Term) -> Term {

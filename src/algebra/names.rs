@@ -118,6 +118,8 @@ impl Names {
             Op::Tuple(name) | Op::Enc(name, _) | Op::Hash(name) | Op::Fact(name) => name.as_str(),
             Op::Function(function) => function.name.as_str(),
             Op::Scalar => "mul",
+            Op::Xor if args.is_empty() => "zero",
+            Op::Xor => "xor",
             Op::Pubk(_) => "pubk",
             Op::Invk => "invk",
             Op::Dhk(_) => "dhk",
@@ -145,6 +147,7 @@ impl Names {
                 }
             }
             Op::Exp if args[0].is_scalar() => self.write_each(out, args[0].args()),
+            Op::Xor => self.write_each(out, &self.summands(term)),
             Op::Pair => self.write_spread(out, term),
             Op::Enc(..) | Op::Hash(_) => {
                 self.write_spread(out, args[0]);
@@ -155,6 +158,13 @@ impl Names {
             _ => self.write_each(out, args),
         }
         out.push(')');
+    }
+
+    /// The summands of a term in the order in which they are written: the simplest first.
+    pub fn summands(&self, term: Term) -> Vec<Term> {
+        let mut summands: Vec<Term> = term.summands().collect();
+        summands.sort_by_cached_key(|&summand| (summand.size(), self.show(summand)));
+        summands
     }
 
     /// Writes each term after a space.

@@ -11,7 +11,7 @@ impl Term {
     }
 
     /// The variable of a number, if it has one, and its numeral.
-    pub fn summands(self) -> (Option<Term>, u64) {
+    pub fn variable_and_numeral(self) -> (Option<Term>, u64) {
         match self.op() {
             Some(Op::Number(value)) => (None, value),
             Some(Op::Plus(more)) => (Some(self.args()[0]), more),
@@ -19,7 +19,7 @@ impl Term {
         }
     }
 
-    fn sum(variable: Option<Term>, numeral: u64) -> Term {
+    fn of_parts(variable: Option<Term>, numeral: u64) -> Term {
         match variable {
             None => Term::number(numeral),
             Some(variable) if numeral == 0 => variable,
@@ -29,14 +29,14 @@ impl Term {
 
     /// No model's numerals are large enough to add up to the end of the range.
     pub fn plus(self, more: u64) -> Term {
-        let (variable, numeral) = self.summands();
-        Term::sum(variable, numeral.saturating_add(more))
+        let (variable, numeral) = self.variable_and_numeral();
+        Term::of_parts(variable, numeral.saturating_add(more))
     }
 
     /// Nothing, unless every instance is a number of at least that much.
     pub fn minus(self, less: u64) -> Option<Term> {
-        let (variable, numeral) = self.summands();
-        Some(Term::sum(variable, numeral.checked_sub(less)?))
+        let (variable, numeral) = self.variable_and_numeral();
+        Some(Term::of_parts(variable, numeral.checked_sub(less)?))
     }
 
     /// What this fact says, if it is `<` or `<=` of two numbers.
@@ -56,7 +56,7 @@ impl Term {
 /// one of its `arguments` that can only be a number.
 pub fn compares_numbers(predicate: &str, mut arguments: impl Iterator<Item = Term>) -> bool {
     matches!(predicate, "<" | "<=" | "neq")
-        && arguments.any(|term| term.sort() == Sort::Nat && term.summands().0.is_some())
+        && arguments.any(|term| term.sort() == Sort::Nat && term.variable_and_numeral().0.is_some())
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -81,8 +81,8 @@ impl Comparison {
 
     /// The most by which the variable of `low` may exceed that of `high`.
     fn slack(self) -> i128 {
-        i128::from(self.high.summands().1)
-            - i128::from(self.low.summands().1)
+        i128::from(self.high.variable_and_numeral().1)
+            - i128::from(self.low.variable_and_numeral().1)
             - i128::from(self.is_strict)
     }
 }
@@ -137,7 +137,7 @@ impl Bounds {
     }
 
     fn place(&self, number: Term) -> Option<usize> {
-        let Some(variable) = number.summands().0 else { return Some(0) };
+        let Some(variable) = number.variable_and_numeral().0 else { return Some(0) };
         Some(1 + self.variables.iter().position(|&other| other == variable)?)
     }
 
@@ -147,7 +147,7 @@ impl Bounds {
             self.most.push(vec![0]);
         }
         self.place(number).unwrap_or_else(|| {
-            self.variables.extend(number.summands().0);
+            self.variables.extend(number.variable_and_numeral().0);
             self.most.iter_mut().for_each(|row| row.push(row[0]));
             self.most.push([vec![UNBOUNDED; self.variables.len()], vec![0]].concat());
             self.variables.len()
@@ -157,7 +157,7 @@ impl Bounds {
     /// The most by which the variable of `a` may exceed that of `b`.
     fn excess(&self, a: Term, b: Term) -> i128 {
         match (self.place(a), self.place(b).unwrap_or(0)) {
-            _ if a.summands().0 == b.summands().0 => 0,
+            _ if a.variable_and_numeral().0 == b.variable_and_numeral().0 => 0,
             (Some(a), b) => self.most.get(a).map_or(0, |row| row[b]),
             (None, _) => UNBOUNDED,
         }
@@ -178,7 +178,7 @@ impl Bounds {
         let (a, b) = pairs.find(|&(a, b)| self.most[a][b] + self.most[b][a] == 0)?;
         let side = |place: usize, more: i128| {
             let variable = place.checked_sub(1).map(|at| self.variables[at]);
-            Term::sum(variable, u64::try_from(more.max(0)).unwrap_or(u64::MAX))
+            Term::of_parts(variable, u64::try_from(more.max(0)).unwrap_or(u64::MAX))
         };
         Some((side(a, self.most[b][a]), side(b, self.most[a][b])))
     }
@@ -198,7 +198,7 @@ mod tests {
         let all = || (0..MOST.pow(3)).map(|it| [it % MOST, it / MOST % MOST, it / MOST / MOST]);
         let is_true = |comparison: &Comparison, values: [u64; 3]| {
             let [low, high] = [comparison.low, comparison.high].map(|number| {
-                let (variable, numeral) = number.summands();
+                let (variable, numeral) = number.variable_and_numeral();
                 numeral + variable.and_then(Term::var).map_or(0, |var| values[var.number()])
             });
             low + u64::from(comparison.is_strict) <= high
@@ -206,8 +206,8 @@ mod tests {
         let (mut rng, mut contradictory) = (fastrand::Rng::with_seed(0), 0);
         for _ in 0..1_000 {
             let mut made = std::iter::repeat_with(|| {
-                let [low, high] =
-                    [(); 2].map(|()| Term::sum(vars.get(rng.usize(..4)).copied(), rng.u64(..3)));
+                let [low, high] = [(); 2]
+                    .map(|()| Term::of_parts(vars.get(rng.usize(..4)).copied(), rng.u64(..3)));
                 Comparison { low, high, is_strict: rng.bool() }
             });
             let (asked, given) = (made.next().unwrap(), Vec::from_iter(made.take(3)));

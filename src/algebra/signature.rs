@@ -100,6 +100,8 @@ pub enum Op {
     Function(&'static Function),
     /// A hash that serves as an exponent. The adversary has the one exactly when it has the other.
     Scalar,
+    /// Exclusive or, of two summands or more in a fixed order. With none it is `(zero)`.
+    Xor,
 }
 
 /// What the adversary can do with a term, going by its top. Both engines and both checkers read
@@ -123,6 +125,8 @@ pub enum Class {
     Element,
     /// An exponent other than a lone factor, which the adversary multiplies out of its factors.
     Product,
+    /// An exclusive or, which the adversary adds up from what it has. An instance may be of any class.
+    Sum,
     /// A natural number, which everybody knows.
     Number,
     /// No message: a channel with its payload, a fact, a strand or an index.
@@ -140,6 +144,7 @@ impl Op {
             Op::Private => Class::Function { is_public: false, opening: None },
             Op::Pubk(_) | Op::Invk | Op::Ltk | Op::Bltk | Op::Dhk(_) => Class::Key,
             Op::Exp => Class::Element,
+            Op::Xor => Class::Sum,
             Op::Number(_) | Op::Plus(_) => Class::Number,
             Op::Channel | Op::Fact(_) | Op::Strand(_) | Op::Index(_) => Class::Frame,
         }

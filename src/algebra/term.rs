@@ -1,7 +1,7 @@
 //! Terms: copyable handles to shared nodes, always in normal form.
 //!
 //! The constructors apply the algebra's equations (`invk` is an involution, `bltk` commutes,
-//! exponents form an abelian group, numerals are added up) and the model's own, so two terms are
+//! exponents form an abelian group, numerals are added up, equal summands cancel) and the model's own, so two terms are
 //! equal exactly when their handles are equal.
 
 use std::sync::LazyLock;
@@ -16,6 +16,7 @@ impl Term {
             (Op::Bltk, &[a, b]) if a.var().map(Var::slot) > b.var().map(Var::slot) => {
                 intern::application(op, &[b, a])
             }
+            (Op::Xor, _) => Term::sum(args.iter().copied()),
             (Op::Plus(more), &[number]) => number.plus(more),
             (Op::Function(function), _) if function.is_defined => {
                 function.rewrite(args).map_or_else(|| intern::application(op, args), |it| it.1)
@@ -28,7 +29,7 @@ impl Term {
     #[inline]
     pub(super) fn reapp(op: &'static Op, args: &[Term]) -> Term {
         match op {
-            Op::Invk | Op::Bltk | Op::Plus(_) | Op::Function(_) => Term::app(*op, args),
+            Op::Invk | Op::Bltk | Op::Plus(_) | Op::Function(_) | Op::Xor => Term::app(*op, args),
             _ => intern::reapplication(op, args),
         }
     }
@@ -44,6 +45,11 @@ impl Term {
     /// The concatenation of `parts`, if there are any.
     pub fn cat(parts: &[Term]) -> Option<Term> {
         parts.iter().rev().copied().reduce(|rest, part| Term::pair(part, rest))
+    }
+
+    /// No message, but these terms as one handle. They are its arguments, and none is taken apart.
+    pub fn list(terms: &[Term]) -> Term {
+        Term::app(Op::Fact(Symbol::new("")), terms)
     }
 
     /// The generator raised to `exponent`.
@@ -199,7 +205,7 @@ impl Term {
     }
 
     /// A hash that no substitution changes: of the operators, with each atom or exponent taken for
-    /// its sort. It is zero if there is an indeterminate or a defined function.
+    /// its sort. It is zero if there is an indeterminate, a defined function or a sum.
     #[inline]
     pub(super) fn contour(self) -> u64 {
         self.node().contour.load()

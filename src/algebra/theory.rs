@@ -136,7 +136,7 @@ impl Theory {
         self.variants.iter().map(move |rule| rule.over(self, Var::parameter))
     }
 
-    /// The arguments of `term` that are carried, or that an equation can bring out.
+    /// The arguments of `term` that are carried or are summands, or that an equation can bring out.
     pub fn exposed_args(&self, term: Term) -> impl Iterator<Item = Term> {
         exposed_args(&self.open, term)
     }
@@ -150,6 +150,12 @@ impl Theory {
 
     pub fn exposes(&self, whole: Term, part: Term) -> bool {
         whole == part || self.exposed_args(whole).any(|arg| self.exposes(arg, part))
+    }
+
+    /// As `exposes`, in a place where nothing can cancel it.
+    pub fn surely_exposes(&self, whole: Term, part: Term) -> bool {
+        whole == part && !whole.is_sum()
+            || !whole.is_sum() && self.exposed_args(whole).any(|arg| self.surely_exposes(arg, part))
     }
 
     /// What rewriting can expose that was not exposed before, as patterns.
@@ -167,7 +173,11 @@ impl Theory {
 }
 
 fn exposed_args(open: &[(Op, usize)], term: Term) -> impl Iterator<Item = Term> {
-    let carried = if term.channel().is_some() { 1..2 } else { 0..term.carried_args().len() };
+    let carried = match term.class() {
+        Class::Frame if term.channel().is_some() => 1..2,
+        Class::Sum => 0..term.args().len(),
+        _ => 0..term.carried_args().len(),
+    };
     let is_open = move |position: usize| {
         let mut same = open.iter().filter(|(_, at)| *at == position);
         carried.contains(&position)
@@ -302,10 +312,10 @@ impl Op {
 }
 
 impl Term {
-    /// Whether an instance of it may be rewritten somewhere, since it has a defined function.
+    /// Whether an instance of it may be rewritten somewhere, since it has a defined function or a sum.
     #[inline]
     pub fn may_reduce(self) -> bool {
-        self.mask().meets(VarMask::DEFINED)
+        self.mask().meets(VarMask::REDUCIBLE)
     }
 
     /// The function at its top, if that heads an equation.

@@ -150,7 +150,7 @@ impl Term {
             Kind::App(op, args) => {
                 for (position, arg) in args.iter().enumerate() {
                     let step = match op {
-                        Op::Invk | Op::Bltk => 1,
+                        Op::Invk | Op::Bltk | Op::Xor => 1,
                         _ => mix(self.outline(), position as u64) | 1,
                     };
                     for (var, place) in arg.occurrences() {

@@ -152,6 +152,9 @@ pub struct LanguageArguments {
     /// Keep only the claims of one protocol of an SPDL model, or only one of them
     #[arg(long, value_name = "PROTOCOL[,LABEL]")]
     filter: Option<String>,
+    /// Read this function of an SPDL model as exclusive or, however it is declared
+    #[arg(long, value_name = "NAME")]
+    xor: Option<String>,
 }
 
 impl LanguageArguments {
@@ -160,6 +163,7 @@ impl LanguageArguments {
             is_asked: self.spdl,
             typing: self.typing,
             filter: self.filter.clone(),
+            xor: self.xor.clone(),
             auto_claims: false,
         };
         Options { cpsa3: self.cpsa3, spdl, ..Options::default() }

@@ -90,6 +90,7 @@ pub fn run(arguments: &CheckArguments) -> Outcome {
         ..Options::default()
     };
     options.spdl.filter.clone_from(&reading.filter);
+    options.spdl.xor.clone_from(&reading.xor);
     options.spdl.typing = reading.typing.and_then(Typing::numbered);
     if options.spdl.typing.is_some() != reading.typing.is_some() {
         return refuse(format!("{} names no kind of matching that there is", saved.name));

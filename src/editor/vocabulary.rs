@@ -131,6 +131,8 @@ const TERMS: &str = "\
 (bltk NAME NAME) | A long-term symmetric key, the same for both orders of the names.
 (dhk NAME) | The static Diffie-Hellman exponent of a name.
 (+ NUMBER NUMERAL) | A greater number.
+(xor TERM TERM...) | Exclusive or.
+(zero) | The sum of nothing.
 (gen) | The Diffie-Hellman generator.
 (exp BASE EXPONENT) | A power.
 (mul EXPONENT...) | A product of exponents.

@@ -286,7 +286,14 @@ impl Meeting<'_> {
                 let (part, whole) = (self.value(part), self.value(whole));
                 part == whole && !is_proper || lies_within(part, whole)
             }
-            Fact::Supplied(_) | Fact::Traced(_) | Fact::Altered(_) => true,
+            Fact::Supplied(_) => true,
+            Fact::Traced(_)
+            | Fact::Altered(_)
+            | Fact::Summand(..)
+            | Fact::Combination(_)
+            | Fact::Generator(..)
+            | Fact::Lacking(..)
+            | Fact::Shortest(..) => unreachable!("no model here is equational"),
             Fact::Earlier(from, to) => self.is_earlier(from, to),
             Fact::Learned(term, source) => {
                 let deduction = schedule.deduction(self.value(term));

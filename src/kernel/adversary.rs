@@ -165,6 +165,7 @@ impl Constraints {
             | Class::Key
             | Class::Tuple
             | Class::Product
+            | Class::Sum
             | Class::Number
             | Class::Frame => Err(Refusal::Inapplicable),
         }
@@ -247,7 +248,9 @@ impl Constraints {
     /// left out, since the target would have been known sooner, and so is a store, which nobody hears.
     fn extracted(&self, basis: &Basis, target: Term) -> Cases {
         if let Some(deductions) = &basis.deductions {
-            return self.deduced(basis, deductions, target);
+            let mut cases = self.deduced(basis, deductions, target)?;
+            cases.extend(self.added_up(basis, target)?);
+            return Ok(cases);
         }
         // What a role relays was carried before. If that is news, its first sender must have hidden it.
         let mut unifier = self.unifier();

@@ -180,6 +180,8 @@ impl<'a> Basis<'a> {
         // What a defined function is rewritten to was exposed in its arguments, or is a novelty.
         let found = patterns.any(|pattern| match pattern.defined_function() {
             Some(_) => pattern.op() == term.op(),
+            // Its summands are among the patterns.
+            None if pattern.is_sum() => false,
             None => unifier.unifiable([(pattern, term)]),
         });
         unifier.check()?;
@@ -303,14 +305,17 @@ fn sites(protocol: &Protocol) -> Checked<Vec<Site>> {
 }
 
 /// With equations: what each transmission exposes, and what a `cheq` passes into a new variable. A
-/// part is relayed if an earlier event exposes it outside every defined function.
+/// part is relayed if an earlier event exposes it where nothing can drop it.
 fn exposed_sites(protocol: &Protocol, theory: &Theory) -> Checked<Vec<Site>> {
     let mut sites = Vec::new();
     for id in senders(protocol) {
         let (role, mut had) = (protocol.role(id), Vec::new());
         let lasting = |term: Term| {
             let mut parts = exposed_parts(theory, term);
-            parts.retain(|part| part.within.iter().all(|it| it.defined_function().is_none()));
+            let may_drop = |around: &Term, part: Term| {
+                around.defined_function().is_some() || around.is_sum() && !part.is_indeterminate()
+            };
+            parts.retain(|part| !part.within.iter().any(|around| may_drop(around, part.term)));
             parts.into_iter().map(|part| part.term)
         };
         for (index, event) in role.trace.iter().enumerate() {
@@ -322,6 +327,14 @@ fn exposed_sites(protocol: &Protocol, theory: &Theory) -> Checked<Vec<Site>> {
                 }
             };
             had.extend(lasting(event.message).filter(|_| event.is_recv()));
+            // To take a mask off is to add it, so a run can pass on a summand of any sum that it has.
+            let tests = role.cheqs.iter().filter(|cheq| cheq.index == index);
+            let tested = tests.flat_map(|cheq| [cheq.known, cheq.pattern]);
+            for term in tested.chain(event.is_recv().then_some(event.message)) {
+                let mut variables: Vec<Term> = term.vars().map(Var::term).collect();
+                variables.retain(|variable| variable.is_indeterminate());
+                term.each_sum(&mut |sum| note(sum, Some(sum), &variables));
+            }
             for cheq in role.cheqs.iter().filter(|cheq| cheq.index == index) {
                 let bound = lasting(cheq.pattern).filter(|part| !had.contains(part));
                 let is_new =

@@ -46,6 +46,8 @@ pub enum Contradiction {
     /// No numbers satisfy the comparisons.
     Numbers,
     Subterms,
+    /// Some of what is added up to this sum cancels as a whole.
+    Dependent(Term),
 }
 
 /// The cases of a step, and those that were found to be impossible.
@@ -158,6 +160,9 @@ fn examine(basis: &Basis, given: &Constraints) -> Result<Finding, Contradiction>
             && !basis.may_let_out(it.term)
     };
     secrets.iter().find(is_out).map_or(Ok(()), |&it| Err(Contradiction::Breaks(it)))?;
+    if basis.protocol.signature.has_sums {
+        given.respect_generators(&timeline)?;
+    }
     let is_known_by = |term: Term, moment| timeline.is_earlier(Moment::Knows(term), moment);
     for &fact in &given.facts {
         match fact {
@@ -261,6 +266,18 @@ impl Case {
     pub fn series(&self) -> impl Iterator<Item = Altered> {
         let series = |fact: &Fact| if let Fact::Altered(it) = fact { Some(*it) } else { None };
         self.given.facts.iter().filter_map(series)
+    }
+
+    /// Each term that is said to be a summand, with its sum.
+    pub fn summands(&self) -> impl Iterator<Item = (Term, Term)> {
+        let pair = |fact: &Fact| if let Fact::Summand(a, b) = *fact { Some((a, b)) } else { None };
+        self.given.facts.iter().filter_map(pair)
+    }
+
+    /// Each encryption that is opened with a key that is not yet known, with what that gives.
+    pub fn openings(&self) -> impl Iterator<Item = (Term, Term)> {
+        let pair = |fact: &Fact| if let Fact::Opens(a, b) = *fact { Some((a, b)) } else { None };
+        self.given.facts.iter().filter_map(pair)
     }
 
     /// The terms of which it says how the adversary got them.
@@ -430,6 +447,8 @@ impl Timeline {
                     let (key, content) = (encryption.args()[1], Moment::Knows(content));
                     if is_own_inverse(of, key) {
                         places.link(Moment::Knows(key), content, &mut edges);
+                    } else if key.is_sum() {
+                        places.each(content, &mut |_| {});
                     } else {
                         // Saved proofs number the known terms with the variable among them. It has
                         // no edge, and no step applies to it.

@@ -45,6 +45,9 @@ pub enum Way {
     Forwarded(RoleId, usize, Term),
     /// By the equation with this name.
     Rewritten(Symbol),
+    /// A summand was had alone, or was equal to another.
+    Generator,
+    Cancelled,
     Numbered(usize),
 }
 

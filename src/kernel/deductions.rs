@@ -116,8 +116,8 @@ impl Deductions {
     pub fn of(&self, link: Opener) -> &[Deduction] {
         match link {
             Opener::Key => &[],
-            Opener::Deduction(number) => std::slice::from_ref(&self.all[number]),
-            Opener::Series(number) => &self.series[number].alterations,
+            Opener::Deduction(number) => std::slice::from_ref(&self.all[number as usize]),
+            Opener::Series(number) => &self.series[number as usize].alterations,
         }
     }
 
@@ -132,12 +132,16 @@ impl Deductions {
 
     /// Whether a chain that has come to `within` by the link `last` could end at `target`.
     pub fn may_lead(&self, last: Option<Opener>, within: Term, target: Term) -> bool {
-        let opens = |(link, it): (Opener, &Deduction)| {
-            it.main.is_some_and(|main| main.op() == within.op()) && self.may_follow(last, link)
-        };
         !matches!(within.class(), Class::Function { .. })
             || within.op() == target.op()
-            || within.decryption_key().is_some() && self.may_follow(last, Opener::Key)
+            || self.may_open(last, within)
+    }
+
+    pub fn may_open(&self, last: Option<Opener>, term: Term) -> bool {
+        let opens = |(link, it): (Opener, &Deduction)| {
+            it.main.is_some_and(|main| main.op() == term.op()) && self.may_follow(last, link)
+        };
+        term.decryption_key().is_some() && self.may_follow(last, Opener::Key)
             || self.links().any(opens)
     }
 

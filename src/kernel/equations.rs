@@ -9,11 +9,12 @@ use std::cell::RefCell;
 use super::basis::{Basis, senders};
 use super::constraints::{Cases, Constraints, Way};
 use super::deductions::Deductions;
+use super::descent::Descent;
 use super::facts::Moment::{Event, Knows};
-use super::facts::{Altered, Chain, Fact, Moment, Node, Opener, each_component, has_component};
+use super::facts::{Altered, Chain, Fact, Moment, Node, Opener, Pivot, has_component};
 use super::proof::{Checked, Refusal};
-use crate::algebra::{Class, Sort, Term, Unifier};
-use crate::model::{self, Assumed, RoleId};
+use crate::algebra::{Class, Term, Theory, Unifier};
+use crate::model::{self, Assumed, Role, RoleId};
 
 /// A variant of a new run, as far as one of its transmissions.
 struct Sender {
@@ -60,16 +61,21 @@ impl Constraints {
     /// Every way to get `target` for the first time by a chain. It begins at a transmission, at a
     /// reveal, or at the result of a deduction that opens nothing.
     pub fn deduced(&self, basis: &Basis, deductions: &Deductions, target: Term) -> Cases {
-        let (mut cases, may_be_relayed) = (Vec::new(), basis.may_hide(target)?);
+        let may_be_relayed = Pivot::of(target).is_some() || basis.may_hide(target)?;
+        let mut cases = Vec::new();
         let mut unifier = self.unifier();
-        for (number, deduction) in
-            deductions.all.iter().enumerate().filter(|it| it.1.main.is_none())
-        {
+        for (number, deduction) in (0..).zip(&deductions.all).filter(|it| it.1.main.is_none()) {
             unifier.scope(|unifier| {
                 let deduction = deduction.copy(unifier);
                 let by = Some(Opener::Deduction(number));
-                let chain =
-                    Chain { source: None, opened: None, by, within: deduction.result, target };
+                let chain = Chain {
+                    source: None,
+                    opened: None,
+                    by,
+                    within: deduction.result,
+                    sum: None,
+                    target,
+                };
                 let start = self.by(Way::Rewritten(deduction.name));
                 let leaf =
                     &mut |unifier: &Unifier, facts: &[Fact]| cases.push(start.then(unifier, facts));
@@ -85,7 +91,7 @@ impl Constraints {
             let is_old = |part: Term| {
                 heard.iter().any(|&it| has_component(it, part))
                     || !may_be_relayed
-                        && earlier.iter().any(|it| deductions.theory.exposes(it.message, part))
+                        && earlier.iter().any(|it| has_exposed(deductions.theory, it.message, part))
             };
             let open = message.channel().map(|it| Fact::Lacks(Assumed::Confidential.of(it)));
             let leaf = &mut |unifier: &Unifier, facts: &[Fact]| {
@@ -94,11 +100,12 @@ impl Constraints {
             };
             if message.location().is_none() {
                 let chain = Chain::at(*node, message.payload(), target);
-                Descent { is_old: &is_old, ..Descent::new(deductions, leaf) }.enter(
-                    unifier,
-                    chain,
-                    &[],
-                );
+                Descent {
+                    is_old: &is_old,
+                    written_at: Some(*node),
+                    ..Descent::new(deductions, leaf)
+                }
+                .enter(unifier, chain, &[]);
             }
         })?;
         for (case, source, message, target) in self.with_revealed_message(basis, target)? {
@@ -120,7 +127,7 @@ impl Constraints {
         let leaf = &mut |unifier: &Unifier, facts: &[Fact]| {
             cases.push(rest.by(Way::Numbered(cases.len())).then(unifier, facts));
         };
-        Descent::new(deductions, leaf).enter(&mut unifier, chain, &[]);
+        Descent::new(deductions, leaf).resume(&mut unifier, chain);
         unifier.check()?;
         cases.into_iter().collect()
     }
@@ -182,8 +189,8 @@ impl Constraints {
         let new_in = |whole: Term, older: &[Term]| {
             let mut parts = Vec::new();
             theory.each_exposed(whole, &mut |part| {
-                let is_new = !older.iter().any(|&it| theory.exposes(it, part));
-                parts.extend((is_new && !parts.contains(&part)).then_some(part));
+                let is_new = !older.iter().any(|&it| has_exposed(theory, it, part));
+                parts.extend((is_new && !part.is_sum() && !parts.contains(&part)).then_some(part));
             });
             parts
         };
@@ -255,8 +262,7 @@ impl Constraints {
             let role = basis.protocol.role(id);
             for index in (0..role.trace.len()).filter(|&index| role.trace[index].is_send()) {
                 unifier.scope(|unifier| {
-                    let values: Vec<Term> =
-                        role.params_at(index + 1).iter().map(|&it| unifier.fresh(it)).collect();
+                    let (values, cancelling) = unmasked(role, index, unifier);
                     let image = |term: Term| term.instantiate(&values);
                     let cheqs =
                         role.cheqs_within(index + 1).map(|it| (image(it.known), image(it.pattern)));
@@ -264,7 +270,7 @@ impl Constraints {
                         role.trace[..=index].iter().map(|it| it.map(image)).collect();
                     let messages: Vec<Term> = trace.iter().map(|event| event.message).collect();
                     unifier.unify_all(cheqs, &mut |unifier| {
-                        unifier.narrow(&messages, &mut |unifier| {
+                        each_cancellation(unifier, &cancelling, &messages, &mut |unifier| {
                             let earlier = trace[..index]
                                 .iter()
                                 .map(|it| it.map(|it| unifier.apply(it)))
@@ -299,94 +305,48 @@ impl Constraints {
     }
 }
 
-/// Follows a chain down a narrowed term, as far as that is written out.
-struct Descent<'a> {
-    deductions: &'a Deductions,
-    /// What is true of the links so far. Each term on the way is first learned there, as in `descent`.
-    facts: Vec<Fact>,
-    /// Whether the chain cannot pass through a part.
-    is_old: &'a dyn Fn(Term) -> bool,
-    /// Gets each way in which the chain ends, or must wait.
-    leaf: &'a mut dyn FnMut(&Unifier, &[Fact]),
-}
-
-impl<'a> Descent<'a> {
-    fn new(deductions: &'a Deductions, leaf: &'a mut dyn FnMut(&Unifier, &[Fact])) -> Self {
-        Descent { deductions, facts: Vec::new(), is_old: &|_| false, leaf }
-    }
-
-    /// The chain goes on in some component of `chain.within`, which it took these `premises` to lay bare.
-    fn enter(&mut self, unifier: &mut Unifier, chain: Chain, premises: &[Term]) {
-        let mut parts = Vec::new();
-        each_component(unifier.apply(chain.within), &mut |part| parts.push(part));
-        for part in parts.into_iter().filter(|&part| !(self.is_old)(part)).collect::<Vec<_>>() {
-            if part.is_indeterminate() {
-                self.wait(unifier, Chain { within: part, ..chain }, premises);
-                continue;
-            }
-            self.with(arrival(chain, premises, part), |this| {
-                unifier.unify(part, chain.target, &mut |unifier| (this.leaf)(unifier, &this.facts));
-                this.open(unifier, chain, part);
-            });
-        }
-    }
-
-    /// The chain goes on in what opening `part` yields.
-    fn open(&mut self, unifier: &mut Unifier, last: Chain, part: Term) {
-        let deductions = self.deductions;
-        let next = |by, within| Chain { opened: Some(part), by: Some(by), within, ..last };
-        if part.decryption_key().is_some() && deductions.may_follow(last.by, Opener::Key) {
-            self.enter(unifier, next(Opener::Key, part.args()[0]), &[]);
-        }
-        for (by, deduction) in deductions.links() {
-            if deduction.main.is_none_or(|it| it.op() != part.op())
-                || !deductions.may_follow(last.by, by)
-            {
-                continue;
-            }
-            unifier.scope(|unifier| {
-                let deduction = deduction.copy(unifier);
-                let (chain, open) = (next(by, deduction.result), unifier.apply(part));
-                unifier.unify_all(deduction.main.zip(Some(part)), &mut |unifier| {
-                    // To take a variable apart could go on for ever, so that needs a step of its own.
-                    let mut variables = open.vars().filter(|var| var.sort() == Sort::Mesg);
-                    let has_grown =
-                        variables.any(|var| !unifier.apply(var.term()).args().is_empty());
-                    let altered = Altered { from: part, to: chain.within, last: chain.within };
-                    let series = matches!(by, Opener::Series(_)).then_some(Fact::Altered(altered));
-                    self.with(Vec::from_iter(series), |this| {
-                        match has_grown && unifier.apply(chain.within).var().is_none() {
-                            true => this.wait(unifier, chain, &deduction.others),
-                            false => this.enter(unifier, chain, &deduction.others),
-                        }
-                    });
-                });
-            });
-        }
-    }
-
-    fn wait(&mut self, unifier: &Unifier, chain: Chain, premises: &[Term]) {
-        let (within, target) = (unifier.apply(chain.within), unifier.apply(chain.target));
-        if self.deductions.may_lead(chain.by, within, target) {
-            let facts =
-                arrival(chain, premises, chain.target).into_iter().chain([Fact::Chain(chain)]);
-            self.with(facts.collect(), |this| (this.leaf)(unifier, &this.facts));
-        }
-    }
-
-    fn with(&mut self, facts: Vec<Fact>, work: impl FnOnce(&mut Self)) {
-        let length = self.facts.len();
-        self.facts.extend(facts);
-        work(self);
-        self.facts.truncate(length);
+/// Whether an earlier `message` that exposes `part` as written shows that it was exposed by then. In a sum
+/// it may have cancelled, but a `mesg` variable only with what the run had, by `unmasked`.
+fn has_exposed(theory: &Theory, message: Term, part: Term) -> bool {
+    match part.is_indeterminate() {
+        true => theory.exposes(message, part),
+        false => theory.surely_exposes(message, part),
     }
 }
 
-/// What is true if the adversary first learns `next` on `chain`, at or after the link that it has reached.
-fn arrival(chain: Chain, premises: &[Term], next: Term) -> Vec<Fact> {
-    let earlier = chain.start().into_iter().chain(premises.iter().copied().map(Knows));
-    let key =
-        chain.opened.filter(|_| chain.by == Some(Opener::Key)).map(|it| Fact::opens(it, next));
-    let order = earlier.map(|moment| Fact::Earlier(moment, Knows(next)));
-    order.chain(key).chain([Fact::Learned(next, chain.source)]).collect()
+/// Values for a new run up to `index`, in which a variable that it receives under a mask is a new one plus
+/// that mask. So the reception has the new one alone. Also, each other summand that it unmasks, paired with
+/// each summand of the mask that could cancel it.
+fn unmasked(role: &Role, index: usize, unifier: &mut Unifier) -> (Vec<Term>, Vec<(Term, Term)>) {
+    let mut values: Vec<Term> =
+        role.params_at(index + 1).iter().map(|&it| unifier.fresh(it)).collect();
+    let mut pairs = Vec::new();
+    for unmasking in role.unmaskings.iter().filter(|it| it.index <= index) {
+        let mask = unmasking.mask.instantiate(&values);
+        match unmasking.summand.var() {
+            Some(var) => values[var.number()] = values[var.number()].xor(mask),
+            None => pairs.extend(
+                mask.summands()
+                    .filter(|it| !it.is_indeterminate())
+                    .map(|it| (unmasking.summand, it)),
+            ),
+        }
+    }
+    let pairs =
+        pairs.into_iter().map(|(summand, other)| (summand.instantiate(&values), other)).collect();
+    (values, pairs)
+}
+
+/// Calls `then` under each variant of `messages`, with each of the `pairs` made equal or left as it is.
+fn each_cancellation(
+    unifier: &mut Unifier,
+    pairs: &[(Term, Term)],
+    messages: &[Term],
+    then: &mut dyn FnMut(&mut Unifier),
+) {
+    let Some((&(summand, other), rest)) = pairs.split_first() else {
+        return unifier.narrow(messages, then);
+    };
+    each_cancellation(unifier, rest, messages, then);
+    unifier.unify(summand, other, &mut |unifier| each_cancellation(unifier, rest, messages, then));
 }

@@ -35,6 +35,9 @@ pub struct Chain {
     pub opened: Option<Term>,
     pub by: Option<Opener>,
     pub within: Term,
+    /// The sum of which `within` is some summands, if the chain goes on inside one of those.
+    pub sum: Option<Term>,
+    /// A term that is no sum, or else a `Pivot`, and the chain then ends at a sum.
     pub target: Term,
 }
 
@@ -42,8 +45,8 @@ pub struct Chain {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Opener {
     Key,
-    Deduction(usize),
-    Series(usize),
+    Deduction(u32),
+    Series(u32),
 }
 
 /// One alteration or more make `to` of `from`. The adversary has their other premises before `last`.
@@ -57,12 +60,72 @@ pub struct Altered {
 impl Chain {
     /// One that begins with the whole of what `source` sent.
     pub fn at(source: Node, within: Term, target: Term) -> Chain {
-        Chain { source: Some(source), opened: None, by: None, within, target }
+        Chain { source: Some(source), opened: None, by: None, within, sum: None, target }
+    }
+
+    /// The term that is deduced once the chain has ended.
+    pub fn goal(self) -> Term {
+        Pivot::of(self.target).map_or(self.target, |pivot| pivot.combination.goal)
     }
 
     /// The component of `within` on which the chain goes on is not known until after this.
     pub fn start(self) -> Option<Moment> {
         self.opened.map(Moment::Knows).or(self.source.map(Moment::Event))
+    }
+}
+
+/// `rest` is the sum of some generators that come before `goal`, and that are not among those `used`.
+/// docs/proofs.md says what a generator is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Combination {
+    pub rest: Term,
+    /// A list of generators.
+    pub used: Term,
+    /// A term that is no sum, or the `place` of one.
+    pub goal: Term,
+}
+
+impl Combination {
+    pub fn new(rest: Term, goal: Term) -> Self {
+        Combination { rest, used: Term::list(&[]), goal }
+    }
+
+    /// Stands for the moment just after the last generator of `sum`, whatever that sum turns out to be.
+    pub fn place(sum: Term) -> Term {
+        Term::list(&[sum])
+    }
+
+    pub fn without(self, generator: Term) -> Self {
+        let used = Term::list(&[&self.used.args().gather()[..], &[generator]].concat());
+        Combination { rest: self.rest.xor(generator), used, ..self }
+    }
+
+    /// The sum with which it began.
+    pub fn whole(self) -> Term {
+        Term::sum(self.used.args().iter().copied()).xor(self.rest)
+    }
+}
+
+/// What a chain seeks for a combination: a generator that has this summand.
+#[derive(Clone, Copy)]
+pub struct Pivot {
+    pub summand: Term,
+    pub combination: Combination,
+}
+
+impl Pivot {
+    pub fn target(self) -> Term {
+        let Combination { rest, used, goal } = self.combination;
+        Term::list(&[self.summand, rest, used, goal])
+    }
+
+    pub fn of(target: Term) -> Option<Pivot> {
+        match (target.class(), &target.args().gather()[..]) {
+            (Class::Frame, &[summand, rest, used, goal]) => {
+                Some(Pivot { summand, combination: Combination { rest, used, goal } })
+            }
+            _ => None,
+        }
     }
 }
 
@@ -106,6 +169,8 @@ pub enum Fact {
     Factor(Term, Term),
     /// The first term lies within the second, or unless it is `true` may be the second.
     Subterm(Term, Term, bool),
+    /// The first term is a summand of the second.
+    Summand(Term, Term),
     /// The reception has been split on. It only saves a prover from doing so again.
     Supplied(Node),
 
@@ -117,6 +182,13 @@ pub enum Fact {
     Altered(Altered),
     /// It has been asked how the term was first exposed. This too only saves a prover work.
     Traced(Term),
+    Combination(Combination),
+    /// Whether the adversary gets the term, which is no sum, otherwise than by adding.
+    Generator(Term, bool),
+    /// The adversary does not have the term before the event.
+    Lacking(Term, Node),
+    /// Of the family's terms that the adversary can add up, none takes earlier generators than this one.
+    Shortest(Family, Term),
     /// The adversary has the key that opens the encryption before it has the second term. Which key
     /// that is stays open while the encryption's is a `mesg` variable.
     Opens(Term, Term),
@@ -128,12 +200,12 @@ pub enum Fact {
 
 impl Fact {
     /// The adversary opens `encryption`, and so gets `content`. The inverse of a `mesg` variable is
-    /// not taken until it has a value, since that may be half of a key pair.
+    /// not taken until it has a value, since that may be half of a key pair. So may a sum.
     pub fn opens(encryption: Term, content: Term) -> Fact {
         let is_inverted =
             matches!(encryption.class(), Class::Function { opening: Some(Opening::Inverse), .. });
         match encryption.decryption_key() {
-            Some(key) if !(is_inverted && key.is_indeterminate()) => {
+            Some(key) if !(is_inverted && may_be_half(key)) => {
                 Fact::Earlier(Moment::Knows(key), Moment::Knows(content))
             }
             _ => Fact::Opens(encryption, content),
@@ -148,6 +220,10 @@ impl Fact {
                 | Fact::Chain(_)
                 | Fact::Altered(_)
                 | Fact::Traced(_)
+                | Fact::Combination(_)
+                | Fact::Generator(..)
+                | Fact::Lacking(..)
+                | Fact::Shortest(..)
                 | Fact::Opens(..)
                 | Fact::First(..)
                 | Fact::Least(..)
@@ -183,12 +259,24 @@ impl Fact {
                 by: it.by,
                 opened: it.opened.map(image),
                 within: image(it.within),
+                sum: it.sum.map(image),
                 target: image(it.target),
             }),
             Fact::Altered(Altered { from, to, last }) => {
                 Fact::Altered(Altered { from: image(from), to: image(to), last: image(last) })
             }
             Fact::Traced(term) => Fact::Traced(image(term)),
+            Fact::Combination(Combination { rest, used, goal }) => Fact::Combination(Combination {
+                rest: image(rest),
+                used: image(used),
+                goal: image(goal),
+            }),
+            Fact::Generator(term, is_one) => Fact::Generator(image(term), is_one),
+            Fact::Lacking(term, at) => Fact::Lacking(image(term), node(at)),
+            Fact::Summand(summand, sum) => Fact::Summand(image(summand), image(sum)),
+            Fact::Shortest(family, first) => {
+                Fact::Shortest(Family { pattern: image(family.pattern), ..family }, image(first))
+            }
             Fact::Opens(encryption, content) => Fact::opens(image(encryption), image(content)),
             Fact::First(term, at) => Fact::First(image(term), node(at)),
             Fact::Least(family, first) => {
@@ -198,13 +286,19 @@ impl Fact {
     }
 }
 
-/// Visits what is left once tuples are taken apart. Tags and numbers, which all know, are left out.
+/// Whether an instance of `key` may be half of a key pair, although it is not written as one.
+fn may_be_half(key: Term) -> bool {
+    key.summands().any(|it| it.is_indeterminate() || key.is_sum() && it.sort().is_asymmetric())
+}
+
+/// Visits what is left once tuples are taken apart. Tags, numbers and zero, which all know, are left out.
 pub fn each_component(term: Term, visit: &mut impl FnMut(Term)) {
     match term.class() {
         Class::Tuple => term.args().iter().for_each(|&part| each_component(part, visit)),
         Class::Function { is_public: true, .. } if term.args().is_empty() => {}
         Class::Number => {}
-        Class::Function { .. } | Class::Element | Class::Product => visit(term),
+        Class::Sum if term.is_zero() => {}
+        Class::Function { .. } | Class::Element | Class::Product | Class::Sum => visit(term),
         Class::Variable | Class::Key | Class::Frame => visit(term),
     }
 }
@@ -234,7 +328,10 @@ pub fn parts(message: Term) -> Vec<Part> {
                     gather(term.args()[0], within, found);
                     within.pop();
                 }
-                Class::Function { opening: None, .. } | Class::Element | Class::Product => {}
+                Class::Function { opening: None, .. }
+                | Class::Element
+                | Class::Product
+                | Class::Sum => {}
                 Class::Variable | Class::Tuple | Class::Key | Class::Number | Class::Frame => {}
             }
         });
@@ -259,11 +356,11 @@ pub fn exposed_parts(theory: &Theory, message: Term) -> Vec<Part> {
     found
 }
 
-/// Whether every instance is one term for the adversary to learn: no tuple, and no product.
+/// Whether every instance is one term for the adversary to learn: no tuple, product or sum.
 pub fn is_rigid(term: Term) -> bool {
     match term.class() {
         Class::Variable => !matches!(term.sort(), Sort::Mesg | Sort::Expt | Sort::Nat),
-        Class::Tuple | Class::Product | Class::Number => false,
+        Class::Tuple | Class::Product | Class::Sum | Class::Number => false,
         Class::Function { .. } | Class::Key | Class::Element | Class::Frame => true,
     }
 }
@@ -287,6 +384,11 @@ pub fn surely_has(term: Term, atom: Term) -> bool {
         _ if !term.mask().covers(atom.mask()) => false,
         Class::Variable | Class::Key => term == atom,
         Class::Number => false,
+        Class::Sum => term.summands().any(|own| {
+            let may_cancel =
+                |other: Term| other != own && (other.is_indeterminate() || other.may_unify(own));
+            !own.is_indeterminate() && surely_has(own, atom) && !term.summands().any(may_cancel)
+        }),
         Class::Product => term.factors().any(|it| survives(it, term) && surely_has(it, atom)),
         Class::Tuple | Class::Function { .. } | Class::Element | Class::Frame => {
             term.args().iter().any(|&arg| surely_has(arg, atom))

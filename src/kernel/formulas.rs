@@ -80,6 +80,7 @@ impl Constraints {
 
     fn may_be_tuple(&self, term: Term) -> bool {
         term.is_indeterminate()
+            || term.is_sum()
             || term.defined_function().is_some() && !self.irreducible.contains(&term)
     }
 

@@ -5,8 +5,9 @@
 //! backtracks, and shares nothing with the search but the algebra and the model.
 //!
 //! Read `facts`, `constraints` and `case` for what a case is, `obligation` for how a proof begins,
-//! and `steps` for how it goes on. `lemmas` has induction, and `deductions`, `alterations` and
-//! `equations` have the model's own equations. The other files give the steps their cases.
+//! and `steps` for how it goes on. `lemmas` has induction. `deductions`, `alterations`,
+//! `equations` and `descent` have the model's own equations, and `sums` has exclusive or.
+//! The other files give the steps their cases.
 
 mod adversary;
 mod alterations;
@@ -15,6 +16,7 @@ mod case;
 mod claims;
 mod constraints;
 mod deductions;
+mod descent;
 mod equations;
 mod facts;
 mod formulas;
@@ -25,14 +27,15 @@ mod premises;
 mod proof;
 mod steps;
 mod subterms;
+mod sums;
 
 pub use basis::Law;
 pub use case::{Case, Contradiction, Split, Timeline};
 pub use claims::ClaimantView;
 pub use constraints::{Run, Way};
 pub use facts::{
-    Altered, Chain, Fact, Family, Moment, Node, Opener, has_component, is_product_of_atoms,
-    is_rigid, parts, survives,
+    Altered, Chain, Combination, Fact, Family, Moment, Node, Opener, Part, Pivot, has_component,
+    is_product_of_atoms, is_rigid, parts, survives,
 };
 pub use obligation::{Conclusion, Obligation, Subject};
 pub use proof::{

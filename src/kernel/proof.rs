@@ -91,7 +91,7 @@ pub enum Value {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Line(pub Step, pub usize);
 
-/// Runs, known terms, chains and series are numbered as the case lists them.
+/// Runs, known terms, chains, series and combinations are numbered as the case lists them.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case", deny_unknown_fields)]
 pub enum Step {
@@ -107,6 +107,18 @@ pub enum Step {
     Alter(usize),
     /// What the adversary has at the end of such a series, since it had a part of its start.
     Retain(usize),
+    /// The adversary has the sum of these known terms, and of what is left of a combination.
+    Add { known: Vec<usize>, of: Option<usize> },
+    /// Which generator has a summand of what is left of a combination.
+    Pivot { combination: usize, summand: usize },
+    /// Which summand a term is, of a variable that has since got a value.
+    Pick(usize),
+    /// Calls a known sum by a new variable, in place of one of its summands.
+    Rename { known: usize, summand: usize },
+    /// Whether the key of an encryption that is opened is half of a key pair.
+    Invert(usize),
+    /// As `least`, for what is left of a combination.
+    Shortest { combination: usize, free: Vec<usize> },
     /// Who first made a part that an event carries.
     Origin { run: usize, event: usize, part: usize },
     /// What supplied a reception.

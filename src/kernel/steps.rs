@@ -13,7 +13,7 @@ use super::facts::{Fact, Family, Moment, is_rigid, parts};
 use super::formulas::Premise;
 use super::obligation::Obligation;
 use super::proof::{Checked, Hints, Line, Proof, Refusal, Step};
-use crate::algebra::{Comparison, Matcher, Sort, Term, Var, VarMask};
+use crate::algebra::{Class, Comparison, Matcher, Sort, Term, Var, VarMask};
 use crate::model::Assumed;
 
 impl Obligation<'_> {
@@ -52,8 +52,32 @@ impl Obligation<'_> {
             }
             Step::Origin { run, event, part } => {
                 let run = given.runs.get(run)?;
-                let term = basis.parts(run.trace.get(event)?.message).get(part)?.term;
-                given.origin(basis, term, run.at(event))
+                let part = basis.parts(run.trace.get(event)?.message).into_iter().nth(part)?;
+                let may_cancel = part.within.iter().any(|around| around.is_sum());
+                given.origin(basis, (!may_cancel).then_some(part.term)?, run.at(event))
+            }
+            Step::Add { known: ref numbers, of } => {
+                let addends: Vec<Term> =
+                    numbers.iter().map(|&it| known(it)).collect::<Option<_>>()?;
+                let of = of.map_or(Some(None), |it| given.combinations().nth(it).map(Some))?;
+                let facts = basis.protocol.signature.has_sums.then(|| case.add(&addends, of))??;
+                Ok(vec![given.by(Way::Only).with(facts)])
+            }
+            Step::Pivot { combination, summand } => {
+                let combination = given.combinations().nth(combination)?;
+                given.pivot(basis, combination, combination.rest.summands().nth(summand)?)
+            }
+            Step::Pick(number) => case.summands().nth(number).map(|it| given.pick(it.0, it.1))?,
+            Step::Rename { known: number, summand } => {
+                given.rename(known(number)?, known(number)?.summands().nth(summand)?)
+            }
+            Step::Invert(number) => {
+                case.openings().nth(number).map(|it| given.invert(basis, it.0, it.1))?
+            }
+            Step::Shortest { combination, ref free } => {
+                let combination = given.combinations().nth(combination)?;
+                let (next, family, first) = family_of(given, combination.rest, free)?;
+                Ok(vec![next.with(case.shortest(combination, family, first))])
             }
             Step::Supply { run, event } => given.supply(basis, given.runs.get(run)?, event),
             Step::Factor { known: number, factor } => {
@@ -173,26 +197,34 @@ fn focus(case: &Case, run: Term) -> Constraints {
 /// Sound, since the schedule is finite and has one such term. The first is no later than `known`,
 /// and so is before whatever that is before.
 fn least(case: &Case, known: Term, free: &[usize]) -> Option<Constraints> {
-    let free = known.vars().enumerate().filter(|(place, _)| free.contains(place));
-    let free: Vec<Var> = free.map(|(_, var)| var).collect();
-    let mut next = case.given.by(Way::Only);
-    let mut copy = || {
-        let new = next.fresh(&free);
-        let image =
-            &mut |var: Var| free.iter().position(|&it| it == var).map_or(var.term(), |at| new[at]);
-        (known.substitute(VarMask::ALL, image), Term::cat(&new))
-    };
-    let ((pattern, blanks), (first, _)) = (copy(), copy());
-    if !is_rigid(known) || !is_rigid(first) || known.may_reduce() {
-        return None;
-    }
-    let family = Family { pattern, blanks: blanks? };
+    let (next, family, first) = family_of(&case.given, known, free)?;
     let events = case.given.events().map(|(node, _)| Moment::Event(node));
     let terms = case.timeline.known().iter().copied().filter(|&it| is_rigid(it)).map(Moment::Knows);
     let later =
         events.chain(terms).filter(|&it| case.timeline.is_earlier(Moment::Knows(known), it));
     let edges = later.map(|moment| Fact::Earlier(Moment::Knows(first), moment));
     Some(next.with([Fact::Exposed(first), Fact::Least(family, first)]).with(edges))
+}
+
+/// The family of the terms that are like `term` but for its `free` variables, and a new one of those.
+fn family_of(
+    given: &Constraints,
+    term: Term,
+    free: &[usize],
+) -> Option<(Constraints, Family, Term)> {
+    let free = term.vars().enumerate().filter(|(place, _)| free.contains(place));
+    let free: Vec<Var> = free.map(|(_, var)| var).collect();
+    let mut next = given.by(Way::Only);
+    let mut copy = || {
+        let new = next.fresh(&free);
+        let image =
+            &mut |var: Var| free.iter().position(|&it| it == var).map_or(var.term(), |at| new[at]);
+        (term.substitute(VarMask::ALL, image), Term::cat(&new))
+    };
+    let ((pattern, blanks), (first, _)) = (copy(), copy());
+    let is_plain =
+        is_rigid(term) && is_rigid(first) && !term.may_reduce() && term.class() != Class::Frame;
+    is_plain.then_some((next, Family { pattern, blanks: blanks? }, first))
 }
 
 /// The most steps on one branch, the most in all, and the most cases that may wait at one time.

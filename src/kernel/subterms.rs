@@ -9,7 +9,7 @@ fn immediate_subterms(term: Term) -> Args {
     match term.class() {
         Class::Tuple | Class::Function { .. } => term.args(),
         Class::Variable | Class::Key | Class::Element | Class::Product => Args::default(),
-        Class::Number | Class::Frame => Args::default(),
+        Class::Sum | Class::Number | Class::Frame => Args::default(),
     }
 }
 
@@ -56,5 +56,5 @@ impl Constraints {
 
 /// Whether no instance has a proper subterm.
 fn is_leaf(term: Term) -> bool {
-    !term.is_indeterminate() && immediate_subterms(term).is_empty()
+    !term.is_indeterminate() && !term.is_sum() && immediate_subterms(term).is_empty()
 }

@@ -2,6 +2,7 @@
 
 use crate::syntax::{Diagnostic, Span};
 
+const XOR: &str = "exclusive or";
 const OPERATIONS: [(&str, &[&str]); 3] = [
     ("addition", &["add", "addition", "plus", "sum", "minus", "sub", "subtract"]),
     ("multiplication", &["mul", "mult", "multiply", "multiplication", "times", "prod", "product"]),
@@ -11,11 +12,17 @@ const OPERATIONS: [(&str, &[&str]); 3] = [
 const QUALIFIERS: [&str; 9] = ["", "mod", "ec", "ecc", "point", "scalar", "dh", "fn", "op"];
 
 /// A warning, if a function with no equations is named like an operation that has some.
-pub fn warning(name: &str, at: &Span) -> Option<Diagnostic> {
-    let message = format!("`{name}` has no equations, so it is not {}", operation(name)?);
-    let help = "no attack that cancels or reorders its arguments will be found; \
-                if there can be none, give it another name";
-    Some(at.warning(message).with_help(help))
+pub fn warning(name: &str, at: &Span, is_spdl: bool) -> Option<Diagnostic> {
+    let operation = operation(name)?;
+    let remedy = match operation {
+        XOR if is_spdl => format!("`--xor {name}` makes it a true one"),
+        XOR => "the built-in `(xor ...)` is a true one, as `--xor NAME` is for SPDL".into(),
+        _ => "if there can be none, give it another name".into(),
+    };
+    let warning = at.warning(format!("`{name}` has no equations, so it is not {operation}"));
+    Some(warning.with_help(format!(
+        "no attack that cancels or reorders its arguments will be found; {remedy}"
+    )))
 }
 
 fn operation(name: &str) -> Option<&'static str> {
@@ -27,7 +34,7 @@ fn operation(name: &str) -> Option<&'static str> {
         || joined.contains("exclusiveor")
         || ["^", "⊕"].contains(&name)
     {
-        return Some("exclusive or");
+        return Some(XOR);
     }
     let is_named = |stem: &&str| {
         let rest = joined.strip_prefix(stem).into_iter().chain(joined.strip_suffix(stem));

@@ -166,6 +166,10 @@ fn read(name: &str, bytes: &[u8], dir: Option<&Path>, options: &Options) -> Draf
         let message = format!("--match and --filter are for `.spdl` models, and {name} is not one");
         written.errors.push(Diagnostic::unplaced(message));
     }
+    if options.spdl.xor.is_some() {
+        let message = format!("--xor is for `.spdl` models; in {name}, write `(xor ...)`");
+        written.errors.push(Diagnostic::unplaced(message));
+    }
     if options.cpsa3 || cpsa3::is_evident(&written) {
         cpsa3::read(written)
     } else {

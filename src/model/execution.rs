@@ -55,7 +55,7 @@ pub struct Move {
 pub enum Action {
     /// The result is the payload sent by the step at this position.
     Heard(usize),
-    /// The result is a tag, a number, the generator or `(one)`.
+    /// The result is a tag, a number, the generator, `(one)` or `(zero)`.
     Public,
     /// The result is an atom or variable that nothing assumes secret: a name, a public key, a
     /// compromised key, or a value of the adversary's own.
@@ -73,6 +73,8 @@ pub enum Action {
     /// The result is the normal form of `redex`, a public function of its arguments, which is written
     /// with the free operator so that it stays as it is.
     Rewritten { function: &'static Function, redex: Term },
+    /// The result is the exclusive or of the arguments of `addends`.
+    Added { addends: Term },
 }
 
 impl Move {
@@ -85,7 +87,9 @@ impl Move {
             Action::Built => self.result.args().to_vec(),
             Action::Raised { base, exponent } => vec![base, exponent],
             Action::Multiplied => self.result.factors().collect(),
-            Action::Rewritten { redex, .. } => redex.args().to_vec(),
+            Action::Rewritten { redex: list, .. } | Action::Added { addends: list } => {
+                list.args().to_vec()
+            }
         }
     }
 }
@@ -93,6 +97,10 @@ impl Move {
 impl Action {
     pub fn applying(function: &'static Function, args: &[Term]) -> Action {
         Action::Rewritten { function, redex: Term::app(Op::Function(function.under(&FREE)), args) }
+    }
+
+    pub fn adding(addends: &[Term]) -> Action {
+        Action::Added { addends: Term::list(addends) }
     }
 
     /// The equation by which it gets its result, if there is one.

@@ -43,7 +43,7 @@ pub use options::{Algebra, Options, Settings, SpdlOptions, Typing};
 pub use premises::{Claimant, is_bound, shared_variables};
 pub use problem::{Edge, Goal, Instance, Node, Problem, Run, StrandId};
 pub use protocol::{
-    Abbreviation, Cheq, DEFAULT_PRIORITY, Inherited, Protocol, Role, RoleKind, Wording,
+    Abbreviation, Cheq, DEFAULT_PRIORITY, Inherited, Protocol, Role, RoleKind, Unmasking, Wording,
 };
 pub use reading::{Reading, Regime, Sabotage};
 pub use role_id::RoleId;

@@ -64,7 +64,8 @@ impl Run {
 }
 
 fn numbering(order: &[Term], written: &[Term], mut bounds: Bounds, gap: u64) -> Option<Unifier> {
-    let numerals = |var| written.iter().map(|it| it.summands()).filter(move |it| it.0 == var);
+    let numerals =
+        |var| written.iter().map(|it| it.variable_and_numeral()).filter(move |it| it.0 == var);
     let mut taken: Vec<u64> = numerals(None).map(|(_, numeral)| numeral).collect();
     let (mut equations, mut floor) = (Vec::new(), gap);
     for &var in order {

@@ -52,6 +52,8 @@ pub struct SpdlOptions {
     pub typing: Option<Typing>,
     /// `PROTOCOL` or `PROTOCOL,LABEL`: the claims to keep.
     pub filter: Option<String>,
+    /// The function that is exclusive or.
+    pub xor: Option<String>,
     pub auto_claims: bool,
 }
 

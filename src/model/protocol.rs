@@ -106,6 +106,8 @@ pub struct Role {
     pub cheqs: Vec<Cheq>,
     /// The parameters to which a `cheq` gives their values, as a reception does. It chooses none of them.
     pub worked_out: Vec<Var>,
+    /// The summands that it takes out of the sums that it receives, in the order in which it does.
+    pub unmaskings: Vec<Unmasking>,
     /// Includes those that go without saying: the point of a store originates uniquely, and a
     /// `uniq-gen` exponent is absent from the exponents before it.
     pub assumptions: Vec<Inherited>,
@@ -139,6 +141,15 @@ pub struct Cheq {
     pub is_definition: bool,
 }
 
+/// The reception at `index` has a sum of which the role had every summand but this one.
+#[derive(Clone, Copy, Debug)]
+pub struct Unmasking {
+    pub index: usize,
+    pub summand: Term,
+    /// The sum of the others.
+    pub mask: Term,
+}
+
 /// A term of a role's trace that a macro made. Only reports look at it.
 #[derive(Clone, Debug)]
 pub struct Abbreviation {
@@ -157,6 +168,7 @@ impl Role {
             theory: None,
             cheqs: Vec::new(),
             worked_out: Vec::new(),
+            unmaskings: Vec::new(),
             assumptions: Vec::new(),
             priorities: Vec::new(),
             reverse_search: false,
@@ -203,7 +215,8 @@ impl Role {
     }
 
     /// Its events, as they count for where a fresh value starts. An equation can drop a value from a
-    /// message, so with equations a transmission has all that the run has by then.
+    /// message, so with equations a transmission has all that the run has by then, and a reception all
+    /// that it has as written.
     pub fn uses(&self) -> Cow<'_, [Event]> {
         if self.theory.is_none() {
             return Cow::Borrowed(&self.trace);
@@ -214,6 +227,12 @@ impl Role {
             self.terms_at(index).for_each(|term| term.each_long_term(&mut |key| had.push(key)));
             match event.is_send() && !event.is_notice() {
                 true => Event::send(Term::cat(&had).unwrap_or(Term::one())),
+                false if event.is_recv() && event.message.may_reduce() => {
+                    let written = event.message.vars().map(Var::term);
+                    Event::recv(
+                        written.fold(event.message.payload(), |rest, var| Term::pair(var, rest)),
+                    )
+                }
                 false => *event,
             }
         };
@@ -323,7 +342,7 @@ pub struct Inherited {
 pub(super) fn mark_determined(term: Term, determined: &mut [bool]) {
     match term.kind() {
         Kind::Var(_) => term.vars().for_each(|var| determined[var.number()] = true),
-        Kind::App(Op::Bltk, _) | Kind::Product(_) => {}
+        Kind::App(Op::Bltk | Op::Xor, _) | Kind::Product(_) => {}
         Kind::App(..) if term.defined_function().is_some() => {}
         Kind::App(_, args) => args.iter().for_each(|&arg| mark_determined(arg, determined)),
     }

@@ -17,9 +17,10 @@ pub struct Signature {
     /// Whether a sort or an operator that it lacks stands for itself, as when the protocol is
     /// unknown. Such terms can be compared, but not reasoned about.
     pub is_open: bool,
-    /// The equations, if the protocol is *equational*: it declares a function, has a hash as an
-    /// exponent, or has a `cheq` that binds a variable. Only the prover analyzes such a protocol.
+    /// The equations, if the protocol is *equational*: it declares a function, has a sum or a hash
+    /// as an exponent, or has a `cheq` that binds a variable. Only the prover analyzes such a protocol.
     pub theory: Option<&'static Theory>,
+    pub has_sums: bool,
     /// The store of the terms that are read with it.
     pub stamp: Stamp,
 }

@@ -232,6 +232,15 @@ impl Writer<'_> {
                 self.depth = depth;
             }
             Op::Scalar => self.list(args[0]),
+            Op::Xor if args.is_empty() => self.text.push_str("zero"),
+            Op::Xor => {
+                for (position, summand) in
+                    self.notation.names.summands(term).into_iter().enumerate()
+                {
+                    self.text.push_str(if position > 0 { " ⊕ " } else { "" });
+                    self.item(summand);
+                }
+            }
             Op::Pubk(_) => self.owned_key("pk", term),
             Op::Invk if args[0].var().is_none() => self.owned_key("sk", args[0]),
             Op::Invk => self.call("inv", args),
@@ -252,7 +261,8 @@ impl Writer<'_> {
 
     fn encryption(&mut self, operator: &str, plaintext: Term, key: Term) {
         self.nested(if operator == "enc" { "" } else { operator }, ['{', '}'], plaintext);
-        let runs_on = matches!(key.op(), Some(Op::Pair | Op::Enc(..) | Op::Exp | Op::Plus(_)));
+        let runs_on =
+            matches!(key.op(), Some(Op::Pair | Op::Enc(..) | Op::Exp | Op::Plus(_) | Op::Xor));
         let depth = self.depth;
         self.depth = depth.saturating_sub(1);
         self.group_if(runs_on || matches!(key.kind(), Kind::Product(_)), key);

@@ -6,7 +6,7 @@ use super::equations::size;
 use super::forecast::{CASE, Forecast, NEW_RUN, Sources};
 use super::moves::{Move, Rank, forced, moves};
 use super::witness::Finder;
-use super::{ordering, repeats};
+use super::{ordering, repeats, sums};
 use crate::algebra::{Term, mix};
 use crate::kernel::{Case, Conclusion, Obligation, Refusal, Step, TriedStep};
 use crate::model::RoleId;
@@ -42,6 +42,8 @@ pub struct Strategy {
     /// Whether a secret atom is asked about as soon as it is needed, however many cases it has. If
     /// it is truly secret, each of them soon closes.
     pub secrets_first: bool,
+    /// Whether a sum is taken apart before anything else branches, for any pad with its names.
+    pub sums_first: bool,
     /// Unless this is 0, each form of topic gets an arbitrary handicap that depends on it. Nothing
     /// tells which splits are beside the point, and some order may put those last.
     pub shuffle: u64,
@@ -53,6 +55,7 @@ pub const QUICK: Strategy = Strategy {
     looks_ahead: false,
     inducts: false,
     secrets_first: false,
+    sums_first: false,
     shuffle: 0,
 };
 pub const CAREFUL: Strategy = Strategy { most_runs: 14, looks_ahead: true, inducts: true, ..QUICK };
@@ -147,7 +150,15 @@ impl<'a> Chooser<'a> {
         if depth > MAX_DEPTH || guesses > MAX_GUESSES || size(case) > self.strategy.most_runs {
             return Err(Failure::Deep);
         }
-        let induction = || self.strategy.inducts.then(|| repeats::induction(case)).flatten();
+        let induction = || {
+            self.strategy
+                .inducts
+                .then(|| {
+                    repeats::induction(case)
+                        .or_else(|| sums::induction(case, self.strategy.sums_first))
+                })
+                .flatten()
+        };
         if let Some(step) =
             forced(&self.obligation, case).or_else(induction).or_else(|| self.ordering_step(case))
         {
@@ -216,6 +227,11 @@ impl<'a> Chooser<'a> {
         let mut cost = forecast.cost(&next.step, next.topic);
         if self.strategy.secrets_first && next.topic.is_atom() {
             cost = cost.min(CASE - 1);
+        }
+        if self.strategy.sums_first
+            && (next.topic.is_atom() || matches!(next.step, Step::Pivot { .. }))
+        {
+            cost = cost.min(CASE + 1);
         }
         if !self.strategy.looks_ahead || cost == 0 && matches!(next.step, Step::Learn(_)) {
             return Ok(Candidate {

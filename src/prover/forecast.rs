@@ -27,6 +27,7 @@ impl Forecast<'_> {
         match step {
             Step::Learn(_) => self.learning(topic, self.is_before_end(topic)),
             Step::Origin { .. } | Step::Source(_) => self.senders(topic, true) * NEW_RUN,
+            Step::Pivot { .. } => CASE + self.senders(topic, true) * NEW_RUN,
             Step::Supply { .. } | Step::Unfold(_) => 2 * NEW_RUN,
             Step::Factor { .. } if topic.is_open() => 2 * CASE,
             _ => CASE,
@@ -92,7 +93,7 @@ impl Forecast<'_> {
                     it.kind == Assumed::NonOrig || self.learning(term, is_early) == 0
                 })
             }
-            Class::Variable => false,
+            Class::Variable | Class::Sum => false,
             Class::Product => {
                 self.all_of(term.factors().filter(|&it| survives(it, term)), is_early) == 0
             }
@@ -118,14 +119,19 @@ impl Forecast<'_> {
 
     /// How many transmissions could yield `term`, or be the first to carry it.
     fn senders(&mut self, term: Term, is_first: bool) -> usize {
-        if let Some(&count) = self.sources.0.get(&term).filter(|_| !is_first) {
+        let has_sums = self.obligation.basis.protocol.signature.has_sums;
+        let is_generator = has_sums && self.case.given.facts.contains(&Fact::Generator(term, true));
+        if let Some(&count) = self.sources.0.get(&term).filter(|_| !is_first && !is_generator) {
             return count;
         }
         let mut unifier = self.case.given.unifier();
         let (mut firsts, mut relays, mut is_hidden) = (0, 0, false);
         for site in self.obligation.basis.sites.iter().filter(|it| !it.is_old) {
             let mut is_open = false;
-            if site.part.term.defined_function().is_some() && site.part.term.op() != term.op() {
+            if site.part.term.is_sum()
+                || is_generator && site.part.within.last().is_some_and(|around| around.is_sum())
+                || site.part.term.defined_function().is_some() && site.part.term.op() != term.op()
+            {
                 continue;
             }
             unifier.unify(site.part.term, term, &mut |unifier| {
@@ -146,7 +152,8 @@ impl Forecast<'_> {
         if is_first {
             return firsts;
         }
-        *self.sources.0.entry(term).or_insert(firsts + if is_hidden { relays } else { 0 })
+        let count = firsts + if is_hidden { relays } else { 0 };
+        if is_generator { count } else { *self.sources.0.entry(term).or_insert(count) }
     }
 
     fn starts_in(&self, atom: Term, role: crate::model::RoleId) -> bool {

@@ -182,7 +182,7 @@ impl<'a> Guesses<'a> {
             self.protocol.rules.iter().flat_map(|it| it.sentence.atoms()).flat_map(|it| it.terms());
         for term in self.protocol.messages().chain(stated) {
             term.each_subterm(&mut |part| {
-                if let (None, numeral @ 1..) = part.summands() {
+                if let (None, numeral @ 1..) = part.variable_and_numeral() {
                     numerals
                         .extend(u32::try_from(numeral).ok().filter(|it| !numerals.contains(it)));
                 }

@@ -15,6 +15,7 @@ mod invariants;
 mod moves;
 mod ordering;
 mod repeats;
+mod sums;
 mod witness;
 
 use std::collections::VecDeque;
@@ -47,6 +48,8 @@ const WITH_EQUATIONS: [Strategy; 4] = [
     Strategy { most_runs: 14, inducts: true, secrets_first: true, ..QUICK },
     Strategy { most_runs: 14, inducts: true, shuffle: 1, ..QUICK },
 ];
+const WITH_SUMS: Strategy =
+    Strategy { most_runs: 14, inducts: true, sums_first: true, patience: 1_000, ..QUICK };
 /// The strategies take turns. Each gets this many cases at first, and this many times more each round.
 const FIRST_TURN: usize = 1_000;
 const GROWTH: usize = 6;
@@ -94,8 +97,12 @@ impl<'a> Prover<'a> {
     ) -> Self {
         let posed = posed.map(Rc::new);
         let (turns, failure) = match posed.clone().and_then(|it| {
-            let is_equational = it.basis.protocol.is_equational();
-            turns(it, if is_equational { &WITH_EQUATIONS } else { &STRATEGIES }, &[])
+            let mut strategies = match it.basis.protocol.is_equational() {
+                true => WITH_EQUATIONS.to_vec(),
+                false => STRATEGIES.to_vec(),
+            };
+            strategies.splice(1..1, it.basis.protocol.signature.has_sums.then_some(WITH_SUMS));
+            turns(it, &strategies, &[])
         }) {
             Ok(turns) => (turns.into(), Failure::Deep),
             Err(refusal) => (VecDeque::new(), refusal.into()),

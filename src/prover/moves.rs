@@ -2,9 +2,10 @@
 
 use super::equations::{self, guessed_at, may_repeat};
 use super::repeats::is_represented;
+use super::sums;
 use crate::algebra::{Class, Comparison, Sort, Term};
 use crate::kernel::{
-    Case, Chain, Fact, Moment, Obligation, Step, has_component, is_rigid, parts, survives,
+    Case, Chain, Fact, Moment, Obligation, Part, Step, has_component, is_rigid, parts, survives,
 };
 use crate::model::{Assumed, Atom, Event, Predicate, RoleKind};
 
@@ -13,7 +14,9 @@ pub fn forced(obligation: &Obligation, case: &Case) -> Option<Step> {
     let is_due = |chain: Chain| !chain.within.is_indeterminate() && !may_repeat(obligation, chain);
     let unfolding = case.chains().position(is_due);
     let halves = || case.given.makers_of_one_pair(&obligation.basis).map(|_| Step::Halves);
-    unfolding.map(Step::Unfold).or_else(|| equations::forced(obligation, case)).or_else(halves)
+    let sums = || obligation.basis.protocol.signature.has_sums.then(|| sums::forced(case))?;
+    let step = unfolding.map(Step::Unfold).or_else(|| equations::forced(obligation, case));
+    step.or_else(sums).or_else(halves)
 }
 
 /// How likely a step is to matter. Those of a later rank are tried only when no others are left.
@@ -49,6 +52,13 @@ pub fn moves(obligation: &Obligation, case: &Case, undecided: Option<Comparison>
     moves.extend(guesses.map(|(step, topic)| Move { step, rank: Rank::Guess, topic }));
     supplies(obligation, &view, &mut moves);
     deductions(&view, &mut moves);
+    for (step, topic, goal) in sums::pivots(case) {
+        let is_awaited = awaited(obligation, case).any(|variable| topic.contains(variable));
+        if is_awaited || view.has_secret(topic, None) {
+            let rank = Rank::of(is_awaited || view.has_secret(topic, Some(goal)));
+            moves.push(Move { step, rank, topic });
+        }
+    }
     cancellations(case, &mut moves);
     starts(obligation, case, &mut moves);
     moves
@@ -57,7 +67,7 @@ pub fn moves(obligation: &Obligation, case: &Case, undecided: Option<Comparison>
 fn order(case: &Case, comparison: Comparison) -> Option<Move> {
     let numbers = case.numbers();
     let [(high, above), (low, below)] = [comparison.low, comparison.high].map(|number| {
-        let (variable, numeral) = number.summands();
+        let (variable, numeral) = number.variable_and_numeral();
         (variable.map_or(Some(0), |it| numbers.get_index_of(&it)), numeral as i64)
     });
     let step =
@@ -108,10 +118,13 @@ fn origins(obligation: &Obligation, case: &Case, moves: &mut Vec<Move>) {
                     continue;
                 }
                 let all = obligation.basis.parts(at.message);
+                let places = all.iter().filter(|it| it.term == variable);
                 let holders =
-                    all.iter().filter(|it| it.term == variable).filter_map(|it| it.within.last());
+                    places.filter_map(|it| it.within.iter().take_while(|it| !it.is_sum()).last());
                 for &topic in holders.filter(|&&it| !is_traced(it)) {
-                    let part = all.iter().position(|it| it.term == topic).unwrap_or(0);
+                    let is_sure =
+                        |it: &Part| it.term == topic && !it.within.iter().any(|it| it.is_sum());
+                    let part = all.iter().position(is_sure).unwrap_or(0);
                     moves.push(Move {
                         step: Step::Origin { run, event, part },
                         rank: Rank::Pressing,
@@ -130,7 +143,8 @@ fn awaited(obligation: &Obligation, case: &Case) -> impl Iterator<Item = Term> {
         Fact::Opens(encryption, _) => Some(encryption.args()[1]),
         _ => None,
     });
-    others.chain(case.series().flat_map(|altered| guessed_at(obligation, case, altered)))
+    let altered = case.series().flat_map(|altered| guessed_at(obligation, case, altered));
+    others.chain(altered).chain(sums::awaited(case))
 }
 
 fn supplies(obligation: &Obligation, view: &View, moves: &mut Vec<Move>) {
@@ -176,7 +190,11 @@ fn deductions(view: &View, moves: &mut Vec<Move>) {
                 let rank = Rank::of(!learned.contains(&atom));
                 moves.push(Move { step: Step::Factor { known, factor }, rank, topic });
             }
-        } else if is_rigid(topic) && !learned.contains(&topic) && view.has_secret(topic, None) {
+        } else if is_rigid(topic)
+            && topic.class() != Class::Frame
+            && !learned.contains(&topic)
+            && view.has_secret(topic, None)
+        {
             let is_pressing = view.has_secret(topic, Some(topic))
                 && !view.is_overheard(topic)
                 && !is_represented(case, topic);

@@ -30,7 +30,7 @@ pub fn induction(case: &Case) -> Option<Step> {
 }
 
 /// The variables of `term` that `later` lacks, if it differs in those alone and shares some other.
-fn renamed(term: Term, later: Term) -> Option<Vec<usize>> {
+pub fn renamed(term: Term, later: Term) -> Option<Vec<usize>> {
     let own = term.vars().enumerate().filter(|it| !later.mentions(it.1));
     let (free, blanks): (Vec<usize>, Vec<Term>) = own.map(|(at, var)| (at, var.term())).unzip();
     let is_repeat = later.outline() == term.outline()

@@ -1,4 +1,5 @@
-//! What the adversary can say: Paulson's `synth (analz H)`, with guessing and exponentiation.
+//! What the adversary can say: Paulson's `synth (analz H)`, with guessing, exponentiation and
+//! exclusive or.
 
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
@@ -11,22 +12,57 @@ pub struct Adversary<'a> {
     analyzed: IndexSet<Term, FxBuildHasher>,
     /// The encryptions among those that are still closed, each with the key that opens it.
     closed: Vec<(Term, Term)>,
+    /// The sums among them, without the summands that can be had otherwise, in echelon form: no row has
+    /// the first summand of an earlier one.
+    rows: Vec<Term>,
 }
 
 impl<'a> Adversary<'a> {
     pub fn new(unguessable: &'a [Term], heard: impl IntoIterator<Item = Term>) -> Self {
-        let mut adversary =
-            Adversary { unguessable, analyzed: IndexSet::default(), closed: Vec::new() };
+        let mut adversary = Adversary {
+            unguessable,
+            analyzed: IndexSet::default(),
+            closed: Vec::new(),
+            rows: Vec::new(),
+        };
         heard.into_iter().for_each(|message| adversary.hear(message));
         adversary
     }
 
     pub fn hear(&mut self, message: Term) {
         self.split(message);
-        while let Some(next) = self.closed.iter().position(|&(_, key)| self.synthesizes(key)) {
-            let (encryption, _) = self.closed.swap_remove(next);
-            self.split(encryption.args()[0]);
+        loop {
+            match self.closed.iter().position(|&(_, key)| self.synthesizes(key)) {
+                Some(next) => {
+                    let (encryption, _) = self.closed.swap_remove(next);
+                    self.split(encryption.args()[0]);
+                }
+                None if self.eliminate() => {}
+                None => return,
+            }
         }
+    }
+
+    /// Takes apart each summand that can be had alone, and says whether anything has changed.
+    fn eliminate(&mut self) -> bool {
+        let sums: Vec<Term> = self.analyzed().filter(|term| term.is_sum()).collect();
+        let mut rows = Vec::new();
+        for &sum in &sums {
+            let row = reduced(self.unknown_part(sum), &rows);
+            rows.extend((!row.is_zero()).then_some(row));
+        }
+        let (known, is_new) = (self.analyzed.len(), self.rows != rows);
+        self.rows = rows;
+        for summand in sums.into_iter().flat_map(Term::summands) {
+            if reduced(summand, &self.rows).is_zero() {
+                self.split(summand);
+            }
+        }
+        is_new || self.analyzed.len() > known
+    }
+
+    fn unknown_part(&self, sum: Term) -> Term {
+        Term::sum(sum.summands().filter(|&summand| !self.synthesizes(summand)))
     }
 
     fn split(&mut self, term: Term) {
@@ -63,8 +99,16 @@ impl<'a> Adversary<'a> {
                 bases.any(|base| self.synthesizes(exponent.over(base)))
             }
             Class::Number => true,
+            Class::Sum => reduced(self.unknown_part(term), &self.rows).is_zero(),
             Class::Product => !term.is_oversized() && term.factors().all(|it| self.synthesizes(it)),
             Class::Function { .. } | Class::Variable | Class::Key | Class::Frame => false,
         }
     }
+}
+
+fn reduced(sum: Term, rows: &[Term]) -> Term {
+    rows.iter().fold(sum, |sum, &row| match row.summands().next() {
+        Some(first) if sum.has_summand(first) => sum.xor(row),
+        _ => sum,
+    })
 }

@@ -12,7 +12,7 @@ const FIRST_SPARE: usize = 1 << 20;
 pub struct Assignment {
     values: Vec<(Var, Term)>,
     spares: usize,
-    /// Equations that wait until each unknown inside a defined function has a value.
+    /// Equations that wait until each unknown inside a defined function or a sum has a value.
     waiting: Vec<(Term, Term)>,
 }
 
@@ -77,7 +77,9 @@ impl Assignment {
         if !has_parameters(left) && !has_parameters(right) {
             return Vec::new();
         }
-        let is_open = |term: Term| term.defined_function().is_some() && has_parameters(term);
+        let is_open = |term: Term| {
+            (term.defined_function().is_some() || term.is_sum()) && has_parameters(term)
+        };
         let is_whole = |term: Term| term.var().is_some() || term.sort().is_exponent();
         let waits = |a: Term, b: Term| is_open(a) || awaits(a) && is_whole(b);
         if waits(left, right) || waits(right, left) {
@@ -85,7 +87,7 @@ impl Assignment {
             later.waiting.push((left, right));
             return vec![later];
         }
-        let common = left.summands().1.min(right.summands().1);
+        let common = left.variable_and_numeral().1.min(right.variable_and_numeral().1);
         if let (1.., Some(left), Some(right)) = (common, left.minus(common), right.minus(common)) {
             return self.equate(left, right);
         }
@@ -145,7 +147,7 @@ impl Assignment {
     }
 }
 
-/// Whether it has an unknown inside a defined function, or inside a hash that is one of its factors.
+/// Whether it has an unknown inside a defined function or a sum, or inside a hash that is one of its factors.
 fn awaits(term: Term) -> bool {
     let mut awaits = term.class() == Class::Product
         && term.factors().any(|factor| {
@@ -153,6 +155,7 @@ fn awaits(term: Term) -> bool {
                 && factor.vars().any(|var| var.is_parameter() && term.power_of(var.term()) != 0)
         });
     term.each_defined(&mut |application| awaits |= has_parameters(application));
+    term.each_sum(&mut |sum| awaits |= has_parameters(sum));
     awaits
 }
 

@@ -85,7 +85,9 @@ impl Reception<'_> {
         let is_authentic = message.channel().is_some_and(|on| assumed(Assumed::Authentic, on));
         let is_stored = self.step.event.is_state() && assumed(Assumed::GenState, message.content());
         let heard = (0..self.position).filter_map(|earlier| self.overheard(earlier));
-        let is_derivable = self.bundle.protocol.is_equational()
+        let theory = self.bundle.protocol.signature.theory;
+        // What equations allow is not worked out here: the moves must show it.
+        let is_derivable = theory.is_some_and(|theory| theory.variants().next().is_some())
             && self.step.source.moves().last().is_some()
             && self.has_free_point()
             || Adversary::new(self.unguessable, heard).synthesizes(message.payload());
@@ -131,6 +133,7 @@ impl Reception<'_> {
             Action::Heard(position) => self.overheard(position) == Some(result),
             Action::Public => {
                 matches!(result.op(), Some(Op::Tag(_) | Op::Number(_)))
+                    || result.is_zero()
                     || [generator, Term::one()].contains(&result)
                     || result.op() == Some(Op::Exp)
                         && matches!(result.args()[0].op(), Some(Op::Dhk(_)))
@@ -159,6 +162,10 @@ impl Reception<'_> {
                     && args.len() == function.arity
                     && args.iter().all(|&arg| has(arg))
                     && Term::app(Op::Function(function), &args) == result
+            }
+            Action::Added { addends } => {
+                let addends = addends.args().iter().copied();
+                addends.clone().all(has) && Term::sum(addends) == result
             }
             Action::Multiplied => {
                 result.class() == Class::Product

@@ -190,6 +190,9 @@ impl<'a> Reader<'a> {
                 Action::Raised { base: self.term(base)?, exponent: self.term(exponent)? }
             }
             schema::Action::Multiplied => Action::Multiplied,
+            schema::Action::Added { addends } => {
+                Action::adding(&addends.iter().map(|it| self.term(it)).collect::<Result<Vec<_>>>()?)
+            }
             schema::Action::Rewritten { function, arguments, equation } => {
                 let found = self.protocol.signature.function(function);
                 let found = present(found, || format!("there is no function {function}"))?;

@@ -60,7 +60,8 @@ fn as_run(
 /// A listener that hears the claim's secret after all else.
 fn add_listener(case: &Case, run: &mut Run) -> Option<StrandId> {
     let exposed = |fact: &Fact| if let Fact::Exposed(term) = fact { Some(*term) } else { None };
-    let secret = case.given.facts.iter().find_map(exposed)?;
+    let secret =
+        case.given.facts.iter().find_map(exposed).filter(|_| !case.given.must_be_impossible)?;
     let listener = StrandId::new(run.strands.len());
     for (number, strand) in run.strands.iter().enumerate() {
         run.precedes.push((StrandId::new(number).at(strand.height - 1), listener.at(0)));

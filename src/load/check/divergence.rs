@@ -146,7 +146,8 @@ fn only_renames(unifier: &Unifier, vars: &[Var]) -> bool {
 /// linear time.
 pub fn may_unify(first: Term, second: Term, budget: &Cell<usize>) -> bool {
     budget.set(budget.get().saturating_sub(1));
-    let is_open = |term: Term| term.is_indeterminate() || term.defined_function().is_some();
+    let is_open =
+        |term: Term| term.is_indeterminate() || term.defined_function().is_some() || term.is_sum();
     if budget.get() == 0 || is_open(first) || is_open(second) {
         return true;
     }

@@ -27,7 +27,8 @@ pub fn check(
             .error("the herald or the command line asks for the algebra `basic`")
             .with_help("remove that option, or make it `diffie-hellman`"));
     }
-    let free = Signature::new(draft.algebra.0, &draft.language)?;
+    let mut free = Signature::new(draft.algebra.0, &draft.language)?;
+    free.has_sums = theory::has_sums(&draft.source, &free);
     let signature = Arc::new(Signature { theory: theory::check(draft, &free)?, ..free });
     let mut protocol = Protocol {
         name: draft.name,

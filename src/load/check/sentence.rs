@@ -90,12 +90,12 @@ pub fn conjunction(written: &[draft::Atom], scope: &Scope, context: Context) -> 
     Ok(atoms)
 }
 
-/// A defined function is worked out from its arguments. No formula ranges over those.
+/// A defined function or a sum is worked out from its arguments. No formula ranges over those.
 fn check_functions(atoms: &[Atom], written: &[draft::Atom], scope: &Scope) -> Result<()> {
     fn outside(term: Term, found: &mut FxHashSet<Var>) {
         match term.may_reduce() {
             false => found.extend(term.vars()),
-            true if term.defined_function().is_some() => {}
+            true if term.defined_function().is_some() || term.is_sum() => {}
             true => term.args().iter().for_each(|&arg| outside(arg, found)),
         }
     }
@@ -122,7 +122,7 @@ fn check_functions(atoms: &[Atom], written: &[draft::Atom], scope: &Scope) -> Re
         Err(written[at]
             .at
             .error(format!(
-                "nothing outside a function that has equations says what `{}` is",
+                "nothing outside a sum or a function that has equations says what `{}` is",
                 var.name()
             ))
             .with_help("bind it to a variable of a strand"))

@@ -40,6 +40,7 @@ impl Signature {
             owners: Vec::new(),
             is_open: false,
             theory: None,
+            has_sums: false,
             stamp: Stamp::current(),
         };
         declarations.iter().try_for_each(|it| signature.declare(&it.name, it.kind))?;
@@ -88,7 +89,7 @@ impl Signature {
         Ok(())
     }
 
-    /// Whether the protocol has an operator of its own with this name. That hides `dhk` and `+`.
+    /// Whether the protocol has an operator of its own with this name. That hides `dhk`, `+`, `xor` and `zero`.
     pub fn declares(&self, name: &str) -> bool {
         self.operators.contains_key(name)
     }
@@ -126,7 +127,13 @@ impl Signature {
     pub fn operator(&self, form: &Sexp) -> Result<(Symbol, Operator)> {
         let name = &form.items()[0];
         let operator = name.symbol().and_then(|name| self.operators.get(name));
-        let known = self.operators.keys().copied().chain(RESERVED).chain(GROUP).chain(["dhk"]);
+        let known = self
+            .operators
+            .keys()
+            .copied()
+            .chain(RESERVED)
+            .chain(GROUP)
+            .chain(["dhk", "xor", "zero"]);
         let itself = || Some((Symbol::new(name.symbol()?), Operator::Tuple(form.args().len())));
         let operator = operator.copied().or_else(|| self.is_open.then(itself)?);
         operator.ok_or_else(|| unknown("operator or macro", name, known))

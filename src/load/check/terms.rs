@@ -65,9 +65,16 @@ impl Scope<'_> {
             (Value::Symbol(_), _) => self.lookup(written)?.term(),
             (Value::Text(text), _) => Term::tag(Symbol::new(text)),
             (Value::Number(_), _) => Term::number(numeral(written, place)?),
-            (_, Some("+")) if !self.signature.declares("+") => self.sum(written, place, depth)?,
+            (_, Some("+")) if !self.signature.declares("+") => {
+                self.addition(written, place, depth)?
+            }
             (_, Some(_)) if is_result && written.args().last().is_some_and(is_private) => {
                 self.notice(written, depth)?
+            }
+            (_, Some(head @ ("xor" | "zero")))
+                if !self.signature.declares(head) && !self.signature.is_open =>
+            {
+                return self.exclusive_or(written, place, depth);
             }
             (_, Some("cat")) => return self.cat(written, written.args(), place, depth),
             (_, Some("pubk" | "privk" | "invk" | "ltk" | "bltk")) => self.key(written)?,
@@ -95,12 +102,33 @@ impl Scope<'_> {
         Term::cat(&terms).ok_or_else(|| usage(form, "TERM..."))
     }
 
+    fn exclusive_or(&self, form: &Sexp, place: Place, depth: usize) -> Result<Term> {
+        match (form.is("zero"), form.args().len()) {
+            (true, 1..) => return Err(usage(form, "")),
+            (false, ..2) => return Err(usage(form, "TERM TERM...")),
+            _ if !self.signature.has_sums => {
+                let error = form.error("this protocol has no exclusive or");
+                return Err(error.with_help("a sum can stand here only if the protocol has one"));
+            }
+            _ => {}
+        }
+        let summand = |written: &Sexp| match self.term_at(written, place, depth + 1)? {
+            term if term.sort() == Sort::Expt && place != Place::Result => {
+                Err(wrong_sort(written, term, "a summand")
+                    .with_help("use a `rndx`, or a group element"))
+            }
+            term => check_place(written, term, Place::Message),
+        };
+        Ok(Term::sum(form.args().iter().map(summand).collect::<Result<Vec<_>>>()?))
+    }
+
     /// One number that may have a variable, and numerals.
-    fn sum(&self, form: &Sexp, place: Place, depth: usize) -> Result<Term> {
+    fn addition(&self, form: &Sexp, place: Place, depth: usize) -> Result<Term> {
         let mut sum = Term::number(0);
         for written in form.args() {
             let summand = self.term_at(written, place, depth + 1)?;
-            sum = match (summand.sort(), sum.summands(), summand.summands()) {
+            sum = match (summand.sort(), sum.variable_and_numeral(), summand.variable_and_numeral())
+            {
                 (Sort::Nat, _, (None, more)) => sum.plus(more),
                 (Sort::Nat, (None, more), _) => summand.plus(more),
                 (Sort::Nat, ..) => {
@@ -112,7 +140,9 @@ impl Scope<'_> {
         }
         match form.args().len() {
             ..2 => Err(usage(form, "NUMBER NUMERAL")),
-            _ if place != Place::Result && sum.summands().1 > limits::NUMERAL as u64 => {
+            _ if place != Place::Result
+                && sum.variable_and_numeral().1 > limits::NUMERAL as u64 =>
+            {
                 Err(form.error(format!("this sum passes the limit of {}", limits::NUMERAL)))
             }
             _ => Ok(sum),

@@ -41,6 +41,22 @@ fn is_equational(draft: &draft::Protocol, signature: &Signature) -> bool {
     signature.operators.values().any(|(_, kind)| matches!(kind, Operator::Function { .. }))
         || draft.statements.iter().any(binds)
         || has_hash_as_exponent(&draft.source, signature)
+        || signature.has_sums
+}
+
+/// Whether a term of the protocol `form` is a sum. A variable may be called `xor`, and so may a predicate.
+pub fn has_sums(form: &Sexp, signature: &Signature) -> bool {
+    let is_sum = |form: &Sexp| {
+        ["xor", "zero"].iter().any(|&name| form.is(name) && !signature.declares(name))
+    };
+    let within = |forms: &[Sexp]| forms.iter().any(|inner| has_sums(inner, signature));
+    match form.head() {
+        Some("comment" | "vars" | "lang") => false,
+        Some("forall" | "exists") => within(form.args().get(1..).unwrap_or_default()),
+        Some("facts" | "own-facts") => form.args().iter().any(|fact| within(fact.args())),
+        Some("strand") => form.args().iter().any(|binding| within(binding.args())),
+        _ => is_sum(form) || within(form.args()),
+    }
 }
 
 /// Whether a `cheq` has a variable that no event has by then, or a `mesg` that none has received.
@@ -73,7 +89,7 @@ fn equation(written: &draft::Equation, signature: &Signature) -> Result<Equation
     let name = Symbol::new(written.name.symbol().unwrap_or_default());
     let scope = Scope::declare(signature, &written.vars, parameters(&mut 0))?;
     let side = |side: &Sexp| {
-        check_operators(side, name)?;
+        check_operators(side, name, signature)?;
         let term = scope.term(side, Place::Message)?;
         if term.is_larger_than(limits::EQUATION_SYMBOLS) {
             let limit = limits::EQUATION_SYMBOLS;
@@ -108,13 +124,14 @@ fn equation(written: &draft::Equation, signature: &Signature) -> Result<Equation
     }
 }
 
-fn check_operators(term: &Sexp, equation: Symbol) -> Result<()> {
+fn check_operators(term: &Sexp, equation: Symbol, signature: &Signature) -> Result<()> {
     const REFUSED: [&str; 9] = ["ltk", "bltk", "dhk", "gen", "exp", "one", "mul", "rec", "+"];
-    match term.head().filter(|head| REFUSED.contains(head)) {
+    let is_sum = |head: &str| ["xor", "zero"].contains(&head) && !signature.declares(head);
+    match term.head().filter(|head| REFUSED.contains(head) || is_sum(head)) {
         Some(head) => Err(term
             .error(format!("`{head}` cannot occur in the equation `{equation}`"))
             .with_help("write a variable of sort `mesg`, which may have this as its value")),
-        None => term.args().iter().try_for_each(|arg| check_operators(arg, equation)),
+        None => term.args().iter().try_for_each(|arg| check_operators(arg, equation, signature)),
     }
 }
 

@@ -8,7 +8,7 @@ use crate::algebra::rewriting::applications;
 use crate::algebra::{Op, Sort, Symbol, Term, Var, VarMask};
 use crate::load::draft::{self, Medium, Statement, Subject, variables_in};
 use crate::load::faults::{check_room, show};
-use crate::model::{Assumed, Cheq, Direction, Event, Role};
+use crate::model::{Assumed, Cheq, Direction, Event, Role, Unmasking};
 use crate::syntax::{Diagnostic, Result, Span};
 
 /// A role with nothing yet but its events.
@@ -73,14 +73,31 @@ impl<'a> Trace<'a> {
     }
 
     fn push(&mut self, event: Event, written: &Span) -> Result<()> {
-        let mut new = event.message.vars().filter(|var| !self.params.contains_key(var));
-        new.try_for_each(|var| check_first_use(var, event, written))?;
+        let mut unmasked = Vec::new();
         if self.role.theory.is_some() {
-            let carried = event.message.vars().filter(|var| event.message.carries(var.term()));
-            self.acquired.extend(carried.filter(|_| event.is_recv()));
+            unmasked.extend(
+                event
+                    .is_recv()
+                    .then(|| acquire(event.message, &mut self.acquired))
+                    .into_iter()
+                    .flatten(),
+            );
             self.unacquired(event.message).map_or(Ok(()), |var| Err(not_acquired(var, written)))?;
         }
-        let event = event.map(|message| self.adopt(message));
+        let is_new = |var: &Var| {
+            !self.params.contains_key(var)
+                && (var.sort() != Sort::Mesg || !self.acquired.contains(var))
+        };
+        event
+            .message
+            .vars()
+            .filter(is_new)
+            .try_for_each(|var| check_first_use(var, event, written))?;
+        let (index, event) = (self.role.trace.len(), event.map(|message| self.adopt(message)));
+        for (sum, summand) in unmasked {
+            let [mask, summand] = [sum.xor(summand), summand].map(|term| self.renumber(term));
+            self.role.unmaskings.push(Unmasking { index, summand, mask });
+        }
         self.role.trace.push(event);
         Ok(())
     }
@@ -97,10 +114,11 @@ impl<'a> Trace<'a> {
         self.renumber(term)
     }
 
-    /// A `mesg` variable that `term` carries or has inside a function, and that the role does not hold.
+    /// A `mesg` variable that `term` carries or has in a function or sum, and that the role does not hold.
     fn unacquired(&self, term: Term) -> Option<Var> {
-        let (inside, messages) =
+        let (mut inside, messages) =
             (applications(term), term.vars().filter(|it| it.sort() == Sort::Mesg));
+        term.each_sum(&mut |sum| inside.push(sum));
         messages.filter(|var| !self.acquired.contains(var)).find(|&var| {
             term.carries(var.term()) || inside.iter().any(|application| application.mentions(var))
         })
@@ -118,9 +136,12 @@ impl<'a> Trace<'a> {
         };
         let fault = |[known, pattern]: [Term; 2]| {
             let mut bound = pattern.vars().filter(|var| var.sort() == Sort::Mesg && is_new(var));
-            let held = (pattern.vars().any(|var| is_new(&var)) || !applications(known).is_empty())
+            let is_worked_out = !applications(known).is_empty() || known.has_sum();
+            let held = (pattern.vars().any(|var| is_new(&var)) || is_worked_out)
                 .then(|| self.unacquired(known));
-            lacks(known).or(held.flatten()).or(bound.find(|var| !pattern.carries(var.term())))
+            let mut acquired = self.acquired.clone();
+            acquire(pattern, &mut acquired);
+            lacks(known).or(held.flatten()).or(bound.find(|var| !acquired.contains(var)))
         };
         // The side that is worked out carries nothing new, or has the function that takes apart.
         let carries_new =
@@ -151,12 +172,9 @@ impl<'a> Trace<'a> {
         };
         let worked_out: Vec<Var> =
             Term::pair(known, pattern).vars().filter(is_new).filter(is_worked_out).collect();
-        self.acquired.extend(
-            pattern
-                .vars()
-                .filter(|var| is_new(var) && pattern.carries(var.term()))
-                .collect::<Vec<_>>(),
-        );
+        let mut acquired = self.acquired.clone();
+        acquire(pattern, &mut acquired);
+        self.acquired.extend(acquired.into_iter().filter(is_new).collect::<Vec<_>>());
         let [known, pattern] = [known, pattern].map(|side| self.adopt(side));
         self.role.worked_out.extend(worked_out.iter().map(|var| self.params[var]));
         self.role.cheqs.push(Cheq { index, known, pattern, is_definition });
@@ -264,12 +282,34 @@ fn is_matched(var: Var, message: Term) -> bool {
     message.carries(var.term()) || message.sealed_parts().iter().any(is_in_key)
 }
 
+/// Adds the variables that a role gets by receiving `message`. Gives each sum of which it had all but one
+/// summand, with that summand, which it then takes apart like any message.
+fn acquire(message: Term, acquired: &mut Vec<Var>) -> Vec<(Term, Term)> {
+    let (mut sums, mut unmasked, mut next) = (Vec::new(), Vec::new(), Some(message));
+    while let Some(term) = next {
+        term.each_carried(&mut |part| {
+            acquired.extend(part.var());
+            sums.extend(part.is_sum().then_some(part));
+        });
+        let is_lacked = |summand: &Term| {
+            summand.vars().any(|var| var.sort() == Sort::Mesg && !acquired.contains(&var))
+        };
+        let ready = sums.iter().position(|sum| sum.summands().filter(is_lacked).count() == 1);
+        let found = ready
+            .map(|at| sums.remove(at))
+            .and_then(|sum| Some((sum, sum.summands().find(is_lacked)?)));
+        unmasked.extend(found);
+        next = found.map(|(_, summand)| summand);
+    }
+    unmasked
+}
+
 fn not_acquired(var: Var, written: &Span) -> Diagnostic {
     let name = var.name();
     written
         .error(format!("`{name}` has sort `mesg`, but is not acquired before this use"))
         .with_help(format!(
-            "first receive `{name}` outside any key, hash or function, or give it a sort such as `text`"
+            "first receive `{name}` outside any key, hash or function, and in a sum only beside what the role has, or give it a sort such as `text`"
         ))
 }
 

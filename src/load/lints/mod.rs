@@ -5,6 +5,7 @@ mod formulas;
 mod operators;
 mod programs;
 mod receptions;
+mod summands;
 mod unused;
 
 pub use self::unused::NOTHING_TO_ANALYZE;
@@ -13,7 +14,7 @@ use rustc_hash::FxHashSet;
 use super::check::Checked;
 use crate::syntax::Diagnostic;
 
-const LINTS: [fn(&Checked) -> Vec<Diagnostic>; 14] = [
+const LINTS: [fn(&Checked) -> Vec<Diagnostic>; 15] = [
     unused::ignored,
     operators::named_like_arithmetic,
     unused::uncompared_stores,
@@ -24,6 +25,7 @@ const LINTS: [fn(&Checked) -> Vec<Diagnostic>; 14] = [
     receptions::unsupplied,
     programs::uncomputable,
     programs::second_origins,
+    summands::atoms_in_sums,
     unused::nothing_to_analyze,
     unused::assumptions,
     unused::bindings,

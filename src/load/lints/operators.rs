@@ -12,8 +12,9 @@ pub fn named_like_arithmetic(checked: &Checked) -> Vec<Diagnostic> {
     // SPDL's reader warns of its own functions, whatever they become.
     let protocols = checked.protocols.iter().filter(|definition| !definition.protocol.is_spdl);
     let mut warnings = IndexMap::new();
-    let mut note =
-        |name: &str, at| _ = warnings.entry(name.to_owned()).or_insert_with(|| warning(name, at));
+    let mut note = |name: &str, at| {
+        _ = warnings.entry(name.to_owned()).or_insert_with(|| warning(name, at, false))
+    };
     for Definition { draft, .. } in protocols.clone() {
         for declared in draft.language.iter().filter(|it| matches!(it.kind, Declared::Operator(_)))
         {

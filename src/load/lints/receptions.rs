@@ -196,7 +196,7 @@ impl Made {
 fn leading_tag(term: Term) -> Option<Symbol> {
     match term.op()? {
         Op::Tag(tag) => Some(tag),
-        _ if term.defined_function().is_some() => None,
+        _ if term.defined_function().is_some() || term.is_sum() => None,
         _ => leading_tag(*term.args().first()?),
     }
 }

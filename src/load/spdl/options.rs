@@ -24,6 +24,7 @@ const WITH_VALUE: [&str; 12] = [
 pub struct Options {
     pub typing: Typing,
     pub filter: Option<String>,
+    pub xor: Option<String>,
     pub auto_claims: bool,
     /// With 0, there is no bound.
     pub max_runs: Option<usize>,
@@ -44,6 +45,7 @@ pub fn read(statements: &[Statement], asked: &SpdlOptions, report: &mut Report) 
     Options {
         typing: asked.typing.unwrap_or(options.typing),
         filter: asked.filter.clone().or(options.filter),
+        xor: asked.xor.clone(),
         auto_claims: asked.auto_claims || options.auto_claims,
         ..options
     }

@@ -21,7 +21,8 @@ const AGENTS: [&str; 7] = ["Alice", "Bob", "Charlie", "Dave", "Simon", "Pete", "
 const ATOM: &str = "Atom_";
 
 pub fn resolve(statements: &[Statement], options: &Options, report: &mut Report) -> System {
-    let mut resolver = Resolver { scopes: Scopes::new(options.nests_left), options, report };
+    let mut resolver =
+        Resolver { scopes: Scopes::new(options.nests_left, options.xor.clone()), options, report };
     resolver.scopes.system.key_functions.push((PK, SK, Span::default()));
     note_words(statements, &mut resolver.scopes);
     for statement in statements {

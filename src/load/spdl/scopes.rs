@@ -6,7 +6,7 @@ use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::system::{AGENT, FUNCTION, Storage, System, TICKET};
-use super::term::{Form, Id, Term};
+use super::term::{Form, Id, Term, Written};
 use super::tree::{self, Name};
 use crate::algebra::Symbol;
 use crate::load::faults::closest;
@@ -33,6 +33,8 @@ pub struct Scopes<'a> {
     /// How many more parts terms may have.
     room: usize,
     nests_left: bool,
+    /// The function that is exclusive or.
+    xor: Option<String>,
 }
 
 /// Where a term is being resolved.
@@ -52,7 +54,7 @@ impl Site<'_> {
 }
 
 impl<'a> Scopes<'a> {
-    pub fn new(nests_left: bool) -> Self {
+    pub fn new(nests_left: bool, xor: Option<String>) -> Self {
         let mut system = System::default();
         let functions = [("pk", Storage::Public), ("sk", Storage::Secret), ("k", Storage::Secret)];
         let file = functions.map(|(name, kind)| (name, system.declare(name, kind, vec![FUNCTION])));
@@ -68,6 +70,7 @@ impl<'a> Scopes<'a> {
             macros_defined: 0,
             room: limits::ITEMS,
             nests_left,
+            xor,
         }
     }
 
@@ -151,18 +154,47 @@ impl<'a> Scopes<'a> {
             );
         }
         self.spend(1, &at)?;
-        let (body, key, is_call) = match &written.form {
+        let (body, key, written) = match &written.form {
             tree::Form::Name => return self.name(&written.at, site),
             tree::Form::Tuple(parts) => return self.tuple_at(parts, site),
-            tree::Form::Call(function, arguments) => {
-                (self.tuple_at(arguments, site)?, self.symbol(&site.place(function))?, true)
+            tree::Form::Call(function, arguments)
+                if Some(function.text()) == self.xor.as_deref() =>
+            {
+                let function = self.symbol(&site.place(function))?;
+                return self.sum(arguments, &function, site, &at);
             }
+            tree::Form::Call(function, arguments) => (
+                self.tuple_at(arguments, site)?,
+                self.symbol(&site.place(function))?,
+                Written::AsCall,
+            ),
             tree::Form::Encryption(parts, key) => {
                 let key = self.tuple_at(std::slice::from_ref(key), site)?;
-                (self.tuple_at(parts, site)?, key, false)
+                (self.tuple_at(parts, site)?, key, Written::InBraces)
             }
         };
-        Ok(Term::new(Form::Encryption { body, key, is_call }, &at))
+        Ok(Term::new(Form::Encryption { body, key, written }, &at))
+    }
+
+    /// Each argument is one summand, even if it is a tuple.
+    fn sum(
+        &mut self,
+        arguments: &[tree::Term],
+        function: &Term,
+        site: Site,
+        at: &Span,
+    ) -> Result<Term> {
+        let summands = arguments.iter().map(|it| self.tuple_at(std::slice::from_ref(it), site));
+        let add = |sum, summand| {
+            let (body, key) = (Term::pair(sum, summand), function.clone());
+            Term::new(Form::Encryption { body, key, written: Written::AsSum }, at)
+        };
+        match summands.take(limits::NESTING).collect::<Result<Vec<_>>>()?.into_iter().reduce(add) {
+            Some(sum) if (2..limits::NESTING).contains(&arguments.len()) => Ok(sum),
+            _ => Err(
+                at.error(format!("exclusive or takes from 2 to {} arguments", limits::NESTING - 1))
+            ),
+        }
     }
 
     /// What a word stands for, if it is a macro for one term, and so on.

@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::options::Options;
 use super::system::{Claim, Instruction, Property, Report, Role, Storage, System, Transfer};
-use super::term::{Form, Id, Term};
+use super::term::{Form, Id, Term, Written};
 use crate::load::draft::Ignored;
 use crate::model::Direction;
 use crate::syntax::{Result, Span, limits};
@@ -164,7 +164,8 @@ impl Writer<'_> {
         let key = self.system.declare("match_key", Storage::Fresh, vec![PRIVATE]);
         self.script.keys.push(key);
         for (direction, body) in [(Direction::Send, value), (Direction::Recv, pattern)] {
-            let form = Form::Encryption { body, key: Term::atom(key, at), is_call: false };
+            let form =
+                Form::Encryption { body, key: Term::atom(key, at), written: Written::InBraces };
             let message = Term::new(form, at);
             self.script.events.push(Event { direction, message, written: None, at: at.clone() });
         }

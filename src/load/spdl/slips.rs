@@ -35,8 +35,10 @@ fn of_role(system: &System, role: &Role, report: &mut Report) {
                 }
             }
             Instruction::Match { pattern, value, is_negated: false, at } => {
-                let is_fixed =
-                    |term: &Term| term.id().is_none_or(|id| system[id].kind != Storage::Variable);
+                let is_fixed = |term: &Term| {
+                    !term.is_sum()
+                        && term.id().is_none_or(|id| system[id].kind != Storage::Variable)
+                };
                 let is_fresh =
                     |term: &Term| term.id().is_some_and(|id| system[id].kind == Storage::Fresh);
                 let sides = pattern
@@ -91,7 +93,10 @@ pub fn check(system: &System, report: &mut Report) {
             None => {}
             Some(sent) => {
                 let differences = sent.envelope().differences(&received.envelope());
-                if let Some((theirs, ours)) = differences.iter().find(|it| clash(system, it)) {
+                if let Some((theirs, ours)) = differences
+                    .iter()
+                    .find(|it| !it.0.is_sum() && !it.1.is_sum() && clash(system, it))
+                {
                     let (a, b) = (system.show(theirs), system.show(ours));
                     let message = format!("`send_{}` has `{a}` where this has `{b}`", label.text());
                     report.error(ours.at().error(message).with_related(theirs.at(), "sent here"));

@@ -4,7 +4,7 @@ use std::ops::Index;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::term::{Form, Id, Term};
+use super::term::{Form, Id, Term, Written};
 use crate::algebra::Symbol as Word;
 use crate::load::draft::Ignored;
 use crate::model::Direction;
@@ -216,7 +216,7 @@ impl System {
         match term.form() {
             Form::Atom(id) => self[*id].name.to_string(),
             Form::Pair(..) => format!("({})", list(term)),
-            Form::Encryption { body, key, is_call: true } => {
+            Form::Encryption { body, key, written: Written::AsCall | Written::AsSum } => {
                 format!("{}({})", self.show(key), list(body))
             }
             Form::Encryption { body, key, .. } => format!("{{{}}}{}", list(body), self.show(key)),

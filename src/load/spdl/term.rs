@@ -25,7 +25,15 @@ struct Node {
 pub enum Form {
     Atom(Id),
     Pair(Term, Term),
-    Encryption { body: Term, key: Term, is_call: bool },
+    Encryption { body: Term, key: Term, written: Written },
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Written {
+    InBraces,
+    AsCall,
+    /// A call of the function that `--xor` names. Its body is the pair of its two summands.
+    AsSum,
 }
 
 impl Term {
@@ -122,8 +130,8 @@ impl Term {
         let form = match self.form() {
             Form::Atom(id) => return atom(*id, &place(self.at())),
             Form::Pair(first, second) => Form::Pair(part(first), part(second)),
-            Form::Encryption { body, key, is_call } => {
-                Form::Encryption { body: part(body), key: part(key), is_call: *is_call }
+            Form::Encryption { body, key, written } => {
+                Form::Encryption { body: part(body), key: part(key), written: *written }
             }
         };
         Term::new(form, &place(self.at()))
@@ -138,12 +146,22 @@ impl Term {
         self.rebuilt(&atom, &Span::clone)
     }
 
-    /// The pairs of parts at which two terms differ, in the order written.
+    pub fn is_sum(&self) -> bool {
+        matches!(self.form(), Form::Encryption { written: Written::AsSum, .. })
+    }
+
+    /// The pairs of parts at which two terms differ, in the order written. A sum counts as one part.
     pub fn differences(&self, other: &Term) -> Vec<(Term, Term)> {
         let (mut found, mut pending) = (Vec::new(), vec![(self, other)]);
         while let Some((left, right)) = pending.pop() {
             match (left.form(), right.form()) {
                 (Form::Atom(a), Form::Atom(b)) if a == b => {}
+                (Form::Encryption { body: a, .. }, Form::Encryption { body: c, .. })
+                    if left.is_sum() || right.is_sum() =>
+                {
+                    let is_same = left.is_sum() && right.is_sum() && a.equals(c);
+                    found.extend((!is_same).then(|| (left.clone(), right.clone())));
+                }
                 (Form::Pair(a, b), Form::Pair(c, d))
                 | (
                     Form::Encryption { body: a, key: b, .. },

@@ -277,6 +277,9 @@ fn adversary_move(Move { result, action }: Move, names: &Names) -> schema::Move 
             schema::Action::Raised { base: show(base), exponent: show(exponent) }
         }
         Action::Multiplied => schema::Action::Multiplied,
+        Action::Added { addends } => {
+            schema::Action::Added { addends: addends.args().iter().map(|&it| show(it)).collect() }
+        }
         Action::Rewritten { function, redex } => schema::Action::Rewritten {
             function: function.name.to_string(),
             arguments: redex.args().iter().map(|&arg| show(arg)).collect(),

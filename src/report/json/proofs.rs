@@ -45,6 +45,8 @@ pub struct ReadingOptions {
     #[serde(rename = "match")]
     pub typing: Option<u8>,
     pub filter: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub xor: Option<String>,
 }
 
 impl ReadingOptions {
@@ -57,6 +59,7 @@ impl ReadingOptions {
             spdl: options.spdl.is_asked,
             typing: (0..3).find(|&it| Typing::numbered(it) == options.spdl.typing),
             filter: options.spdl.filter.clone(),
+            xor: options.spdl.xor.clone(),
         }
     }
 
@@ -67,6 +70,7 @@ impl ReadingOptions {
             self.cpsa3.then(|| "--cpsa3".into()),
             self.typing.map(|number| format!("--match {number}")),
             self.filter.as_ref().map(|filter| format!("--filter {filter}")),
+            self.xor.as_ref().map(|name| format!("--xor {name}")),
         ];
         flags.into_iter().flatten().collect()
     }

@@ -223,4 +223,5 @@ pub enum Action {
     Raised { base: String, exponent: String },
     Multiplied,
     Rewritten { function: String, arguments: Vec<String>, equation: String },
+    Added { addends: Vec<String> },
 }

@@ -57,6 +57,7 @@ impl Moves<'_> {
                     let redex = self.cast.notation.item(redex);
                     format!("gets {shown} as {redex}, by the equation {name}{sources}")
                 }
+                Action::Added { addends } => self.addition(addends, result),
                 Action::Built if result.is_scalar() => continue,
                 Action::Built if !self.is_loose_tuple(result) => match self.sources(result, true) {
                     none if none.is_empty() => format!("builds {shown}"),
@@ -74,6 +75,29 @@ impl Moves<'_> {
             sentences.push(sentence);
         }
         sentences
+    }
+
+    fn addition(&mut self, addends: Term, result: Term) -> String {
+        let mut cancelled = Vec::new();
+        for summand in addends.args().iter().flat_map(|addend| addend.summands()) {
+            let is_new = !result.has_summand(summand) && !cancelled.contains(&summand);
+            cancelled.extend(is_new.then_some(summand));
+        }
+        addends
+            .args()
+            .iter()
+            .filter(|it| it.is_sum())
+            .for_each(|sum| _ = self.told.cited.remove(sum));
+        let cited: Vec<String> = addends.args().iter().map(|&addend| self.cite(addend)).collect();
+        let mut cancelled: Vec<String> =
+            cancelled.into_iter().map(|it| self.cast.notation.item(it)).collect();
+        cancelled.sort();
+        let outcome = match cancelled.len() {
+            0 => ", giving".into(),
+            1 => format!("; {} cancels, leaving", cancelled[0]),
+            _ => format!("; {} cancel, leaving", series(&cancelled)),
+        };
+        format!("adds {}{outcome} {}", series(&cited), self.cast.notation.item(result))
     }
 
     /// Where the message is from, if the adversary only passes on what it has.
@@ -144,7 +168,12 @@ impl Moves<'_> {
                 outer if outer.starts_with("decrypted") => outer,
                 outer => format!("decrypted from {outer}"),
             },
-            Some(Action::Built | Action::Raised { .. } | Action::Rewritten { .. }) => return None,
+            Some(
+                Action::Built
+                | Action::Raised { .. }
+                | Action::Rewritten { .. }
+                | Action::Added { .. },
+            ) => return None,
             Some(Action::Multiplied) => "a product of what it has".into(),
             Some(Action::Guessed) if !is_public => "not assumed secret".into(),
             _ => PUBLIC.into(),

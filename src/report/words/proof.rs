@@ -5,8 +5,8 @@ use super::lemmas::invariant;
 use super::series;
 use crate::algebra::{Names, Term};
 use crate::kernel::{
-    self, Case, Conclusion, Contradiction, Obligation, Proof, Refusal, Split, Step, Subject, Way,
-    parts,
+    self, Case, Conclusion, Contradiction, Obligation, Pivot, Proof, Refusal, Split, Step, Subject,
+    Way, parts,
 };
 use crate::model::{Assumed, Assumption, Atom, Regime, Sentence, When};
 use crate::notation::Notation;
@@ -133,6 +133,18 @@ impl<'a> Teller<'a> {
         Notation::new(Names::new(terms.flat_map(|it| it.vars()))).brief(term)
     }
 
+    fn target(&self, target: Term) -> String {
+        match Pivot::of(target) {
+            Some(pivot) => format!("a sum with {}", self.show(pivot.summand)),
+            None => self.show(target),
+        }
+    }
+
+    /// What is left of the combination with this number.
+    fn rest(&self, number: usize) -> Term {
+        self.case.given.combinations().nth(number).map_or(Term::sum([]), |it| it.rest)
+    }
+
     fn lemma(&self, sentence: &Sentence) -> String {
         invariant(&self.obligation.basis.protocol, sentence)
     }
@@ -186,7 +198,7 @@ impl<'a> Teller<'a> {
             Step::Unfold(number) => self.case.chains().nth(number).map_or(String::new(), |chain| {
                 format!(
                     "How could it take {} out of {}?",
-                    self.show(chain.target),
+                    self.target(chain.target),
                     self.show(chain.within)
                 )
             }),
@@ -201,6 +213,30 @@ impl<'a> Teller<'a> {
                     Step::Alter(_) => format!("How could it alter {from} into {to}?"),
                     _ => format!("It has the part of {from} that it alters, and so that of {to}."),
                 }
+            }
+            Step::Add { known: ref numbers, of } => {
+                let addends = numbers.iter().map(|&it| known(it)).chain(of.map(|it| self.rest(it)));
+                format!("The adversary can add up {}.", self.show(Term::sum(addends)))
+            }
+            Step::Pivot { combination, summand } => {
+                let rest = self.rest(combination);
+                let summand = self.show(rest.summands().nth(summand).unwrap_or(rest));
+                format!("To add up {}, where did it get the summand {summand}?", self.show(rest))
+            }
+            Step::Pick(number) => self.case.summands().nth(number).map_or(String::new(), |it| {
+                format!("Which summand of {} is {}?", self.show(it.1), self.show(it.0))
+            }),
+            Step::Rename { known: number, .. } => {
+                format!("Give {} a name.", self.show(known(number)))
+            }
+            Step::Invert(_) => {
+                "Either the key is its own inverse, or it is half of a key pair.".into()
+            }
+            Step::Shortest { combination, .. } => {
+                format!(
+                    "Take the term like {} that it can add up soonest.",
+                    self.show(self.rest(combination))
+                )
             }
             Step::Origin { run, event, part } => {
                 let term =
@@ -278,6 +314,8 @@ impl<'a> Teller<'a> {
                 format!("It was inside the {name} of {}", sender(role, index))
             }
             Way::Rewritten(name) => format!("The adversary got it by the equation {name}"),
+            Way::Generator => "It had that alone".into(),
+            Way::Cancelled => "It is equal to another summand".into(),
             Way::Numbered(number) => format!("Case {}", number + 1),
         }
     }
@@ -291,10 +329,13 @@ impl<'a> Teller<'a> {
             Contradiction::Clash(None) => "things that differ would be the same".into(),
             Contradiction::Cycle => "something would come before itself".into(),
             Contradiction::NotFirst(term) => {
-                format!("the adversary had {} by then, or got it otherwise", self.show(term))
+                format!("the adversary had {} by then, or got it otherwise", self.target(term))
             }
             Contradiction::Breaks(it) => format!("that breaks {}", assumed(it)),
             Contradiction::Coincidence(term) => format!("{} would not be new", self.show(term)),
+            Contradiction::Dependent(sum) => {
+                format!("something would be added twice on the way to {}", self.show(sum))
+            }
             Contradiction::Numbers => "no numbers compare so".into(),
             Contradiction::Subterms => "a term would lie within itself, or within an atom".into(),
             Contradiction::Guarded(term) => {

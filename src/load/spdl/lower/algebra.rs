@@ -25,6 +25,8 @@ pub enum Applied {
     Hash(Id),
     /// A public function that the adversary can undo.
     Tuple(Id),
+    /// The function that `--xor` names.
+    Sum,
     Encryption,
 }
 
@@ -53,6 +55,8 @@ pub struct Algebra<'a> {
     pub opened: FxHashSet<Id>,
     /// Each type other than `Agent` whose values own key pairs, with the public function.
     pub owners: IndexSet<(&'static str, Id)>,
+    /// The functions that are applied as exclusive or.
+    pub sums: FxHashSet<Id>,
 }
 
 impl<'a> Algebra<'a> {
@@ -68,6 +72,11 @@ impl<'a> Algebra<'a> {
             typed: variables.flat_map(|it| it.types.iter().copied()).collect(),
             opened: FxHashSet::default(),
             owners: IndexSet::new(),
+            sums: terms
+                .iter()
+                .flat_map(|term| term.subterms())
+                .filter_map(function_of_sum)
+                .collect(),
         };
         algebra.find_pairs(&terms, report);
         for term in terms.iter().flat_map(|term| term.subterms()) {
@@ -126,6 +135,11 @@ impl<'a> Algebra<'a> {
     }
 
     pub fn applied(&self, body: &Term, key: &Term) -> Applied {
+        if key.id().is_some_and(|id| self.sums.contains(&id))
+            && matches!(body.form(), Form::Pair(..))
+        {
+            return Applied::Sum;
+        }
         let Some(id) = key.id().filter(|&id| self.system[id].is_global()) else {
             return Applied::Encryption;
         };
@@ -187,7 +201,10 @@ impl<'a> Algebra<'a> {
             Form::Pair(a, b) => [a, b].iter().for_each(|part| self.note_uses(part, false, uses)),
             Form::Encryption { body, key, .. } => {
                 self.note_uses(body, false, uses);
-                if !matches!(self.applied(body, key), Applied::Owned { .. } | Applied::Shared) {
+                if !matches!(
+                    self.applied(body, key),
+                    Applied::Owned { .. } | Applied::Shared | Applied::Sum
+                ) {
                     self.note_uses(key, true, uses);
                 }
             }
@@ -212,7 +229,7 @@ impl<'a> Algebra<'a> {
                 let within = self.hashes_over(body, id)?;
                 match self.applied(body, key) {
                     Applied::Hash(function) => Some([within, vec![function]].concat()),
-                    Applied::Tuple(_) | Applied::Encryption => Some(within),
+                    Applied::Tuple(_) | Applied::Sum | Applied::Encryption => Some(within),
                     Applied::Owned { .. } | Applied::Shared => None,
                 }
             }
@@ -226,14 +243,24 @@ impl<'a> Algebra<'a> {
             match part.form() {
                 Form::Pair(a, b) => parts.extend([a, b]),
                 Form::Encryption { body, key, .. } => parts.extend(
-                    matches!(self.applied(body, key), Applied::Tuple(_) | Applied::Encryption)
-                        .then_some(body),
+                    matches!(
+                        self.applied(body, key),
+                        Applied::Tuple(_) | Applied::Sum | Applied::Encryption
+                    )
+                    .then_some(body),
                 ),
                 Form::Atom(_) => {}
             }
             next += 1;
         }
         parts
+    }
+}
+
+fn function_of_sum(term: &Term) -> Option<Id> {
+    match term.form() {
+        Form::Encryption { key, .. } if term.is_sum() => key.id(),
+        _ => None,
     }
 }
 

@@ -30,6 +30,10 @@ pub fn forms(
     report: &mut Report,
 ) -> Vec<Sexp> {
     let mut algebra = Algebra::new(system, scripts, report);
+    if let Some(name) = options.xor.as_ref().filter(|_| algebra.sums.is_empty()) {
+        let error = start.error(format!("--xor names `{name}`, which no role applies"));
+        report.error(error.with_help("give the name of the function, and not of a macro for it"));
+    }
     surprises::refuse(&algebra, scripts, report);
     surprises::warn(&algebra, scripts, report);
     hashes::open(&mut algebra, scripts).unwrap_or_else(|error| report.error(error));

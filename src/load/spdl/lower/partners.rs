@@ -46,7 +46,8 @@ impl Partners<'_> {
             let is_local =
                 |term: &Term| term.id().is_some_and(|id| !spelling.system[id].is_global());
             let is_value = |term: &Term| term.id().is_none_or(|id| spelling.is_value(id));
-            if !(is_local(&left) && is_value(&right) || is_local(&right) && is_value(&left)) {
+            let may_be = |a: &Term, b: &Term| (is_local(a) || a.is_sum()) && is_value(b);
+            if !may_be(&left, &right) && !may_be(&right, &left) {
                 return None;
             }
             if !same.merge(&left, &right) {

@@ -12,7 +12,7 @@ use super::spelling::note_variables;
 use crate::load::spdl::options::Options;
 use crate::load::spdl::script::Script;
 use crate::load::spdl::system::{Role, Storage, System};
-use crate::load::spdl::term::{Form, Id, Term};
+use crate::load::spdl::term::{Form, Id, Term, Written};
 use crate::model::Direction;
 
 type Kinds = IndexSet<Applied>;
@@ -170,7 +170,10 @@ impl Player<'_> {
                 let key = function.id().map_or(function.clone(), |id| {
                     Term::atom(self.algebra.partner(id), function.at())
                 });
-                Term::new(Form::Encryption { body: body.clone(), key, is_call: true }, term.at())
+                Term::new(
+                    Form::Encryption { body: body.clone(), key, written: Written::AsCall },
+                    term.at(),
+                )
             }
             Form::Pair(..) => key.clone(),
         };
@@ -193,6 +196,7 @@ impl Player<'_> {
                     Applied::Owned { is_private: true, .. } | Applied::Shared => {
                         body.mentions(self.actor)
                     }
+                    Applied::Sum => self.makes(body),
                     _ => self.makes(body) && self.makes(key),
                 },
             }

@@ -125,7 +125,9 @@ impl<'a> Spelling<'a> {
         if (kind, name) == (Declared::Hash, "hash") {
             return name.into();
         }
-        let is_taken = reserved.contains(&name) || (kind, name) == (Declared::Tuple, "hash");
+        let is_taken = reserved.contains(&name)
+            || (kind, name) == (Declared::Tuple, "hash")
+            || ["xor", "zero"].contains(&name) && !self.algebra.sums.is_empty();
         let name = spelled(name) + if is_taken { "_" } else { "" };
         self.language.borrow_mut().insert((kind, name.clone()));
         name
@@ -196,6 +198,10 @@ impl<'a> Spelling<'a> {
             Applied::Hash(id) => form![at; &operator(Declared::Hash, id), self.items(body)],
             Applied::Tuple(id) => {
                 form![at; &operator(Declared::Tuple, id), joined("cat", self.items(body), at)]
+            }
+            Applied::Sum => {
+                let Form::Pair(sum, summand) = body.form() else { return self.term(body) };
+                form![at; "xor", self.term(sum), self.term(summand)]
             }
             Applied::Encryption => form![at; "enc", self.items(body), self.term(key)],
         }

@@ -8,7 +8,7 @@ use super::algebra::{Algebra, Applied, Constant, all_terms};
 use crate::load::arithmetic;
 use crate::load::spdl::script::Script;
 use crate::load::spdl::system::{Report, Storage};
-use crate::load::spdl::term::{Form, Id, Term};
+use crate::load::spdl::term::{Form, Id, Term, Written};
 
 pub fn warn(algebra: &Algebra, scripts: &[Script], report: &mut Report) {
     let (system, terms) = (algebra.system, all_terms(algebra.system, scripts));
@@ -16,10 +16,13 @@ pub fn warn(algebra: &Algebra, scripts: &[Script], report: &mut Report) {
     let applied: FxHashSet<Id> = subterms().filter_map(function).collect();
     let (mut told, mut named) = (FxHashSet::default(), FxHashSet::default());
     for term in subterms() {
-        let Form::Encryption { body, key, is_call } = term.form() else { continue };
-        let function_name =
-            key.id().filter(|&id| *is_call && named.insert(id)).map(|id| system[id].name);
-        let promise = function_name.and_then(|name| arithmetic::warning(name.as_str(), term.at()));
+        let Form::Encryption { body, key, written } = term.form() else { continue };
+        let function_name = key
+            .id()
+            .filter(|&id| *written == Written::AsCall && named.insert(id))
+            .map(|id| system[id].name);
+        let promise =
+            function_name.and_then(|name| arithmetic::warning(name.as_str(), term.at(), true));
         promise.into_iter().for_each(|warning| report.warn(warning));
         if let Form::Encryption { body: owner, key: maker, .. } = key.form()
             && let Applied::Owned { public, .. } = algebra.applied(owner, maker)
@@ -35,7 +38,7 @@ pub fn warn(algebra: &Algebra, scripts: &[Script], report: &mut Report) {
             )));
         }
         if let Applied::Tuple(id) = algebra.applied(body, key)
-            && *is_call
+            && *written == Written::AsCall
             && !system.inverses.contains_key(&id)
             && body.atoms().any(|(id, _)| !system[id].is_global() && !system[id].is_agent())
             && told.insert(id)

@@ -6,10 +6,13 @@
 //!
 //! So do those with a defined function, which are solved by *narrowing*: each application of one
 //! either stays as it is, or is an instance of one of the function's variants. What is then left is
-//! assumed irreducible, and can be taken as it is written.
+//! assumed irreducible, and can be taken as it is written. Equations between sums wait too.
+
+mod sums;
 
 use smallvec::SmallVec;
 
+use self::sums::needs_sums;
 use super::overflow::Completeness;
 use super::{Kind, Op, Overflow, Sort, Term, Var, VarMask, VarSupply, linear};
 
@@ -94,6 +97,15 @@ impl Unifier {
     /// A new variable with the sort and name of `model`.
     pub fn fresh(&mut self, model: Var) -> Term {
         self.supply.copy_of(model).term()
+    }
+
+    /// Calls `then` with a free variable bound to `value`, which must not have it.
+    pub fn assign(&mut self, var: Var, value: Term, then: Then) {
+        self.scope(|this| {
+            if this.try_bind(var, value) && this.keeps_irreducible() {
+                then(this);
+            }
+        });
     }
 
     /// Binds each free variable among `parameters` to a new variable of the skeleton.
@@ -198,9 +210,9 @@ impl Unifier {
         if a == b || !a.may_unify(b) {
             return a == b;
         }
-        if (a.may_reduce() || b.may_reduce()) && !self.is_narrowed {
+        if a.may_reduce() || b.may_reduce() {
             let is_open = |term: Term| term.var().is_some() || term.defined_function().is_some();
-            if is_open(a) || is_open(b) {
+            if a.is_sum() || b.is_sum() || !self.is_narrowed && (is_open(a) || is_open(b)) {
                 return self.wait(a, b);
             }
         }
@@ -223,7 +235,7 @@ impl Unifier {
                 self.wait(a, b)
             }
             (Kind::App(Op::Number(_) | Op::Plus(_), _), Kind::App(..)) => {
-                let common = a.summands().1.min(b.summands().1);
+                let common = a.variable_and_numeral().1.min(b.variable_and_numeral().1);
                 let rests = a.minus(common).zip(b.minus(common)).filter(|_| common > 0);
                 rests.is_some_and(|(a, b)| self.solve_free(a, b))
             }
@@ -246,7 +258,9 @@ impl Unifier {
         {
             return self.try_bind(key, var.term().inverse());
         }
+        // An occurrence inside a sum may cancel.
         self.try_bind(var, term)
+            || var.sort() == Sort::Mesg && self.image(term).has_sum() && self.wait(var.term(), term)
     }
 
     fn wait(&mut self, a: Term, b: Term) -> bool {
@@ -294,6 +308,8 @@ impl Unifier {
             }
         } else if a.sort().is_exponent() && b.sort().is_exponent() {
             self.narrow(&[a, b], &mut |this| this.solve_unit(a.over(b), then));
+        } else if needs_sums(a, b) || needs_sums(b, a) {
+            self.narrow(&[a, b], &mut |this| this.solve_zero(a.xor(b), then));
         } else {
             self.narrow(&[a, b], &mut |this| this.unify_as_written(&[(a, b)], then));
         }
@@ -427,7 +443,8 @@ impl Unifier {
         }
     }
 
-    fn give_up(&mut self) {
+    /// Some case is too large to be tried.
+    pub fn give_up(&mut self) {
         self.completeness.require::<()>(Err(Overflow));
     }
 

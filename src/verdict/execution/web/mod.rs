@@ -7,11 +7,14 @@
 //! With equations, the adversary also applies functions. Those that take something apart are applied
 //! to what it holds, and those that could go on making new terms for ever only to reach a goal.
 
+mod sums;
+
 use std::cell::{Cell, RefCell};
 
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
+use self::sums::Sums;
 use crate::algebra::{Class, Matcher, Op, Sort, Symbol, Term, Theory, Var, Variant};
 use crate::model::{Action, Move};
 
@@ -48,6 +51,7 @@ pub struct Web<'a> {
     /// The tags that the equations ask for, and one more.
     tags: Vec<Term>,
     effort: Cell<usize>,
+    sums: Sums,
 }
 
 impl<'a> Web<'a> {
@@ -69,14 +73,14 @@ impl<'a> Web<'a> {
                 );
             });
         }
-        let (extracted, goals, effort) = Default::default();
-        let mut web = Web { secrets, extracted, variants, goals, tags, effort };
+        let (extracted, goals, effort, sums) = Default::default();
+        let mut web = Web { secrets, extracted, variants, goals, tags, effort, sums };
         for (position, message) in heard {
             web.offer(message, Way::new(Action::Heard(position), []));
         }
         for round in 0..ROUNDS {
             web.effort.set(EFFORT);
-            while web.extract() {}
+            while web.extract() || web.eliminate() {}
             if !web.apply_functions(round < grow) {
                 break;
             }
@@ -222,6 +226,8 @@ impl<'a> Web<'a> {
             _ if term == generator || term == Term::one() => from(Action::Public),
             _ if matches!(term.op(), Some(Op::Tag(_))) => from(Action::Public),
             Class::Number => from(Action::Public),
+            Class::Sum if term.is_zero() => from(Action::Public),
+            Class::Sum => self.add_up(term),
             Class::Tuple | Class::Function { is_public: true, .. } => from(Action::Built),
             Class::Element if term.args()[0].is_static_exponent() => from(Action::Public),
             Class::Element => {
