@@ -1,5 +1,7 @@
 //! Unification and matching, checked against brute force over a small universe of values.
 
+mod sums;
+
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use rustc_hash::FxHashSet;

@@ -1,7 +1,7 @@
 //! Executions of an equational protocol, played forward at random with concrete values.
 //!
-//! Nothing here unifies or knows of variants. The adversary applies functions to what it has and keeps
-//! what is rewritten, and a role accepts whatever makes its terms equal.
+//! Nothing here unifies or knows of variants. The adversary adds and applies functions to what it has,
+//! and a role accepts whatever makes its terms equal.
 
 use fastrand::Rng;
 
@@ -153,6 +153,9 @@ impl<'a> Game<'a> {
         if values.binds_all(pattern) {
             return;
         }
+        if pattern.is_sum() {
+            return self.make_up_sum(pattern, held, values);
+        }
         let fits = |&term: &Term| {
             let mut values = values.clone();
             values.require(pattern, term).then_some(values)
@@ -167,6 +170,18 @@ impl<'a> Game<'a> {
             // What is recent is more often of use.
             let [one, other] = [(); 2].map(|_| self.rng.usize(..fitting.len()));
             *values = fitting.swap_remove(one.max(other));
+        }
+    }
+
+    /// The last summand that lacks a value gets what is left of a held term, once the others are added.
+    fn make_up_sum(&mut self, sum: Term, held: &[Term], values: &mut Matcher) {
+        let mut open: Vec<Term> = sum.summands().filter(|&it| !values.binds_all(it)).collect();
+        self.rng.shuffle(&mut open);
+        let Some(last) = open.pop() else { return };
+        open.into_iter().for_each(|summand| self.make_up(summand, held, values));
+        if values.binds_all(sum.xor(last)) {
+            let mask = values.apply(sum.xor(last));
+            self.make_up(last, &Vec::from_iter(held.iter().map(|it| it.xor(mask))), values);
         }
     }
 
@@ -207,6 +222,10 @@ impl<'a> Game<'a> {
                         None => built.push(Term::app(Op::Function(function), &args)),
                     }
                 }
+            }
+            for _ in 0..INVENTIONS * usize::from(self.protocol.signature.has_sums) {
+                let [one, other] = [(); 2].map(|_| self.rng.usize(..held.len()));
+                rewritten.push(held[one].xor(held[other.max(self.rng.usize(..held.len()))]));
             }
             self.rng.shuffle(&mut rewritten);
             let inventions = rewritten.into_iter().take(INVENTIONS).chain(built);

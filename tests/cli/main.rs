@@ -23,6 +23,7 @@ mod regression;
 mod replay;
 mod slips;
 mod spdl;
+mod sums;
 #[cfg(target_os = "linux")]
 mod terminal;
 mod theories;

@@ -11,6 +11,7 @@ mod lynch;
 mod oauth;
 mod ordered_messages;
 mod paulson;
+mod sums;
 mod theories;
 mod two_parties;
 mod woo_lam;

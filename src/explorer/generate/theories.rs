@@ -112,6 +112,61 @@ pub const EQUATIONS: [Theory; 8] = [
     },
 ];
 
+pub const SUMS: [Theory; 4] = [
+    Theory {
+        declared: ["", ""],
+        protections: &[
+            ["(cat @R (xor @P (hash @R @K)))", "(cat @Y (xor @P (hash @Y @K)))", ""],
+            ["(xor @P (hash @K))", "(xor @P (hash @K))", ""],
+            ["(xor (enc @P @S) @K)", "@X", "(cheq (xor @X @K) (enc @P @S))"],
+        ],
+        services: &[
+            "(recv x) (send (xor x (hash (ltk a b))))",
+            "(recv n) (send (xor n (hash n (ltk a b))))",
+            "(recv (enc x (pubk b))) (send (xor x (hash (privk b))))",
+        ],
+    },
+    Theory {
+        declared: ["", ""],
+        protections: &[
+            ["(enc (xor @P @R) @R @E)", "(enc (xor @P @Y) @Y @E)", ""],
+            ["(enc (xor @P a) @E)", "(enc (xor @P a) @E)", ""],
+            ["(enc (xor @P b) @K)", "(enc @X @K)", "(cheq (xor @X b) @P)"],
+        ],
+        services: &[
+            "(recv (enc x (pubk b))) (send (enc (xor x a) (pubk a)))",
+            "(recv (cat n (enc x (ltk a b)))) (send (enc (xor x n) (ltk a b)))",
+        ],
+    },
+    Theory {
+        declared: ["", ""],
+        protections: &[
+            ["(cat @R (enc @P (xor @K @R)))", "(cat @Y (enc @P (xor @K @Y)))", ""],
+            ["(cat @R @P (hash (xor @P @R @K)))", "(cat @Y @P (hash (xor @P @Y @K)))", ""],
+        ],
+        services: &[
+            "(recv x) (send (hash (xor x (ltk a b))))",
+            "(recv (enc x (xor (ltk a b) a))) (send x)",
+            "(send (xor (ltk a b) (privk a))) (send (xor (privk a) (privk b)))",
+        ],
+    },
+    Theory {
+        declared: ["signature-with-recovery", "(signature-theory)"],
+        protections: &[
+            [
+                "(xor (sign @P @S) (hash @K))",
+                "(xor @X (hash @K))",
+                "(cheq (recover @X) @P) (cheq (verify @X @P @V) (valid))",
+            ],
+            ["(sign (xor @P @K) @S)", "@X", "(cheq (xor (recover @X) @K) @P)"],
+        ],
+        services: &[
+            "(recv x) (send (sign (xor x b) (privk a)))",
+            "(send (xor a (hash (ltk a b))))",
+        ],
+    },
+];
+
 pub fn model(seed: u64, theories: &[Theory]) -> Form {
     let (theory, rng) = (&theories[seed as usize % theories.len()], &mut Rng::with_seed(seed));
     let (mut traces, mut fresh) = ([String::new(), String::new()], ["na".to_string(), "nb".into()]);

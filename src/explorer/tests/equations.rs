@@ -1,4 +1,4 @@
-//! With equations: no execution that is played at random contradicts a verdict, and no step loses one.
+//! With equations and sums: no execution that is played at random contradicts a verdict, and no step loses one.
 //!
 //! Of two deductions that are as early as each other, only the kernel says which counts. So an execution
 //! is not given one schedule here. It *fits* a case if it has its runs, and the adversary has each term
@@ -14,9 +14,9 @@ use rustc_hash::FxHashSet;
 
 use super::SHOWN;
 use super::proofs::{accepts, subject};
-use crate::algebra::{Matcher, Term};
+use crate::algebra::{Class, Matcher, Term};
 use crate::explorer::concrete::play;
-use crate::explorer::generate::theories::{EQUATIONS, Theory, model};
+use crate::explorer::generate::theories::{EQUATIONS, SUMS, Theory, model};
 use crate::explorer::show;
 use crate::explorer::verdicts::load;
 use crate::kernel::{Case, Fact, Moment, Obligation, Refusal, Step, Subject, Way};
@@ -28,6 +28,7 @@ use crate::verdict::execution::{deriver, explain};
 use crate::verdict::{self, Analysis, Assurance, Verdict};
 
 const SEEDS: Range<u64> = 0..200;
+const SEEDS_OF_SUMS: Range<u64> = 0..100;
 const GAMES: usize = 16;
 /// How many executions of one model are followed, and how far.
 const FOLLOWED: usize = 3;
@@ -90,7 +91,7 @@ impl Follower<'_> {
         // Events are at the odd times.
         let time = |moment| match moment {
             Moment::Knows(term) => {
-                let term = value(term)?;
+                let term = value(if term.class() == Class::Frame { term.args()[0] } else { term })?;
                 Some(self.derivers.iter().position(|derives| derives(term)).map(|at| 2 * at))
             }
             Moment::Event(node) => {
@@ -110,6 +111,16 @@ impl Follower<'_> {
             Fact::Earlier(from, to) => {
                 time(from)?.zip(time(to)?).is_some_and(|(from, to)| from <= to)
             }
+            Fact::Combination(it) => {
+                return self.is_true(
+                    Fact::Earlier(Moment::Knows(it.rest), Moment::Knows(it.goal)),
+                    values,
+                );
+            }
+            Fact::Lacking(term, node) => {
+                !self.is_true(Fact::Earlier(Moment::Knows(term), Moment::Event(node)), values)?
+            }
+            Fact::Summand(summand, sum) => value(sum)?.has_summand(value(summand)?),
             _ => return None,
         })
     }
@@ -128,11 +139,14 @@ fn steps(obligation: &Obligation, case: &Case, rng: &mut Rng) -> Vec<Step> {
         ]);
     }
     weighted.extend(
-        (0..case.chains().count()).flat_map(|it| [(40, Step::Unfold(it)), (25, Step::Source(it))]),
+        (0..case.chains().count()).flat_map(|it| [(40, Step::Unfold(it)), (40, Step::Source(it))]),
     );
     weighted.extend(
         (0..case.series().count()).flat_map(|it| [(60, Step::Alter(it)), (40, Step::Retain(it))]),
     );
+    if obligation.basis.protocol.signature.has_sums {
+        weighted.extend(steps_for_sums(case, rng));
+    }
     for (run, strand) in case.given.runs.iter().enumerate() {
         for (event, at) in strand.trace.iter().enumerate() {
             let parts = 0..obligation.basis.parts(at.message).len();
@@ -141,6 +155,29 @@ fn steps(obligation: &Obligation, case: &Case, rng: &mut Rng) -> Vec<Step> {
     }
     weighted.sort_by_cached_key(|&(weight, _)| -rng.i32(0..100 * weight));
     weighted.into_iter().map(|(_, step)| step).collect()
+}
+
+fn steps_for_sums(case: &Case, rng: &mut Rng) -> Vec<(i32, Step)> {
+    let (known, mut weighted) = (case.timeline.known(), Vec::new());
+    let some = |rng: &mut Rng| Vec::from_iter((0..known.len()).filter(|_| rng.usize(..3) == 0));
+    weighted.push((12, Step::Add { known: some(rng), of: None }));
+    for (known, sum) in known.iter().enumerate().filter(|(_, term)| term.is_sum()) {
+        weighted.extend(
+            (0..sum.summands().count()).map(|summand| (20, Step::Rename { known, summand })),
+        );
+    }
+    for (combination, it) in case.given.combinations().enumerate() {
+        let free = (0..it.rest.vars().count()).filter(|_| rng.bool()).collect();
+        weighted.push((15, Step::Shortest { combination, free }));
+        weighted.push((12, Step::Add { known: some(rng), of: Some(combination) }));
+        weighted.extend(
+            (0..it.rest.summands().count())
+                .map(|summand| (50, Step::Pivot { combination, summand })),
+        );
+    }
+    weighted.extend((0..case.summands().count()).map(|it| (80, Step::Pick(it))));
+    weighted.extend((0..case.openings().count()).map(|it| (80, Step::Invert(it))));
+    weighted
 }
 
 fn count(tally: &mut Tally, what: &str) {
@@ -300,6 +337,23 @@ fn equations_lose_no_execution() {
 }
 
 #[test]
+fn sums_lose_no_execution() {
+    let count = sweep(SEEDS_OF_SUMS, &SUMS);
+    let steps = ["Add", "Pivot", "Pick", "Rename", "Invert", "Shortest"];
+    for what in ["holds", "attack played", "mutant"].into_iter().chain(steps) {
+        assert!(count(what) >= 5, "too few of {what}");
+    }
+    assert!(count("unknown") * 4 < count("holds") + count("violated"));
+    assert!(count("unexplained") * 20 < count("executions"));
+}
+
+#[test]
+fn a_kernel_that_forgets_to_add_loses_one() {
+    let omits: Omission = |case| case.given.combinations().any(|it| !it.used.args().is_empty());
+    assert!(SEEDS_OF_SUMS.into_par_iter().any(|seed| examine(seed, &SUMS, omits).is_err()));
+}
+
+#[test]
 fn a_kernel_that_forgets_a_kind_of_deduction_loses_one() {
     let omissions: [Omission; 2] = [
         |case| case.series().next().is_some(),
@@ -314,4 +368,10 @@ fn a_kernel_that_forgets_a_kind_of_deduction_loses_one() {
 #[ignore = "takes minutes"]
 fn any_seeds_of_equations() {
     _ = sweep(samples::any_seeds(), &EQUATIONS);
+}
+
+#[test]
+#[ignore = "takes minutes"]
+fn any_seeds_of_sums() {
+    _ = sweep(samples::any_seeds(), &SUMS);
 }

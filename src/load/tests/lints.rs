@@ -142,7 +142,7 @@ fn a_formula_that_cannot_hold() {
 fn an_operator_named_like_exclusive_or() {
     for name in ["xor", "XOR2", "bit-eor", "exclusive-or"] {
         let model = protocol("", &format!("(lang (mac ‸{name} hash))")) + PROBLEM;
-        warned(&model, "not exclusive or", "another name");
+        warned(&model, "not exclusive or", "built-in");
     }
     quiet(&(protocol("", "(lang (theory hash) (xor-key atom))") + PROBLEM));
 }
