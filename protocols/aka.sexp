@@ -9,7 +9,8 @@
 ; Left out: the phone's check that the number is recent, so a challenge can be replayed
 ; here. The number is a fresh value, and the serving and home networks are one.
 
-(defmacro (challenge) (cat rand (xor sqn (f5 rand (ltk u hn))) (f1 sqn rand (ltk u hn))))
+(defmacro (challenge)
+  (cat rand (xor sqn (f5 rand (ltk u hn))) (f1 sqn rand (ltk u hn))))
 (defmacro (session-key) (f3 rand (ltk u hn)))
 
 (defprotocol aka basic

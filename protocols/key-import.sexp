@@ -14,7 +14,8 @@
   (defrole bank
     (vars (d name) (parts last pdk skey))
     (trace
-      (send (cat (token parts (xor "importer" "part")) last (enc pdk (xor parts last "pin")))))
+      (send (cat (token parts (xor "importer" "part")) last
+                 (enc pdk (xor parts last "pin")))))
     (uniq-orig parts last pdk)
     (claims (secret (enc "account" pdk))))
   (defrole add-last-part
