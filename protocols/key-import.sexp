@@ -19,7 +19,7 @@
     (uniq-orig parts last pdk)
     (claims (secret (enc "account" pdk))))
   (defrole add-last-part
-    (vars (d name) (parts skey) (last mesg))
+    (vars (d name) (parts last mesg))
     (trace
       (recv (cat last (token parts (xor "importer" "part"))))
       (send (token (xor parts last) "importer"))))

@@ -34,11 +34,11 @@ pub use node::allocated;
 pub use node::{Args, Kind, Term, Var};
 pub use numbers::{Bounds, Comparison, compares_numbers};
 pub use overflow::Overflow;
-pub use signature::{Class, Op, Opening, Sort};
+pub use signature::{Class, Function, Op, Opening, Sort, Theory};
 pub use store::{Stamp, Store};
 pub use sums::Elimination;
 pub use symbol::Symbol;
-pub use theory::{FREE, Function, Theory, Variant};
+pub use theory::{FREE, Variant};
 pub use unify::Unifier;
 pub use variable::VarSupply;
 

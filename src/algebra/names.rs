@@ -107,6 +107,9 @@ impl Names {
             }
             Kind::App(op, args) => (*op, args),
         };
+        if let Some((hashed, rest)) = (op == Op::Exp).then(|| args[0].over_group_hash()).flatten() {
+            return self.write_group_hash(out, hashed, rest);
+        }
         let head = match op {
             Op::Tag(text) => return write_quoted(out, text.as_str()),
             Op::Strand(number) => return write_number(out, number as usize),
@@ -181,6 +184,17 @@ impl Names {
             term = parts[1];
         }
         self.write_each(out, &[term]);
+    }
+
+    fn write_group_hash(&self, out: &mut String, hashed: Term, exponent: Term) {
+        let is_raised = exponent != Term::one();
+        out.push_str(if is_raised { "(exp (hash-to-group" } else { "(hash-to-group" });
+        self.write_spread(out, hashed);
+        out.push(')');
+        if is_raised {
+            self.write_each(out, &[exponent]);
+            out.push(')');
+        }
     }
 
     fn write_owner(&self, out: &mut String, key: Term) {

@@ -1,6 +1,9 @@
 //! The sorts, the operators, and what the adversary can do with each operator.
 
-use super::{Function, Symbol};
+use std::hash::{Hash, Hasher};
+use std::ptr;
+
+use super::Symbol;
 
 /// `Rndx` is below `Expt`, and every sort is below `Mesg`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -98,7 +101,8 @@ pub enum Op {
     Plus(u64),
     /// A function declared with `lang`.
     Function(&'static Function),
-    /// A hash that serves as an exponent. The adversary has the one exactly when it has the other.
+    /// A hash that serves as an exponent, or the private function that is the logarithm of a hash into
+    /// the group. The adversary has the one exactly when it has the other.
     Scalar,
     /// Exclusive or, of two summands or more in a fixed order. With none it is `(zero)`.
     Xor,
@@ -149,4 +153,61 @@ impl Op {
             Op::Channel | Op::Fact(_) | Op::Strand(_) | Op::Index(_) => Class::Frame,
         }
     }
+}
+
+/// An operator that the model declares. It holds its theory, which `theory` puts to work.
+#[derive(Clone, Copy)]
+pub struct Function {
+    pub name: Symbol,
+    pub arity: usize,
+    pub is_public: bool,
+    /// Whether it heads an equation.
+    pub is_defined: bool,
+    pub(super) theory: &'static Theory,
+}
+
+impl PartialEq for Function {
+    fn eq(&self, other: &Self) -> bool {
+        (self.name, self.arity, self.is_public) == (other.name, other.arity, other.is_public)
+            && ptr::eq(self.theory, other.theory)
+    }
+}
+
+impl Eq for Function {}
+
+/// No order of iteration may depend on an address.
+impl Hash for Function {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.name.hash(state);
+    }
+}
+
+impl std::fmt::Debug for Function {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.name.fmt(f)
+    }
+}
+
+#[derive(Debug, PartialEq, Eq, Hash)]
+pub struct Theory {
+    pub(super) equations: Vec<Rule>,
+    pub(super) variants: Vec<Rule>,
+    /// The arguments out of which an equation can bring a term, each as a free operator and a position.
+    pub(super) open: Vec<(Op, usize)>,
+}
+
+#[derive(Debug, PartialEq, Eq, Hash)]
+pub(super) struct Rule {
+    pub(super) name: Symbol,
+    pub(super) vars: Vec<(Sort, Symbol)>,
+    pub(super) head: &'static Function,
+    pub(super) args: Vec<Pattern>,
+    pub(super) result: Pattern,
+}
+
+/// A term that belongs to no store. Its operators are free.
+#[derive(Debug, PartialEq, Eq, Hash)]
+pub(super) enum Pattern {
+    Variable(usize, Sort),
+    Application(Op, Vec<Pattern>),
 }

@@ -147,6 +147,18 @@ impl Term {
         matches!(self.kind(), Kind::App(Op::Scalar, _))
     }
 
+    /// If this exponent is the logarithm of a hash into the group, what is hashed.
+    pub fn hashed_to_group(self) -> Option<Term> {
+        let inner = *self.args().first().filter(|_| self.is_scalar())?;
+        matches!(inner.class(), Class::Function { is_public: false, .. }).then(|| inner.args()[0])
+    }
+
+    /// If this exponent has such a logarithm once as a factor, what is hashed, and the other factors.
+    pub fn over_group_hash(self) -> Option<(Term, Term)> {
+        let mut once = self.powers().filter(|&(_, power)| power == 1);
+        once.find_map(|(factor, _)| Some((factor.hashed_to_group()?, self.over(factor))))
+    }
+
     /// The key that opens this term, if it is an encryption. Under a `mesg` variable, that is true
     /// only of the instances in which the variable is no asymmetric key.
     pub fn decryption_key(self) -> Option<Term> {

@@ -4,52 +4,18 @@
 //! and two protocols of one file can give one name different equations. An operator outlives every
 //! store, so the theory keeps its terms as patterns.
 
-use std::hash::{Hash, Hasher};
-use std::ptr;
-
 use smallvec::{SmallVec, smallvec};
 
 use super::rewriting::Equation;
+use super::signature::{Pattern, Rule};
 use super::spares::Vocabulary;
-use super::{Class, Op, Sort, Symbol, Term, Var, VarMask, VarSupply};
+use super::{Class, Function, Op, Sort, Symbol, Term, Theory, Var, VarMask, VarSupply};
 
 static FUNCTIONS: Vocabulary<Function> = Vocabulary::new();
 static THEORIES: Vocabulary<Theory> = Vocabulary::new();
 
 /// Has no equation. Those of a model are read and examined with the operators of this one.
 pub static FREE: Theory = Theory { equations: Vec::new(), variants: Vec::new(), open: Vec::new() };
-
-#[derive(Clone, Copy)]
-pub struct Function {
-    pub name: Symbol,
-    pub arity: usize,
-    pub is_public: bool,
-    /// Whether it heads an equation.
-    pub is_defined: bool,
-    theory: &'static Theory,
-}
-
-impl PartialEq for Function {
-    fn eq(&self, other: &Self) -> bool {
-        (self.name, self.arity, self.is_public) == (other.name, other.arity, other.is_public)
-            && ptr::eq(self.theory, other.theory)
-    }
-}
-
-impl Eq for Function {}
-
-/// No order of iteration may depend on an address.
-impl Hash for Function {
-    fn hash<H: Hasher>(&self, state: &mut H) {
-        self.name.hash(state);
-    }
-}
-
-impl std::fmt::Debug for Function {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        self.name.fmt(f)
-    }
-}
 
 impl Function {
     /// The same function, under the equations of `theory`.
@@ -94,14 +60,6 @@ impl Variant {
     pub fn is_shrinking(&self) -> bool {
         self.args.iter().any(|&arg| self.result.is_always_smaller_than(arg))
     }
-}
-
-#[derive(Debug, PartialEq, Eq, Hash)]
-pub struct Theory {
-    equations: Vec<Rule>,
-    variants: Vec<Rule>,
-    /// The arguments out of which an equation can bring a term, each as a free operator and a position.
-    open: Vec<(Op, usize)>,
 }
 
 impl Theory {
@@ -213,15 +171,6 @@ fn open_positions(equations: &[Equation]) -> Vec<(Op, usize)> {
     }
 }
 
-#[derive(Debug, PartialEq, Eq, Hash)]
-struct Rule {
-    name: Symbol,
-    vars: Vec<(Sort, Symbol)>,
-    head: &'static Function,
-    args: Vec<Pattern>,
-    result: Pattern,
-}
-
 impl Rule {
     fn of(&Equation { name, left, right }: &Equation) -> Option<Rule> {
         let (Some(Op::Function(head)), vars) = (left.op(), Vec::from_iter(left.vars())) else {
@@ -251,13 +200,6 @@ impl Rule {
             result: self.result.build(theory, &values),
         }
     }
-}
-
-/// A term that belongs to no store. Its operators are free.
-#[derive(Debug, PartialEq, Eq, Hash)]
-enum Pattern {
-    Variable(usize, Sort),
-    Application(Op, Vec<Pattern>),
 }
 
 impl Pattern {

@@ -37,7 +37,7 @@ const PROTOCOL: &str = "\
 (defrule NAME SENTENCE) | Only executions that satisfy the sentence count.
 (deflemma NAME SENTENCE) | A goal that, once proved, serves to prove later ones.
 (defequation NAME (vars DECLARATION...) LEFT RIGHT) | The left side equals the right, and is rewritten to it.
-(lang (NAME... KIND)...) | More sorts and operators, such as `(open (function 2))`.
+(lang (NAME... KIND)...) | More sorts and operators, such as `(open (function 2))` or `(lock cipher)`.
 (leak-old TERM ROLE...) | The adversary may learn a value that these roles have finished with.";
 
 const ALICE_AND_BOB: &str = "\
@@ -77,6 +77,7 @@ const EVENTS: &str = "\
 const CLAIMS: &str = "\
 (secret TERM CLAUSE...) | The adversary never learns the term.
 (forward-secret TERM CLAUSE...) | Secret even if every long-term key leaks after the run.
+(unguessable SECRET CLAUSE...) | No run lets the adversary test a guess at the secret offline.
 (alive ROLE VARIABLE... CLAUSE...) | These parties have acted before the run ends.
 (agree ROLE VARIABLE... CLAUSE...) | A run of the role has the same values for these variables.
 (injective-agree ROLE VARIABLE... CLAUSE...) | As agree, and different runs have different partners.
@@ -134,6 +135,7 @@ const TERMS: &str = "\
 (xor TERM TERM...) | Exclusive or.
 (zero) | The sum of nothing.
 (gen) | The Diffie-Hellman generator.
+(hash-to-group TERM...) | A group element whose logarithm nobody knows.
 (exp BASE EXPONENT) | A power.
 (mul EXPONENT...) | A product of exponents.
 (rec EXPONENT) | A reciprocal.";
@@ -215,7 +217,7 @@ pub fn heads(outer: Option<&str>) -> Vec<Keyword> {
             | "exists" | "and" | "or",
         ) => &[FORMULAS],
         Some("ensures") => &[FORMULAS, CLAIM_CLAUSES],
-        Some("secret" | "forward-secret") => &[TERMS, CLAIM_CLAUSES, ASSUMPTIONS],
+        Some("secret" | "forward-secret" | "unguessable") => &[TERMS, CLAIM_CLAUSES, ASSUMPTIONS],
         Some(head) if is_claim(head) => &[CLAIM_CLAUSES, ASSUMPTIONS],
         Some("defmacro" | "^") => &[TERMS, EVENTS, FORMULAS],
         Some("vars" | "") => &[],

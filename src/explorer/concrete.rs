@@ -24,7 +24,7 @@ struct Game<'a> {
     supply: VarSupply,
     /// The claimant's two, and a corrupt one.
     names: [Term; 3],
-    unguessable: Vec<Term>,
+    secrets: Vec<Term>,
     /// What was sent, and what the adversary made of it.
     heard: Vec<Term>,
     run: Run,
@@ -38,7 +38,7 @@ pub fn play(protocol: &Protocol, role: RoleId, claim: &Claim, rng: &mut Rng) -> 
     let names: Vec<Term> = params.iter().map(|it| game.own_name(it.name())).collect();
     let safe = claim.assumptions(protocol, role).into_iter().filter(|it| it.is_secrecy());
     game.run.assumptions.extend(safe.map(|it| it.map(|key| key.instantiate(&names))));
-    game.unguessable.extend(game.run.assumptions.iter().map(|it| it.term));
+    game.secrets.extend(game.run.assumptions.iter().map(|it| it.term));
     game.take_keys();
     game.run.strands.push(Instance { role, height: 0, bindings: Vec::new() });
     (0..TURNS).for_each(|_| game.turn());
@@ -70,8 +70,8 @@ impl<'a> Game<'a> {
         let names = ["a", "b", "e"].map(|it| supply.fresh(Sort::Name, Symbol::new(it)).term());
         let own = supply.fresh(Sort::Text, Symbol::new("own")).term();
         let (functions, heard) = (public.collect(), [&names[..], &[own]].concat());
-        let (unguessable, run) = Default::default();
-        Game { protocol, rng, functions, supply, names, unguessable, heard, run, last: None }
+        let (secrets, run) = Default::default();
+        Game { protocol, rng, functions, supply, names, secrets, heard, run, last: None }
     }
 
     fn own_name(&self, variable: Symbol) -> Term {
@@ -82,12 +82,12 @@ impl<'a> Game<'a> {
         for name in self.names {
             let public = Term::app(Op::Pubk(None), &[name]);
             let keys = [public, public.inverse()].into_iter();
-            self.heard.extend(keys.filter(|key| !self.unguessable.contains(key)));
+            self.heard.extend(keys.filter(|key| !self.secrets.contains(key)));
         }
     }
 
     fn adversary(&self) -> Adversary<'_> {
-        Adversary::new(&self.unguessable, self.heard.iter().copied())
+        Adversary::new(&self.secrets, self.heard.iter().copied())
     }
 
     /// Has some run take its next step, if it can.
@@ -103,7 +103,7 @@ impl<'a> Game<'a> {
         for assumption in role.inherited(next.height, &next.bindings) {
             if !self.run.assumptions.contains(&assumption) {
                 self.run.assumptions.push(assumption);
-                self.unguessable.push(assumption.term);
+                self.secrets.push(assumption.term);
             }
         }
         match self.run.strands.get_mut(number) {
@@ -129,8 +129,8 @@ impl<'a> Game<'a> {
             let any = self.names[self.rng.usize(..3)];
             values.bind(name, if is_usual { self.own_name(name.name()) } else { any });
         }
-        let (unguessable, heard) = (self.unguessable.clone(), self.heard.clone());
-        let adversary = Adversary::new(&unguessable, heard);
+        let (secrets, heard) = (self.secrets.clone(), self.heard.clone());
+        let adversary = Adversary::new(&secrets, heard);
         let held: Vec<Term> = adversary.analyzed().collect();
         (0..if event.is_recv() { TRIES } else { 1 }).find_map(|_| {
             let mut values = values.clone();

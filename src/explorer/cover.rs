@@ -78,8 +78,7 @@ impl Pattern {
 pub fn uncovered(execution: &Cast, shapes: &[Pattern]) -> Option<Run> {
     let cast = execution.closed();
     let demands: Vec<_> = shapes.iter().flat_map(|shape| shape.demands(&cast)).collect();
-    let mut escape =
-        Escape { cast: &cast, unguessable: cast.unguessable(), seen: FxHashSet::default() };
+    let mut escape = Escape { cast: &cast, secrets: cast.secrets(), seen: FxHashSet::default() };
     let order = escape.from(vec![0; cast.traces.len()], demands)?;
     Some(Run { precedes: in_sequence(&order), ..cast.run.clone() })
 }
@@ -87,7 +86,7 @@ pub fn uncovered(execution: &Cast, shapes: &[Pattern]) -> Option<Run> {
 /// A search of the interleavings for one that meets none of the shapes' demands.
 struct Escape<'a> {
     cast: &'a Cast,
-    unguessable: Vec<Term>,
+    secrets: Vec<Term>,
     seen: FxHashSet<(Progress, Vec<Vec<Edge>>)>,
 }
 
@@ -100,7 +99,7 @@ impl Escape<'_> {
         let cast = self.cast;
         let strands = cast.strand_ids();
         let past = strands.iter().flat_map(|&s| (0..done[s.number()]).map(move |i| s.at(i)));
-        let mut network = Network::after(cast, &self.unguessable, past);
+        let mut network = Network::after(cast, &self.secrets, past);
         if demands.is_empty() {
             return Some(network.advance(&strands, &mut done));
         }

@@ -64,7 +64,7 @@ impl Cast {
         self.run.assumptions.iter().all(|&fresh| self.origins(fresh).count() <= 1)
     }
 
-    pub fn unguessable(&self) -> Vec<Term> {
+    pub fn secrets(&self) -> Vec<Term> {
         let is_secret = |assumed: &&Assumption| {
             matches!(assumed.kind, Assumed::NonOrig | Assumed::PenNonOrig)
                 || self.origins(**assumed).next().is_some()
@@ -96,8 +96,8 @@ impl Cast {
 
     /// Whether this is an execution, and the equations that might lead to others.
     fn attempt(&self, stage: &Stage) -> (bool, Vec<(Term, Term)>) {
-        let (unguessable, strands) = (self.unguessable(), self.strand_ids());
-        let mut network = Network::after(self, &unguessable, []);
+        let (secrets, strands) = (self.secrets(), self.strand_ids());
+        let mut network = Network::after(self, &secrets, []);
         let mut done = vec![0; self.traces.len()];
         let mut received = network.advance(&strands, &mut done);
         received.retain(|&node| self.event(node).is_recv());
@@ -108,7 +108,7 @@ impl Cast {
 
         // Once all is done, look for other ways to supply the same receptions, which may allow
         // other orders: whatever the adversary could not have made alone is wanted again.
-        let (adversary, newcomer) = (&network.adversary, &Adversary::new(&unguessable, []));
+        let (adversary, newcomer) = (&network.adversary, &Adversary::new(&secrets, []));
         let (judge, targets) = if finishes { (newcomer, &received) } else { (adversary, &blocked) };
         let payload = |node: &Node| self.event(*node).message.payload();
         let forged = targets.iter().filter(|&&node| network.may_forge(node)).map(payload);

@@ -225,6 +225,7 @@ impl Meeting<'_> {
         match moment {
             Moment::Event(node) => Some(self.schedule.at(self.node(node))),
             Moment::Knows(term) => self.schedule.knows(self.value(term)),
+            Moment::End | Moment::Offline => None,
         }
     }
 
@@ -293,7 +294,14 @@ impl Meeting<'_> {
             | Fact::Combination(_)
             | Fact::Generator(..)
             | Fact::Lacking(..)
-            | Fact::Shortest(..) => unreachable!("no model here is equational"),
+            | Fact::Shortest(..)
+            | Fact::Had(_)
+            | Fact::Lacked(_)
+            | Fact::OwnInverse(_)
+            | Fact::Deduced(_)
+            | Fact::Otherwise(..) => {
+                unreachable!("no model here has equations or a guess: {fact:?}")
+            }
             Fact::Earlier(from, to) => self.is_earlier(from, to),
             Fact::Learned(term, source) => {
                 let deduction = schedule.deduction(self.value(term));

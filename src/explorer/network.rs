@@ -18,10 +18,10 @@ pub struct Network<'a> {
 impl<'a> Network<'a> {
     pub fn after(
         cast: &'a Cast,
-        unguessable: &'a [Term],
+        secrets: &'a [Term],
         past: impl IntoIterator<Item = Node>,
     ) -> Self {
-        let adversary = Adversary::new(unguessable, []);
+        let adversary = Adversary::new(secrets, []);
         let mut network = Network { cast, adversary, sent: Vec::new() };
         past.into_iter().for_each(|node| network.record(node));
         network

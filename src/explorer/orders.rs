@@ -12,11 +12,11 @@ pub fn schedules(cast: &Cast) -> impl Iterator<Item = Vec<Node>> {
     let (listeners, mut runs): (Vec<_>, Vec<_>) =
         cast.strand_ids().into_iter().partition(|&strand| cast.is_listener(strand));
     runs.retain(|strand| !cast.reveals.contains(strand));
-    let (unguessable, mut seen) = (cast.unguessable(), Vec::new());
+    let (secrets, mut seen) = (cast.secrets(), Vec::new());
     rankings(&runs).into_iter().filter_map(move |ranking| {
         let (ranking, mut done) =
             ([&cast.reveals[..], &ranking, &listeners].concat(), vec![0; cast.traces.len()]);
-        let schedule = Network::after(cast, &unguessable, []).advance(&ranking, &mut done);
+        let schedule = Network::after(cast, &secrets, []).advance(&ranking, &mut done);
         (!seen.contains(&schedule)).then(|| {
             seen.push(schedule.clone());
             schedule
@@ -40,13 +40,13 @@ pub fn in_sequence(schedule: &[Node]) -> Vec<Edge> {
 
 /// The edges that the cast demands, and to each reception those that it cannot do without.
 pub fn as_needed(cast: &Cast, schedule: &[Node]) -> Vec<Edge> {
-    let (unguessable, mut edges) = (cast.unguessable(), cast.run.precedes.clone());
+    let (secrets, mut edges) = (cast.secrets(), cast.run.precedes.clone());
     for (place, &node) in schedule.iter().enumerate().filter(|(_, n)| cast.event(**n).is_recv()) {
         let sends = schedule[..place].iter().copied().filter(|&n| cast.event(n).is_send());
         let (own, mut needed): (Vec<_>, Vec<_>) = sends.partition(|n| n.strand == node.strand);
         for doubtful in needed.clone().into_iter().rev() {
             let rest = own.iter().chain(&needed).copied().filter(|&other| other != doubtful);
-            if Network::after(cast, &unguessable, rest).supplies(node) {
+            if Network::after(cast, &secrets, rest).supplies(node) {
                 needed.retain(|&other| other != doubtful);
             }
         }

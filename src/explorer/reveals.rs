@@ -61,7 +61,7 @@ impl Cast {
             }
             Secret::Message(_) | Secret::OfOthers(_) => Vec::new(),
             Secret::AllExponents => {
-                self.unguessable().into_iter().filter(|atom| atom.sort() == Sort::Rndx).collect()
+                self.secrets().into_iter().filter(|atom| atom.sort() == Sort::Rndx).collect()
             }
         };
         atoms.retain(|atom| atom.is_atom());

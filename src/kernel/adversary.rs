@@ -149,16 +149,18 @@ impl Constraints {
             Class::Function { is_public: false, .. } => Ok(Vec::new()),
             Class::Function { is_public: true, .. } => {
                 let mut cases = case.revealed_as_exponent(basis, term)?;
+                let case = case.noting(|| Fact::built(term, &term.args().gather()));
                 cases.insert(0, case.with(term.args().iter().map(|&it| needs(it))));
                 Ok(cases)
             }
             Class::Element => case.raised(basis, term),
             Class::Variable | Class::Key if term.is_atom() => {
                 let guessed = case.by(Way::Guessed).with([Fact::Guessed(term)]);
+                let offline = case.offline(basis, term)?;
                 case.values.push(term);
                 let mut cases = case.revealed(basis)?;
                 cases.iter_mut().for_each(|case| case.values.truncate(self.values.len()));
-                Ok([guessed].into_iter().chain(cases).collect())
+                Ok([guessed].into_iter().chain(cases).chain(offline).collect())
             }
             // An instance of these may be several terms to the adversary, or none.
             Class::Variable
@@ -201,26 +203,32 @@ impl Constraints {
     /// public or that it took from a message. If the basis `keeps_products`, each such element has
     /// one atom for its exponent, or was made by the adversary earlier and adds nothing.
     fn raised(mut self, basis: &Basis, element: Term) -> Cases {
-        let (exponent, needs) =
-            (element.args()[0], |premise| Fact::Earlier(Knows(premise), Knows(element)));
+        let exponent = element.args()[0];
+        let needing = |case: &Constraints, premises: &[Term]| {
+            let order = premises.iter().map(|&it| Fact::Earlier(Knows(it), Knows(element)));
+            case.clone().with(order).noting(|| Fact::built(element, premises))
+        };
         let from = |case: &Constraints, base: Term| {
-            Ok(case.clone().with([needs(Term::exp(base)), needs(exponent.over(base).in_range()?)]))
+            Ok(needing(case, &[Term::exp(base), exponent.over(base).in_range()?]))
         };
         if basis.keeps_products && is_product_of_atoms(exponent) {
             return exponent.factors().map(|base| from(&self, base)).collect();
         }
-        let mut cases = vec![self.clone().with([needs(exponent)])];
+        let mut cases = vec![needing(&self, &[exponent])];
         let owner = self.supply.fresh(Sort::Name, Symbol::new("c")).term();
         for public in self.static_labels(basis).into_iter().map(|op| Term::app(op, &[owner])) {
             match basis.keeps_products {
-                true => cases.extend(self.equate(vec![(exponent, public)])?),
-                false => cases.push(self.clone().with([needs(exponent.over(public).in_range()?)])),
+                true => cases.extend(needing(&self, &[]).equate(vec![(exponent, public)])?),
+                false => cases.push(needing(&self, &[exponent.over(public).in_range()?])),
             }
         }
         let sort = if basis.keeps_products { Sort::Rndx } else { Sort::Expt };
         let base = self.supply.fresh(sort, Symbol::new("w")).term();
         match basis.keeps_products {
-            true => cases.push(from(&self, base)?),
+            true => {
+                let heard = Term::exp(base);
+                cases.push(from(&self, base)?.noting(|| Fact::unbuilt(heard)));
+            }
             false => cases.extend(from(&self, base)?.extracted(basis, Term::exp(base))?),
         }
         Ok(cases)
@@ -228,7 +236,7 @@ impl Constraints {
 
     /// The labels of the static exponents that a role uses or that can be assumed secret. The
     /// adversary starts with any other.
-    fn static_labels(&self, basis: &Basis) -> Vec<Op> {
+    pub fn static_labels(&self, basis: &Basis) -> Vec<Op> {
         let inherited = basis.inherited.iter().flatten().map(|it| it.0.assumption);
         let claimed = basis.premises.iter().flat_map(|it| it.assumed.iter().copied());
         let assumed = inherited.chain(claimed).chain(self.assumptions()).map(|it| it.term);
@@ -251,6 +259,10 @@ impl Constraints {
             let mut cases = self.deduced(basis, deductions, target)?;
             cases.extend(self.added_up(basis, target)?);
             return Ok(cases);
+        }
+        if self.has_guess && !self.facts.contains(&Fact::Had(target)) {
+            // With no equations a chain only decrypts, which is not done offline.
+            return self.clone().with([Fact::Had(target)]).extracted(basis, target);
         }
         // What a role relays was carried before. If that is news, its first sender must have hidden it.
         let mut unifier = self.unifier();

@@ -6,20 +6,10 @@
 
 use super::case::Case;
 use super::constraints::{Cases, Constraints, Way};
-use super::deductions::Deduction;
+use super::deductions::{Deduction, Series};
 use super::facts::Moment::{Event, Knows};
 use super::facts::{Altered, Fact, each_component};
 use crate::algebra::{Class, Matcher, Sort, Symbol, Term, Var};
-
-/// The alterations of one function.
-#[derive(Clone)]
-pub struct Series {
-    pub alterations: Vec<Deduction>,
-    /// Any series of them is an instance of this, but for their other premises.
-    pub whole: Deduction,
-    /// Variables of the two ends of `whole`. Whoever can alter and has the first can get the second.
-    retained: Vec<(Term, Term)>,
-}
 
 impl Series {
     /// `gives` says whether a term can be had from some others.
@@ -33,8 +23,8 @@ impl Series {
                 retained.push(variables);
             }
         });
-        let whole =
-            Deduction { name: alterations[0].name, main: Some(main), others: Vec::new(), result };
+        let name = alterations[0].name;
+        let whole = Deduction { name, main: Some(main), others: Vec::new(), result, redex: None };
         Series { alterations, whole, retained }
     }
 
@@ -59,7 +49,9 @@ impl Series {
         rest.facts.retain(|fact| *fact != Fact::Altered(altered));
         for alteration in &self.alterations {
             unifier.scope(|unifier| {
-                let Deduction { main, others, result, .. } = alteration.copy(unifier);
+                let alteration = Deduction { redex: None, ..alteration.copy(unifier) };
+                let noted = given.has_guess.then(|| alteration.fact());
+                let Deduction { main, others, result, .. } = alteration;
                 let (start, end) = ((main.unwrap_or(result), altered.from), (result, altered.to));
                 let (known, shorter) = match self.is_shrinking() {
                     true => (start, Altered { from: result, ..altered }),
@@ -67,7 +59,8 @@ impl Series {
                 };
                 let needs = others.iter().map(|&it| Fact::Earlier(Knows(it), Knows(altered.last)));
                 let mut add = |equations: &[(Term, Term)], more: Option<Altered>| {
-                    let facts: Vec<Fact> = needs.clone().chain(more.map(Fact::Altered)).collect();
+                    let facts: Vec<Fact> =
+                        needs.clone().chain(more.map(Fact::Altered)).chain(noted).collect();
                     unifier.unify_all(equations.iter().copied(), &mut |unifier| {
                         cases.push(rest.by(Way::Numbered(cases.len())).then(unifier, &facts));
                     });

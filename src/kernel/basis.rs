@@ -174,6 +174,11 @@ impl<'a> Basis<'a> {
         self.deductions.is_some() && self.may_be_one_of(atom, patterns).unwrap_or(true)
     }
 
+    /// Whether an instance of `atom` could be the secret of `unguessable`.
+    pub fn may_guess(&self, atom: Term) -> bool {
+        self.premises.as_ref().is_some_and(|premises| premises.may_guess(atom))
+    }
+
     fn may_be_one_of(&self, term: Term, mut patterns: impl Iterator<Item = Term>) -> Checked<bool> {
         let used = term.vars().map(|var| var.number() + 1).max().unwrap_or(0);
         let mut unifier = Unifier::new(VarSupply::after(used));

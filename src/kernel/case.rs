@@ -48,6 +48,10 @@ pub enum Contradiction {
     Subterms,
     /// Some of what is added up to this sum cancels as a whole.
     Dependent(Term),
+    /// It takes no guess to have this.
+    Had(Term),
+    /// What was to be a second way to this term is the first.
+    SameWay(Term),
 }
 
 /// The cases of a step, and those that were found to be impossible.
@@ -142,7 +146,8 @@ fn examine(basis: &Basis, given: &Constraints) -> Result<Finding, Contradiction>
         };
     }
     freshness.broken().map_or(Ok(()), |it| Err(Contradiction::Breaks(it)))?;
-    freshness.coincidence().map_or(Ok(()), |it| Err(Contradiction::Coincidence(it)))?;
+    let coincidence = freshness.coincidence().or_else(|| freshness.made_up_password());
+    coincidence.map_or(Ok(()), |it| Err(Contradiction::Coincidence(it)))?;
     let facts = given.assumptions().filter(|it| it.kind == Assumed::Fact).map(|it| it.term);
     let bounds = Bounds::of(facts).ok_or(Contradiction::Numbers)?;
     if given.has_impossible_subterm() {
@@ -158,10 +163,15 @@ fn examine(basis: &Basis, given: &Constraints) -> Result<Finding, Contradiction>
         it.kind == Assumed::NonOrig
             && timeline.known().contains(&it.term)
             && !basis.may_let_out(it.term)
+            && (!basis.may_guess(it.term)
+                || timeline.is_earlier(Moment::Knows(it.term), Moment::Offline))
     };
     secrets.iter().find(is_out).map_or(Ok(()), |&it| Err(Contradiction::Breaks(it)))?;
     if basis.protocol.signature.has_sums {
         given.respect_generators(&timeline)?;
+    }
+    if given.has_guess {
+        given.respect_guess(&timeline)?;
     }
     let is_known_by = |term: Term, moment| timeline.is_earlier(Moment::Knows(term), moment);
     for &fact in &given.facts {
@@ -220,6 +230,9 @@ fn respect(
 ) -> Result<(), Contradiction> {
     let broken = match fact {
         Fact::Apart(a, b) if a == b => return Err(Contradiction::Clash(None)),
+        Fact::OwnInverse(key) if key.sort().is_asymmetric() => {
+            return Err(Contradiction::Clash(None));
+        }
         Fact::Revealed(atom, when) => {
             let forbids = |it: &Fact| matches!(*it, Fact::Guarded(term, from) if term == atom && from.is_none_or(|from| when < from));
             return if given.facts.iter().any(forbids) {
@@ -358,7 +371,10 @@ impl Closure {
     }
 }
 
-/// The events have the first places, run by run, and the known terms the rest.
+const END: usize = 0;
+const OFFLINE: usize = 1;
+
+/// After those two, the events have the first places, run by run, and the known terms the rest.
 #[derive(Clone, Default)]
 struct Places {
     runs: Vec<(Term, std::ops::Range<usize>)>,
@@ -373,13 +389,17 @@ impl Places {
                 self.runs.iter().find(|it| it.0 == node.run)?.1.clone().nth(node.index)
             }
             Moment::Knows(term) => Some(self.events + self.known.get_index_of(&term)?),
+            Moment::End => Some(END),
+            Moment::Offline => Some(OFFLINE),
         }
     }
 
     /// Visits the places of a moment. A tuple has those of its components.
     fn each(&mut self, moment: Moment, visit: &mut impl FnMut(usize)) {
         match moment {
-            Moment::Event(_) => self.find(moment).into_iter().for_each(visit),
+            Moment::Event(_) | Moment::End | Moment::Offline => {
+                self.find(moment).into_iter().for_each(visit)
+            }
             Moment::Knows(term) => each_component(term, &mut |piece| {
                 visit(self.events + self.known.insert_full(piece).0);
             }),
@@ -416,7 +436,8 @@ pub struct Timeline {
 impl Timeline {
     /// `implied` has edges of the execution's order beside those stated. Nothing, if there is a cycle.
     pub fn new(of: &Constraints, implied: &[(Node, Node)]) -> Option<Timeline> {
-        let (mut places, mut edges) = (Places::default(), Vec::with_capacity(4 * of.facts.len()));
+        let mut places = Places { events: OFFLINE + 1, ..Places::default() };
+        let mut edges = Vec::with_capacity(4 * of.facts.len());
         places.known.reserve(of.facts.len());
         for run in &of.runs {
             let range = places.events..places.events + run.trace.len();
@@ -477,6 +498,17 @@ impl Timeline {
             for atom in exponent.factors().filter(|&it| survives(it, exponent)).chain(stated) {
                 places.link(Moment::Knows(atom), Moment::Knows(exponent), &mut edges);
             }
+        }
+        if of.has_guess {
+            edges.push((END, OFFLINE));
+            for (run, (_, events)) in of.runs.iter().zip(&places.runs) {
+                match Some(run.role) == of.last_role {
+                    true => edges.extend([(END, events.start), (events.end - 1, OFFLINE)]),
+                    false => edges.push((events.end - 1, END)),
+                }
+            }
+            let had = of.had().into_iter().filter_map(|term| places.find(Moment::Knows(term)));
+            edges.extend(had.map(|place| (place, OFFLINE)));
         }
         let schedule = Closure::new(places.events + places.known.len(), &edges)?;
         Some(Timeline { places, schedule, own_edges, focus: of.focus, own: OnceCell::new() })

@@ -27,6 +27,14 @@ impl Constraints {
         })
     }
 
+    /// The secret of `unguessable`, as this claimant has it.
+    pub fn password(&self, basis: &Basis, claimant: Term) -> Option<Term> {
+        let premises = basis.premises.as_ref()?;
+        let (password, values) =
+            (premises.password?, self.claimed_values(basis, premises, claimant));
+        is_bound(password, &values).then(|| password.instantiate(&values))
+    }
+
     /// Every way to have one more claimant, which may be the first again. It has the first one's
     /// values for the `shared` parameters. Its name is put at the end of `values`.
     pub fn with_claimant(
@@ -202,8 +210,9 @@ impl Constraints {
         };
         self.add(Fact::Revealed(atom, when));
         if when == When::AfterRun {
-            let end = Node { run: run.id, index: premises.length - 1 };
-            self.add(Fact::Earlier(Moment::Event(end), Moment::Knows(atom)));
+            let end = Moment::Event(Node { run: run.id, index: premises.length - 1 });
+            let end = if self.has_guess { Moment::End } else { end };
+            self.add(Fact::Earlier(end, Moment::Knows(atom)));
         }
         let secret = match secret {
             Secret::Term(secret) => secret,
@@ -279,6 +288,8 @@ impl<'a> ClaimantView<'a> {
     pub fn upholds(&self, property: &Property, hints: &mut Hints) -> bool {
         match property {
             Property::Secret(_) => self.runs().any(|run| self.leaks_late(run)),
+            // Its cases each suppose a test, so only a contradiction closes one.
+            Property::Unguessable(_) => false,
             Property::Agree { partner, on, .. } => self.has_partner(*partner, on),
             Property::Alive { partner, on } if on.is_empty() => self.has_partner(*partner, &[]),
             Property::Alive { partner, on } => on.iter().all(|&(name, theirs)| {

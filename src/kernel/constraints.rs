@@ -6,7 +6,7 @@
 use std::rc::Rc;
 
 use super::basis::Basis;
-use super::facts::{Fact, Node};
+use super::facts::{Fact, Moment, Node};
 use super::proof::{Checked, Refusal};
 use crate::algebra::{Sort, Symbol, Term, Unifier, Var, VarSupply};
 use crate::model::{Assumption, Event, RoleId, When};
@@ -48,7 +48,27 @@ pub enum Way {
     /// A summand was had alone, or was equal to another.
     Generator,
     Cancelled,
+    /// It is the secret of `unguessable`, which the adversary is given offline.
+    Offline,
+    Verifier(Verifier),
     Numbered(usize),
+}
+
+/// A kind of thing that could tell a right guess from a wrong one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Verifier {
+    /// The adversary has the secret itself.
+    Secret,
+    Decryption,
+    /// It has a term that it could also build.
+    Rebuilding,
+    KeyPair,
+    /// It has two group elements, and the exponent that makes one of the other.
+    Raising,
+    /// This equation gives a term that it also has otherwise.
+    Equation(Symbol),
+    /// An equation or a sum gives a tuple.
+    Splitting,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -61,6 +81,10 @@ pub struct Constraints {
     pub focus: Option<Term>,
     /// Whether only a contradiction closes the case, and the question's conclusion does not.
     pub must_be_impossible: bool,
+    /// Whether the schedule goes on offline. Nothing is decrypted there.
+    pub has_guess: bool,
+    /// If so, the role whose runs come after the end of all others.
+    pub last_role: Option<RoleId>,
     /// The applications of defined functions that are in normal form.
     pub irreducible: Vec<Term>,
     /// The equations of each `cheq` that are yet to be solved.
@@ -85,6 +109,12 @@ impl Constraints {
         self
     }
 
+    /// With a fact that only a case with a guess has a use for.
+    pub fn noting(self, fact: impl FnOnce() -> Fact) -> Constraints {
+        let fact = self.has_guess.then(fact);
+        self.with(fact)
+    }
+
     pub fn assumptions(&self) -> impl Iterator<Item = Assumption> + Clone {
         self.facts.iter().filter_map(|fact| if let Fact::Has(it) = fact { Some(*it) } else { None })
     }
@@ -97,6 +127,12 @@ impl Constraints {
         self.runs
             .iter()
             .flat_map(|run| (0..).map(|index| run.at(index)).zip(run.trace.iter().copied()))
+    }
+
+    /// The moments that are no deductions.
+    pub fn fixed_moments(&self) -> impl Iterator<Item = Moment> {
+        let events = self.events().map(|(node, _)| Moment::Event(node));
+        events.chain([Moment::End, Moment::Offline].into_iter().filter(|_| self.has_guess))
     }
 
     pub fn event(&self, node: Node) -> Option<Event> {

@@ -9,11 +9,10 @@
 //! followed backward from its result, with which a chain may begin. The exception to both is one
 //! that keeps the function of its main premise, for which see `alterations`.
 
-use super::alterations::Series;
-use super::facts::{Opener, each_component, has_component};
+use super::facts::{Fact, Opener, each_component, has_component};
 use super::proof::{Checked, Refusal};
 use crate::algebra::rewriting::lacking_variant;
-use crate::algebra::{Class, Matcher, Symbol, Term, Theory, Unifier, VarMask, VarSupply};
+use crate::algebra::{Class, Matcher, Symbol, Term, Theory, Unifier, VarMask, VarSupply, Variant};
 
 const MAX_DEDUCTIONS: usize = 400;
 
@@ -26,11 +25,17 @@ pub struct Deduction {
     pub main: Option<Term>,
     pub others: Vec<Term>,
     pub result: Term,
+    /// The function that it applies, and the arguments. A whole series has none.
+    pub redex: Option<Term>,
 }
 
 impl Deduction {
     pub fn premises(&self) -> impl Iterator<Item = Term> + Clone {
         self.main.into_iter().chain(self.others.iter().copied())
+    }
+
+    pub fn fact(&self) -> Fact {
+        Fact::deduced(self.result, &Vec::from_iter(self.premises()), self.redex)
     }
 
     /// Whether it only takes a part out of its main premise. Any other *transforms*.
@@ -56,10 +61,21 @@ impl Deduction {
         };
         let (main, result) = (self.main.map(&mut image), image(self.result));
         let others = self.others.iter().map(|&other| image(other)).collect();
-        let copy = Deduction { name: self.name, main, others, result };
+        let copy =
+            Deduction { name: self.name, main, others, result, redex: self.redex.map(image) };
         unifier.assume_irreducible(copy.premises().chain([result]));
         copy
     }
+}
+
+/// The alterations of one function.
+#[derive(Clone)]
+pub struct Series {
+    pub alterations: Vec<Deduction>,
+    /// Any series of them is an instance of this, but for their other premises.
+    pub whole: Deduction,
+    /// Variables of the two ends of `whole`. Whoever can alter and has the first can get the second.
+    pub retained: Vec<(Term, Term)>,
 }
 
 #[derive(Clone)]
@@ -82,7 +98,7 @@ impl Deductions {
         let mut all = Vec::new();
         for variant in theory.variants().filter(|variant| variant.function.is_public) {
             for result in components([variant.result]) {
-                refine(variant.name, components(variant.args.clone()), result, &mut all)?;
+                refine(&variant, components(variant.args.clone()), result, &mut all)?;
             }
         }
         let mut this = Deductions { theory, all, series: Vec::new(), needless: Vec::new() };
@@ -223,13 +239,18 @@ impl Deductions {
     }
 }
 
+/// What tells one application of a function from every other, and is not rewritten.
+pub fn redex(variant: &Variant) -> Term {
+    Term::list(&[&[Term::tag(variant.function.name)], &variant.args[..]].concat())
+}
+
 /// Whether two terms in normal form have one function at the top.
 fn are_alike(one: Term, other: Term) -> bool {
     matches!(one.class(), Class::Function { .. }) && one.op() == other.op()
 }
 
 /// What is left of these terms once tuples are taken apart, each once.
-fn components(terms: impl IntoIterator<Item = Term>) -> Vec<Term> {
+pub fn components(terms: impl IntoIterator<Item = Term>) -> Vec<Term> {
     let mut found = Vec::new();
     for term in terms {
         each_component(term, &mut |part| found.extend((!found.contains(&part)).then_some(part)));
@@ -238,7 +259,7 @@ fn components(terms: impl IntoIterator<Item = Term>) -> Vec<Term> {
 }
 
 /// Whether the adversary has `goal`, or builds it, if it has the `known` terms.
-fn builds(known: &[Term], goal: Term) -> bool {
+pub fn builds(known: &[Term], goal: Term) -> bool {
     components([goal]).into_iter().all(|part| {
         known.iter().any(|&term| has_component(term, part))
             || part.is_buildable() && part.args().iter().all(|&arg| builds(known, arg))
@@ -248,7 +269,7 @@ fn builds(known: &[Term], goal: Term) -> bool {
 /// Adds the deductions of `result` from `premises`: either the adversary did not build the premise
 /// that is opened, or it knows that one's arguments.
 fn refine(
-    name: Symbol,
+    variant: &Variant,
     premises: Vec<Term>,
     result: Term,
     all: &mut Vec<Deduction>,
@@ -264,10 +285,11 @@ fn refine(
     let altered = premises.iter().copied().find(|&premise| are_alike(premise, result));
     let main = altered.or(premises.iter().copied().find(can_open));
     let others: Vec<Term> = premises.into_iter().filter(|&other| Some(other) != main).collect();
-    all.push(Deduction { name, main, others: others.clone(), result });
+    let (name, redex) = (variant.name, Some(redex(variant)));
+    all.push(Deduction { name, main, others: others.clone(), result, redex });
     match main.filter(|main| main.is_buildable()) {
         Some(main) => {
-            refine(name, components(others.into_iter().chain(main.args().to_vec())), result, all)
+            refine(variant, components(others.into_iter().chain(main.args().to_vec())), result, all)
         }
         None => Ok(()),
     }

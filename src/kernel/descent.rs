@@ -1,6 +1,7 @@
 //! How a chain goes down a term of an equational protocol: through tuples, encryptions, deductions
 //! and sums.
 
+use super::constraints::Constraints;
 use super::deductions::Deductions;
 use super::facts::Moment::{Event, Knows};
 use super::facts::{Altered, Chain, Combination, Fact, Node, Opener, Pivot, each_component};
@@ -18,13 +19,20 @@ pub struct Descent<'a> {
     pub is_old: &'a dyn Fn(Term) -> bool,
     /// The transmission, if the term is as a variant of its role has it, and no value of a variable.
     pub written_at: Option<Node>,
+    /// As in the case.
+    pub has_guess: bool,
     /// Gets each way in which the chain ends, or must wait.
     pub leaf: &'a mut dyn FnMut(&Unifier, &[Fact]),
 }
 
 impl<'a> Descent<'a> {
-    pub fn new(deductions: &'a Deductions, leaf: &'a mut dyn FnMut(&Unifier, &[Fact])) -> Self {
-        Descent { deductions, facts: Vec::new(), is_old: &|_| false, written_at: None, leaf }
+    pub fn new(
+        given: &Constraints,
+        deductions: &'a Deductions,
+        leaf: &'a mut dyn FnMut(&Unifier, &[Fact]),
+    ) -> Self {
+        let (facts, has_guess) = (Vec::new(), given.has_guess);
+        Descent { deductions, facts, is_old: &|_| false, written_at: None, has_guess, leaf }
     }
 
     pub fn resume(&mut self, unifier: &mut Unifier, chain: Chain) {
@@ -87,7 +95,10 @@ impl<'a> Descent<'a> {
     /// A written sum yields itself without those of its `variables` that the adversary had before.
     fn generate(&mut self, unifier: &mut Unifier, pivot: Pivot, sum: Term, variables: &[Term]) {
         if let (Some((&variable, rest)), Some(node)) = (variables.split_first(), self.written_at) {
-            let had = vec![Fact::Earlier(Knows(variable), Event(node))];
+            let mut had = vec![Fact::Earlier(Knows(variable), Event(node))];
+            had.extend(
+                self.has_guess.then(|| Fact::deduced(sum.xor(variable), &[sum, variable], None)),
+            );
             self.with(had, |this| this.generate(unifier, pivot, sum.xor(variable), rest));
             if !(self.is_old)(variable) {
                 self.with(vec![Fact::Lacking(variable, node)], |this| {
@@ -152,7 +163,10 @@ impl<'a> Descent<'a> {
         let deductions = self.deductions;
         let next = |by, within| Chain { opened: Some(part), by: Some(by), within, ..last };
         if part.decryption_key().is_some() && deductions.may_follow(last.by, Opener::Key) {
-            self.enter(unifier, next(Opener::Key, part.args()[0]), &[]);
+            let plaintext = part.args()[0];
+            self.with(Vec::from_iter(self.has_guess.then_some(Fact::Had(plaintext))), |this| {
+                this.enter(unifier, next(Opener::Key, plaintext), &[])
+            });
         }
         for (by, deduction) in deductions.links() {
             if deduction.main.is_none_or(|it| it.op() != part.op())
@@ -170,7 +184,8 @@ impl<'a> Descent<'a> {
                         variables.any(|var| !unifier.apply(var.term()).args().is_empty());
                     let altered = Altered { from: part, to: chain.within, last: chain.within };
                     let series = matches!(by, Opener::Series(_)).then_some(Fact::Altered(altered));
-                    self.with(Vec::from_iter(series), |this| {
+                    let noted = self.has_guess.then(|| deduction.fact());
+                    self.with(Vec::from_iter(series.or(noted)), |this| {
                         match has_grown && unifier.apply(chain.within).var().is_none() {
                             true => this.wait(unifier, chain, &deduction.others),
                             false => this.enter(unifier, chain, &deduction.others),

@@ -79,7 +79,12 @@ impl Constraints {
                 let start = self.by(Way::Rewritten(deduction.name));
                 let leaf =
                     &mut |unifier: &Unifier, facts: &[Fact]| cases.push(start.then(unifier, facts));
-                Descent::new(deductions, leaf).enter(unifier, chain, &deduction.others);
+                let facts = Vec::from_iter(self.has_guess.then(|| deduction.fact()));
+                Descent { facts, ..Descent::new(self, deductions, leaf) }.enter(
+                    unifier,
+                    chain,
+                    &deduction.others,
+                );
             });
         }
         unifier.check()?;
@@ -103,7 +108,7 @@ impl Constraints {
                 Descent {
                     is_old: &is_old,
                     written_at: Some(*node),
-                    ..Descent::new(deductions, leaf)
+                    ..Descent::new(self, deductions, leaf)
                 }
                 .enter(unifier, chain, &[]);
             }
@@ -113,7 +118,7 @@ impl Constraints {
             unifier.narrow(&[message], &mut |unifier| {
                 let leaf =
                     &mut |unifier: &Unifier, facts: &[Fact]| cases.push(case.then(unifier, facts));
-                Descent::new(deductions, leaf).enter(unifier, chain, &[]);
+                Descent::new(self, deductions, leaf).enter(unifier, chain, &[]);
             });
             unifier.check()?;
         }
@@ -127,7 +132,7 @@ impl Constraints {
         let leaf = &mut |unifier: &Unifier, facts: &[Fact]| {
             cases.push(rest.by(Way::Numbered(cases.len())).then(unifier, facts));
         };
-        Descent::new(deductions, leaf).resume(&mut unifier, chain);
+        Descent::new(self, deductions, leaf).resume(&mut unifier, chain);
         unifier.check()?;
         cases.into_iter().collect()
     }
@@ -161,7 +166,7 @@ impl Constraints {
             unifier.unify(whole.result, term, &mut |unifier| {
                 let carrier = match carrier {
                     Knows(term) => Knows(unifier.apply(term)),
-                    Event(_) => carrier,
+                    Event(_) | Moment::End | Moment::Offline => carrier,
                 };
                 series.push((traced.then(unifier, &facts), unifier.apply(from), carrier));
             });
@@ -184,7 +189,7 @@ impl Constraints {
         let (theory, mut cases, mut unifier) = (deductions.theory, Vec::new(), self.unifier());
         let is_later = match carrier {
             Event(node) => self.event(node).is_some_and(|event| event.is_recv()),
-            Knows(_) => true,
+            Knows(_) | Moment::End | Moment::Offline => true,
         };
         let new_in = |whole: Term, older: &[Term]| {
             let mut parts = Vec::new();

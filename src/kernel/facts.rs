@@ -24,6 +24,10 @@ pub enum Moment {
     Event(Node),
     /// Where the term is deduced. For a tuple or a product, where each of its pieces is.
     Knows(Term),
+    /// For `unguessable`, where all runs have stopped. Only the reveals of `leak-after` come later.
+    End,
+    /// Where the adversary is then given its guess.
+    Offline,
 }
 
 /// The adversary first learns `target` out of `within`.
@@ -55,6 +59,15 @@ pub struct Altered {
     pub from: Term,
     pub to: Term,
     pub last: Term,
+}
+
+/// The adversary can deduce `result` from the list of `premises`. Unless that is a tuple, the schedule
+/// does so by `redex`: the list of a function and its arguments, or the result itself if it is built.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Deduced {
+    pub result: Term,
+    pub premises: Term,
+    pub redex: Option<Term>,
 }
 
 impl Chain {
@@ -173,6 +186,11 @@ pub enum Fact {
     Summand(Term, Term),
     /// The reception has been split on. It only saves a prover from doing so again.
     Supplied(Node),
+    /// The adversary has the term without a guess, or else does not. A list stands for all its terms.
+    Had(Term),
+    Lacked(Term),
+    /// The term is no half of a key pair.
+    OwnInverse(Term),
 
     /// In the schedule, as are the facts below.
     Earlier(Moment, Moment),
@@ -196,6 +214,10 @@ pub enum Fact {
     First(Term, Node),
     /// The adversary learns no term of the family before this one.
     Least(Family, Term),
+    /// Only a case with a guess notes these.
+    Deduced(Deduced),
+    /// The term is not deduced by this redex.
+    Otherwise(Term, Term),
 }
 
 impl Fact {
@@ -210,6 +232,19 @@ impl Fact {
             }
             _ => Fact::Opens(encryption, content),
         }
+    }
+
+    pub fn deduced(result: Term, premises: &[Term], redex: Option<Term>) -> Fact {
+        Fact::Deduced(Deduced { result, premises: Term::list(premises), redex })
+    }
+
+    /// The adversary makes `term` of these parts, or by raising the one to the other.
+    pub fn built(term: Term, premises: &[Term]) -> Fact {
+        Fact::deduced(term, premises, Some(term))
+    }
+
+    pub fn unbuilt(term: Term) -> Fact {
+        Fact::Otherwise(term, term)
     }
 
     pub fn is_of_schedule(self) -> bool {
@@ -227,6 +262,8 @@ impl Fact {
                 | Fact::Opens(..)
                 | Fact::First(..)
                 | Fact::Least(..)
+                | Fact::Deduced(_)
+                | Fact::Otherwise(..)
         )
     }
 
@@ -235,6 +272,7 @@ impl Fact {
         let moment = |it: Moment| match it {
             Moment::Event(at) => Moment::Event(node(at)),
             Moment::Knows(term) => Moment::Knows(image(term)),
+            Moment::End | Moment::Offline => it,
         };
         match self {
             Fact::Precedes(m, n) => Fact::Precedes(node(m), node(n)),
@@ -252,6 +290,15 @@ impl Fact {
                 Fact::Subterm(image(part), image(whole), is_proper)
             }
             Fact::Supplied(at) => Fact::Supplied(node(at)),
+            Fact::Had(term) => Fact::Had(image(term)),
+            Fact::Lacked(term) => Fact::Lacked(image(term)),
+            Fact::OwnInverse(term) => Fact::OwnInverse(image(term)),
+            Fact::Deduced(Deduced { result, premises, redex }) => Fact::Deduced(Deduced {
+                result: image(result),
+                premises: image(premises),
+                redex: redex.map(image),
+            }),
+            Fact::Otherwise(term, redex) => Fact::Otherwise(image(term), image(redex)),
             Fact::Earlier(m, n) => Fact::Earlier(moment(m), moment(n)),
             Fact::Learned(term, from) => Fact::Learned(image(term), from.map(node)),
             Fact::Chain(it) => Fact::Chain(Chain {

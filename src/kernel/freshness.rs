@@ -5,7 +5,7 @@ use super::basis::Basis;
 use super::constraints::{Constraints, Run, Way};
 use super::facts::{Fact, Node, parts, surely_has};
 use super::proof::{Checked, Refusal};
-use crate::algebra::Term;
+use crate::algebra::{Term, Var};
 use crate::model::{Assumed, Assumption, Event};
 
 impl Constraints {
@@ -205,6 +205,20 @@ impl<'a> Freshness<'a> {
             };
             made_up.iter().find(is_old).map(|it| it.1.term)
         })
+    }
+
+    /// The secret of `unguessable`, if a run makes it up under another name.
+    pub fn made_up_password(&self) -> Option<Term> {
+        let name = self.basis.premises.as_ref()?.password?.uninverted().var().map(Var::name);
+        let password = self.of.password(self.basis, self.of.claimants().next()?)?;
+        let makes_up = |run: &Run| {
+            self.basis.free_choices(run.role, run.trace.len()).any(|choice| {
+                choice.made_up.is_some_and(|var| Some(var.name()) != name)
+                    && choice.fresh.term.instantiate(&run.values).uninverted()
+                        == password.uninverted()
+            })
+        };
+        self.of.runs.iter().any(|run| makes_up(run)).then_some(password)
     }
 
     /// Whether nobody can have `message` before the value starts. The adversary may guess the other

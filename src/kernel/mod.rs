@@ -7,7 +7,7 @@
 //! Read `facts`, `constraints` and `case` for what a case is, `obligation` for how a proof begins,
 //! and `steps` for how it goes on. `lemmas` has induction. `deductions`, `alterations`,
 //! `equations` and `descent` have the model's own equations, and `sums` has exclusive or.
-//! The other files give the steps their cases.
+//! `verifiers` and `guessing` have passwords. The other files give the steps their cases.
 
 mod adversary;
 mod alterations;
@@ -21,6 +21,7 @@ mod equations;
 mod facts;
 mod formulas;
 mod freshness;
+mod guessing;
 mod lemmas;
 mod obligation;
 mod premises;
@@ -28,11 +29,12 @@ mod proof;
 mod steps;
 mod subterms;
 mod sums;
+mod verifiers;
 
 pub use basis::Law;
 pub use case::{Case, Contradiction, Split, Timeline};
 pub use claims::ClaimantView;
-pub use constraints::{Run, Way};
+pub use constraints::{Run, Verifier, Way};
 pub use facts::{
     Altered, Chain, Combination, Fact, Family, Moment, Node, Opener, Part, Pivot, has_component,
     is_product_of_atoms, is_rigid, parts, survives,

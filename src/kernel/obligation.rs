@@ -14,7 +14,7 @@ use super::proof::{Checked, Hints, Line, Measure, Place, Proof, Refusal};
 use crate::algebra::{Matcher, Op, Sort, Symbol, Term, Var, VarMask};
 use crate::model::{
     Assumed, Assumption, Atom, Claim, Disjunct, Edge, Event, Goal, Instance, Node, NodeTerm,
-    Predicate, Problem, Property, Protocol, Regime, RoleId, Run, Sentence, is_bound,
+    Predicate, Problem, Property, Protocol, Regime, RoleId, Run, Sentence, When, is_bound,
 };
 
 /// What an answer is about.
@@ -35,6 +35,12 @@ impl Subject<'_> {
                 problem.protocol.is_equational()
             }
         }
+    }
+
+    /// Whether the shape search has no way to answer it.
+    pub fn is_for_prover(self) -> bool {
+        matches!(self, Subject::Claim(_, _, claim) if claim.password().is_some())
+            || self.is_equational() && self.is_asked_of_executions()
     }
 
     /// Whether it is a claim or a `defgoal`, and not about the shapes of a `defskeleton`.
@@ -148,7 +154,7 @@ impl<'a> Obligation<'a> {
 
     /// Every execution of which the answer is false meets one of these.
     pub fn cases(&self) -> Checked<Split> {
-        let start = Constraints { must_be_impossible: self.is_vacuous, ..Constraints::default() };
+        let start = Constraints { must_be_impossible: self.is_vacuous, ..self.unconstrained() };
         let cases = match (&self.conclusion, &self.basis.premises) {
             (Conclusion::Sentence(lemma), _) if self.induction.is_some() => {
                 self.counterexamples(lemma)?
@@ -173,9 +179,16 @@ impl<'a> Obligation<'a> {
         Split::of(&self.basis, cases)
     }
 
+    /// A question and its lemmas speak of one adversary.
+    fn unconstrained(&self) -> Constraints {
+        let has_guess = self.basis.premises.as_ref().is_some_and(|it| it.password.is_some());
+        let last_role = self.basis.protocol.reveal_role(When::AfterRun).filter(|_| has_guess);
+        Constraints { has_guess, last_role, ..Constraints::default() }
+    }
+
     /// A lemma is to serve as a law, so its runs have none of the assumptions of a question's.
     fn counterexamples(&self, lemma: &Sentence) -> Checked<Vec<Constraints>> {
-        let mut start = Constraints::default();
+        let mut start = self.unconstrained();
         start.declare(0, &lemma.universals);
         let premise = Premise { basis: &self.basis, base: 0, is_question: false };
         let mut cases = start.assume(premise, &lemma.antecedent)?;
@@ -221,6 +234,10 @@ impl<'a> Obligation<'a> {
     ) -> Checked<Vec<Constraints>> {
         let mut cases = start.with_claimant(&self.basis, premises, &[])?;
         cases.iter_mut().for_each(|case| case.focus = Some(case.values[0]));
+        if premises.password.is_some() && !self.is_vacuous {
+            let tested = cases.iter().map(|case| case.with_verifier(&self.basis, case.values[0]));
+            return Ok(tested.collect::<Checked<Vec<_>>>()?.concat());
+        }
         for number in (0..cases.len()).filter(|_| !self.is_vacuous) {
             let (first, case) = (cases[number].values[0], &mut cases[number]);
             match property {

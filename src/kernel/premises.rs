@@ -19,10 +19,12 @@ pub struct Premises {
     /// The roles whose runs can be claimants.
     pub kinds: Vec<(RoleId, Likeness)>,
     pub assumed: Vec<Assumption>,
-    /// Only secrecy speaks of what comes after the end, so only there does `leak-after` count.
+    /// Only secrecy and guessing speak of what comes after the end, so only there does `leak-after` count.
     pub reveals: Vec<Reveal>,
     /// For injectivity, the parameters that claimants share if their reveals count together.
     pub shared: Option<Vec<Var>>,
+    /// The secret of `unguessable`.
+    pub password: Option<Term>,
     guarded: Vec<(Term, Option<When>)>,
     looks_ahead: bool,
 }
@@ -32,7 +34,7 @@ impl Premises {
     pub fn new(protocol: &Protocol, role: RoleId, claim: &Claim, sent: &[Term]) -> Self {
         let claiming = protocol.role(role);
         let length = claim.at.map_or(claiming.length(), |position| position + 1);
-        let looks_ahead = matches!(claim.property, Property::Secret(_));
+        let looks_ahead = matches!(claim.property, Property::Secret(_) | Property::Unguessable(_));
         let mut reveals = claim.reveals.clone();
         reveals.retain(|reveal| looks_ahead || reveal.when == When::AnyTime);
         let given_up = |atom: Term| {
@@ -73,7 +75,12 @@ impl Premises {
             Property::Agree { on, injective: true, .. } => Some(shared_variables(on)),
             _ => None,
         };
-        Premises { role, length, kinds, assumed, reveals, shared, guarded, looks_ahead }
+        let password = claim.password();
+        Premises { role, length, kinds, assumed, reveals, shared, password, guarded, looks_ahead }
+    }
+
+    pub fn may_guess(&self, atom: Term) -> bool {
+        self.password.is_some_and(|password| may_be(atom, password))
     }
 
     /// What it gives up as whole messages, each over the parameters of its own role.

@@ -119,6 +119,8 @@ pub enum Step {
     Invert(usize),
     /// As `least`, for what is left of a combination.
     Shortest { combination: usize, free: Vec<usize> },
+    /// Which of the premises of a term the adversary lacks without a guess, since it lacks that.
+    Lack { term: usize, way: usize },
     /// Who first made a part that an event carries.
     Origin { run: usize, event: usize, part: usize },
     /// What supplied a reception.

@@ -79,6 +79,10 @@ impl Obligation<'_> {
                 let (next, family, first) = family_of(given, combination.rest, free)?;
                 Ok(vec![next.with(case.shortest(combination, family, first))])
             }
+            Step::Lack { term, way } => {
+                let term = given.lacked().nth(term)?;
+                Ok(given.lack(term, given.premises_of(term).get(way)?))
+            }
             Step::Supply { run, event } => given.supply(basis, given.runs.get(run)?, event),
             Step::Factor { known: number, factor } => {
                 let exponent = known(number).filter(|it| it.sort() == Sort::Expt)?;
@@ -198,7 +202,7 @@ fn focus(case: &Case, run: Term) -> Constraints {
 /// and so is before whatever that is before.
 fn least(case: &Case, known: Term, free: &[usize]) -> Option<Constraints> {
     let (next, family, first) = family_of(&case.given, known, free)?;
-    let events = case.given.events().map(|(node, _)| Moment::Event(node));
+    let events = case.given.fixed_moments();
     let terms = case.timeline.known().iter().copied().filter(|&it| is_rigid(it)).map(Moment::Knows);
     let later =
         events.chain(terms).filter(|&it| case.timeline.is_earlier(Moment::Knows(known), it));

@@ -172,8 +172,7 @@ impl Case {
         // Two places may be one moment, so none is said to come before another.
         let terms =
             self.timeline.known().iter().filter(|&&it| is_rigid(it) && it.class() != Class::Frame);
-        let moments =
-            self.given.events().map(|(node, _)| Event(node)).chain(terms.map(|&it| Knows(it)));
+        let moments = self.given.fixed_moments().chain(terms.map(|&it| Knows(it)));
         Some(self.placed(sum, moments.filter(is_later)))
     }
 
@@ -195,9 +194,10 @@ impl Case {
     /// Sound, since sets of generators are well ordered by the last one in which they differ. The first
     /// is had no later than the other, and any part of its set is less.
     pub fn shortest(&self, combination: Combination, family: Family, first: Term) -> Vec<Fact> {
-        let events = self.given.events().map(|(node, _)| Event(node));
-        let later =
-            events.filter(|&event| self.timeline.is_earlier(Knows(combination.goal), event));
+        let later = self
+            .given
+            .fixed_moments()
+            .filter(|&event| self.timeline.is_earlier(Knows(combination.goal), event));
         [self.placed(first, later), vec![Fact::Shortest(family, first)]].concat()
     }
 }

@@ -69,9 +69,19 @@ impl Claim {
         if let Property::Secret(term) = self.property { Some(term) } else { None }
     }
 
-    /// Whether a reveal at this time can matter. Only secrecy speaks of what comes after the end.
+    /// The atom that it claims unguessable.
+    pub fn password(&self) -> Option<Term> {
+        if let Property::Unguessable(term) = self.property { Some(term) } else { None }
+    }
+
+    /// Whether it speaks of what comes after the end.
+    pub fn looks_ahead(&self) -> bool {
+        self.secret().or(self.password()).is_some()
+    }
+
+    /// Whether a reveal at this time can matter.
     pub fn heeds(&self, when: When) -> bool {
-        self.secret().is_some() || when == When::AnyTime
+        self.looks_ahead() || when == When::AnyTime
     }
 
     /// Whether it gives up more than atoms.
@@ -87,6 +97,8 @@ impl Claim {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Property {
     Secret(Term),
+    /// After no execution does the adversary have a test for a guess at this atom.
+    Unguessable(Term),
     /// Before the run's last event, another run of `partner` has gone far enough to bind the
     /// variables, and so that the terms are equal.
     Agree {

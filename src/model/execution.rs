@@ -10,6 +10,25 @@ pub struct Execution {
     /// Every node of the run once, in an order that its ordering allows. Steps refer to one
     /// another by position here, counting from zero.
     pub steps: Vec<ExecutionStep>,
+    /// For `unguessable`, how the adversary afterwards tells a right guess from a wrong one.
+    pub test: Option<Test>,
+}
+
+/// Moves, each after those that yield its premises. A move names a premise by the term that this is
+/// in the execution, and means the last move with that result. So it can be made with other values too.
+pub type Recipe = Vec<Move>;
+
+/// It passes if each move can be made, and the two recipes, if it has two, yield the same.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Test {
+    pub recipe: Recipe,
+    pub equals: Option<Recipe>,
+}
+
+impl Test {
+    pub fn recipes(&self) -> impl Iterator<Item = &Recipe> {
+        [&self.recipe].into_iter().chain(&self.equals)
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -28,10 +47,10 @@ pub enum Source {
     /// It arrives unchanged, on the same channel or location, from the step at this position.
     Delivered(usize),
     /// The adversary supplies it. The last move yields the payload.
-    Adversary(Vec<Move>),
+    Adversary(Recipe),
     /// A load finds a value that no strand stored, so one that the adversary could have put
     /// there. The last move yields the value.
-    InitialState(Vec<Move>),
+    InitialState(Recipe),
 }
 
 impl Source {
@@ -60,6 +79,8 @@ pub enum Action {
     /// The result is an atom or variable that nothing assumes secret: a name, a public key, a
     /// compromised key, or a value of the adversary's own.
     Guessed,
+    /// In a test, the value that is tried for the secret. The result is the secret.
+    Tried,
     /// The result is one of the parts of this tuple.
     Split { tuple: Term },
     /// The result is the plaintext. `key` is the one that opens the encryption.
@@ -81,7 +102,7 @@ impl Move {
     /// What the adversary must already have to make this move.
     pub fn premises(self) -> Vec<Term> {
         match self.action {
-            Action::Heard(_) | Action::Public | Action::Guessed => Vec::new(),
+            Action::Heard(_) | Action::Public | Action::Guessed | Action::Tried => Vec::new(),
             Action::Split { tuple } => vec![tuple],
             Action::Decrypted { encryption, key } => vec![encryption, key],
             Action::Built => self.result.args().to_vec(),

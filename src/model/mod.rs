@@ -34,7 +34,7 @@ pub use choice::Choice;
 pub use claim::{Claim, Conclusion, Label, LeakOld, Property};
 pub use compromise::{Compromise, Kept, OtherRuns, Reveal, Secret, When};
 pub use event::{Direction, Event};
-pub use execution::{Action, Execution, ExecutionStep, Move, Source};
+pub use execution::{Action, Execution, ExecutionStep, Move, Recipe, Source, Test};
 pub use formula::{Atom, Disjunct, NodeTerm, Predicate, Rule, Sentence};
 pub use gap::Gap;
 pub use kinship::Likeness;

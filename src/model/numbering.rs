@@ -135,6 +135,7 @@ impl Execution {
         Execution {
             run: self.run.numbered(numbering),
             steps: self.steps.iter().map(step).collect(),
+            test: self.test.clone(),
         }
     }
 }

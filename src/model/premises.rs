@@ -34,7 +34,7 @@ impl Claim {
     pub fn own_terms(&self) -> impl Iterator<Item = Term> {
         let on = self.property.partner().into_iter().flat_map(|(_, on)| on);
         let given = self.reveals.iter().filter_map(|reveal| reveal.secret.message());
-        self.secret().into_iter().chain(on.map(|(mine, _)| mine)).chain(given)
+        self.secret().or(self.password()).into_iter().chain(on.map(|(mine, _)| mine)).chain(given)
     }
 
     /// The long-term keys that it takes to be safe before it gives any up.
@@ -78,8 +78,7 @@ impl Claim {
             .unwrap_or_else(|| claiming.names_at(claiming.trace.len()).collect());
         let mut heights = vec![self.length(claiming)];
         for height in names.iter().map(|name| claiming.height_of(name.term())) {
-            let is_later =
-                matches!(self.property, Property::Secret(_)) && Some(&height) > heights.last();
+            let is_later = self.looks_ahead() && Some(&height) > heights.last();
             heights.extend(is_later.then_some(height));
         }
         let of_height = |height: usize| {

@@ -5,7 +5,7 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
 use super::Algebra;
-use crate::algebra::{FREE, Function, Opening, Sort, Stamp, Symbol, Theory};
+use crate::algebra::{FREE, Function, Op, Opening, Sort, Stamp, Symbol, Term, Theory};
 
 #[derive(Debug)]
 pub struct Signature {
@@ -17,21 +17,45 @@ pub struct Signature {
     /// Whether a sort or an operator that it lacks stands for itself, as when the protocol is
     /// unknown. Such terms can be compared, but not reasoned about.
     pub is_open: bool,
-    /// The equations, if the protocol is *equational*: it declares a function, has a sum or a hash
-    /// as an exponent, or has a `cheq` that binds a variable. Only the prover analyzes such a protocol.
+    /// The equations, if the protocol is *equational*: it declares a function or a cipher, has a sum, a hash
+    /// as an exponent or into the group, or has a `cheq` that binds a variable. Only the prover analyzes such a protocol.
     pub theory: Option<&'static Theory>,
     pub has_sums: bool,
+    pub has_group_hash: bool,
     /// The store of the terms that are read with it.
     pub stamp: Stamp,
 }
 
 impl Signature {
-    /// The declared function with this name.
+    /// The hash into the group. Its value is the generator raised to a private function of its argument.
+    pub const GROUP_HASH: &str = "hash-to-group";
+    pub const GROUP_LOG: &str = "group-log";
+
+    /// The function with this name.
     pub fn function(&self, name: &str) -> Option<&'static Function> {
-        let &(name, Operator::Function { arity, is_public }) = self.operators.get(name)? else {
-            return None;
+        let (arity, is_public) = match self.operators.get(name) {
+            Some(&(_, Operator::Function { arity, is_public })) => (arity, is_public),
+            Some((_, Operator::Cipher)) => (2, true),
+            None if self.has_group_hash && name == Self::GROUP_HASH => (1, true),
+            _ => return None,
         };
-        Some(self.theory.unwrap_or(&FREE).function(name, arity, is_public))
+        Some(self.theory.unwrap_or(&FREE).function(Symbol::new(name), arity, is_public))
+    }
+
+    /// The logarithm of the hash of `term` into the group.
+    pub fn group_log(&self, term: Term) -> Option<Term> {
+        let theory = self.has_group_hash.then_some(self.theory.unwrap_or(&FREE))?;
+        let log = theory.function(Symbol::new(Self::GROUP_LOG), 1, false);
+        Some(Term::app(Op::Scalar, &[Term::app(Op::Function(log), &[term])]))
+    }
+
+    pub fn ciphers(&self) -> impl Iterator<Item = Symbol> {
+        self.operators.values().filter(|it| it.1 == Operator::Cipher).map(|it| it.0)
+    }
+
+    /// The name of the function that deciphers.
+    pub fn inverse_of(cipher: Symbol) -> Symbol {
+        Symbol::new(&format!("{cipher}-inverse"))
     }
 }
 
@@ -40,7 +64,12 @@ pub enum Operator {
     Enc(Keyed),
     Hash,
     Tuple(usize),
-    Function { arity: usize, is_public: bool },
+    Function {
+        arity: usize,
+        is_public: bool,
+    },
+    /// A public function of a plaintext and a key, which its inverse undoes both ways round.
+    Cipher,
 }
 
 /// The keys that an operator like `enc` takes.

@@ -282,7 +282,16 @@ impl Writer<'_> {
     fn power(&mut self, exponent: Term) {
         let names = &self.notation.names;
         let is_taken = names.vars().iter().any(|var| var.name().as_str() == "g");
-        self.text.push_str(if is_taken { "gen()" } else { "g" });
+        let exponent = match exponent.over_group_hash() {
+            Some((hashed, rest)) => {
+                self.nested("G", ['(', ')'], hashed);
+                rest
+            }
+            None => {
+                self.text.push_str(if is_taken { "gen()" } else { "g" });
+                exponent
+            }
+        };
         let letter = |(factor, power): (Term, i32)| {
             Some(names.show(factor)).filter(|name| power == 1 && name.chars().count() == 1)
         };

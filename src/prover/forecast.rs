@@ -30,11 +30,15 @@ impl Forecast<'_> {
             Step::Pivot { .. } => CASE + self.senders(topic, true) * NEW_RUN,
             Step::Supply { .. } | Step::Unfold(_) => 2 * NEW_RUN,
             Step::Factor { .. } if topic.is_open() => 2 * CASE,
+            &Step::Lack { way, .. } => CASE * self.case.given.premises_of(topic)[way].len(),
             _ => CASE,
         }
     }
 
     fn is_before_end(&self, term: Term) -> bool {
+        if self.case.given.has_guess {
+            return self.case.timeline.is_earlier(Moment::Knows(term), Moment::Offline);
+        }
         let claimant =
             self.obligation.basis.premises.as_ref().zip(self.case.given.claimants().next());
         claimant.is_some_and(|(premises, run)| {
@@ -88,6 +92,7 @@ impl Forecast<'_> {
         match term.class() {
             Class::Tuple => self.all_of(term.args().iter().copied(), is_early) == 0,
             Class::Function { is_public: true, .. } if term.args().is_empty() => false,
+            _ if self.obligation.basis.may_guess(term) && !is_early => false,
             _ if term.is_atom() => {
                 self.case.secrets.iter().find(|it| it.term == term).is_some_and(|it| {
                     it.kind == Assumed::NonOrig || self.learning(term, is_early) == 0

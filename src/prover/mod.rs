@@ -10,6 +10,7 @@ mod attempt;
 mod choice;
 mod equations;
 mod forecast;
+mod guessing;
 mod induction;
 mod invariants;
 mod moves;

@@ -2,7 +2,7 @@
 
 use super::equations::{self, guessed_at, may_repeat};
 use super::repeats::is_represented;
-use super::sums;
+use super::{guessing, sums};
 use crate::algebra::{Class, Comparison, Sort, Term};
 use crate::kernel::{
     Case, Chain, Fact, Moment, Obligation, Part, Step, has_component, is_rigid, parts, survives,
@@ -16,7 +16,7 @@ pub fn forced(obligation: &Obligation, case: &Case) -> Option<Step> {
     let halves = || case.given.makers_of_one_pair(&obligation.basis).map(|_| Step::Halves);
     let sums = || obligation.basis.protocol.signature.has_sums.then(|| sums::forced(case))?;
     let step = unfolding.map(Step::Unfold).or_else(|| equations::forced(obligation, case));
-    step.or_else(sums).or_else(halves)
+    step.or_else(sums).or_else(halves).or_else(|| guessing::forced(case))
 }
 
 /// How likely a step is to matter. Those of a later rank are tried only when no others are left.
@@ -47,13 +47,17 @@ pub fn moves(obligation: &Obligation, case: &Case, undecided: Option<Comparison>
     let (learned, mut moves) = (Vec::from_iter(case.learned()), Vec::new());
     let view = View { case, learned: &learned, guarded: &guarded_by_lemmas(obligation, case) };
     moves.extend(undecided.and_then(|comparison| order(case, comparison)));
+    let lacking = guessing::steps(case).into_iter();
+    moves.extend(lacking.map(|(step, topic)| Move { step, rank: Rank::Pressing, topic }));
     origins(obligation, case, &mut moves);
     let guesses = equations::guesses(obligation, case).into_iter();
     moves.extend(guesses.map(|(step, topic)| Move { step, rank: Rank::Guess, topic }));
     supplies(obligation, &view, &mut moves);
     deductions(&view, &mut moves);
-    for (step, topic, goal) in sums::pivots(case) {
-        let is_awaited = awaited(obligation, case).any(|variable| topic.contains(variable));
+    for (step, topic, combination) in sums::pivots(case) {
+        let goal = combination.goal;
+        let is_awaited = awaited(obligation, case).any(|variable| topic.contains(variable))
+            || guessing::needs_sum(case, combination.whole());
         if is_awaited || view.has_secret(topic, None) {
             let rank = Rank::of(is_awaited || view.has_secret(topic, Some(goal)));
             moves.push(Move { step, rank, topic });
@@ -144,7 +148,7 @@ fn awaited(obligation: &Obligation, case: &Case) -> impl Iterator<Item = Term> {
         _ => None,
     });
     let altered = case.series().flat_map(|altered| guessed_at(obligation, case, altered));
-    others.chain(altered).chain(sums::awaited(case))
+    others.chain(altered).chain(sums::awaited(case)).chain(guessing::awaited(case))
 }
 
 fn supplies(obligation: &Obligation, view: &View, moves: &mut Vec<Move>) {
@@ -197,7 +201,8 @@ fn deductions(view: &View, moves: &mut Vec<Move>) {
         {
             let is_pressing = view.has_secret(topic, Some(topic))
                 && !view.is_overheard(topic)
-                && !is_represented(case, topic);
+                && !is_represented(case, topic)
+                && !guessing::is_aside(case, topic);
             let rank = Rank::of(is_pressing);
             moves.push(Move { step: Step::Learn(known), rank, topic });
         }

@@ -12,6 +12,7 @@ pub fn can_arise(obligation: &Obligation) -> bool {
             sentence.concluded().any(|it| matches!(it, Atom::Prec(..)))
         }
         Conclusion::Property(Property::Secret(_)) => !obligation.basis.protocol.leaks.is_empty(),
+        Conclusion::Property(Property::Unguessable(_)) => false,
         Conclusion::Property(Property::Agree { partner, .. } | Property::Alive { partner, .. }) => {
             obligation
                 .basis

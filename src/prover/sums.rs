@@ -65,18 +65,19 @@ fn has_variable(sum: Term) -> bool {
     sum.summands().any(Term::is_indeterminate)
 }
 
-/// Each `pivot` that could be taken, with its summand and the goal of its combination.
-pub fn pivots(case: &Case) -> Vec<(Step, Term, Term)> {
+/// Each `pivot` that could be taken, with its summand and its combination.
+pub fn pivots(case: &Case) -> Vec<(Step, Term, Combination)> {
     let mut pivots = Vec::new();
     for (number, combination) in case.given.combinations().enumerate() {
-        let Combination { rest, goal, .. } = combination;
+        let rest = combination.rest;
         if !has_variable(rest)
             && rest.summands().all(|it| it.class() != Class::Product)
             && !is_represented(case, combination)
         {
             let step = |summand| Step::Pivot { combination: number, summand };
-            pivots
-                .extend(rest.summands().enumerate().map(|(at, summand)| (step(at), summand, goal)));
+            pivots.extend(
+                rest.summands().enumerate().map(|(at, summand)| (step(at), summand, combination)),
+            );
         }
     }
     pivots

@@ -54,6 +54,7 @@ pub fn of_claim(protocol: &Protocol, role: RoleId, claim: &Claim) -> String {
     };
     let mut parts = match &claim.property {
         Property::Secret(term) => vec![show("secret", *term)],
+        Property::Unguessable(term) => vec![show("unguessable", *term)],
         Property::Agree { injective: true, .. } => with("injective-agree"),
         Property::Agree { .. } => with("agree"),
         Property::Alive { .. } => with("alive"),

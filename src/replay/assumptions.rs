@@ -9,7 +9,7 @@ use rustc_hash::FxBuildHasher;
 use super::bundle::Bundle;
 use super::terms::{bind, has_parameters, is_part, origin};
 use super::{Checked, Fault};
-use crate::algebra::{Op, Term};
+use crate::algebra::{Op, Sort, Term};
 use crate::model::{Assumed, Assumption, Event, Instance, Node, StrandId};
 
 pub struct Assumptions(IndexSet<Assumption, FxBuildHasher>);
@@ -65,12 +65,20 @@ impl Assumptions {
 
     /// The atoms that the adversary cannot make up. A unique value that no strand originates is
     /// not among them: its one origin may be the adversary.
-    pub fn unguessable(&self, bundle: &Bundle) -> Vec<Term> {
+    pub fn secrets(&self, bundle: &Bundle) -> Vec<Term> {
         let is_secret = |assumed: &&Assumption| {
             matches!(assumed.kind, Assumed::NonOrig | Assumed::PenNonOrig)
                 || origins(**assumed, bundle).next().is_some()
         };
         self.0.iter().filter(is_secret).map(|assumed| assumed.term).collect()
+    }
+
+    /// What the adversary hears of a message that is sent.
+    pub fn audible(&self, message: Term) -> Option<Term> {
+        let is_hidden = message.channel().is_some_and(|channel| {
+            channel.sort() == Sort::Locn || self.contains(Assumed::Confidential, channel)
+        });
+        (!is_hidden).then(|| message.payload())
     }
 
     pub fn check(&self, bundle: &Bundle) -> Checked {

@@ -28,7 +28,7 @@ pub struct Bundle<'a> {
 
 impl<'a> Bundle<'a> {
     pub fn new(protocol: &'a Protocol, execution: &'a Execution) -> Checked<Self> {
-        let Execution { run, steps } = execution;
+        let Execution { run, steps, .. } = execution;
         let traces = run.strands.iter().enumerate().map(|(number, strand)| {
             instance_trace(protocol, strand).ok_or_else(|| {
                 Fault::Strand.because(format!("strand {number} is not an instance of its role"))

@@ -5,7 +5,7 @@ use super::bundle::Bundle;
 use super::equations::Assignment;
 use super::terms::{self, bind, first_having, origin};
 use super::{Checked, Fault};
-use crate::algebra::Term;
+use crate::algebra::{Term, Var};
 use crate::model::{Assumed, Assumption, Choice, Choices, Problem, RoleId, StrandId};
 
 /// The runs of an execution, with the question that names some of them.
@@ -116,6 +116,27 @@ impl<'a> Choosers<'a> {
         let due =
             self.bundle.role(strand).assumptions.iter().filter(|it| it.height <= instance.height);
         due.into_iter().any(|it| is_value(it.assumption.map(|term| bind(term, &instance.bindings))))
+    }
+
+    /// Checks that no run makes up the `secret` of `unguessable` under another name than the `written` one.
+    pub fn check_password(&self, written: Term, secret: Term) -> Checked {
+        let name = written.uninverted().var().map(Var::name);
+        let is_lucky = |&(strand, choice, fresh): &(StrandId, Choice, Assumption)| {
+            !choice.is_notice
+                && choice.made_up.is_some_and(|var| Some(var.name()) != name)
+                && fresh.term.uninverted() == secret.uninverted()
+                && !self.is_tied(
+                    strand,
+                    (self.bundle.instance(strand).role, choice),
+                    fresh.term,
+                    false,
+                )
+        };
+        self.made().find(is_lucky).map_or(Ok(()), |(strand, choice, _)| {
+            let (node, value) = (strand.at(choice.index), self.bundle.show(secret));
+            Err(Fault::Coincidence
+                .because(format!("node {node} makes up {value}, which is the secret")))
+        })
     }
 
     /// Checks what a claim takes for granted of the variables that runs make up.

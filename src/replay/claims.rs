@@ -69,6 +69,11 @@ impl<'a> Claimants<'a> {
         })
     }
 
+    /// The secret of `unguessable`, as it is written and as it stands in the run.
+    pub fn password(&self) -> Option<(Term, Term)> {
+        self.claim.password().map(|written| (written, self.value(0, written)))
+    }
+
     pub fn dropped_keys(&self, role: RoleId) -> Vec<Term> {
         let mut keys = self.claim.safe_keys(self.bundle.protocol, role);
         keys.retain(|&key| self.claim.gives_up(key) == Some(When::AnyTime));
@@ -100,6 +105,7 @@ impl<'a> Claimants<'a> {
                 allowed.reveals.iter().filter(|it| it.when == when).map(|it| it.secret);
             let is_allowed = secrets.clone().any(|secret| self.passes_on(secret, node))
                 || atom.is_atom()
+                    && atom.hashed_to_group().is_none()
                     && secrets.any(is_given)
                     && guards.all(|&(_, from)| from.is_some_and(|from| from <= when));
             let shown = || bundle.show(atom);
@@ -109,6 +115,13 @@ impl<'a> Claimants<'a> {
             Fault::Order.unless(ends.all(|run| bundle.precedes(self.end(run), node)), || {
                 format!("{} is revealed before the run has ended", shown())
             })?;
+            let must_be_last = when == When::AfterRun && self.claim.password().is_some();
+            let mut later =
+                bundle.nodes().filter(|&other| must_be_last && bundle.precedes(node, other));
+            Fault::Order
+                .unless(later.all(|other| bundle.role(other.strand).is_reveal()), || {
+                    format!("{} is revealed before all runs have ended", shown())
+                })?;
         }
         Ok(())
     }
@@ -158,6 +171,8 @@ impl<'a> Claimants<'a> {
                 let is_late = leaks.any(|leak| bundle.precedes(end, leak));
                 Fault::NotViolated.unless(!is_late, || "a leak waits for the run to end".into())
             }
+            // Its test has been run.
+            Property::Unguessable(_) => Ok(()),
             Property::Agree { partner, on, .. } => {
                 let runs = 0..self.runs.len();
                 let candidates: Vec<_> =

@@ -7,7 +7,7 @@ use rustc_hash::FxBuildHasher;
 use crate::algebra::{Class, Op, Term};
 
 pub struct Adversary<'a> {
-    unguessable: &'a [Term],
+    secrets: &'a [Term],
     /// `analz` of what was heard.
     analyzed: IndexSet<Term, FxBuildHasher>,
     /// The encryptions among those that are still closed, each with the key that opens it.
@@ -18,9 +18,9 @@ pub struct Adversary<'a> {
 }
 
 impl<'a> Adversary<'a> {
-    pub fn new(unguessable: &'a [Term], heard: impl IntoIterator<Item = Term>) -> Self {
+    pub fn new(secrets: &'a [Term], heard: impl IntoIterator<Item = Term>) -> Self {
         let mut adversary = Adversary {
-            unguessable,
+            secrets,
             analyzed: IndexSet::default(),
             closed: Vec::new(),
             rows: Vec::new(),
@@ -81,7 +81,7 @@ impl<'a> Adversary<'a> {
 
     pub fn guesses(&self, term: Term) -> bool {
         (term.is_atom() && !term.is_scalar() || term.var().is_some())
-            && !self.unguessable.contains(&term)
+            && !self.secrets.contains(&term)
     }
 
     pub fn synthesizes(&self, term: Term) -> bool {

@@ -13,8 +13,10 @@ pub(crate) mod deduction;
 pub(crate) mod equations;
 mod fault;
 mod formula;
+pub(crate) mod guess;
 pub(crate) mod point_of_view;
 mod receptions;
+pub(crate) mod recipes;
 mod state;
 pub(crate) mod terms;
 #[cfg(test)]
@@ -62,6 +64,10 @@ pub fn check(
     let bundle = Bundle::new(protocol, execution)?;
     Fault::Assumption
         .unless(execution.run.number_variables().is_empty(), || "a number has no value".into())?;
+    let may_test = matches!(target, Target::Claim(_, claim) if claim.password().is_some());
+    Fault::Explanation.unless(may_test || execution.test.is_none(), || {
+        "it has a test, and nothing is guessed".into()
+    })?;
     match target {
         Target::Problem(problem) | Target::Goal(problem, _) => {
             let view = point_of_view::view(problem, &bundle)?;
@@ -77,11 +83,23 @@ pub fn check(
             let (problem, view) = claimants.view(role);
             let assumptions = check_instance(&bundle, (&problem, &view), target, regime)?;
             claimants.check_reveals(&problem, &assumptions)?;
+            if let Some((written, secret)) = claimants.password() {
+                Choosers::new(&bundle, &problem, view.strands.clone())
+                    .check_password(written, secret)?;
+                guess::check(&bundle, &assumptions, secret, execution.test.as_ref())?;
+            }
             let runs = Some((role, &view.strands[..]));
             claimants.check_fails(&Structure::new(&bundle, &assumptions, runs, true))?;
             Ok(Replayed { assumed: view.images(), dropped_keys: claimants.dropped_keys(role) })
         }
     }
+}
+
+/// The secret of an `unguessable` claim, as its claimant has it in `execution`.
+pub fn password(protocol: &Protocol, target: Target, execution: &Execution) -> Option<Term> {
+    let Target::Claim(role, claim) = target else { return None };
+    let bundle = claim.password().and_then(|_| Bundle::new(protocol, execution).ok())?;
+    Some(Claimants::new(role, claim, &bundle).ok()?.password()?.1)
 }
 
 /// What `target` assumes of an execution that need not be evidence of it.

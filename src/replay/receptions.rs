@@ -6,19 +6,20 @@
 use super::assumptions::Assumptions;
 use super::bundle::Bundle;
 use super::deduction::Adversary;
+use super::recipes::first_forbidden;
 use super::{Checked, Fault};
-use crate::algebra::{Class, Op, Sort, Term};
-use crate::model::{Action, Assumed, ExecutionStep, Move, RoleKind, Source};
+use crate::algebra::Term;
+use crate::model::{Assumed, ExecutionStep, RoleKind, Source};
 
 pub fn check(bundle: &Bundle, assumptions: &Assumptions, passive: bool) -> Checked {
-    let unguessable = &assumptions.unguessable(bundle);
+    let secrets = &assumptions.secrets(bundle);
     bundle.steps.iter().enumerate().try_for_each(|(position, step)| {
         if step.event.is_send() {
             return Fault::Explanation.unless(step.source == Source::Own, || {
                 format!("step {} is a transmission, which needs no source", position + 1)
             });
         }
-        let reception = Reception { bundle, assumptions, unguessable, passive, position, step };
+        let reception = Reception { bundle, assumptions, secrets, passive, position, step };
         reception.check_supplied()?;
         reception.check_source()
     })
@@ -27,7 +28,7 @@ pub fn check(bundle: &Bundle, assumptions: &Assumptions, passive: bool) -> Check
 struct Reception<'a> {
     bundle: &'a Bundle<'a>,
     assumptions: &'a Assumptions,
-    unguessable: &'a [Term],
+    secrets: &'a [Term],
     passive: bool,
     position: usize,
     step: &'a ExecutionStep,
@@ -64,12 +65,7 @@ impl Reception<'_> {
 
     /// What the adversary hears of the step at `position`, in time for this reception.
     fn overheard(&self, position: usize) -> Option<Term> {
-        let message = self.earlier_send(position)?.event.message;
-        let is_hidden = message.channel().is_some_and(|channel| {
-            channel.sort() == Sort::Locn
-                || self.assumptions.contains(Assumed::Confidential, channel)
-        });
-        (!is_hidden).then(|| message.payload())
+        self.assumptions.audible(self.earlier_send(position)?.event.message)
     }
 
     fn check_supplied(&self) -> Checked {
@@ -90,7 +86,7 @@ impl Reception<'_> {
         let is_derivable = theory.is_some_and(|theory| theory.variants().next().is_some())
             && self.step.source.moves().last().is_some()
             && self.has_free_point()
-            || Adversary::new(self.unguessable, heard).synthesizes(message.payload());
+            || Adversary::new(self.secrets, heard).synthesizes(message.payload());
         let is_active = !self.is_beyond_interference();
         self.require(is_active, Fault::Passive, "which a passive adversary cannot send")?;
         self.require(!is_authentic, Fault::Channel, "forged on an authentic channel")?;
@@ -101,7 +97,7 @@ impl Reception<'_> {
     /// Whether the adversary has the point of a load, which its moves leave out.
     fn has_free_point(&self) -> bool {
         let event = self.step.event;
-        !event.is_state() || !self.unguessable.contains(&event.message.payload().args()[0])
+        !event.is_state() || !self.secrets.contains(&event.message.payload().args()[0])
     }
 
     fn check_source(&self) -> Checked {
@@ -116,62 +112,11 @@ impl Reception<'_> {
             _ => return self.require(false, Fault::Explanation, "from the wrong kind of source"),
         };
         self.check_forgeable()?;
-        let mut held = Vec::new();
-        for (number, &next) in moves.iter().enumerate() {
+        if let Some(number) = first_forbidden(moves, self.secrets, &|it| self.overheard(it), None) {
             let problem = format!("but the adversary cannot make its move {}", number + 1);
-            self.require(self.allows(next, &held), Fault::Explanation, &problem)?;
-            held.push(next.result);
+            return self.require(false, Fault::Explanation, &problem);
         }
-        let arrives = held.last() == Some(&event.message.content());
+        let arrives = moves.last().is_some_and(|last| last.result == event.message.content());
         self.require(arrives, Fault::Explanation, "which the adversary's moves do not yield")
-    }
-
-    fn allows(&self, Move { result, action }: Move, held: &[Term]) -> bool {
-        let has = |term: Term| held.contains(&term);
-        let generator = Term::exp(Term::one());
-        match action {
-            Action::Heard(position) => self.overheard(position) == Some(result),
-            Action::Public => {
-                matches!(result.op(), Some(Op::Tag(_) | Op::Number(_)))
-                    || result.is_zero()
-                    || [generator, Term::one()].contains(&result)
-                    || result.op() == Some(Op::Exp)
-                        && matches!(result.args()[0].op(), Some(Op::Dhk(_)))
-            }
-            Action::Guessed => Adversary::new(self.unguessable, []).guesses(result),
-            Action::Split { tuple } => {
-                tuple.class() == Class::Tuple && has(tuple) && tuple.args().contains(&result)
-            }
-            Action::Decrypted { encryption, key } => {
-                encryption.decryption_key() == Some(key)
-                    && has(encryption)
-                    && has(key)
-                    && encryption.args()[0] == result
-            }
-            Action::Built => result.is_buildable() && result.args().iter().all(|&arg| has(arg)),
-            Action::Raised { base, exponent } => {
-                base.op() == Some(Op::Exp)
-                    && exponent.sort().is_exponent()
-                    && has(base)
-                    && has(exponent)
-                    && result == Term::exp(Term::product([(base.args()[0], 1), (exponent, 1)]))
-            }
-            Action::Rewritten { function, redex } => {
-                let args = redex.args().gather();
-                function.is_public
-                    && args.len() == function.arity
-                    && args.iter().all(|&arg| has(arg))
-                    && Term::app(Op::Function(function), &args) == result
-            }
-            Action::Added { addends } => {
-                let addends = addends.args().iter().copied();
-                addends.clone().all(has) && Term::sum(addends) == result
-            }
-            Action::Multiplied => {
-                result.class() == Class::Product
-                    && !result.is_oversized()
-                    && result.factors().all(has)
-            }
-        }
     }
 }

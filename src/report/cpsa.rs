@@ -24,8 +24,7 @@ pub fn write(analysis: &Analysis, out: &mut dyn Write) -> io::Result<()> {
     for protocol in
         analysis.model.protocols.iter().filter(|it| it.is_equational() && !it.is_automatic)
     {
-        let forms =
-            "functions, equations, sums, hashes as exponents, or a cheq that binds a variable";
+        let forms = "functions, ciphers, equations, sums, hashes as exponents or into the group, or a cheq that binds a variable";
         write_comment(
             &format!("CPSA could not read {}: it has no {forms}", protocol.name),
             margin,

@@ -9,7 +9,7 @@ use crate::algebra::{Names, Op, Sort, Term, Var};
 use crate::load::{Place, Scope};
 use crate::model::{
     Action, Assumed, Assumption, Event, ExecutionStep, Instance, Move, Node, Problem, Protocol,
-    RoleId, Run, Source, StrandId,
+    Recipe, RoleId, Run, Source, StrandId, Test,
 };
 use crate::report::json::{parameters, schema};
 use crate::syntax::{Diagnostic, Result, Sexp, read_text};
@@ -164,16 +164,22 @@ impl<'a> Reader<'a> {
     }
 
     pub fn step(&self, step: &schema::StepEntry) -> Result<ExecutionStep> {
-        let read = |moves: &[schema::Move]| {
-            moves.iter().map(|one| self.adversary_move(one)).collect::<Result<_>>()
-        };
         let source = match &step.source {
             schema::Source::Own => Source::Own,
             schema::Source::Delivered { step } => Source::Delivered(*step),
-            schema::Source::Adversary { moves } => Source::Adversary(read(moves)?),
-            schema::Source::InitialState { moves } => Source::InitialState(read(moves)?),
+            schema::Source::Adversary { moves } => Source::Adversary(self.recipe(moves)?),
+            schema::Source::InitialState { moves } => Source::InitialState(self.recipe(moves)?),
         };
         Ok(ExecutionStep { node: self.node(step.node)?, event: self.event(&step.event)?, source })
+    }
+
+    pub fn test(&self, schema::Test { recipe, equals }: &schema::Test) -> Result<Test> {
+        let equals = equals.as_ref().map(|other| self.recipe(other)).transpose()?;
+        Ok(Test { recipe: self.recipe(recipe)?, equals })
+    }
+
+    fn recipe(&self, moves: &[schema::Move]) -> Result<Recipe> {
+        moves.iter().map(|one| self.adversary_move(one)).collect()
     }
 
     fn adversary_move(&self, written: &schema::Move) -> Result<Move> {
@@ -181,6 +187,7 @@ impl<'a> Reader<'a> {
             schema::Action::Heard { step } => Action::Heard(*step),
             schema::Action::Public => Action::Public,
             schema::Action::Guessed => Action::Guessed,
+            schema::Action::Tried => Action::Tried,
             schema::Action::Split { tuple } => Action::Split { tuple: self.term(tuple)? },
             schema::Action::Decrypted { encryption, key } => {
                 Action::Decrypted { encryption: self.term(encryption)?, key: self.term(key)? }

@@ -200,6 +200,7 @@ impl Audit {
             Some(steps) => Execution {
                 run,
                 steps: steps.iter().map(|step| reader.step(step)).collect::<Result<_>>()?,
+                test: shape.test.as_ref().map(|test| reader.test(test)).transpose()?,
             },
             None => explain(protocol, &run, self.regime.passive).ok_or_else(|| {
                 Diagnostic::unplaced("no order of its events supplies every reception")

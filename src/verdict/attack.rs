@@ -2,11 +2,12 @@
 //! accepts becomes one.
 
 use super::answer::{Answer, Attack, Judgement, Search};
-use super::execution::explain;
+use super::execution::{explain, test};
 use super::notes::notes;
 use crate::algebra::{Term, Unifier};
 use crate::model::{
-    Action, Assumed, Execution, Instance, Problem, Protocol, Regime, Run, StrandId, When,
+    Action, Assumed, Execution, Instance, Move, Problem, Protocol, Regime, Run, StrandId, Test,
+    When,
 };
 use crate::replay::{self, Fault, Replayed, Target};
 use crate::search::Label;
@@ -56,8 +57,10 @@ impl Replay<'_> {
 
     fn as_it_is(self, run: &Run) -> Result<(Execution, Replayed), String> {
         let Replay { protocol, target, regime } = self;
-        let execution =
+        let mut execution =
             explain(protocol, run, regime.passive).ok_or("a reception cannot be derived")?;
+        let password = replay::password(protocol, target, &execution);
+        execution.test = password.and_then(|secret| test(protocol, &execution, secret));
         let replayed = replay::check(protocol, target, &execution, regime);
         Ok((execution, replayed.map_err(|rejection| rejection.reason)?))
     }
@@ -168,12 +171,15 @@ fn shortenings(
 fn with_reveals(protocol: &Protocol, execution: &Execution, keys: &[Term]) -> Option<Run> {
     let (role, mut run) = (protocol.reveal_role(When::AnyTime)?, execution.run.clone());
     for &key in keys {
-        let guesses = execution.steps.iter().filter(|step| {
-            step.source.moves().iter().any(|it| it.result == key && it.action == Action::Guessed)
-        });
+        let guessing = Move { result: key, action: Action::Guessed };
+        let guesses = execution.steps.iter().filter(|step| step.source.moves().contains(&guessing));
+        let is_tested =
+            execution.test.iter().flat_map(Test::recipes).any(|it| it.contains(&guessing));
         let reveal = StrandId::new(run.strands.len()).at(0);
         let edges: Vec<_> = guesses.map(|step| (reveal, step.node)).collect();
-        if !edges.is_empty() && !run.assumptions.contains(&Assumed::PenNonOrig.of(key)) {
+        if (is_tested || !edges.is_empty())
+            && !run.assumptions.contains(&Assumed::PenNonOrig.of(key))
+        {
             run.strands.push(Instance { role, height: 1, bindings: vec![key] });
             run.precedes.extend(edges);
             run.assumptions.push(Assumed::PenNonOrig.of(key));

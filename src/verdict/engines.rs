@@ -35,7 +35,7 @@ pub trait Query {
     fn incompleteness(&self) -> Option<&'static str>;
     /// Whether its runs have been seen to occur, without which a proof does not make it hold.
     fn can_occur(&self) -> bool;
-    /// With equations, why its runs cannot occur, if that has been found.
+    /// For the prover alone, why its runs cannot occur, if that has been found.
     fn obstacle(&self) -> Option<String>;
     /// The answer for a run that replays, unless the settings do not let it count.
     fn tell(&self, attack: Run) -> Option<Answer>;
@@ -51,9 +51,9 @@ pub enum Proofs {
 
 /// The search goes first, since its attacks are the smallest. If it does not end soon, the prover
 /// has a brief turn, which may make the rest of it needless. Then the prover goes on from there.
-/// With equations there is only the prover.
+/// With equations or a guess there is only the prover.
 pub fn answer(inquiry: &Inquiry, subject: Subject, query: &mut impl Query, when: Proofs) -> Answer {
-    if subject.is_equational() && subject.is_asked_of_executions() {
+    if subject.is_for_prover() {
         return Proving::new(inquiry, subject, false).answer_alone(query);
     } else if inquiry.settings.no_proofs && !subject.is_equational() {
         return search(query, None);

@@ -51,9 +51,16 @@ fn colour_needs_a_terminal_and_no_wish_against_it() {
     assert!(!folder.shapes("bad.sexp").err.contains(ESCAPE));
 }
 
+/// The command, which heeds Ctrl-C even if the tests are a script's background job.
+fn interruptible(folder: &Folder, arguments: &str) -> Command {
+    let mut command = folder.command("env", "--default-signal=INT");
+    command.arg(BINARY).args(arguments.split_whitespace());
+    command
+}
+
 /// Runs a search that does not end, and presses Ctrl-C once it shows its progress.
 fn interrupted(folder: &Folder, arguments: &str) -> Outcome {
-    let mut command = folder.command(BINARY, &format!("{arguments} -l 99999999 -b 99999"));
+    let mut command = interruptible(folder, &format!("{arguments} -l 99999999 -b 99999"));
     command.stdout(Stdio::piped());
     let (child, mut screen) = start(command, Command::stderr);
     assert!(watch(&mut screen, " shapes, ").contains("searching: "));
@@ -97,7 +104,7 @@ fn ctrl_c_ends_the_writing_of_a_result() {
         "(defstrand r 1)".repeat(8)
     );
     let folder = Folder::with(&[("m.sexp", &model)]);
-    let mut command = folder.command(BINARY, "m.sexp -f cpsa");
+    let mut command = interruptible(&folder, "m.sexp -f cpsa");
     let mut child = command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
     // The result is larger than a pipe holds, so the command is still writing.
     child.stdout.as_mut().unwrap().read_exact(&mut [0]).unwrap();

@@ -12,7 +12,6 @@ mod sums;
 
 use smallvec::SmallVec;
 
-use self::sums::needs_sums;
 use super::overflow::Completeness;
 use super::{Kind, Op, Overflow, Sort, Term, Var, VarMask, VarSupply, linear};
 
@@ -497,4 +496,9 @@ impl Unifier {
             });
         }
     }
+}
+
+/// Whether to make `term` equal to `other` takes more than to take both apart.
+fn needs_sums(term: Term, other: Term) -> bool {
+    term.is_sum() || term.is_indeterminate() && other.contains(term) && other.has_sum()
 }

@@ -64,12 +64,8 @@ impl Author {
         let mut safe = self.some(75, self.protectable(&events));
         safe.retain(|key| Some(key) != heard.as_ref());
         let fresh = self.some(55, values.clone());
-        let unguessable = self.some(8, values.into_iter().chain(self.protectable(&events)));
-        body.extend(keyed([
-            ("non-orig", safe),
-            ("uniq-orig", fresh),
-            ("pen-non-orig", unguessable),
-        ]));
+        let secrets = self.some(8, values.into_iter().chain(self.protectable(&events)));
+        body.extend(keyed([("non-orig", safe), ("uniq-orig", fresh), ("pen-non-orig", secrets)]));
         list("defskeleton", [word("made-up"), vars(&body)].into_iter().chain(body))
     }
 

@@ -65,6 +65,7 @@ fn spelling(protocol: &Protocol, property: &Property, names: &Names) -> String {
     };
     match property {
         Property::Secret(term) => format!("secret {}", names.show(*term)),
+        Property::Unguessable(term) => format!("unguessable {}", names.show(*term)),
         Property::Agree { injective: true, .. } => with("injective-agree"),
         Property::Agree { .. } => with("agree"),
         Property::Alive { .. } => with("alive"),

@@ -6,7 +6,7 @@ use super::context::Context;
 use super::partners::{Reach, agreed, partner_rule, regular_role, two_sorts};
 use super::scope::{Scope, parameters};
 use super::sentence::disjuncts;
-use super::terms::Place;
+use super::terms::{Place, wrong_sort};
 use super::well_formed::{check_assumption, events_of};
 use crate::algebra::{Sort, Symbol, Term, Var};
 use crate::load::draft::{self, ClaimClause, Conjunction, Variable};
@@ -81,6 +81,13 @@ pub fn claim(written: &draft::Claim, id: RoleId, context: Context) -> Result<Cla
             None => claim.reveals.push(reveal),
         }
     }
+    let is_safe = |&password: &Term| {
+        let stated = claim.added.iter().filter(|it| it.is_secrecy()).map(|it| it.term);
+        stated.chain(claim.safe_keys(context.protocol, id)).any(|key| key == password)
+    };
+    let password = claim.password().filter(|&it| claim.gives_up(it) != Some(When::AnyTime));
+    let unsafe_password = password.filter(|it| !is_safe(it));
+    claim.added.extend(unsafe_password.map(|it| Assumed::PenNonOrig.of(it)));
     Ok(claim)
 }
 
@@ -93,6 +100,15 @@ fn property(
         draft::Property::Secret(written) | draft::Property::ForwardSecret(written) => {
             let term = scope.term(written, Place::Message)?;
             reach.require(term, written.span()).map(|()| Property::Secret(term))
+        }
+        draft::Property::Unguessable(written) => {
+            let term = scope.term(written, Place::Message)?;
+            if !term.is_atom() || term.is_scalar() {
+                return Err(wrong_sort(written, term, "guessed").with_help(
+                    "name the password itself: a key such as `(ltk u s)`, or a variable of a sort such as `text`",
+                ));
+            }
+            reach.require(term, written.span()).map(|()| Property::Unguessable(term))
         }
         draft::Property::Agree { partner, on, injective } => {
             let partner = regular_role(partner, context)?;

@@ -28,7 +28,8 @@ pub fn check(
             .with_help("remove that option, or make it `diffie-hellman`"));
     }
     let mut free = Signature::new(draft.algebra.0, &draft.language)?;
-    free.has_sums = theory::has_sums(&draft.source, &free);
+    free.has_sums = theory::applies(&draft.source, &["xor", "zero"], &free);
+    free.has_group_hash = theory::applies(&draft.source, &[Signature::GROUP_HASH], &free);
     let signature = Arc::new(Signature { theory: theory::check(draft, &free)?, ..free });
     let mut protocol = Protocol {
         name: draft.name,

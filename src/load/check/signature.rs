@@ -41,6 +41,7 @@ impl Signature {
             is_open: false,
             theory: None,
             has_sums: false,
+            has_group_hash: false,
             stamp: Stamp::current(),
         };
         declarations.iter().try_for_each(|it| signature.declare(&it.name, it.kind))?;
@@ -50,7 +51,11 @@ impl Signature {
     }
 
     pub fn open() -> Result<Self> {
-        Ok(Signature { is_open: true, ..Signature::new(Algebra::DiffieHellman, &[])? })
+        Ok(Signature {
+            is_open: true,
+            has_group_hash: true,
+            ..Signature::new(Algebra::DiffieHellman, &[])?
+        })
     }
 
     fn declare(&mut self, written: &Sexp, kind: Declared) -> Result<()> {
@@ -69,7 +74,11 @@ impl Signature {
             let error = written.error(format!("`{name}` is already an operator"));
             return Err(error.with_help("choose another name"));
         }
-        Ok(())
+        if operator != Operator::Cipher {
+            return Ok(());
+        }
+        let inverse = written.with_symbol(Signature::inverse_of(name).as_str());
+        self.declare(&inverse, Declared::Operator(Operator::Function { arity: 2, is_public: true }))
     }
 
     /// Declaring a sort of atoms again is harmless, and as asymmetric keys it makes them so.
@@ -89,7 +98,7 @@ impl Signature {
         Ok(())
     }
 
-    /// Whether the protocol has an operator of its own with this name. That hides `dhk`, `+`, `xor` and `zero`.
+    /// Whether the protocol has an operator of its own with this name. That hides a built-in one such as `xor`.
     pub fn declares(&self, name: &str) -> bool {
         self.operators.contains_key(name)
     }
@@ -127,13 +136,12 @@ impl Signature {
     pub fn operator(&self, form: &Sexp) -> Result<(Symbol, Operator)> {
         let name = &form.items()[0];
         let operator = name.symbol().and_then(|name| self.operators.get(name));
-        let known = self
-            .operators
-            .keys()
-            .copied()
-            .chain(RESERVED)
-            .chain(GROUP)
-            .chain(["dhk", "xor", "zero"]);
+        let known = self.operators.keys().copied().chain(RESERVED).chain(GROUP).chain([
+            "dhk",
+            "xor",
+            "zero",
+            Signature::GROUP_HASH,
+        ]);
         let itself = || Some((Symbol::new(name.symbol()?), Operator::Tuple(form.args().len())));
         let operator = operator.copied().or_else(|| self.is_open.then(itself)?);
         operator.ok_or_else(|| unknown("operator or macro", name, known))

@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use super::scope::Scope;
 use crate::algebra::{FREE, Op, Opening, Overflow, Sort, Symbol, Term, compares_numbers};
 use crate::load::faults::{args, brief, malformed, number_in};
-use crate::model::{Keyed, Operator};
+use crate::model::{Keyed, Operator, Signature};
 use crate::syntax::{Diagnostic, Result, Sexp, Span, Value, limits};
 
 /// Where a term stands, which decides what it may hold.
@@ -76,6 +76,12 @@ impl Scope<'_> {
             {
                 return self.exclusive_or(written, place, depth);
             }
+            (_, Some(head @ (Signature::GROUP_HASH | Signature::GROUP_LOG)))
+                if !self.signature.declares(head)
+                    && (head == Signature::GROUP_HASH || self.signature.has_group_hash) =>
+            {
+                self.group_hash(written, place, depth)?
+            }
             (_, Some("cat")) => return self.cat(written, written.args(), place, depth),
             (_, Some("pubk" | "privk" | "invk" | "ltk" | "bltk")) => self.key(written)?,
             (_, Some("dhk")) if !self.signature.declares("dhk") => {
@@ -120,6 +126,23 @@ impl Scope<'_> {
             term => check_place(written, term, Place::Message),
         };
         Ok(Term::sum(form.args().iter().map(summand).collect::<Result<Vec<_>>>()?))
+    }
+
+    /// A hash into the group, or its logarithm.
+    fn group_hash(&self, form: &Sexp, place: Place, depth: usize) -> Result<Term> {
+        self.signature.require_group(form)?;
+        let within = if place == Place::Result { place } else { Place::Message };
+        let log = self.signature.group_log(self.cat(form, form.args(), within, depth + 1)?);
+        match log {
+            Some(log) if form.is(Signature::GROUP_HASH) => Ok(Term::exp(log)),
+            Some(_) if place == Place::Sent => {
+                Err(form.error("nobody knows this logarithm, so it cannot be sent"))
+            }
+            Some(log) => Ok(log),
+            None => Err(form
+                .error("this protocol has no hash into the group")
+                .with_help("one can stand here only if the protocol has one")),
+        }
     }
 
     /// One number that may have a variable, and numerals.
@@ -193,7 +216,13 @@ impl Scope<'_> {
                 }
                 Ok(Term::app(Op::Enc(name, keyed.opening()), &[plaintext, key_term]))
             }
-            (Operator::Enc(_), _) => Err(usage(form, "TERM... KEY")),
+            (Operator::Cipher, [parts @ .., key]) if !parts.is_empty() => {
+                let plaintext = self.cat(form, parts, place, depth + 1)?;
+                let key = self.term_at(key, place.uncarried(), depth + 1)?;
+                let cipher = self.signature.theory.unwrap_or(&FREE).function(name, 2, true);
+                Ok(Term::app(Op::Function(cipher), &[plaintext, key]))
+            }
+            (Operator::Enc(_) | Operator::Cipher, _) => Err(usage(form, "TERM... KEY")),
             (Operator::Hash, parts) => {
                 let hashed = self.cat(form, parts, place.uncarried(), depth + 1)?;
                 Ok(Term::app(Op::Hash(name), &[hashed]))

@@ -6,7 +6,7 @@ use petgraph::graph::DiGraph;
 use super::scope::{Scope, parameters};
 use super::terms::Place;
 use crate::algebra::rewriting::{Equation, applications, lacking_variant, normal_form, step};
-use crate::algebra::{Matcher, Names, Op, Sort, Symbol, Term, Theory, Unifier};
+use crate::algebra::{Matcher, Names, Op, Sort, Symbol, Term, Theory, Unifier, Var};
 use crate::load::draft::{self, variables_in};
 use crate::load::faults::listed;
 use crate::model::{Direction, Operator, Signature};
@@ -27,11 +27,33 @@ pub fn check(draft: &draft::Protocol, signature: &Signature) -> Result<Option<&'
         }
         equations.push(next);
     }
+    equations.extend(built_in(signature));
     let system = System { written: &draft.equations, equations: &equations };
     system.check_termination()?;
     system.check_confluence()?;
     let variants = system.variants()?;
     Ok(is_equational(draft, signature).then(|| Theory::new(&equations, &variants)))
+}
+
+/// The equations of each cipher, and of the hash into the group.
+fn built_in(signature: &Signature) -> Vec<Equation> {
+    let [x, key] = [(0, "x"), (1, "k")]
+        .map(|(at, name)| Var::parameter(at, Sort::Mesg, Symbol::new(name)).term());
+    let apply =
+        |name: &str, args: &[Term]| Some(Term::app(Op::Function(signature.function(name)?), args));
+    let undoing = |name: Symbol, undone: Symbol| {
+        let left = apply(name.as_str(), &[apply(undone.as_str(), &[x, key])?, key])?;
+        Some(Equation { name, left, right: x })
+    };
+    let ciphers = signature.ciphers().map(|cipher| (cipher, Signature::inverse_of(cipher)));
+    let ciphers =
+        ciphers.flat_map(|(cipher, inverse)| [undoing(inverse, cipher), undoing(cipher, inverse)]);
+    let hash = || {
+        let (name, right) =
+            (Symbol::new(Signature::GROUP_HASH), Term::exp(signature.group_log(x)?));
+        Some(Equation { name, left: apply(name.as_str(), &[x])?, right })
+    };
+    ciphers.chain([hash()]).flatten().collect()
 }
 
 fn is_equational(draft: &draft::Protocol, signature: &Signature) -> bool {
@@ -42,20 +64,20 @@ fn is_equational(draft: &draft::Protocol, signature: &Signature) -> bool {
         || draft.statements.iter().any(binds)
         || has_hash_as_exponent(&draft.source, signature)
         || signature.has_sums
+        || signature.has_group_hash
 }
 
-/// Whether a term of the protocol `form` is a sum. A variable may be called `xor`, and so may a predicate.
-pub fn has_sums(form: &Sexp, signature: &Signature) -> bool {
-    let is_sum = |form: &Sexp| {
-        ["xor", "zero"].iter().any(|&name| form.is(name) && !signature.declares(name))
-    };
-    let within = |forms: &[Sexp]| forms.iter().any(|inner| has_sums(inner, signature));
+/// Whether a term of the protocol `form` has one of these built-in `operators`. A variable may have
+/// the name of one, and so may a predicate.
+pub fn applies(form: &Sexp, operators: &[&str], signature: &Signature) -> bool {
+    let is_one = |form: &Sexp| operators.iter().any(|&it| form.is(it) && !signature.declares(it));
+    let within = |forms: &[Sexp]| forms.iter().any(|inner| applies(inner, operators, signature));
     match form.head() {
         Some("comment" | "vars" | "lang") => false,
         Some("forall" | "exists") => within(form.args().get(1..).unwrap_or_default()),
         Some("facts" | "own-facts") => form.args().iter().any(|fact| within(fact.args())),
         Some("strand") => form.args().iter().any(|binding| within(binding.args())),
-        _ => is_sum(form) || within(form.args()),
+        _ => is_one(form) || within(form.args()),
     }
 }
 
@@ -126,8 +148,10 @@ fn equation(written: &draft::Equation, signature: &Signature) -> Result<Equation
 
 fn check_operators(term: &Sexp, equation: Symbol, signature: &Signature) -> Result<()> {
     const REFUSED: [&str; 9] = ["ltk", "bltk", "dhk", "gen", "exp", "one", "mul", "rec", "+"];
-    let is_sum = |head: &str| ["xor", "zero"].contains(&head) && !signature.declares(head);
-    match term.head().filter(|head| REFUSED.contains(head) || is_sum(head)) {
+    let is_built_in = |head: &str| {
+        ["xor", "zero", Signature::GROUP_HASH].contains(&head) && !signature.declares(head)
+    };
+    match term.head().filter(|head| REFUSED.contains(head) || is_built_in(head)) {
         Some(head) => Err(term
             .error(format!("`{head}` cannot occur in the equation `{equation}`"))
             .with_help("write a variable of sort `mesg`, which may have this as its value")),
@@ -147,6 +171,9 @@ impl System<'_> {
             names.iter().any(|name| it.name.symbol() == Some(name.as_str()))
         };
         let named: Vec<&Sexp> = self.written.iter().filter(is_named).map(|it| &it.name).collect();
+        // The built-in equations are at fault only beside the model's own.
+        let named =
+            if named.is_empty() { self.written.iter().map(|it| &it.name).collect() } else { named };
         let names = listed(named.iter().map(|name| name.to_string()));
         let error = named[0].error(format!("the theory of {names} {fault}"));
         named[1..]

@@ -76,6 +76,9 @@ fn label(clause: &Sexp) -> Result<Label> {
 fn property(form: &Sexp) -> Result<(Property, &[Sexp])> {
     match (form.head(), form.args()) {
         (Some("secret"), [term, clauses @ ..]) => Ok((Property::Secret(term.clone()), clauses)),
+        (Some("unguessable"), [term, clauses @ ..]) => {
+            Ok((Property::Unguessable(term.clone()), clauses))
+        }
         (Some("forward-secret"), [term, clauses @ ..]) => {
             Ok((Property::ForwardSecret(term.clone()), clauses))
         }
@@ -101,6 +104,7 @@ fn property(form: &Sexp) -> Result<(Property, &[Sexp])> {
         )),
         (Some("ensures"), _) => Err(malformed(form, "(ensures STRAND CONCLUSION...)")),
         (Some("forward-secret"), _) => Err(malformed(form, "(forward-secret TERM)")),
+        (Some("unguessable"), _) => Err(malformed(form, "(unguessable SECRET)")),
         (Some("secret") | None, _) => Err(malformed(form, "(secret TERM)")),
         (Some(keyword @ ("agree" | "injective-agree" | "alive")), _) => {
             Err(malformed(form, &format!("({keyword} ROLE VARIABLE...)")))
@@ -111,6 +115,7 @@ fn property(form: &Sexp) -> Result<(Property, &[Sexp])> {
             [
                 "secret",
                 "forward-secret",
+                "unguessable",
                 "alive",
                 "agree",
                 "injective-agree",

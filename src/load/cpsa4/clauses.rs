@@ -160,6 +160,7 @@ fn kind(written: &Sexp) -> Result<Declared> {
         (Some("aenc"), ..) => Operator::Enc(Keyed::Public),
         (Some("sign"), ..) => Operator::Enc(Keyed::Private),
         (Some("hash"), ..) => Operator::Hash,
+        (Some("cipher"), ..) => Operator::Cipher,
         (_, Some("tuple" | "tupl"), [length]) => {
             Operator::Tuple(number_in(length, "the length of a tuple", 1, limits::MEMBERS)?)
         }
@@ -168,7 +169,7 @@ fn kind(written: &Sexp) -> Result<Declared> {
             is_public: kind == "function",
         },
         _ => {
-            let kinds = ["atom", "owner", "akey", "enc", "senc", "aenc", "sign", "hash"];
+            let kinds = ["atom", "owner", "akey", "enc", "senc", "aenc", "sign", "hash", "cipher"];
             let kinds =
                 kinds.into_iter().chain(["(tuple N)", "(function N)", "(private-function N)"]);
             return Err(unknown("kind of declaration", written, kinds));

@@ -112,6 +112,7 @@ pub struct Claim {
 pub enum Property {
     Secret(Term),
     ForwardSecret(Term),
+    Unguessable(Term),
     Agree {
         partner: Name,
         on: Vec<Agreed>,

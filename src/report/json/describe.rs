@@ -196,6 +196,10 @@ pub(super) fn shape(
         },
         unrealized: Vec::new(),
         execution: execution.map(|whole| whole.steps.iter().map(|one| step(one, names)).collect()),
+        test: execution.and_then(|whole| whole.test.as_ref()).map(|test| schema::Test {
+            recipe: recipe(&test.recipe, names),
+            equals: test.equals.as_ref().map(|other| recipe(other, names)),
+        }),
     }
 }
 
@@ -252,7 +256,7 @@ fn event(event: Event, names: &Names) -> schema::Event {
 }
 
 fn step(step: &ExecutionStep, names: &Names) -> schema::StepEntry {
-    let moves = step.source.moves().iter().map(|&one| adversary_move(one, names)).collect();
+    let moves = recipe(step.source.moves(), names);
     let source = match step.source {
         Source::Own => schema::Source::Own,
         Source::Delivered(step) => schema::Source::Delivered { step },
@@ -262,12 +266,17 @@ fn step(step: &ExecutionStep, names: &Names) -> schema::StepEntry {
     schema::StepEntry { node: node(step.node), event: event(step.event, names), source }
 }
 
+fn recipe(moves: &[Move], names: &Names) -> Vec<schema::Move> {
+    moves.iter().map(|&one| adversary_move(one, names)).collect()
+}
+
 fn adversary_move(Move { result, action }: Move, names: &Names) -> schema::Move {
     let show = |term: Term| names.show(term);
     let action = match action {
         Action::Heard(step) => schema::Action::Heard { step },
         Action::Public => schema::Action::Public,
         Action::Guessed => schema::Action::Guessed,
+        Action::Tried => schema::Action::Tried,
         Action::Split { tuple } => schema::Action::Split { tuple: show(tuple) },
         Action::Decrypted { encryption, key } => {
             schema::Action::Decrypted { encryption: show(encryption), key: show(key) }

@@ -145,6 +145,14 @@ pub struct Shape {
     pub unrealized: Vec<Node>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub execution: Option<Vec<StepEntry>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub test: Option<Test>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Test {
+    pub recipe: Vec<Move>,
+    pub equals: Option<Vec<Move>>,
 }
 
 /// The homomorphism from the point of view.
@@ -217,6 +225,7 @@ pub enum Action {
     Heard { step: usize },
     Public,
     Guessed,
+    Tried,
     Split { tuple: String },
     Decrypted { encryption: String, key: String },
     Built,

@@ -6,8 +6,8 @@ use rustc_hash::FxHashSet;
 
 use super::cast::Cast;
 use super::series;
-use crate::algebra::{Op, Sort, Term};
-use crate::model::{Action, ExecutionStep, Move};
+use crate::algebra::{Op, Sort, Symbol, Term};
+use crate::model::{Action, ExecutionStep, Move, Signature};
 
 const PUBLIC: &str = "public";
 
@@ -47,6 +47,15 @@ impl Moves<'_> {
                 Action::Raised { base, exponent } => {
                     format!("raises {} to {}, giving {shown}", self.cite(base), self.cite(exponent))
                 }
+                Action::Rewritten { function, redex } if self.deciphers(function.name) => {
+                    self.deciphering(redex, &shown)
+                }
+                Action::Rewritten { function, redex }
+                    if result.op() == Some(Op::Exp)
+                        && function.name.as_str() == Signature::GROUP_HASH =>
+                {
+                    format!("builds {shown} from {}", self.sources(redex, true))
+                }
                 Action::Rewritten { redex, .. } => {
                     let name = action.equation().map_or("", |name| name.as_str());
                     redex.args().first().map(|main| self.told.cited.remove(main));
@@ -59,6 +68,11 @@ impl Moves<'_> {
                 }
                 Action::Added { addends } => self.addition(addends, result),
                 Action::Built if result.is_scalar() => continue,
+                Action::Built
+                    if result.defined_function().is_some_and(|it| self.deciphers(it.name)) =>
+                {
+                    self.deciphering(result, &shown)
+                }
                 Action::Built if !self.is_loose_tuple(result) => match self.sources(result, true) {
                     none if none.is_empty() => format!("builds {shown}"),
                     sources => format!("builds {shown} from {sources}"),
@@ -75,6 +89,20 @@ impl Moves<'_> {
             sentences.push(sentence);
         }
         sentences
+    }
+
+    fn deciphers(&self, function: Symbol) -> bool {
+        self.cast
+            .protocol
+            .signature
+            .ciphers()
+            .any(|cipher| Signature::inverse_of(cipher) == function)
+    }
+
+    fn deciphering(&mut self, application: Term, result: &str) -> String {
+        let [text, key] = [0, 1].map(|at| application.args()[at]);
+        self.told.cited.remove(&text);
+        format!("deciphers {} with {}, giving {result}", self.cite(text), self.cite(key))
     }
 
     fn addition(&mut self, addends: Term, result: Term) -> String {
@@ -174,6 +202,7 @@ impl Moves<'_> {
                 | Action::Rewritten { .. }
                 | Action::Added { .. },
             ) => return None,
+            Some(Action::Tried) => "the guess".into(),
             Some(Action::Multiplied) => "a product of what it has".into(),
             Some(Action::Guessed) if !is_public => "not assumed secret".into(),
             _ => PUBLIC.into(),

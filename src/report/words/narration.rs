@@ -3,11 +3,15 @@
 //! A transmission and its immediate reception make one line. Before each message that the
 //! adversary supplies comes what it had to do, leaving out what it has done before.
 
+use std::iter::repeat;
+
 use super::cast::Cast;
 use super::moves::{Moves, Told};
 use super::printable;
 use crate::algebra::Symbol;
-use crate::model::{Action, Assumed, Execution, ExecutionStep, RoleKind, Source, StrandId, When};
+use crate::model::{
+    Action, Assumed, Execution, ExecutionStep, RoleKind, Source, StrandId, Test, When,
+};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Party {
@@ -98,7 +102,8 @@ pub fn narrate(cast: &Cast, execution: &Execution, passive: bool) -> Vec<Line> {
         }
         narrator.numbers.push(narrator.lines.len());
     }
-    narrator.lines
+    let test = execution.test.as_ref().and_then(|test| narrator.test(test));
+    narrator.lines.into_iter().chain(test).collect()
 }
 
 /// The runs in the order in which they first act, with the adversary amid them.
@@ -182,6 +187,42 @@ impl Narrator<'_> {
             RoleKind::Regular => Topic::Run,
         };
         Some(Line { work, topic, source: provenance, ..Line::new(from, to, text) })
+    }
+
+    /// What the adversary does offline. Terms are shown as they are if the guess is right.
+    fn test(&self, test: &Test) -> Option<Line> {
+        let (cast, steps, numbers) = (self.cast, self.steps, &self.numbers);
+        let tell = |moves| {
+            let mut moves = Moves { cast, steps, numbers, moves, told: &mut Told::default() };
+            (moves.tell(), moves.provenance())
+        };
+        let secret = test.recipes().flatten().find(|it| it.action == Action::Tried)?.result;
+        let last = test.recipe.last()?;
+        let (mut work, shown) = (tell(&test.recipe).0, cast.notation.item(last.result));
+        work.insert(0, format!("guesses {} offline", cast.notation.item(secret)));
+        let outcome = match (test.equals.as_ref().map(|other| tell(other)), last.action) {
+            (None, Action::Split { tuple }) => {
+                format!("{} splits into its parts", cast.notation.item(tuple))
+            }
+            (None, _) => "the decryption succeeds".into(),
+            (Some((more, source)), _) => {
+                let source = source.filter(|_| more.is_empty());
+                work.extend(
+                    more.into_iter()
+                        .zip(["also "].into_iter().chain(repeat("")))
+                        .map(|(it, word)| format!("{word}{it}")),
+                );
+                match source {
+                    _ if last.action == Action::Tried => {
+                        format!("it equals the {shown} that it learns")
+                    }
+                    Some(source) => format!("what it got equals {shown} ({source})"),
+                    None => format!("both ways give the same {shown}"),
+                }
+            }
+        };
+        let text = format!("tests the guess: {outcome} only if it is right");
+        Some(Line { work, topic: Topic::Disclosure, ..Line::new(Party::Adversary, None, text) })
     }
 
     fn state(&self, source: &Source, location: &str, value: &str) -> String {

@@ -3,10 +3,10 @@
 use super::cast::title;
 use super::lemmas::invariant;
 use super::series;
-use crate::algebra::{Names, Term};
+use crate::algebra::{Class, Names, Term};
 use crate::kernel::{
     self, Case, Conclusion, Contradiction, Obligation, Pivot, Proof, Refusal, Split, Step, Subject,
-    Way, parts,
+    Verifier, Way, parts,
 };
 use crate::model::{Assumed, Assumption, Atom, Regime, Sentence, When};
 use crate::notation::Notation;
@@ -133,6 +133,14 @@ impl<'a> Teller<'a> {
         Notation::new(Names::new(terms.flat_map(|it| it.vars()))).brief(term)
     }
 
+    /// A term, or those of a list.
+    fn terms(&self, term: Term) -> String {
+        match term.class() {
+            Class::Frame => series(&Vec::from_iter(term.args().iter().map(|&it| self.show(it)))),
+            _ => self.show(term),
+        }
+    }
+
     fn target(&self, target: Term) -> String {
         match Pivot::of(target) {
             Some(pivot) => format!("a sum with {}", self.show(pivot.summand)),
@@ -177,6 +185,9 @@ impl<'a> Teller<'a> {
             },
             0 if self.case.given.claimants().count() > 1 => {
                 "Suppose that two claimants have the same values".into()
+            }
+            0 if matches!(self.case.given.way, Way::Verifier(_)) => {
+                format!("Suppose {}, and that {}", series(&runs), self.way(self.case.given.way))
             }
             0 => format!("Suppose {}", series(&runs)),
             _ => self.way(self.case.given.way),
@@ -238,6 +249,9 @@ impl<'a> Teller<'a> {
                     self.show(self.rest(combination))
                 )
             }
+            Step::Lack { term, .. } => given.lacked().nth(term).map_or(String::new(), |term| {
+                format!("Which part or premise of {} takes the guess?", self.terms(term))
+            }),
             Step::Origin { run, event, part } => {
                 let term =
                     self.obligation.basis.parts(given.runs[run].trace[event].message)[part].term;
@@ -316,6 +330,8 @@ impl<'a> Teller<'a> {
             Way::Rewritten(name) => format!("The adversary got it by the equation {name}"),
             Way::Generator => "It had that alone".into(),
             Way::Cancelled => "It is equal to another summand".into(),
+            Way::Offline => "It is the guess".into(),
+            Way::Verifier(kind) => verifier(kind),
             Way::Numbered(number) => format!("Case {}", number + 1),
         }
     }
@@ -336,11 +352,31 @@ impl<'a> Teller<'a> {
             Contradiction::Dependent(sum) => {
                 format!("something would be added twice on the way to {}", self.show(sum))
             }
+            Contradiction::Had(term) => format!("it takes no guess to have {}", self.terms(term)),
+            Contradiction::SameWay(term) => format!("that is no second way to {}", self.show(term)),
             Contradiction::Numbers => "no numbers compare so".into(),
             Contradiction::Subterms => "a term would lie within itself, or within an atom".into(),
             Contradiction::Guarded(term) => {
                 format!("the claim does not give up {} so soon", self.show(term))
             }
         }
+    }
+}
+
+fn verifier(kind: Verifier) -> String {
+    match kind {
+        Verifier::Secret => "the adversary learns the secret".into(),
+        Verifier::Decryption => "a guess lets the adversary decrypt something".into(),
+        Verifier::Rebuilding => {
+            "with a guess, the adversary can build something that it has".into()
+        }
+        Verifier::KeyPair => "with a guess, the adversary has both halves of a key pair".into(),
+        Verifier::Raising => {
+            "with a guess, the adversary can raise one element that it has to another".into()
+        }
+        Verifier::Equation(name) => {
+            format!("with a guess, {name} gives something that the adversary has otherwise")
+        }
+        Verifier::Splitting => "a guess gives the adversary a tuple".into(),
     }
 }

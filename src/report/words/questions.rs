@@ -143,6 +143,7 @@ fn said(protocol: &Protocol, claim: &Claim, notation: &Notation) -> String {
         Property::Secret(term) => {
             format!("secret {}", claimed(claim, *term, notation))
         }
+        Property::Unguessable(term) => format!("unguessable {}", notation.brief(*term)),
         Property::Agree { partner, on, injective } => {
             let verb = if *injective { "injective-agree" } else { "agree" };
             let name = |&(term, _): &(Term, Term)| {
@@ -195,11 +196,12 @@ fn compromise(protocol: &Protocol, role: &Role, claim: &Claim, notation: &Notati
         let names: Vec<String> = worth_naming.map(|it| notation.secret(protocol, it)).collect();
         (!names.is_empty()).then(|| series(&names))
     };
+    let runs = if claim.password().is_some() { "all runs" } else { "the run" };
     match (given(When::AnyTime), given(When::AfterRun)) {
         (None, None) => String::new(),
         (Some(early), None) => format!(", with {early} revealed"),
-        (None, Some(late)) => format!(", with {late} revealed after the run"),
-        (Some(early), Some(late)) => format!(", with {early} revealed, and {late} after the run"),
+        (None, Some(late)) => format!(", with {late} revealed after {runs}"),
+        (Some(early), Some(late)) => format!(", with {early} revealed, and {late} after {runs}"),
     }
 }
 

@@ -95,10 +95,10 @@ pub(super) fn judge(inquiry: &Inquiry, stated: StatedClaim, proofs: Proofs) -> C
     };
     let mut usage = Usage::new(written, role, claim);
     let mut searches = Searches::new(inquiry, &protocol, (role, claim), &mut usage);
-    let answer =
-        engines::answer(inquiry, Subject::Claim(written, role, claim), &mut searches, proofs);
+    let subject = Subject::Claim(written, role, claim);
+    let answer = engines::answer(inquiry, subject, &mut searches, proofs);
     // An answer that rests on no search may use any of the safe keys.
-    if answer.search.is_none() && (answer.proof().is_some() || written.is_equational()) {
+    if answer.search.is_none() && (answer.proof().is_some() || subject.is_for_prover()) {
         usage.count_all();
     }
     let assumptions = usage.close(&protocol, role, claim);
@@ -175,7 +175,7 @@ impl Query for Searches<'_> {
     fn obstacle(&self) -> Option<String> {
         let own = || self.problem(&[&self.claimants[0]], &[]);
         let cause = || obstacle(self.inquiry, Reading::claim(self.role), &own(), 0);
-        self.protocol.is_equational().then(cause)
+        Subject::Claim(self.protocol, self.role, self.claim).is_for_prover().then(cause)
     }
 
     fn tell(&self, mut attack: Run) -> Option<Answer> {
@@ -188,6 +188,7 @@ impl Query for Searches<'_> {
         let shape = self.replay().cut_down(context, &attack);
         let failure = match &self.claim.property {
             Property::Secret(_) => disclosure(self.protocol, &shape),
+            Property::Unguessable(_) => "the adversary can test a guess offline".into(),
             Property::Agree { partner, on, .. } => {
                 Agreement::new(self, *partner, on.clone()).failure(self.protocol, &shape)
             }
@@ -238,6 +239,7 @@ fn decide(searches: &mut Searches) -> Answer {
 fn search_by_property(searches: &mut Searches) -> Answer {
     match &searches.claim.property {
         Property::Secret(term) => searches.of_every(1, |it, kinds| it.secrecy(kinds[0], *term)),
+        Property::Unguessable(_) => Answer::internal_error("the search cannot test a guess"),
         Property::Agree { partner, on, injective } => {
             agreement::decide(searches, *partner, on, *injective)
         }

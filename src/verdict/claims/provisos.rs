@@ -24,6 +24,7 @@ pub fn notes(inquiry: &Inquiry, subject: StatedClaim) -> Vec<String> {
     let mut notes = branches(subject);
     notes.extend(presumed_actors(subject));
     notes.extend(timing(subject));
+    notes.extend(other_passwords(subject));
     if subject.claim.is_forward {
         notes.extend(erasures(inquiry, subject));
     }
@@ -33,7 +34,7 @@ pub fn notes(inquiry: &Inquiry, subject: StatedClaim) -> Vec<String> {
 /// The roles whose runs count as those of a role that the claim asks for.
 fn branches(StatedClaim { written, claim, .. }: StatedClaim) -> Vec<String> {
     let asked: Vec<(RoleId, usize)> = match &claim.property {
-        Property::Secret(_) => Vec::new(),
+        Property::Secret(_) | Property::Unguessable(_) => Vec::new(),
         Property::Agree { .. } | Property::Alive { .. } => {
             let partner = claim.property.partner().into_iter();
             partner.map(|(role, on)| (role, written.agreement_height(role, &on))).collect()
@@ -73,6 +74,25 @@ fn presumed_actors(StatedClaim { written, claim, .. }: StatedClaim) -> Vec<Strin
     presumed.map(|(_, name)| note(name.name())).collect()
 }
 
+/// The values that roles make up, that need not be fresh, and that are yet taken not to be the password.
+fn other_passwords(StatedClaim { written, claim, .. }: StatedClaim) -> Option<String> {
+    let (password, mut others) = (claim.password()?, Vec::new());
+    let name = password.uninverted().var().map(Var::name);
+    for role in &written.roles {
+        let is_fresh = |var: Var| {
+            let mut assumed = role.assumptions.iter().map(|it| it.assumption);
+            assumed.any(|it| it.is_uniqueness() && it.term.uninverted() == var.term())
+        };
+        for var in role.choices().into_iter().filter_map(|choice| choice.made_up) {
+            let other = format!("{} of {}", var.name(), role.name);
+            let is_like =
+                var.sort() == password.sort() && Some(var.name()) != name && !is_fresh(var);
+            others.extend((is_like && !others.contains(&other)).then_some(other));
+        }
+    }
+    (!others.is_empty()).then(|| format!("no run uses the password for {}", others.join(" or ")))
+}
+
 /// The orders of events that the claim does not speak of.
 fn timing(StatedClaim { written, role, claim }: StatedClaim) -> Vec<String> {
     let has_transition = |role: &&Role| {
@@ -97,7 +117,11 @@ fn timing(StatedClaim { written, role, claim }: StatedClaim) -> Vec<String> {
     let awaited = written.role(role).params.iter().filter(is_awaited);
     let awaited =
         awaited.map(|var| format!("{} is revealed only once the run has received it", var.name()));
-    state.into_iter().chain(leaks).chain(awaited).collect()
+    let is_late =
+        claim.password().is_some() && claim.reveals.iter().any(|it| it.when == When::AfterRun);
+    let late =
+        is_late.then(|| "no run starts or goes on after the leak; (drop ...) lets them".to_owned());
+    state.into_iter().chain(leaks).chain(late).chain(awaited).collect()
 }
 
 /// The fresh values of other runs that would give the claim's secret away, if they leaked after

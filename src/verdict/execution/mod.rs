@@ -8,8 +8,10 @@ use rustc_hash::FxHashSet;
 
 use crate::algebra::{Term, Theory};
 use crate::model::{
-    Assumed, Assumption, Event, Execution, ExecutionStep, Protocol, RoleKind, Run, Source, StrandId,
+    Assumed, Assumption, Event, Execution, ExecutionStep, Protocol, RoleKind, Run, Source,
+    StrandId, Test,
 };
+use crate::replay::guess::wrong_guess;
 use schedule::Schedule;
 use web::Web;
 
@@ -20,14 +22,9 @@ const GROWING_ROUNDS: [usize; 2] = [1, 3];
 pub fn explain(protocol: &Protocol, run: &Run, passive: bool) -> Option<Execution> {
     let traces: Vec<Vec<Event>> = run.strands.iter().map(|s| s.trace(protocol).collect()).collect();
     let schedule = Schedule::new(protocol, run, &traces)?;
-    let inherited =
-        run.strands.iter().flat_map(|s| protocol.role(s.role).inherited(s.height, &s.bindings));
-    let assumed: FxHashSet<Assumption> = run.assumptions.iter().copied().chain(inherited).collect();
+    let (assumed, secrets) = assumed_and_secret(protocol, run);
     let role = |strand: StrandId| protocol.role(run.strands[strand.number()].role);
     let (kind, is_reveal) = (|strand| role(strand).kind, |strand| role(strand).is_reveal());
-    let starting = run.strands.iter().filter(|strand| !protocol.role(strand.role).is_reveal());
-    let starting: Vec<Vec<Event>> = starting.map(|strand| strand.uses(protocol)).collect();
-    let secrets = assumed.iter().filter(|a| makes_secret(**a, &starting)).map(|a| a.term).collect();
 
     let mut steps: Vec<ExecutionStep> = Vec::new();
     for (position, &node) in schedule.nodes.iter().enumerate() {
@@ -58,7 +55,29 @@ pub fn explain(protocol: &Protocol, run: &Run, passive: bool) -> Option<Executio
         };
         steps.push(ExecutionStep { node, event, source });
     }
-    Some(Execution { run: run.clone(), steps })
+    Some(Execution { run: run.clone(), steps, test: None })
+}
+
+/// The shortest test that is found for a guess at `secret`, once `execution` has ended.
+pub fn test(protocol: &Protocol, execution: &Execution, secret: Term) -> Option<Test> {
+    let (assumed, secrets) = assumed_and_secret(protocol, &execution.run);
+    let sent = execution.steps.iter().map(|step| step.event).enumerate();
+    let heard = sent.filter(|(_, event)| event.is_send() && is_audible(event.message, &assumed));
+    let heard = heard.map(|(position, event)| (position, event.message.payload()));
+    let web = Web::new((&secrets, protocol.signature.theory), heard, GROWING_ROUNDS[0]);
+    let values = execution.run.strands.iter().flat_map(|strand| strand.bindings.iter().copied());
+    web.test(secret, wrong_guess(secret, values))
+}
+
+/// All that is assumed of `run`, and the atoms that the adversary therefore does not start with.
+fn assumed_and_secret(protocol: &Protocol, run: &Run) -> (FxHashSet<Assumption>, FxHashSet<Term>) {
+    let inherited =
+        run.strands.iter().flat_map(|s| protocol.role(s.role).inherited(s.height, &s.bindings));
+    let assumed: FxHashSet<Assumption> = run.assumptions.iter().copied().chain(inherited).collect();
+    let starting = run.strands.iter().filter(|strand| !protocol.role(strand.role).is_reveal());
+    let starting: Vec<Vec<Event>> = starting.map(|strand| strand.uses(protocol)).collect();
+    let secrets = assumed.iter().filter(|a| makes_secret(**a, &starting)).map(|a| a.term).collect();
+    (assumed, secrets)
 }
 
 /// Whether the assumption keeps the adversary from guessing its atom (Guttman, Def. 3.4).

@@ -5,7 +5,7 @@ use super::frontier::{Frontier, Point, Safe, frontier, is_below, with};
 use super::secrets::{Asset, assets, is_private, other_session_keys};
 use super::{Finding, FindingId, Need, Standard, Strength};
 use crate::kernel::Subject;
-use crate::model::{Claim, Property, Reveal, Secret, Settings, When, is_bound};
+use crate::model::{Claim, Reveal, Secret, Settings, When, is_bound};
 use crate::skeleton::Monitor;
 use crate::syntax::Location;
 use crate::verdict::Verdict;
@@ -45,8 +45,10 @@ impl<'a> Probe<'a> {
 
     fn new(subject: StatedClaim<'a>, settings: &'a Settings, monitor: &'a Monitor) -> Self {
         let assets = assets(subject.written, subject.role, subject.claim);
-        let is_secrecy = matches!(subject.claim.property, Property::Secret(_));
-        let top = vec![if is_secrecy { Safe::ForEver } else { Safe::UntilTheEnd }; assets.len()];
+        let top = vec![
+            if subject.claim.looks_ahead() { Safe::ForEver } else { Safe::UntilTheEnd };
+            assets.len()
+        ];
         Probe { subject, settings, monitor, assets, top, findings: Vec::new(), asked: Vec::new() }
     }
 

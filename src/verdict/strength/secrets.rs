@@ -91,6 +91,7 @@ pub fn assets(protocol: &Protocol, role: RoleId, claim: &Claim) -> Vec<Asset> {
     let state = state(claiming, claim).into_iter();
     assets
         .extend(state.map(|term| Asset { secret: Secret::Message(term), kind: AssetKind::State }));
+    assets.retain(|asset| claim.password().is_none_or(|it| asset.secret.term() != Some(it)));
     assets
 }
 

@@ -8,14 +8,14 @@
 //! to what it holds, and those that could go on making new terms for ever only to reach a goal.
 
 mod sums;
+mod verifiers;
 
 use std::cell::{Cell, RefCell};
 
 use indexmap::IndexMap;
-use rustc_hash::{FxBuildHasher, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use self::sums::Sums;
-use crate::algebra::{Class, Matcher, Op, Sort, Symbol, Term, Theory, Var, Variant};
+use crate::algebra::{Class, Elimination, Matcher, Op, Sort, Symbol, Term, Theory, Var, Variant};
 use crate::model::{Action, Move};
 
 /// How often all functions are applied to what is held.
@@ -38,6 +38,15 @@ impl Way {
         let add = |sum: usize, premise: Option<Way>| Some(sum.saturating_add(premise?.cost));
         Some(Way { cost: premises.into_iter().try_fold(1, add)?, action })
     }
+}
+
+#[derive(Default)]
+struct Sums {
+    held: Vec<Term>,
+    /// Those, numbered, without the summands that the adversary has alone.
+    rows: Elimination,
+    /// The cheapest way so far to each sum that was asked for. With these, no cost ever rises.
+    made: RefCell<FxHashMap<Term, Way>>,
 }
 
 pub struct Web<'a> {
@@ -78,18 +87,22 @@ impl<'a> Web<'a> {
         for (position, message) in heard {
             web.offer(message, Way::new(Action::Heard(position), []));
         }
-        for round in 0..ROUNDS {
-            web.effort.set(EFFORT);
-            while web.extract() || web.eliminate() {}
-            if !web.apply_functions(round < grow) {
-                break;
-            }
-        }
+        web.saturate(grow);
         web
     }
 
-    /// Applies each function to what is held, and says whether anything became cheaper.
-    fn apply_functions(&mut self, may_grow: bool) -> bool {
+    fn saturate(&mut self, grow: usize) {
+        for round in 0..ROUNDS {
+            self.effort.set(EFFORT);
+            while self.extract() || self.eliminate() {}
+            if !self.apply_functions(round < grow) {
+                break;
+            }
+        }
+    }
+
+    /// What each function makes of what is held.
+    fn applications(&self, may_grow: bool) -> Vec<(Term, Option<Way>)> {
         let mut found = Vec::new();
         for variant in &self.variants {
             self.effort.set(EFFORT);
@@ -101,6 +114,12 @@ impl<'a> Web<'a> {
                 found.len() > MOST_HELD
             });
         }
+        found
+    }
+
+    /// Applies each function to what is held, and says whether anything became cheaper.
+    fn apply_functions(&mut self, may_grow: bool) -> bool {
+        let mut found = self.applications(may_grow);
         found.truncate(MOST_HELD.saturating_sub(self.extracted.len()));
         self.effort.set(EFFORT);
         // What the adversary can build as cheaply is better told so.
@@ -189,20 +208,25 @@ impl<'a> Web<'a> {
         let mut improved = false;
         let mut next = 0;
         while let Some((&whole, &way)) = self.extracted.get_index(next) {
-            let taking_apart = match (whole.class(), whole.decryption_key()) {
-                (Class::Tuple, _) => Way::new(Action::Split { tuple: whole }, [Some(way)]),
-                (_, Some(key)) => {
-                    let action = Action::Decrypted { encryption: whole, key };
-                    Way::new(action, [Some(way), self.cheapest(key)])
-                }
-                _ => None,
-            };
+            let taking_apart = self.taking_apart(whole, way);
             for &part in whole.carried_args() {
                 improved |= self.offer(part, taking_apart);
             }
             next += 1;
         }
         improved
+    }
+
+    /// The way to the parts of `whole`, given the `way` to that.
+    fn taking_apart(&self, whole: Term, way: Way) -> Option<Way> {
+        match (whole.class(), whole.decryption_key()) {
+            (Class::Tuple, _) => Way::new(Action::Split { tuple: whole }, [Some(way)]),
+            (_, Some(key)) => {
+                let action = Action::Decrypted { encryption: whole, key };
+                Way::new(action, [Some(way), self.cheapest(key)])
+            }
+            _ => None,
+        }
     }
 
     fn offer(&mut self, term: Term, way: Option<Way>) -> bool {
@@ -230,25 +254,30 @@ impl<'a> Web<'a> {
             Class::Sum => self.add_up(term),
             Class::Tuple | Class::Function { is_public: true, .. } => from(Action::Built),
             Class::Element if term.args()[0].is_static_exponent() => from(Action::Public),
-            Class::Element => {
-                let target = term.args();
-                let held = self.extracted.iter().filter(|(held, _)| held.op() == Some(Op::Exp));
-                let bases = held.map(|(&base, &way)| (base, Some(way)));
-                let raise = |(base, way): (Term, Option<Way>)| {
-                    let exponent = target[0].over(base.args()[0]);
-                    Way::new(Action::Raised { base, exponent }, [way, self.cheapest(exponent)])
-                };
-                let public = (generator, Way::new(Action::Public, []));
-                let owned = target[0].factors().filter(|factor| factor.is_static_exponent());
-                let published = owned.map(|factor| (Term::exp(factor), public.1));
-                bases.chain([public]).chain(published).filter_map(raise).min_by_key(|way| way.cost)
-            }
+            Class::Element => self.raisings(term).min_by_key(|way| way.cost),
             Class::Product if term.is_oversized() => None,
             Class::Product => from(Action::Multiplied),
             Class::Function { .. } => None,
             _ if self.secrets.contains(&term) || term.var().is_some_and(Var::is_parameter) => None,
             Class::Variable | Class::Key | Class::Frame => from(Action::Guessed),
         }
+    }
+
+    /// Each way to `element` from one that is held, public, or hashed into the group.
+    fn raisings(&self, element: Term) -> impl Iterator<Item = Way> {
+        let (target, public) = (element.args()[0], Way::new(Action::Public, []));
+        let held = self.extracted.iter().filter(|(held, _)| held.op() == Some(Op::Exp));
+        let held = held.map(|(&base, &way)| (base, Some(way)));
+        let owned = target.factors().filter(|factor| factor.is_static_exponent());
+        let published =
+            [Term::one()].into_iter().chain(owned).map(move |it| (Term::exp(it), public));
+        let hashed =
+            target.factors().filter(move |&it| it != target && it.hashed_to_group().is_some());
+        let hashed = hashed.map(Term::exp).map(|base| (base, self.rewrite_to(base)));
+        held.chain(published).chain(hashed).filter_map(move |(base, way)| {
+            let exponent = target.over(base.args()[0]);
+            Way::new(Action::Raised { base, exponent }, [way, self.cheapest(exponent)])
+        })
     }
 
     /// The moves that yield `term`, each after its premises. None is repeated or unused.

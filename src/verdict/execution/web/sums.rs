@@ -1,21 +1,8 @@
 //! What the adversary gets by adding up the sums that it holds.
 
-use std::cell::RefCell;
-
-use rustc_hash::FxHashMap;
-
 use super::{Way, Web};
 use crate::algebra::{Elimination, Term};
 use crate::model::Action;
-
-#[derive(Default)]
-pub struct Sums {
-    held: Vec<Term>,
-    /// Those, numbered, without the summands that the adversary has alone.
-    rows: Elimination,
-    /// The cheapest way so far to each sum that was asked for. With these, no cost ever rises.
-    made: RefCell<FxHashMap<Term, Way>>,
-}
 
 impl Web<'_> {
     /// Holds each summand that can be had alone, and says whether there is more to be had than before.
@@ -38,6 +25,22 @@ impl Web<'_> {
             }
         }
         is_new
+    }
+
+    /// Each way to add up to zero some of the sums that are held, and summands that are had alone.
+    pub(super) fn dependencies(&self) -> Vec<Action> {
+        let mut rows = Elimination::default();
+        let dependent = self.sums.held.iter().enumerate().filter_map(|(number, sum)| {
+            let unknown = sum.summands().filter(|summand| !self.extracted.contains_key(summand));
+            rows.insert(number, Term::sum(unknown), |_| true)
+        });
+        let adding = |numbers: Vec<usize>| {
+            let sums: Vec<Term> =
+                numbers.into_iter().map(|number| self.sums.held[number]).collect();
+            let rest = Term::sum(sums.iter().copied());
+            Action::adding(&Vec::from_iter(sums.into_iter().chain(rest.summands())))
+        };
+        dependent.map(|row| adding(row.numbers)).collect()
     }
 
     pub(super) fn add_up(&self, sum: Term) -> Option<Way> {
