@@ -260,6 +260,12 @@ impl Term {
         self.mask().meets(VarMask::REDUCIBLE)
     }
 
+    pub fn has_defined_function(self) -> bool {
+        let mut has = false;
+        self.each_defined(&mut |_| has = true);
+        has
+    }
+
     /// The function at its top, if that heads an equation.
     pub fn defined_function(self) -> Option<&'static Function> {
         match self.op() {

@@ -6,7 +6,7 @@
 use fastrand::Rng;
 
 use crate::algebra::{Class, Function, Matcher, Op, Sort, Symbol, Term, VarSupply};
-use crate::model::{Claim, Instance, Node, Operator, Protocol, Role, RoleId, Run, StrandId};
+use crate::model::{Claim, Instance, Node, Protocol, Role, RoleId, Run, StrandId};
 use crate::replay::deduction::Adversary;
 
 const TURNS: usize = 40;
@@ -58,18 +58,18 @@ pub fn play(protocol: &Protocol, role: RoleId, claim: &Claim, rng: &mut Rng) -> 
     Some(run)
 }
 
+pub fn public_functions(protocol: &Protocol) -> Vec<&'static Function> {
+    let declared =
+        protocol.signature.operators.keys().filter_map(|name| protocol.signature.function(name));
+    declared.filter(|function| function.is_public).collect()
+}
+
 impl<'a> Game<'a> {
     fn new(protocol: &'a Protocol, rng: &'a mut Rng) -> Self {
-        let (mut supply, signature) = (VarSupply::default(), &protocol.signature);
-        let public = signature.operators.values().filter_map(|&(name, kind)| match kind {
-            Operator::Function { arity, is_public: true } => {
-                Some(signature.theory?.function(name, arity, true))
-            }
-            _ => None,
-        });
+        let mut supply = VarSupply::default();
         let names = ["a", "b", "e"].map(|it| supply.fresh(Sort::Name, Symbol::new(it)).term());
         let own = supply.fresh(Sort::Text, Symbol::new("own")).term();
-        let (functions, heard) = (public.collect(), [&names[..], &[own]].concat());
+        let (functions, heard) = (public_functions(protocol), [&names[..], &[own]].concat());
         let (secrets, run) = Default::default();
         Game { protocol, rng, functions, supply, names, secrets, heard, run, last: None }
     }

@@ -5,12 +5,13 @@
 //! a shape (`shapes`), and must not violate a goal or claim that is said to hold (`verdicts`). It
 //! shares its handling of terms with `replay`, and nothing with the search. The `laws` compare
 //! verdicts with each other, and so reach executions of any size. With equations, `concrete` plays
-//! executions at random instead.
+//! executions at random instead, and `dictionary` tries guesses on them.
 
 mod cast;
 mod chase;
 mod concrete;
 mod cover;
+mod dictionary;
 mod form;
 mod forward;
 pub mod generate;

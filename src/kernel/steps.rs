@@ -226,8 +226,11 @@ fn family_of(
         (term.substitute(VarMask::ALL, image), Term::cat(&new))
     };
     let ((pattern, blanks), (first, _)) = (copy(), copy());
-    let is_plain =
-        is_rigid(term) && is_rigid(first) && !term.may_reduce() && term.class() != Class::Frame;
+    // To narrow the pattern would change the family.
+    let is_plain = is_rigid(term)
+        && is_rigid(first)
+        && !term.has_defined_function()
+        && term.class() != Class::Frame;
     is_plain.then_some((next, Family { pattern, blanks: blanks? }, first))
 }
 

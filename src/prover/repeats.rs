@@ -17,7 +17,7 @@ pub fn induction(case: &Case) -> Option<Step> {
     };
     let mut open = case.timeline.known().iter().copied().enumerate().filter(|&(_, term)| {
         matches!(term.class(), Class::Function { .. })
-            && !term.may_reduce()
+            && !term.has_defined_function()
             && case.learned().all(|it| it != term)
     });
     open.find_map(|(known, term)| {

@@ -12,6 +12,7 @@ mod faults;
 mod files;
 mod format;
 mod goals;
+mod guessing;
 mod limits;
 #[cfg(unix)]
 mod lsp;

@@ -10,6 +10,7 @@ mod loops;
 mod lynch;
 mod oauth;
 mod ordered_messages;
+mod passwords;
 mod paulson;
 mod sums;
 mod theories;

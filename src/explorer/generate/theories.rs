@@ -1,6 +1,6 @@
 //! Conversations under a theory, with one claim, made up from a seed.
 //!
-//! In the templates, `@P` is the payload, `@X` the variable that receives it, and `@R` a fresh value.
+//! In the templates, `@P` is the payload, `@X` the variable that receives it, and `@R` and `@N` fresh values.
 //! `@S` and `@V` sign and verify, `@E` and `@D` encrypt and decrypt, and `@K` is shared.
 
 use fastrand::Rng;
@@ -112,7 +112,19 @@ pub const EQUATIONS: [Theory; 8] = [
     },
 ];
 
-pub const SUMS: [Theory; 4] = [
+pub const SUMS: [Theory; 5] = [
+    Theory {
+        declared: ["", ""],
+        protections: &[
+            ["(enc @P @K)", "(enc @P @K)", ""],
+            ["(cat (enc @R @K) (xor @P (hash @R)))", "(cat (enc @Y @K) (xor @P (hash @Y)))", ""],
+        ],
+        services: &[
+            "(recv (enc x (ltk a b))) (send (xor x a))",
+            "(recv (cat x (enc y (ltk a b)))) (send (enc y (xor x a)))",
+            "(recv (cat x (enc y (ltk a b)))) (send (enc y (xor x (hash (ltk a b)))))",
+        ],
+    },
     Theory {
         declared: ["", ""],
         protections: &[
@@ -167,7 +179,72 @@ pub const SUMS: [Theory; 4] = [
     },
 ];
 
+/// In these, the claim is that `@K` is unguessable.
+const PASSWORDS: [Theory; 4] = [
+    Theory {
+        declared: ["", "(lang (lock cipher))"],
+        protections: &[
+            ["(lock @N @K)", "(lock @N @K)", ""],
+            ["(lock (enc @P @R @E) @K)", "(lock (enc @P @Y @E) @K)", ""],
+            ["(cat (lock @R @K) (lock @N @R))", "(cat (lock @Y @K) (lock @N @Y))", ""],
+        ],
+        services: &[
+            "(recv (lock n (ltk a b))) (send (lock n (hash (ltk a b))))",
+            "(recv (lock x (ltk a b))) (send (enc x (pubk a)))",
+            "(send (lock (pubk a) (ltk a b)))",
+        ],
+    },
+    Theory {
+        declared: ["", ""],
+        protections: &[
+            ["(enc @P @R (hash @K) @E)", "(enc @P @Y (hash @K) @E)", ""],
+            ["(enc @N (hash @K) @E)", "(enc @N (hash @K) @E)", ""],
+        ],
+        services: &[
+            "(recv (enc n x (pubk b))) (send (hash n x))",
+            "(recv n) (send (enc n (hash (ltk a b)) (pubk a)))",
+        ],
+    },
+    Theory {
+        declared: ["", ""],
+        protections: &[
+            ["(xor @N @K)", "(xor @N @K)", ""],
+            ["(xor @R (hash @K))", "(xor @Y (hash @K))", ""],
+            ["(xor @P (hash @K a))", "(xor @P (hash @K a))", ""],
+        ],
+        services: &[
+            "(send (xor (ltk a b) (hash (privk a))))",
+            "(recv (xor x (ltk a b))) (send (hash x (privk b)))",
+        ],
+    },
+    Theory {
+        declared: [
+            "",
+            "(lang (open (function 2)) (box (function 3)))
+             (defequation opening (vars (m r k mesg)) (open (box m r k) k) m)",
+        ],
+        protections: &[
+            ["(box @N @R @K)", "@X", "(cheq (open @X @K) @N)"],
+            ["(box (enc @P @R @E) @R @K)", "@X", "(cheq (open @X @K) (enc @P @Y @E))"],
+        ],
+        services: &[
+            "(recv x) (send (hash (open x (ltk a b))))",
+            "(recv n) (send (box n (privk a) (ltk a b)))",
+        ],
+    },
+];
+
+/// What two parties say to each other, with a claim of secrecy or agreement.
 pub fn model(seed: u64, theories: &[Theory]) -> Form {
+    conversation(seed, theories, claim)
+}
+
+pub fn with_password(seed: u64) -> Form {
+    let clauses = ["", "", "", "(drop (privk a))", "(drop (privk b))"];
+    conversation(seed, &PASSWORDS, |rng| format!("(unguessable (ltk a b) {})", pick(rng, &clauses)))
+}
+
+fn conversation(seed: u64, theories: &[Theory], claim: impl Fn(&mut Rng) -> String) -> Form {
     let (theory, rng) = (&theories[seed as usize % theories.len()], &mut Rng::with_seed(seed));
     let (mut traces, mut fresh) = ([String::new(), String::new()], ["na".to_string(), "nb".into()]);
     for number in 0..rng.usize(2..=3) {
@@ -177,6 +254,7 @@ pub fn model(seed: u64, theories: &[Theory]) -> Form {
         let [me, you] = [from, to].map(|party| ["a", "b"][party]);
         let holes = [
             ("@P", payload(rng, number)),
+            ("@N", ["na", "nb", "r2"][number].into()),
             ("@X", format!("x{number}")),
             ("@Y", format!("y{number}")),
             ("@R", format!("r{number}")),
@@ -189,7 +267,11 @@ pub fn model(seed: u64, theories: &[Theory]) -> Form {
         let fill = |text: &str| {
             holes.iter().fold(text.to_string(), |it, hole| it.replace(hole.0, &hole.1))
         };
-        fresh[from] += &fill(if sent.contains("@R") { " @R" } else { "" });
+        fresh[from] += &fill(if sent.contains("@R") || number == 2 && sent.contains("@N") {
+            " @R"
+        } else {
+            ""
+        });
         traces[from] += &format!("(send {})", fill(sent));
         traces[to] += &format!("(recv {}) {}", fill(received), fill(checks));
     }
@@ -208,7 +290,7 @@ pub fn model(seed: u64, theories: &[Theory]) -> Form {
     };
     let ([first, second], [file, clauses]) = ([0, 1].map(role), theory.declared);
     let service = format!(
-        "(defrole service (vars (a b name) (n text) (x mesg)) (trace {}))",
+        "(defrole service (vars (a b name) (n text) (x y mesg)) (trace {}))",
         pick(rng, theory.services)
     );
     form!(

@@ -43,7 +43,10 @@ pub fn as_goal(model: &Form) -> Option<Restated> {
             antecedent.push(form!("(listener w {})", names.show(*term)));
             ("z w", form!("(false)"))
         }
-        Property::Alive { .. } | Property::Synchronized(_) | Property::Ensures { .. } => {
+        Property::Unguessable(_)
+        | Property::Alive { .. }
+        | Property::Synchronized(_)
+        | Property::Ensures { .. } => {
             return None;
         }
         // A goal cannot say that the partner is another run, or the claimant's own.

@@ -1,4 +1,4 @@
-//! With equations and sums: no execution that is played at random contradicts a verdict, and no step loses one.
+//! With equations, sums and passwords: no execution that is played at random contradicts a verdict, and no step loses one.
 //!
 //! Of two deductions that are as early as each other, only the kernel says which counts. So an execution
 //! is not given one schedule here. It *fits* a case if it has its runs, and the adversary has each term
@@ -15,20 +15,23 @@ use rustc_hash::FxHashSet;
 use super::SHOWN;
 use super::proofs::{accepts, subject};
 use crate::algebra::{Class, Matcher, Term};
-use crate::explorer::concrete::play;
-use crate::explorer::generate::theories::{EQUATIONS, SUMS, Theory, model};
+use crate::explorer::concrete::{play, public_functions};
+use crate::explorer::dictionary::has_test;
+use crate::explorer::form::Form;
+use crate::explorer::generate::theories::{EQUATIONS, SUMS, model, with_password};
 use crate::explorer::show;
 use crate::explorer::verdicts::load;
-use crate::kernel::{Case, Fact, Moment, Obligation, Refusal, Step, Subject, Way};
-use crate::model::{Execution, Model, Protocol, Settings};
+use crate::kernel::{Case, Fact, Moment, Obligation, Refusal, Step, Subject, Verifier, Way};
+use crate::model::{Execution, ExecutionStep, Model, Protocol, Settings};
 use crate::replay::{self, Fault, Target};
 use crate::samples;
 use crate::skeleton::Monitor;
-use crate::verdict::execution::{deriver, explain};
+use crate::verdict::execution::{deriver, explain, test};
 use crate::verdict::{self, Analysis, Assurance, Verdict};
 
 const SEEDS: Range<u64> = 0..200;
 const SEEDS_OF_SUMS: Range<u64> = 0..100;
+const SEEDS_OF_PASSWORDS: Range<u64> = 0..120;
 const GAMES: usize = 16;
 /// How many executions of one model are followed, and how far.
 const FOLLOWED: usize = 3;
@@ -36,6 +39,10 @@ const DEPTH: usize = 7;
 /// How many changed models each proof is offered for.
 const MUTANTS: usize = 3;
 
+const OF_EQUATIONS: Generator = |seed| model(seed, &EQUATIONS);
+const OF_SUMS: Generator = |seed| model(seed, &SUMS);
+
+type Generator = fn(u64) -> Form;
 type Tally = BTreeMap<String, usize>;
 /// Which cases a faulty kernel would leave out.
 type Omission = fn(&Case) -> bool;
@@ -43,7 +50,7 @@ type Omission = fn(&Case) -> bool;
 struct Follower<'a> {
     obligation: &'a Obligation<'a>,
     execution: &'a Execution,
-    /// What the adversary can get after each number of steps.
+    /// What the adversary can get after each number of steps, and then with a guess.
     derivers: Vec<Box<dyn Fn(Term) -> bool + 'a>>,
     omits: Omission,
     tally: &'a mut Tally,
@@ -94,6 +101,7 @@ impl Follower<'_> {
                 let term = value(if term.class() == Class::Frame { term.args()[0] } else { term })?;
                 Some(self.derivers.iter().position(|derives| derives(term)).map(|at| 2 * at))
             }
+            Moment::End | Moment::Offline => Some(Some(2 * self.execution.steps.len() + 1)),
             Moment::Event(node) => {
                 let wanted = (value(node.run)?, node.index);
                 let mut nodes = self.execution.steps.iter().map(|step| step.node);
@@ -120,6 +128,13 @@ impl Follower<'_> {
             Fact::Lacking(term, node) => {
                 !self.is_true(Fact::Earlier(Moment::Knows(term), Moment::Event(node)), values)?
             }
+            Fact::Had(term) | Fact::Lacked(term) => {
+                let terms =
+                    if term.class() == Class::Frame { term.args().to_vec() } else { vec![term] };
+                let without_guess = &self.derivers[self.execution.steps.len()];
+                let values: Option<Vec<Term>> = terms.into_iter().map(value).collect();
+                values?.into_iter().all(without_guess) == matches!(fact, Fact::Had(_))
+            }
             Fact::Summand(summand, sum) => value(sum)?.has_summand(value(summand)?),
             _ => return None,
         })
@@ -144,13 +159,28 @@ fn steps(obligation: &Obligation, case: &Case, rng: &mut Rng) -> Vec<Step> {
     weighted.extend(
         (0..case.series().count()).flat_map(|it| [(60, Step::Alter(it)), (40, Step::Retain(it))]),
     );
+    for (term, lacked) in case.given.lacked().enumerate() {
+        let ways = case.given.premises_of(lacked).into_iter().enumerate();
+        let new =
+            ways.filter(|(_, premises)| case.given.lacked().all(|it| !premises.contains(&it)));
+        weighted.extend(new.map(|(way, _)| (50, Step::Lack { term, way })));
+    }
+    let unbuilt = case.timeline.known().iter().enumerate().filter(|&(_, &term)| {
+        case.given.facts.contains(&Fact::unbuilt(term)) && case.learned().all(|it| it != term)
+    });
+    weighted.extend(unbuilt.map(|(known, _)| (400, Step::Learn(known))));
     if obligation.basis.protocol.signature.has_sums {
         weighted.extend(steps_for_sums(case, rng));
     }
+    let is_awaited = case.chains().next().is_some() || case.summands().next().is_some();
     for (run, strand) in case.given.runs.iter().enumerate() {
         for (event, at) in strand.trace.iter().enumerate() {
             let parts = 0..obligation.basis.parts(at.message).len();
-            weighted.extend(parts.map(|part| (14, Step::Origin { run, event, part })));
+            weighted.extend(
+                parts.map(|part| {
+                    (if is_awaited { 14 } else { 5 }, Step::Origin { run, event, part })
+                }),
+            );
         }
     }
     weighted.sort_by_cached_key(|&(weight, _)| -rng.i32(0..100 * weight));
@@ -160,15 +190,17 @@ fn steps(obligation: &Obligation, case: &Case, rng: &mut Rng) -> Vec<Step> {
 fn steps_for_sums(case: &Case, rng: &mut Rng) -> Vec<(i32, Step)> {
     let (known, mut weighted) = (case.timeline.known(), Vec::new());
     let some = |rng: &mut Rng| Vec::from_iter((0..known.len()).filter(|_| rng.usize(..3) == 0));
-    weighted.push((12, Step::Add { known: some(rng), of: None }));
-    for (known, sum) in known.iter().enumerate().filter(|(_, term)| term.is_sum()) {
+    weighted.push((8, Step::Add { known: some(rng), of: None }));
+    for (known, &sum) in known.iter().enumerate().filter(|(_, term)| term.is_sum()) {
+        let is_new = case.given.combinations().all(|it| it.whole() != sum);
+        weighted.extend(is_new.then(|| (20, Step::Add { known: vec![known], of: None })));
         weighted.extend(
             (0..sum.summands().count()).map(|summand| (20, Step::Rename { known, summand })),
         );
     }
     for (combination, it) in case.given.combinations().enumerate() {
         let free = (0..it.rest.vars().count()).filter(|_| rng.bool()).collect();
-        weighted.push((15, Step::Shortest { combination, free }));
+        weighted.push((40, Step::Shortest { combination, free }));
         weighted.push((12, Step::Add { known: some(rng), of: Some(combination) }));
         weighted.extend(
             (0..it.rest.summands().count())
@@ -192,6 +224,10 @@ fn analyze(model: Model) -> Analysis {
     verdict::analyze(Arc::new(model), settings(), &Monitor::default())
 }
 
+fn heard(steps: &[ExecutionStep]) -> Vec<Term> {
+    steps.iter().filter(|step| step.event.is_send()).map(|step| step.event.message).collect()
+}
+
 /// Executions with a claimant, each with whether it violates the claim.
 fn executions(
     model: &Model,
@@ -203,10 +239,20 @@ fn executions(
     };
     let (protocol, mut found) = (claim.protocol(written, role), Vec::new());
     for run in (0..GAMES).filter_map(|_| play(written, role, claim, rng)) {
-        let Some(execution) = explain(&protocol, &run, false) else {
+        let Some(mut execution) = explain(&protocol, &run, false) else {
             count(tally, "unexplained");
             continue;
         };
+        if let Some(password) = replay::password(&protocol, Target::Claim(role, claim), &execution)
+        {
+            execution.test = test(&protocol, &execution, password);
+            let secrets = Vec::from_iter(run.assumptions.iter().map(|it| it.term));
+            if has_test(&heard(&execution.steps), &secrets, password, &public_functions(&protocol))
+            {
+                count(tally, "tested by brute force");
+                assert!(execution.test.is_some(), "no test is found in\n{}", show(&protocol, &run));
+            }
+        }
         match replay::check(&protocol, Target::Claim(role, claim), &execution, settings().regime())
         {
             Ok(_) => found.push((execution, true)),
@@ -219,9 +265,8 @@ fn executions(
     (protocol.into(), found)
 }
 
-fn examine(seed: u64, theories: &[Theory], omits: Omission) -> Result<Tally, String> {
-    let (written, rng, mut tally) =
-        (model(seed, theories), &mut Rng::with_seed(seed), Tally::new());
+fn examine(seed: u64, generate: Generator, omits: Omission) -> Result<Tally, String> {
+    let (written, rng, mut tally) = (generate(seed), &mut Rng::with_seed(seed), Tally::new());
     let blame = |fault: &str| format!("seed {seed}: {fault}\n{}", written.text());
     let Some(loaded) = load(&written) else { return Ok(tally) };
     let (protocol, mut played) = executions(&loaded, rng, &mut tally);
@@ -280,9 +325,15 @@ fn examine(seed: u64, theories: &[Theory], omits: Omission) -> Result<Tally, Str
             .map(|it| it.term)
             .filter(|&it| !is_revealed(it))
             .collect();
-        let derivers = (0..=execution.steps.len()).map(|length| {
-            let sends = execution.steps[..length].iter().filter(|step| step.event.is_send());
-            let heard: Vec<Term> = sends.map(|step| step.event.message).collect();
+        let password = match subject(&analysis.model) {
+            Some(Subject::Claim(_, role, claim)) => {
+                replay::password(&protocol, Target::Claim(role, claim), execution)
+            }
+            _ => None,
+        };
+        let online = (0..=execution.steps.len()).map(|length| heard(&execution.steps[..length]));
+        let offline = password.map(|it| [heard(&execution.steps), vec![it]].concat());
+        let derivers = online.chain(offline).map(|heard| {
             Box::new(deriver(&protocol, &secrets, &heard)) as Box<dyn Fn(Term) -> bool>
         });
         count(&mut tally, "executions");
@@ -301,9 +352,9 @@ fn examine(seed: u64, theories: &[Theory], omits: Omission) -> Result<Tally, Str
     Ok(tally)
 }
 
-fn sweep(seeds: Range<u64>, theories: &[Theory]) -> impl Fn(&str) -> usize + use<> {
+fn sweep(seeds: Range<u64>, generate: Generator) -> impl Fn(&str) -> usize + use<> {
     let outcomes: Vec<_> =
-        seeds.into_par_iter().map(|seed| examine(seed, theories, |_| false)).collect();
+        seeds.into_par_iter().map(|seed| examine(seed, generate, |_| false)).collect();
     let mut faults: Vec<String> = outcomes.iter().filter_map(|it| it.clone().err()).collect();
     faults.sort_by_key(|fault| fault.len());
     let shown = faults[..faults.len().min(SHOWN)].join("\n\n");
@@ -318,7 +369,7 @@ fn sweep(seeds: Range<u64>, theories: &[Theory]) -> impl Fn(&str) -> usize + use
 
 #[test]
 fn equations_lose_no_execution() {
-    let count = sweep(SEEDS, &EQUATIONS);
+    let count = sweep(SEEDS, OF_EQUATIONS);
     for what in [
         "holds",
         "attack played",
@@ -338,7 +389,7 @@ fn equations_lose_no_execution() {
 
 #[test]
 fn sums_lose_no_execution() {
-    let count = sweep(SEEDS_OF_SUMS, &SUMS);
+    let count = sweep(SEEDS_OF_SUMS, OF_SUMS);
     let steps = ["Add", "Pivot", "Pick", "Rename", "Invert", "Shortest"];
     for what in ["holds", "attack played", "mutant"].into_iter().chain(steps) {
         assert!(count(what) >= 5, "too few of {what}");
@@ -348,9 +399,31 @@ fn sums_lose_no_execution() {
 }
 
 #[test]
+fn guessing_loses_no_execution() {
+    let count = sweep(SEEDS_OF_PASSWORDS, with_password);
+    for what in ["holds", "attack played", "tested by brute force", "mutant", "Lack"] {
+        assert!(count(what) >= 10, "too few of {what}");
+    }
+    assert!(count("unknown") * 6 < count("holds") + count("violated"));
+}
+
+#[test]
+fn a_kernel_that_forgets_a_kind_of_verifier_loses_one() {
+    let omissions: [Omission; 3] = [
+        |case| case.given.way == Way::Verifier(Verifier::Rebuilding),
+        |case| matches!(case.given.way, Way::Verifier(Verifier::Equation(_))),
+        |case| case.given.way == Way::Offline,
+    ];
+    for (number, omits) in omissions.into_iter().enumerate() {
+        let loses = |seed| examine(seed, with_password, omits).is_err();
+        assert!(SEEDS_OF_PASSWORDS.into_par_iter().any(loses), "{number}");
+    }
+}
+
+#[test]
 fn a_kernel_that_forgets_to_add_loses_one() {
     let omits: Omission = |case| case.given.combinations().any(|it| !it.used.args().is_empty());
-    assert!(SEEDS_OF_SUMS.into_par_iter().any(|seed| examine(seed, &SUMS, omits).is_err()));
+    assert!(SEEDS_OF_SUMS.into_par_iter().any(|seed| examine(seed, OF_SUMS, omits).is_err()));
 }
 
 #[test]
@@ -360,18 +433,24 @@ fn a_kernel_that_forgets_a_kind_of_deduction_loses_one() {
         |case| matches!(case.given.way, Way::Sent(..)) && case.chains().next().is_some(),
     ];
     for omits in omissions {
-        assert!(SEEDS.into_par_iter().any(|seed| examine(seed, &EQUATIONS, omits).is_err()));
+        assert!(SEEDS.into_par_iter().any(|seed| examine(seed, OF_EQUATIONS, omits).is_err()));
     }
 }
 
 #[test]
 #[ignore = "takes minutes"]
 fn any_seeds_of_equations() {
-    _ = sweep(samples::any_seeds(), &EQUATIONS);
+    _ = sweep(samples::any_seeds(), OF_EQUATIONS);
 }
 
 #[test]
 #[ignore = "takes minutes"]
 fn any_seeds_of_sums() {
-    _ = sweep(samples::any_seeds(), &SUMS);
+    _ = sweep(samples::any_seeds(), OF_SUMS);
+}
+
+#[test]
+#[ignore = "takes minutes"]
+fn any_seeds_of_passwords() {
+    _ = sweep(samples::any_seeds(), with_password);
 }

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::{NO_CLAIMS, Row, duration, rows};
+use super::{NO_CLAIMS, PASSWORDS, Row, duration, rows};
 use crate::model::Settings;
 use crate::report::html::{self, parts::verdict};
 use crate::report::markup::Markup;
@@ -10,14 +10,23 @@ use crate::verdict::Verdict;
 use crate::verdict::strength::{FindingId, Standard, Strength, Survey};
 
 pub fn write(survey: &Survey, out: &mut dyn Write) -> io::Result<()> {
-    let rows = rows(survey);
+    let [rows, passwords] = rows(survey);
     html::document(&survey.model, out, |main| {
         html::parts::header(main, &survey.model, &survey.settings);
         match rows.is_empty() {
             true => main.leaf("p", &[], NO_CLAIMS),
             false => main.element("div", &[("class", &"scroll")], |frame| table(frame, &rows)),
         }
-        for row in &rows {
+        if !passwords.is_empty() {
+            main.leaf("h2", &[], PASSWORDS);
+        }
+        for row in &passwords {
+            main.element("p", &[], |line| {
+                mark(line, row, Strength::UNCOMPROMISED);
+                line.text(&format!(" {}", row.question.subject));
+            });
+        }
+        for row in rows.iter().chain(&passwords) {
             for &(id, number) in &row.cited {
                 main.element("section", &[("id", &format!("finding-{number}"))], |section| {
                     let (question, passive) = (row.asked(id), row.strength.finding(id).passive);

@@ -24,6 +24,16 @@ struct Model {
     file: String,
     status: &'static str,
     claims: Vec<Claim>,
+    passwords: Vec<Password>,
+}
+
+#[derive(Serialize)]
+struct Password {
+    protocol: String,
+    role: String,
+    key: Option<String>,
+    #[serde(flatten)]
+    answer: schema::Answer,
 }
 
 #[derive(Serialize)]
@@ -74,16 +84,27 @@ struct Finding {
 }
 
 pub fn write(surveys: &[Survey], out: &mut dyn Write) -> io::Result<()> {
-    let model = |survey: &Survey| Model {
-        file: survey.model.name.clone(),
-        status: json::status(survey.status()),
-        claims: rows(survey).iter().map(claim).collect(),
+    let model = |survey: &Survey| {
+        let [claims, passwords] = rows(survey);
+        Model {
+            file: survey.model.name.clone(),
+            status: json::status(survey.status()),
+            claims: claims.iter().map(claim).collect(),
+            passwords: passwords.iter().map(password).collect(),
+        }
     };
     let models = surveys.iter().map(model).collect();
     let document = Document { strength_version: VERSION, generator: json::GENERATOR, models };
     let mut text = serde_json::to_vec_pretty(&document)?;
     text.push(b'\n');
     out.write_all(&text)
+}
+
+fn password(row: &Row) -> Password {
+    let result = &row.strength.finding(Strength::UNCOMPROMISED).result;
+    let names = json::parameters(result.protocol.role(result.role));
+    let schema::Claim { protocol, role, answer, .. } = json::claim(result);
+    Password { protocol, role, key: result.claim.password().map(|key| names.show(key)), answer }
 }
 
 fn claim(row: &Row) -> Claim {

@@ -12,6 +12,8 @@ use crate::verdict::strength::{FindingId, Safe, Strength, Survey};
 
 const NO_CLAIMS: &str = "This model has no claims. Write some, or ask for --auto-claims.";
 
+const PASSWORDS: &str = "Shared keys that could be passwords";
+
 fn duration(safe: Safe) -> &'static str {
     match safe {
         Safe::Never => "never",
@@ -30,9 +32,10 @@ struct Row<'a> {
     cited: Vec<(FindingId, usize)>,
 }
 
-fn rows(survey: &Survey) -> Vec<Row<'_>> {
+/// Those of the claims, and those of the keys that might be passwords.
+fn rows(survey: &Survey) -> [Vec<Row<'_>>; 2] {
     let mut numbers = 1..;
-    let row = |strength| {
+    let mut row = |strength| {
         let result = &Strength::finding(strength, Strength::UNCOMPROMISED).result;
         let params = result.protocol.role(result.role).params.iter().copied();
         Row {
@@ -42,7 +45,7 @@ fn rows(survey: &Survey) -> Vec<Row<'_>> {
             cited: strength.cited().into_iter().zip(&mut numbers).collect(),
         }
     };
-    survey.claims.iter().map(row).collect()
+    [&survey.claims, &survey.passwords].map(|all| all.iter().map(&mut row).collect())
 }
 
 impl<'a> Row<'a> {

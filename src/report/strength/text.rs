@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::{NO_CLAIMS, Row, duration, rows};
+use super::{NO_CLAIMS, PASSWORDS, Row, duration, rows};
 use crate::model::Settings;
 use crate::report::text::{CAUTION, HEADING, PLAIN, Page, Style};
 use crate::report::words::{outcome, series};
@@ -10,15 +10,27 @@ use crate::verdict::Verdict;
 use crate::verdict::strength::{FindingId, Need, Strength, Survey};
 
 pub fn write(survey: &Survey, style: &Style, out: &mut dyn Write) -> io::Result<()> {
-    let (rows, mut page) = (rows(survey), Page { settings: &survey.settings, style, out });
+    let [rows, passwords] = rows(survey);
+    let mut page = Page { settings: &survey.settings, style, out };
     page.line(0, HEADING, &outcome::title(&survey.model))?;
     outcome::caveats(&survey.settings).iter().try_for_each(|it| page.line(0, CAUTION, it))?;
     if rows.is_empty() {
         page.line(0, CAUTION, NO_CLAIMS)?;
     }
     rows.iter().try_for_each(|row| summary(&mut page, row))?;
+    if !passwords.is_empty() {
+        page.heading(0, PASSWORDS)?;
+    }
+    for row in &passwords {
+        let cited =
+            row.number(Strength::UNCOMPROMISED).map_or(String::new(), |it| format!(" [{it}]"));
+        page.verdict_line(
+            row.question.answer.verdict(),
+            &format!("{}{cited}", row.question.subject),
+        )?;
+    }
     for (row, &(id, number)) in
-        rows.iter().flat_map(|row| row.cited.iter().map(move |it| (row, it)))
+        rows.iter().chain(&passwords).flat_map(|row| row.cited.iter().map(move |it| (row, it)))
     {
         let passive = row.strength.finding(id).passive;
         let settings = &Settings { passive, ..survey.settings.clone() };

@@ -2,6 +2,7 @@
 
 mod findings;
 mod frontier;
+mod passwords;
 mod probe;
 mod secrets;
 
@@ -24,6 +25,8 @@ pub struct Survey {
     pub model: Arc<Model>,
     pub settings: Settings,
     pub claims: Vec<Strength>,
+    /// Whether each shared key is unguessable. That it is not is no bad news.
+    pub passwords: Vec<Strength>,
 }
 
 impl Survey {
@@ -55,7 +58,13 @@ pub fn survey(model: Arc<Model>, settings: Settings, monitor: &Monitor) -> Surve
         Some(_) => groups.into_iter().map(weigh).collect(),
         None => groups.into_par_iter().with_max_len(1).map(weigh).collect(),
     };
-    Survey { model, settings, claims }
+    let of_protocol = |written| {
+        let (questions, settings) =
+            (passwords::questions(Arc::as_ref(written)).into_iter(), &settings);
+        questions.map(move |question| passwords::judge(written, &question, settings, monitor))
+    };
+    let passwords = model.protocols.iter().flat_map(of_protocol).collect();
+    Survey { model, settings, claims, passwords }
 }
 
 fn asks_the_same(a: StatedClaim, b: StatedClaim) -> bool {
