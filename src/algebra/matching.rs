@@ -178,7 +178,18 @@ impl Matcher {
         };
         if let Some(&hash) = free.iter().find(|factor| factor.is_scalar()) {
             return constants.iter().any(|&image| {
-                self.scope(|this| this.require(hash, image) && this.finish_unless(too_late, accept))
+                self.scope(|this| {
+                    // A product inside the hash may wait, so the hash is taken out of these.
+                    this.solved = this.waiting.len();
+                    this.require(hash, image)
+                        && open.iter().all(|&(pattern, target)| {
+                            let without = |whole, it| {
+                                Term::product([(whole, 1), (it, -pattern.power_of(hash))])
+                            };
+                            this.require(without(pattern, hash), without(target, image))
+                        })
+                        && this.finish_unless(too_late, accept)
+                })
             });
         }
         let owned = free.iter().find(|factor| factor.is_static_exponent());

@@ -287,9 +287,8 @@ impl Meeting<'_> {
                 let (part, whole) = (self.value(part), self.value(whole));
                 part == whole && !is_proper || lies_within(part, whole)
             }
-            Fact::Supplied(_) => true,
-            Fact::Traced(_)
-            | Fact::Altered(_)
+            Fact::Supplied(_) | Fact::Traced(_) => true,
+            Fact::Altered(_)
             | Fact::Summand(..)
             | Fact::Combination(_)
             | Fact::Generator(..)
@@ -300,7 +299,7 @@ impl Meeting<'_> {
             | Fact::OwnInverse(_)
             | Fact::Deduced(_)
             | Fact::Otherwise(..) => {
-                unreachable!("no model here has equations or a guess: {fact:?}")
+                unreachable!("no model here has a function, a sum or a guess: {fact:?}")
             }
             Fact::Earlier(from, to) => self.is_earlier(from, to),
             Fact::Learned(term, source) => {

@@ -10,7 +10,7 @@ use crate::explorer::form::{Form, form};
 /// What is sent, what is received, and how the receiver goes on to check it.
 type Protection = [&'static str; 3];
 
-pub struct Theory {
+struct Theory {
     /// The file to include, if any, and the clauses of the protocol.
     declared: [&'static str; 2],
     protections: &'static [Protection],
@@ -24,7 +24,7 @@ const PLAIN: [Protection; 3] = [
     ["(enc (enc @P @S) @E)", "(enc (enc @P @S) @E)", ""],
 ];
 
-pub const EQUATIONS: [Theory; 8] = [
+const EQUATIONS: [Theory; 8] = [
     Theory {
         declared: ["signature-with-recovery", "(signature-theory)"],
         protections: &[
@@ -112,19 +112,7 @@ pub const EQUATIONS: [Theory; 8] = [
     },
 ];
 
-pub const SUMS: [Theory; 5] = [
-    Theory {
-        declared: ["", ""],
-        protections: &[
-            ["(enc @P @K)", "(enc @P @K)", ""],
-            ["(cat (enc @R @K) (xor @P (hash @R)))", "(cat (enc @Y @K) (xor @P (hash @Y)))", ""],
-        ],
-        services: &[
-            "(recv (enc x (ltk a b))) (send (xor x a))",
-            "(recv (cat x (enc y (ltk a b)))) (send (enc y (xor x a)))",
-            "(recv (cat x (enc y (ltk a b)))) (send (enc y (xor x (hash (ltk a b)))))",
-        ],
-    },
+const SUMS: [Theory; 4] = [
     Theory {
         declared: ["", ""],
         protections: &[
@@ -234,12 +222,44 @@ const PASSWORDS: [Theory; 4] = [
     },
 ];
 
-/// What two parties say to each other, with a claim of secrecy or agreement.
-pub fn model(seed: u64, theories: &[Theory]) -> Form {
-    conversation(seed, theories, claim)
+/// What a sender sends and claims, and the trace of a service. A conversation seldom calls for the steps
+/// that these do, or has a proof that one cut spoils.
+const SMALL_SUMS: [[&str; 3]; 3] = [
+    ["(enc m (ltk a b))", "secret m", "(recv (enc x (ltk a b))) (send (xor x a))"],
+    ["(enc m (ltk a b))", "secret m", "(recv (cat x (enc y (ltk a b)))) (send (enc y (xor x a)))"],
+    ["(cat n (xor m (hash n (ltk a b))))", "secret m", "(recv x) (send (hash x a (ltk a b)))"],
+];
+const SMALL_PASSWORD: [&str; 3] = [
+    "(cat (lock m (ltk a b)) (hash m n))",
+    "unguessable (ltk a b)",
+    "(recv (lock x (ltk a b))) (send (hash x (privk b)))",
+];
+
+pub fn with_equations(seed: u64) -> Form {
+    conversation(seed, &EQUATIONS, claim)
+}
+
+pub fn with_sums(seed: u64) -> Form {
+    match seed % 3 {
+        0 => small(SMALL_SUMS[seed as usize / 3 % SMALL_SUMS.len()]),
+        _ => conversation(seed, &SUMS, claim),
+    }
+}
+
+fn small([sent, claim, service]: [&str; 3]) -> Form {
+    form!(
+        "((defprotocol small basic (lang (lock cipher))
+            (defrole role-a (vars (a b name) (m n text))
+              (trace (send (cat a b)) (send {sent}) (send (hash n a)))
+              (uniq-gen m) (uniq-gen n) (claims ({claim})))
+            (defrole service (vars (a b name) (x y mesg)) (trace {service}))))"
+    )
 }
 
 pub fn with_password(seed: u64) -> Form {
+    if seed.is_multiple_of(15) {
+        return small(SMALL_PASSWORD);
+    }
     let clauses = ["", "", "", "(drop (privk a))", "(drop (privk b))"];
     conversation(seed, &PASSWORDS, |rng| format!("(unguessable (ltk a b) {})", pick(rng, &clauses)))
 }
@@ -290,7 +310,7 @@ fn conversation(seed: u64, theories: &[Theory], claim: impl Fn(&mut Rng) -> Stri
     };
     let ([first, second], [file, clauses]) = ([0, 1].map(role), theory.declared);
     let service = format!(
-        "(defrole service (vars (a b name) (n text) (x y mesg)) (trace {}))",
+        "(defrole service (vars (a b name) (n text) (x mesg)) (trace {}))",
         pick(rng, theory.services)
     );
     form!(

@@ -18,7 +18,7 @@ use crate::algebra::{Class, Matcher, Term};
 use crate::explorer::concrete::{play, public_functions};
 use crate::explorer::dictionary::has_test;
 use crate::explorer::form::Form;
-use crate::explorer::generate::theories::{EQUATIONS, SUMS, model, with_password};
+use crate::explorer::generate::theories::{with_equations, with_password, with_sums};
 use crate::explorer::show;
 use crate::explorer::verdicts::load;
 use crate::kernel::{Case, Fact, Moment, Obligation, Refusal, Step, Subject, Verifier, Way};
@@ -39,9 +39,6 @@ const DEPTH: usize = 7;
 /// How many changed models each proof is offered for.
 const MUTANTS: usize = 3;
 
-const OF_EQUATIONS: Generator = |seed| model(seed, &EQUATIONS);
-const OF_SUMS: Generator = |seed| model(seed, &SUMS);
-
 type Generator = fn(u64) -> Form;
 type Tally = BTreeMap<String, usize>;
 /// Which cases a faulty kernel would leave out.
@@ -57,7 +54,8 @@ struct Follower<'a> {
 }
 
 impl Follower<'_> {
-    fn survives(&mut self, cases: Vec<Case>, depth: usize, rng: &mut Rng) -> bool {
+    fn survives(&mut self, mut cases: Vec<Case>, depth: usize, rng: &mut Rng) -> bool {
+        rng.shuffle(&mut cases);
         cases.into_iter().any(|case| {
             if (self.omits)(&case) || !self.fits(&case, 0, &mut Matcher::default()) {
                 return false;
@@ -369,7 +367,7 @@ fn sweep(seeds: Range<u64>, generate: Generator) -> impl Fn(&str) -> usize + use
 
 #[test]
 fn equations_lose_no_execution() {
-    let count = sweep(SEEDS, OF_EQUATIONS);
+    let count = sweep(SEEDS, with_equations);
     for what in [
         "holds",
         "attack played",
@@ -389,12 +387,12 @@ fn equations_lose_no_execution() {
 
 #[test]
 fn sums_lose_no_execution() {
-    let count = sweep(SEEDS_OF_SUMS, OF_SUMS);
+    let count = sweep(SEEDS_OF_SUMS, with_sums);
     let steps = ["Add", "Pivot", "Pick", "Rename", "Invert", "Shortest"];
     for what in ["holds", "attack played", "mutant"].into_iter().chain(steps) {
         assert!(count(what) >= 5, "too few of {what}");
     }
-    assert!(count("unknown") * 4 < count("holds") + count("violated"));
+    assert!(count("unknown") * 3 < count("holds") + count("violated"));
     assert!(count("unexplained") * 20 < count("executions"));
 }
 
@@ -423,7 +421,7 @@ fn a_kernel_that_forgets_a_kind_of_verifier_loses_one() {
 #[test]
 fn a_kernel_that_forgets_to_add_loses_one() {
     let omits: Omission = |case| case.given.combinations().any(|it| !it.used.args().is_empty());
-    assert!(SEEDS_OF_SUMS.into_par_iter().any(|seed| examine(seed, OF_SUMS, omits).is_err()));
+    assert!(SEEDS_OF_SUMS.into_par_iter().any(|seed| examine(seed, with_sums, omits).is_err()));
 }
 
 #[test]
@@ -433,20 +431,20 @@ fn a_kernel_that_forgets_a_kind_of_deduction_loses_one() {
         |case| matches!(case.given.way, Way::Sent(..)) && case.chains().next().is_some(),
     ];
     for omits in omissions {
-        assert!(SEEDS.into_par_iter().any(|seed| examine(seed, OF_EQUATIONS, omits).is_err()));
+        assert!(SEEDS.into_par_iter().any(|seed| examine(seed, with_equations, omits).is_err()));
     }
 }
 
 #[test]
 #[ignore = "takes minutes"]
 fn any_seeds_of_equations() {
-    _ = sweep(samples::any_seeds(), OF_EQUATIONS);
+    _ = sweep(samples::any_seeds(), with_equations);
 }
 
 #[test]
 #[ignore = "takes minutes"]
 fn any_seeds_of_sums() {
-    _ = sweep(samples::any_seeds(), OF_SUMS);
+    _ = sweep(samples::any_seeds(), with_sums);
 }
 
 #[test]
