@@ -2,8 +2,8 @@
 //!
 //! Pattern and target may use the same variables, as two skeletons do. An equation with several
 //! answers (`bltk`, products, sums) is put off until `finish`, by when other equations have usually
-//! decided it. A defined function whose variables have no values yet is matched as it is written,
-//! so a match that needs an equation may be missed, and so may one in which new summands cancel.
+//! decided it. A defined function, other than a cipher, whose variables have no values yet is
+//! matched as it is written, so a match that needs an equation may be missed, and so may one in which new summands cancel.
 
 use smallvec::SmallVec;
 
@@ -104,6 +104,18 @@ impl Matcher {
             (Kind::App(Op::Function(f), _), _) if f.is_defined && self.binds_all(pattern) => {
                 self.apply(pattern) == target
             }
+            (Kind::App(Op::Function(f), args), _)
+                if f.inverse().is_some()
+                    && (self.binds_all(args[1]) || pattern.op() != target.op()) =>
+            {
+                match f.inverse().filter(|_| self.binds_all(args[1])) {
+                    Some(inverse) => self.require(
+                        args[0],
+                        Term::app(Op::Function(inverse), &[target, self.apply(args[1])]),
+                    ),
+                    None => self.wait(pattern, target),
+                }
+            }
             (Kind::App(f, xs), Kind::App(g, ys)) if f == g => {
                 xs.len() == ys.len() && xs.iter().zip(ys).all(|(&x, &y)| self.require(x, y))
             }
@@ -154,6 +166,16 @@ impl Matcher {
                         && this.finish_unless(too_late, accept)
                 })
             });
+        }
+        if let Some(place) = open.iter().position(|(it, _)| it.defined_function().is_some()) {
+            // A cipher waits for its key, and is then undone.
+            let (cipher, target) = open.remove(place);
+            return self.binds_all(cipher.args()[1])
+                && self.scope(|this| {
+                    this.solved = this.waiting.len();
+                    this.waiting.extend(open);
+                    this.require(cipher, target) && this.finish_unless(too_late, accept)
+                });
         }
         if open.iter().any(|(pattern, _)| pattern.is_sum()) {
             return self.finish_sum(&open, too_late, accept);

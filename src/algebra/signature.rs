@@ -163,6 +163,8 @@ pub struct Function {
     pub is_public: bool,
     /// Whether it heads an equation.
     pub is_defined: bool,
+    /// Whether it is an ideal cipher, whose plaintext is carried.
+    pub is_cipher: bool,
     pub(super) theory: &'static Theory,
 }
 
@@ -192,6 +194,8 @@ impl std::fmt::Debug for Function {
 pub struct Theory {
     pub(super) equations: Vec<Rule>,
     pub(super) variants: Vec<Rule>,
+    /// Each cipher with its inverse.
+    pub(super) ciphers: Vec<[Symbol; 2]>,
     /// The arguments out of which an equation can bring a term, each as a free operator and a position.
     pub(super) open: Vec<(Op, usize)>,
 }

@@ -15,12 +15,19 @@ static FUNCTIONS: Vocabulary<Function> = Vocabulary::new();
 static THEORIES: Vocabulary<Theory> = Vocabulary::new();
 
 /// Has no equation. Those of a model are read and examined with the operators of this one.
-pub static FREE: Theory = Theory { equations: Vec::new(), variants: Vec::new(), open: Vec::new() };
+pub static FREE: Theory =
+    Theory { equations: Vec::new(), variants: Vec::new(), ciphers: Vec::new(), open: Vec::new() };
 
 impl Function {
     /// The same function, under the equations of `theory`.
     pub fn under(&self, theory: &'static Theory) -> &'static Function {
         theory.function(self.name, self.arity, self.is_public)
+    }
+
+    /// If it enciphers or deciphers, the function that undoes it.
+    pub fn inverse(&self) -> Option<&'static Function> {
+        let pair = self.theory.ciphers.iter().find(|pair| pair.contains(&self.name))?;
+        Some(self.theory.function(pair[usize::from(self.is_cipher)], 2, true))
     }
 
     /// The first equation that rewrites this function of `args`, and the normal form.
@@ -56,18 +63,28 @@ pub struct Variant {
 }
 
 impl Variant {
-    /// Whether the result is smaller than one of the arguments, so that it cannot go on for ever.
-    pub fn is_shrinking(&self) -> bool {
-        self.args.iter().any(|&arg| self.result.is_always_smaller_than(arg))
+    /// Whether the result is a part of one of the arguments.
+    pub fn is_extraction(&self) -> bool {
+        self.args.iter().any(|arg| arg.contains(self.result))
     }
 }
 
 impl Theory {
-    /// The `equations` must terminate and be confluent, and have these `variants`.
-    pub fn new(equations: &[Equation], variants: &[Equation]) -> &'static Theory {
+    /// The `equations` must terminate and be confluent, and have these `variants`. By them, each of the
+    /// `ciphers` and its inverse must undo one another.
+    pub fn new(
+        equations: &[Equation],
+        variants: &[Equation],
+        ciphers: Vec<[Symbol; 2]>,
+    ) -> &'static Theory {
         let rules = |all: &[Equation]| all.iter().filter_map(Rule::of).collect();
         let open = open_positions(equations);
-        THEORIES.entry(Theory { equations: rules(equations), variants: rules(variants), open })
+        THEORIES.entry(Theory {
+            equations: rules(equations),
+            variants: rules(variants),
+            ciphers,
+            open,
+        })
     }
 
     pub fn function(
@@ -77,7 +94,8 @@ impl Theory {
         is_public: bool,
     ) -> &'static Function {
         let is_defined = self.equations.iter().any(|rule| rule.head.name == name);
-        FUNCTIONS.entry(Function { name, arity, is_public, is_defined, theory: self })
+        let is_cipher = self.ciphers.iter().any(|pair| pair[0] == name);
+        FUNCTIONS.entry(Function { name, arity, is_public, is_defined, is_cipher, theory: self })
     }
 
     /// Its equations and their variants, as they were given.

@@ -12,9 +12,15 @@ impl Term {
         match self.class() {
             Class::Tuple => self.args(),
             Class::Function { opening: Some(_), .. } => self.args().slice(..1),
+            Class::Function { .. } if self.is_cipher() => self.args().slice(..1),
             Class::Frame if self.channel().is_some() => self.args().slice(1..),
             _ => Args::default(),
         }
+    }
+
+    #[inline]
+    fn is_cipher(self) -> bool {
+        matches!(self.kind(), Kind::App(Op::Function(function), _) if function.is_cipher)
     }
 
     /// Whether `part` is an ingredient of this term.

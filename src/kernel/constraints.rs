@@ -63,6 +63,8 @@ pub enum Verifier {
     /// It has a term that it could also build.
     Rebuilding,
     KeyPair,
+    /// It has a name that owns keys.
+    Owner,
     /// It has two group elements, and the exponent that makes one of the other.
     Raising,
     /// This equation gives a term that it also has otherwise.

@@ -88,8 +88,8 @@ impl Constraints {
         Ok(cases)
     }
 
-    /// Each list of terms from which the case shows that `term` can be deduced. The factors of a
-    /// product are not among them.
+    /// Each list of terms from which the case shows that `term` can be deduced. A product comes
+    /// first as its factors.
     pub fn premises_of(&self, term: Term) -> Vec<Vec<Term>> {
         let mut ways = Vec::new();
         for &fact in &self.facts {
@@ -107,8 +107,15 @@ impl Constraints {
         match term.class() {
             _ if term.sort() == Sort::Expt => ways.insert(0, term.factors().collect()),
             Class::Tuple | Class::Frame => ways.push(term.args().to_vec()),
+            Class::Sum => {
+                let (variables, others): (Vec<_>, Vec<_>) =
+                    term.summands().partition(|it| it.is_indeterminate());
+                ways.extend(
+                    (!variables.is_empty()).then(|| [variables, vec![Term::sum(others)]].concat()),
+                );
+            }
             Class::Variable | Class::Function { .. } | Class::Key | Class::Element => {}
-            Class::Product | Class::Sum | Class::Number => {}
+            Class::Product | Class::Number => {}
         }
         ways
     }

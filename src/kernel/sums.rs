@@ -91,7 +91,9 @@ impl Constraints {
     /// `invert`: the key of an encryption that is opened is its own inverse, or is half of a key pair.
     pub fn invert(&self, basis: &Basis, encryption: Term, content: Term) -> Cases {
         let key = encryption.args()[1];
-        let mut own = self.by(Way::Numbered(0)).with([Fact::Earlier(Knows(key), Knows(content))]);
+        let mut own = self
+            .by(Way::Numbered(0))
+            .with([Fact::OwnInverse(key), Fact::Earlier(Knows(key), Knows(content))]);
         own.facts.retain(|fact| *fact != Fact::Opens(encryption, content));
         let mut cases = vec![own];
         for &sort in basis.protocol.signature.sorts.values().filter(|sort| sort.is_asymmetric()) {

@@ -90,6 +90,11 @@ fn forms(basis: &Basis, static_labels: &[Op]) -> Checked<Vec<Form>> {
         }
     }
     forms.extend(halves.into_iter().map(key_pair));
+    let owners = signature
+        .sorts
+        .values()
+        .filter(|&&sort| basis.keys.iter().any(|key| key.args()[0].sort() == sort));
+    forms.extend(owners.map(|&sort| owner(variable(0, sort, "c"))));
     forms.extend(raisings(static_labels));
     forms.extend(tuples.into_iter().filter(|_| signature.has_sums).map(|it| added(generic(it, 0))));
     Ok(forms)
@@ -115,6 +120,12 @@ fn decryptions(op: Op, halves: &[Term]) -> Vec<Form> {
 fn key_pair(half: Term) -> Form {
     let known = vec![half, half.inverse()];
     Form { kind: Verifier::KeyPair, known, lacked: vec![half], facts: Vec::new() }
+}
+
+/// No recipe gives the key of a name, but a real adversary could look one up, or derive it. So a name
+/// that takes a guess leaves the claim open.
+fn owner(name: Term) -> Form {
+    Form { kind: Verifier::Owner, known: vec![name], lacked: vec![name], facts: Vec::new() }
 }
 
 /// To build a term that it has otherwise.

@@ -49,8 +49,10 @@ impl Signature {
         Some(Term::app(Op::Scalar, &[Term::app(Op::Function(log), &[term])]))
     }
 
-    pub fn ciphers(&self) -> impl Iterator<Item = Symbol> {
-        self.operators.values().filter(|it| it.1 == Operator::Cipher).map(|it| it.0)
+    /// Each cipher with its inverse.
+    pub fn ciphers(&self) -> impl Iterator<Item = [Symbol; 2]> {
+        let ciphers = self.operators.values().filter(|it| it.1 == Operator::Cipher);
+        ciphers.map(|&(name, _)| [name, Signature::inverse_of(name)])
     }
 
     /// The name of the function that deciphers.

@@ -53,7 +53,9 @@ pub fn moves(obligation: &Obligation, case: &Case, undecided: Option<Comparison>
     let guesses = equations::guesses(obligation, case).into_iter();
     moves.extend(guesses.map(|(step, topic)| Move { step, rank: Rank::Guess, topic }));
     supplies(obligation, &view, &mut moves);
-    deductions(&view, &mut moves);
+    // Where a reception is masked, it is a generator that tells how a variable got its value.
+    let has_sums = obligation.basis.protocol.signature.has_sums;
+    deductions(&view, &Vec::from_iter(awaited(obligation, case).filter(|_| has_sums)), &mut moves);
     for (step, topic, combination) in sums::pivots(case) {
         let goal = combination.goal;
         let is_awaited = awaited(obligation, case).any(|variable| topic.contains(variable))
@@ -179,8 +181,12 @@ fn supplies(obligation: &Obligation, view: &View, moves: &mut Vec<Move>) {
     }
 }
 
-fn deductions(view: &View, moves: &mut Vec<Move>) {
+fn deductions(view: &View, awaited: &[Term], moves: &mut Vec<Move>) {
     let View { case, learned, .. } = *view;
+    let is_awaited = |term: Term| {
+        awaited.iter().any(|&it| term.contains(it))
+            && case.given.facts.contains(&Fact::Generator(term, true))
+    };
     for (known, &topic) in case.timeline.known().iter().enumerate() {
         if topic.sort() == Sort::Expt {
             let is_open = |&(_, atom): &(usize, Term)| {
@@ -197,9 +203,9 @@ fn deductions(view: &View, moves: &mut Vec<Move>) {
         } else if is_rigid(topic)
             && topic.class() != Class::Frame
             && !learned.contains(&topic)
-            && view.has_secret(topic, None)
+            && (view.has_secret(topic, None) || is_awaited(topic))
         {
-            let is_pressing = view.has_secret(topic, Some(topic))
+            let is_pressing = (view.has_secret(topic, Some(topic)) || is_awaited(topic))
                 && !view.is_overheard(topic)
                 && !is_represented(case, topic)
                 && !guessing::is_aside(case, topic);

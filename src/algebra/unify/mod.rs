@@ -212,7 +212,8 @@ impl Unifier {
         if a.may_reduce() || b.may_reduce() {
             let is_open = |term: Term| term.var().is_some() || term.defined_function().is_some();
             if a.is_sum() || b.is_sum() || !self.is_narrowed && (is_open(a) || is_open(b)) {
-                return self.wait(a, b);
+                // What is on a channel is no value of a variable, and so of no sum or function.
+                return a.channel().or(b.channel()).is_none() && self.wait(a, b);
             }
         }
         match (a.kind(), b.kind()) {
@@ -257,9 +258,15 @@ impl Unifier {
         {
             return self.try_bind(key, var.term().inverse());
         }
+        if self.try_bind(var, term) {
+            return true;
+        }
         // An occurrence inside a sum may cancel.
-        self.try_bind(var, term)
-            || var.sort() == Sort::Mesg && self.image(term).has_sum() && self.wait(var.term(), term)
+        let may_cancel = var.sort().admits(term) && self.image(term).has_sum();
+        if may_cancel && var.sort() != Sort::Mesg {
+            self.give_up();
+        }
+        may_cancel && var.sort() == Sort::Mesg && self.wait(var.term(), term)
     }
 
     fn wait(&mut self, a: Term, b: Term) -> bool {
@@ -437,8 +444,15 @@ impl Unifier {
     }
 
     fn guess_equal(&mut self, atom: Term, other: Term, then: Then) {
-        if self.may_guess() {
-            self.unify(atom, other, then);
+        match self.may_guess() {
+            // Two exponents that may reduce would only wait again.
+            true if atom.may_reduce() || other.may_reduce() => {
+                self.narrow(&[atom, other], &mut |this| {
+                    this.unify_as_written(&[(atom, other)], then)
+                });
+            }
+            true => self.unify(atom, other, then),
+            false => {}
         }
     }
 

@@ -32,7 +32,8 @@ pub fn check(draft: &draft::Protocol, signature: &Signature) -> Result<Option<&'
     system.check_termination()?;
     system.check_confluence()?;
     let variants = system.variants()?;
-    Ok(is_equational(draft, signature).then(|| Theory::new(&equations, &variants)))
+    let ciphers = signature.ciphers().collect();
+    Ok(is_equational(draft, signature).then(|| Theory::new(&equations, &variants, ciphers)))
 }
 
 /// The equations of each cipher, and of the hash into the group.
@@ -45,9 +46,9 @@ fn built_in(signature: &Signature) -> Vec<Equation> {
         let left = apply(name.as_str(), &[apply(undone.as_str(), &[x, key])?, key])?;
         Some(Equation { name, left, right: x })
     };
-    let ciphers = signature.ciphers().map(|cipher| (cipher, Signature::inverse_of(cipher)));
-    let ciphers =
-        ciphers.flat_map(|(cipher, inverse)| [undoing(inverse, cipher), undoing(cipher, inverse)]);
+    let ciphers = signature
+        .ciphers()
+        .flat_map(|[cipher, inverse]| [undoing(inverse, cipher), undoing(cipher, inverse)]);
     let hash = || {
         let (name, right) =
             (Symbol::new(Signature::GROUP_HASH), Term::exp(signature.group_log(x)?));

@@ -20,7 +20,6 @@ pub struct Trace<'a> {
     /// With equations, the declared `mesg` variables whose values the role holds.
     acquired: Vec<Var>,
     declared_unique: Vec<Symbol>,
-    ciphers: Vec<Symbol>,
 }
 
 impl<'a> Trace<'a> {
@@ -34,9 +33,8 @@ impl<'a> Trace<'a> {
             _ => None,
         });
         let declared_unique = unique.flat_map(variables_in).map(Symbol::new).collect();
-        let (acquired, ciphers) = (Vec::new(), scope.signature.ciphers().collect());
         let mut trace =
-            Trace { role, written: &draft.events, params, acquired, declared_unique, ciphers };
+            Trace { role, written: &draft.events, params, acquired: Vec::new(), declared_unique };
         // The points of loads and stores need a name that no declared variable has.
         let mut point = String::from("pt");
         while scope.vars().any(|var| var.name().as_str() == point) {
@@ -80,7 +78,7 @@ impl<'a> Trace<'a> {
             unmasked.extend(
                 event
                     .is_recv()
-                    .then(|| acquire(event.message, &self.ciphers, &mut self.acquired))
+                    .then(|| acquire(event.message, &mut self.acquired))
                     .into_iter()
                     .flatten(),
             );
@@ -142,7 +140,7 @@ impl<'a> Trace<'a> {
             let held = (pattern.vars().any(|var| is_new(&var)) || is_worked_out)
                 .then(|| self.unacquired(known));
             let mut acquired = self.acquired.clone();
-            acquire(pattern, &self.ciphers, &mut acquired);
+            acquire(pattern, &mut acquired);
             lacks(known).or(held.flatten()).or(bound.find(|var| !acquired.contains(var)))
         };
         // The side that is worked out carries nothing new, or has the function that takes apart.
@@ -175,7 +173,7 @@ impl<'a> Trace<'a> {
         let worked_out: Vec<Var> =
             Term::pair(known, pattern).vars().filter(is_new).filter(is_worked_out).collect();
         let mut acquired = self.acquired.clone();
-        acquire(pattern, &self.ciphers, &mut acquired);
+        acquire(pattern, &mut acquired);
         self.acquired.extend(acquired.into_iter().filter(is_new).collect::<Vec<_>>());
         let [known, pattern] = [known, pattern].map(|side| self.adopt(side));
         self.role.worked_out.extend(worked_out.iter().map(|var| self.params[var]));
@@ -286,19 +284,13 @@ fn is_matched(var: Var, message: Term) -> bool {
 
 /// Adds the variables that a role gets by receiving `message`. Gives each sum of which it had all but one
 /// summand, with that summand, which it then takes apart like any message.
-fn acquire(message: Term, ciphers: &[Symbol], acquired: &mut Vec<Var>) -> Vec<(Term, Term)> {
+fn acquire(message: Term, acquired: &mut Vec<Var>) -> Vec<(Term, Term)> {
     let (mut sums, mut unmasked, mut next) = (Vec::new(), Vec::new(), Some(message));
     while let Some(term) = next {
-        let mut plaintexts = vec![term];
-        while let Some(plaintext) = plaintexts.pop() {
-            plaintext.each_carried(&mut |part| {
-                acquired.extend(part.var());
-                sums.extend(part.is_sum().then_some(part));
-                let is_cipher =
-                    part.defined_function().is_some_and(|it| ciphers.contains(&it.name));
-                plaintexts.extend(is_cipher.then(|| part.args()[0]));
-            });
-        }
+        term.each_carried(&mut |part| {
+            acquired.extend(part.var());
+            sums.extend(part.is_sum().then_some(part));
+        });
         let is_lacked = |summand: &Term| {
             summand.vars().any(|var| var.sort() == Sort::Mesg && !acquired.contains(&var))
         };

@@ -14,9 +14,13 @@ pub fn atoms_in_sums(checked: &Checked) -> Vec<Diagnostic> {
                 let (name, sort) = (var.name(), var.sort().name());
                 let message = format!("`{name}` has sort `{sort}`, so it cannot be a sum");
                 let at = &written.events[role.height_of(var.term()) - 1].at;
-                warnings.push(at.warning(message).with_help(format!(
-                    "that hides each attack which adds something to it; give it the {wider}"
-                )));
+                warnings.push(at.warning(message).with_help(match inseparable(role, var) {
+                    Some(other) => format!(
+                        "it arrives only in a sum with `{}`, from which no real role could separate it, so an attack may be false; have the role receive one of the two elsewhere",
+                        other.name()
+                    ),
+                    None => format!("that hides each attack which adds something to it; give it the {wider}"),
+                }));
             }
         }
     }
@@ -35,4 +39,20 @@ fn is_suspect(role: &Role, var: Var) -> bool {
         && var.term().is_atom()
         && var.sort() != Sort::Name
         && role.assumptions.iter().all(|it| !it.assumption.term.mentions(var))
+}
+
+/// Another variable of the sum in which `var` first arrives, if the role has neither otherwise.
+fn inseparable(role: &Role, var: Var) -> Option<Var> {
+    let height = role.height_of(var.term());
+    let (message, mut other) = (role.trace[height - 1].message, None);
+    let is_lacked = |it: &Var| {
+        role.height_of(it.term()) == height
+            && !message.carries(it.term())
+            && (it.sort() == Sort::Mesg || is_suspect(role, *it))
+    };
+    message.each_sum(&mut |sum| {
+        let mut rest = sum.summands().filter_map(|it| it.var()).filter(|&it| it != var);
+        other = other.or(rest.find(is_lacked).filter(|_| sum.has_summand(var.term())));
+    });
+    other.filter(|_| is_lacked(&var))
 }

@@ -34,7 +34,7 @@ pub fn diagnose(search: &Search, is_listing: bool) -> Vec<String> {
         Limit::Interrupted | Limit::Symbols(_) | Limit::Numbers => None,
         Limit::Unsolved => {
             return vec![
-                "An equation that applies again and again can give endless shapes.".into(),
+                "The prover could neither close a case nor make a shape of it. An equation or a sum that applies again and again can give endless shapes.".into(),
             ];
         }
         Limit::Rule(name) => {

@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::cast::Cast;
 use super::series;
-use crate::algebra::{Op, Sort, Symbol, Term};
+use crate::algebra::{Function, Op, Sort, Term};
 use crate::model::{Action, ExecutionStep, Move, Signature};
 
 const PUBLIC: &str = "public";
@@ -47,7 +47,7 @@ impl Moves<'_> {
                 Action::Raised { base, exponent } => {
                     format!("raises {} to {}, giving {shown}", self.cite(base), self.cite(exponent))
                 }
-                Action::Rewritten { function, redex } if self.deciphers(function.name) => {
+                Action::Rewritten { function, redex } if deciphers(function) => {
                     self.deciphering(redex, &shown)
                 }
                 Action::Rewritten { function, redex }
@@ -68,9 +68,7 @@ impl Moves<'_> {
                 }
                 Action::Added { addends } => self.addition(addends, result),
                 Action::Built if result.is_scalar() => continue,
-                Action::Built
-                    if result.defined_function().is_some_and(|it| self.deciphers(it.name)) =>
-                {
+                Action::Built if result.defined_function().is_some_and(deciphers) => {
                     self.deciphering(result, &shown)
                 }
                 Action::Built if !self.is_loose_tuple(result) => match self.sources(result, true) {
@@ -89,14 +87,6 @@ impl Moves<'_> {
             sentences.push(sentence);
         }
         sentences
-    }
-
-    fn deciphers(&self, function: Symbol) -> bool {
-        self.cast
-            .protocol
-            .signature
-            .ciphers()
-            .any(|cipher| Signature::inverse_of(cipher) == function)
     }
 
     fn deciphering(&mut self, application: Term, result: &str) -> String {
@@ -208,4 +198,8 @@ impl Moves<'_> {
             _ => PUBLIC.into(),
         })
     }
+}
+
+fn deciphers(function: &Function) -> bool {
+    function.inverse().is_some_and(|inverse| inverse.is_cipher)
 }

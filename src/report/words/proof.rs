@@ -371,6 +371,7 @@ fn verifier(kind: Verifier) -> String {
             "with a guess, the adversary can build something that it has".into()
         }
         Verifier::KeyPair => "with a guess, the adversary has both halves of a key pair".into(),
+        Verifier::Owner => "a guess gives the adversary a name that owns keys".into(),
         Verifier::Raising => {
             "with a guess, the adversary can raise one element that it has to another".into()
         }

@@ -82,6 +82,8 @@ pub(super) fn report(inquiry: &Inquiry, stated: StatedClaim) -> ClaimResult {
         omit_needless_keys(inquiry, &mut result);
         result.answer.notes = provisos::notes(inquiry, stated);
         result.answer.warning = provisos::idle_reveal(inquiry, stated);
+    } else if result.answer.is_open() {
+        result.answer.notes.extend(provisos::secret_owner(stated));
     }
     result
 }

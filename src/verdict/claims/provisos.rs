@@ -93,6 +93,19 @@ fn other_passwords(StatedClaim { written, claim, .. }: StatedClaim) -> Option<St
     (!others.is_empty()).then(|| format!("no run uses the password for {}", others.join(" or ")))
 }
 
+/// Why `unguessable` may have no proof, if a name that owns keys is secret.
+pub fn secret_owner(StatedClaim { written, claim, .. }: StatedClaim) -> Option<String> {
+    claim.password()?;
+    let of_roles = written.roles.iter().flat_map(|role| &role.assumptions).map(|it| it.assumption);
+    let mut secrets = of_roles.chain(claim.added.iter().copied()).filter_map(|it| it.term.var());
+    let owner =
+        secrets.find(|it| it.sort() == Sort::Name || written.signature.has_key_pairs(it.sort()))?;
+    Some(format!(
+        "there is no rule for guessing {}, which is secret and may own keys; make a key of it with a function instead",
+        owner.name()
+    ))
+}
+
 /// The orders of events that the claim does not speak of.
 fn timing(StatedClaim { written, role, claim }: StatedClaim) -> Vec<String> {
     let has_transition = |role: &&Role| {

@@ -24,6 +24,8 @@ const ROUNDS: usize = 12;
 const EFFORT: usize = 3_000;
 /// How many functions in a row are applied only to reach a goal.
 const MOST_GOALS: usize = 8;
+/// How many elements in a row are made only for the exponent of another.
+const MOST_RAISED: usize = 4;
 /// The most terms that are held.
 const MOST_HELD: usize = 600;
 
@@ -57,6 +59,8 @@ pub struct Web<'a> {
     variants: Vec<Variant>,
     /// The terms for which a function is being sought, outermost first.
     goals: RefCell<Vec<Term>>,
+    /// Likewise, the elements for which an exponent is.
+    raised: RefCell<Vec<Term>>,
     /// The tags that the equations ask for, and one more.
     tags: Vec<Term>,
     effort: Cell<usize>,
@@ -82,8 +86,8 @@ impl<'a> Web<'a> {
                 );
             });
         }
-        let (extracted, goals, effort, sums) = Default::default();
-        let mut web = Web { secrets, extracted, variants, goals, tags, effort, sums };
+        let (extracted, goals, raised, effort, sums) = Default::default();
+        let mut web = Web { secrets, extracted, variants, goals, raised, tags, effort, sums };
         for (position, message) in heard {
             web.offer(message, Way::new(Action::Heard(position), []));
         }
@@ -189,7 +193,7 @@ impl<'a> Web<'a> {
             && !self.goals.borrow().contains(&goal)
         {
             self.goals.borrow_mut().push(goal);
-            for variant in self.variants.iter().filter(|it| !it.is_shrinking()) {
+            for variant in self.variants.iter().filter(|it| !it.is_extraction()) {
                 Matcher::default().each_match(variant.result, goal, &mut |matcher| {
                     self.solve(&variant.args, matcher, &mut |matcher| {
                         let (result, way) = self.applied(variant, matcher);
@@ -254,7 +258,19 @@ impl<'a> Web<'a> {
             Class::Sum => self.add_up(term),
             Class::Tuple | Class::Function { is_public: true, .. } => from(Action::Built),
             Class::Element if term.args()[0].is_static_exponent() => from(Action::Public),
-            Class::Element => self.raisings(term).min_by_key(|way| way.cost),
+            // An exponent may be the hash of an element, even of this one.
+            Class::Element
+                if self.raised.borrow().len() >= MOST_RAISED
+                    || self.raised.borrow().contains(&term) =>
+            {
+                None
+            }
+            Class::Element => {
+                self.raised.borrow_mut().push(term);
+                let way = self.raisings(term).min_by_key(|way| way.cost);
+                self.raised.borrow_mut().pop();
+                way
+            }
             Class::Product if term.is_oversized() => None,
             Class::Product => from(Action::Multiplied),
             Class::Function { .. } => None,

@@ -15,7 +15,10 @@ impl Web<'_> {
             return Some(Test { recipe, equals: Some(known) });
         }
         self.offer(secret, Way::new(Action::Tried, []));
+        // What an equation leaves free may be anything, and the result must not depend on that.
+        self.tags.extend([Term::tag(Symbol::new("anything else")), secret]);
         self.saturate(1);
+        self.hold_bases(secret);
         let compared = self.further_moves().into_iter().filter_map(|last| {
             let recipe = self.recipe(last.premises(), &[last])?;
             Some(Test { recipe, equals: Some(self.derive(last.result)?) })
@@ -24,6 +27,17 @@ impl Web<'_> {
         let tests = compared.chain(opened).filter(|test| !passes(test, &trying(wrong)));
         let tests = tests.map(|test| simplified(test, wrong));
         tests.min_by_key(|test| test.recipes().map(Vec::len).sum::<usize>())
+    }
+
+    /// Holds the hashes into the group and the static shares that it can get, since each has a way of
+    /// its own beside raising.
+    fn hold_bases(&mut self, secret: Term) {
+        let elements = self.extracted.keys().filter(|it| it.class() == Class::Element);
+        let factors = elements.flat_map(|element| element.args()[0].factors()).chain([secret]);
+        let logs = factors.filter(|it| it.is_static_exponent() || it.hashed_to_group().is_some());
+        for base in Vec::from_iter(logs.map(Term::exp)) {
+            self.offer(base, self.cheapest(base));
+        }
     }
 
     fn further_moves(&self) -> Vec<Move> {
