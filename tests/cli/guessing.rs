@@ -108,7 +108,7 @@ fn a_hash_into_the_group_takes_what_is_hashed() {
         problems.iter().map(|it| it["shapes"].as_array().unwrap().len()).collect();
     assert_eq!(counts, [0, 1]);
     assert!(problems.iter().all(|problem| problem["checked"] == true));
-    analyze(SPEKE, "").prints("G(ltk(a, b))^x");
+    analyze(SPEKE, "--executions").prints("G(ltk(a, b))^x");
     analyze(&edited(SPEKE, "diffie-hellman", "basic"), "").exits(2).complains("needs the algebra");
 }
 

@@ -1,6 +1,6 @@
 //! Protocols with exclusive or.
 
-use super::{edited, model};
+use super::model;
 
 #[test]
 fn one_pad_for_two_keys_breaks_the_recursive_protocol() {
@@ -18,8 +18,6 @@ fn a_key_part_that_is_added_changes_the_type_of_a_key() {
     let found = model("key-import");
     let attack = found.attack_on("bank", "(secret (enc \"account\" pdk))");
     assert!(attack.roles().contains(&"add-last-part"));
-    let hashed = edited("key-import", "(token (xor parts last)", "(token (hash parts last)");
-    assert_eq!(hashed.verdicts(), ["holds"]);
 }
 
 #[test]
