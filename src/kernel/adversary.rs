@@ -127,6 +127,19 @@ impl Constraints {
         Ok([stays].into_iter().chain(cancels).collect())
     }
 
+    /// `among`: an atom that stays in an exponent is one of the atoms there, or stays in a variable.
+    pub fn among(&self, atom: Term, exponent: Term) -> Cases {
+        let mut cases = Vec::new();
+        for (number, factor) in exponent.factors().enumerate() {
+            let case = self.by(Way::Numbered(number));
+            match factor.is_atom() {
+                true => cases.extend(case.equate(vec![(atom, factor)])?),
+                false => cases.push(case.with([Fact::Factor(atom, factor)])),
+            }
+        }
+        Ok(cases)
+    }
+
     /// `cancel`: every way for `atom` to be no factor of the exponents from which it is absent.
     ///
     /// Sound, since the algebra gives all the most general ways, or else fails its `check`.
@@ -254,7 +267,7 @@ impl Constraints {
 
     /// Every way to take `target` out of a transmission for the first time. A site that `is_old` is
     /// left out, since the target would have been known sooner, and so is a store, which nobody hears.
-    fn extracted(&self, basis: &Basis, target: Term) -> Cases {
+    pub fn extracted(&self, basis: &Basis, target: Term) -> Cases {
         if let Some(deductions) = &basis.deductions {
             let mut cases = self.deduced(basis, deductions, target)?;
             cases.extend(self.added_up(basis, target)?);

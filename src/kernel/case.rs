@@ -39,6 +39,8 @@ pub enum Contradiction {
     Cycle,
     /// The adversary had the term already, or got it another way.
     NotFirst(Term),
+    /// A run comes before the one that was taken as the first of their kind.
+    NotEarliest,
     Breaks(Assumption),
     Coincidence(Term),
     /// The claim does not give up this atom so soon.
@@ -189,6 +191,9 @@ fn examine(basis: &Basis, given: &Constraints) -> Result<Finding, Contradiction>
             {
                 return Err(Contradiction::NotFirst(first));
             }
+            Fact::Earliest(earliest) if earliest.is_preceded(basis, given, &timeline) => {
+                return Err(Contradiction::NotEarliest);
+            }
             _ => {}
         }
     }
@@ -284,6 +289,18 @@ impl Case {
     /// Each term that is said to be a summand, with its sum.
     pub fn summands(&self) -> impl Iterator<Item = (Term, Term)> {
         let pair = |fact: &Fact| if let Fact::Summand(a, b) = *fact { Some((a, b)) } else { None };
+        self.given.facts.iter().filter_map(pair)
+    }
+
+    /// Each atom that is said to stay in an exponent, with that exponent.
+    pub fn factors(&self) -> impl Iterator<Item = (Term, Term)> {
+        let pair = |fact: &Fact| if let Fact::Factor(a, b) = *fact { Some((a, b)) } else { None };
+        self.given.facts.iter().filter_map(pair)
+    }
+
+    /// Each list of atoms, with the first element to have its powers of them.
+    pub fn least_elements(&self) -> impl Iterator<Item = (Term, Term)> {
+        let pair = |it: &Fact| if let Fact::LeastElement(a, b) = *it { Some((a, b)) } else { None };
         self.given.facts.iter().filter_map(pair)
     }
 

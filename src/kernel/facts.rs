@@ -45,6 +45,35 @@ pub struct Chain {
     pub target: Term,
 }
 
+/// Of the runs of its role in whose value for a parameter a chain goes on, and that have its values
+/// for some others, `run` is the first to get that value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Earliest {
+    pub run: Term,
+    /// A list of indices: that parameter, and then the others.
+    pub params: Term,
+    /// As in the chain.
+    pub source: Option<Node>,
+    pub opened: Option<Term>,
+    pub by: Option<Opener>,
+    pub target: Term,
+}
+
+impl Earliest {
+    pub fn param(self) -> Option<usize> {
+        self.params.args().first()?.numeral()
+    }
+
+    pub fn kept(self) -> impl Iterator<Item = usize> {
+        self.params.args().iter().skip(1).filter_map(|it| it.numeral())
+    }
+
+    pub fn chain(self, within: Term) -> Chain {
+        let Earliest { source, opened, by, target, .. } = self;
+        Chain { source, opened, by, within, sum: None, target }
+    }
+}
+
 /// One link of a chain: a decryption, or the deduction or the series with this number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Opener {
@@ -214,6 +243,9 @@ pub enum Fact {
     First(Term, Node),
     /// The adversary learns no term of the family before this one.
     Least(Family, Term),
+    /// Nor any element before this one in which each atom of the list has the same power.
+    LeastElement(Term, Term),
+    Earliest(Earliest),
     /// Only a case with a guess notes these.
     Deduced(Deduced),
     /// The term is not deduced by this redex.
@@ -262,6 +294,8 @@ impl Fact {
                 | Fact::Opens(..)
                 | Fact::First(..)
                 | Fact::Least(..)
+                | Fact::LeastElement(..)
+                | Fact::Earliest(_)
                 | Fact::Deduced(_)
                 | Fact::Otherwise(..)
         )
@@ -329,6 +363,14 @@ impl Fact {
             Fact::Least(family, first) => {
                 Fact::Least(Family { pattern: image(family.pattern), ..family }, image(first))
             }
+            Fact::LeastElement(atoms, first) => Fact::LeastElement(image(atoms), image(first)),
+            Fact::Earliest(it) => Fact::Earliest(Earliest {
+                run: image(it.run),
+                source: it.source.map(node),
+                opened: it.opened.map(image),
+                target: image(it.target),
+                ..it
+            }),
         }
     }
 }

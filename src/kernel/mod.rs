@@ -5,7 +5,7 @@
 //! backtracks, and shares nothing with the search but the algebra and the model.
 //!
 //! Read `facts`, `constraints` and `case` for what a case is, `obligation` for how a proof begins,
-//! and `steps` for how it goes on. `lemmas` has induction. `deductions`, `alterations`,
+//! and `steps` for how it goes on. `least` and `lemmas` have induction. `deductions`, `alterations`,
 //! `equations` and `descent` have the model's own equations, and `sums` has exclusive or.
 //! `verifiers` and `guessing` have passwords. The other files give the steps their cases.
 
@@ -22,6 +22,7 @@ mod facts;
 mod formulas;
 mod freshness;
 mod guessing;
+mod least;
 mod lemmas;
 mod obligation;
 mod premises;

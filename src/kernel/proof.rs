@@ -131,6 +131,14 @@ pub enum Step {
     Cancel(usize),
     /// Takes the first term that is like a known one, but for these of its variables.
     Least { known: usize, free: Vec<usize> },
+    /// Takes the first element that has the powers of a known one, for these of its factors.
+    LeastElement { known: usize, factors: Vec<usize> },
+    /// Which of those factors has another power in a known element that comes earlier.
+    Quotient { least: usize, known: usize },
+    /// Which factor of an exponent is, or has, an atom that stays in it.
+    Among(usize),
+    /// Follows a chain in the first run like this one, whose parameter has what the chain goes on in.
+    Earliest { chain: usize, run: usize, param: usize, kept: Vec<usize> },
     /// A rule, statement, axiom or lemma, applied where the hints pick.
     Apply { law: usize, hints: Vec<usize> },
     /// Whether two runs are one.

@@ -9,11 +9,12 @@ use std::rc::Rc;
 use super::basis::{Law, Scope};
 use super::case::{Case, Split};
 use super::constraints::{Constraints, Way};
-use super::facts::{Fact, Family, Moment, is_rigid, parts};
+use super::facts::{Fact, Moment, parts};
 use super::formulas::Premise;
+use super::least::{earliest, family_of, least, least_element, quotient};
 use super::obligation::Obligation;
 use super::proof::{Checked, Hints, Line, Proof, Refusal, Step};
-use crate::algebra::{Class, Comparison, Matcher, Sort, Term, Var, VarMask};
+use crate::algebra::{Comparison, Matcher, Sort, Term};
 use crate::model::Assumed;
 
 impl Obligation<'_> {
@@ -93,6 +94,19 @@ impl Obligation<'_> {
                 given.cancel(Some(atom).filter(|it| it.sort() == Sort::Rndx)?)
             }
             Step::Least { known: number, ref free } => Ok(vec![least(case, known(number)?, free)?]),
+            Step::LeastElement { known: number, ref factors } => {
+                let exponent = *known(number)?.args().first()?;
+                let atoms = exponent.factors().enumerate().filter(|it| factors.contains(&it.0));
+                least_element(basis, case, known(number)?, &Vec::from_iter(atoms.map(|it| it.1)))
+            }
+            Step::Quotient { least, known: number } => {
+                quotient(case, case.least_elements().nth(least)?, known(number)?)
+            }
+            Step::Among(number) => case.factors().nth(number).map(|it| given.among(it.0, it.1))?,
+            Step::Earliest { chain, run, param, ref kept } => {
+                let (chain, run) = (case.chains().nth(chain)?, given.runs.get(run)?);
+                Ok(vec![earliest(basis, case, chain, (run, param), kept)?])
+            }
             Step::Apply { law, ref hints } => {
                 let (law, mut known) = (self.laws().nth(law)?, Matcher::default());
                 let hints = &mut Hints::new(hints);
@@ -194,44 +208,6 @@ fn focus(case: &Case, run: Term) -> Constraints {
         }
     }
     next
-}
-
-/// `least`: the adversary learns a first term that is like `known` but for its `free` variables.
-///
-/// Sound, since the schedule is finite and has one such term. The first is no later than `known`,
-/// and so is before whatever that is before.
-fn least(case: &Case, known: Term, free: &[usize]) -> Option<Constraints> {
-    let (next, family, first) = family_of(&case.given, known, free)?;
-    let events = case.given.fixed_moments();
-    let terms = case.timeline.known().iter().copied().filter(|&it| is_rigid(it)).map(Moment::Knows);
-    let later =
-        events.chain(terms).filter(|&it| case.timeline.is_earlier(Moment::Knows(known), it));
-    let edges = later.map(|moment| Fact::Earlier(Moment::Knows(first), moment));
-    Some(next.with([Fact::Exposed(first), Fact::Least(family, first)]).with(edges))
-}
-
-/// The family of the terms that are like `term` but for its `free` variables, and a new one of those.
-fn family_of(
-    given: &Constraints,
-    term: Term,
-    free: &[usize],
-) -> Option<(Constraints, Family, Term)> {
-    let free = term.vars().enumerate().filter(|(place, _)| free.contains(place));
-    let free: Vec<Var> = free.map(|(_, var)| var).collect();
-    let mut next = given.by(Way::Only);
-    let mut copy = || {
-        let new = next.fresh(&free);
-        let image =
-            &mut |var: Var| free.iter().position(|&it| it == var).map_or(var.term(), |at| new[at]);
-        (term.substitute(VarMask::ALL, image), Term::cat(&new))
-    };
-    let ((pattern, blanks), (first, _)) = (copy(), copy());
-    // To narrow the pattern would change the family.
-    let is_plain = is_rigid(term)
-        && is_rigid(first)
-        && !term.has_defined_function()
-        && term.class() != Class::Frame;
-    is_plain.then_some((next, Family { pattern, blanks: blanks? }, first))
 }
 
 /// The most steps on one branch, the most in all, and the most cases that may wait at one time.

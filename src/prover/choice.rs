@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::equations::size;
+use super::equations::{repetition, size};
 use super::forecast::{CASE, Forecast, NEW_RUN, Sources};
 use super::moves::{Move, Rank, forced, moves};
 use super::witness::Finder;
@@ -147,14 +147,14 @@ impl<'a> Chooser<'a> {
             self.repeated.push(last.role);
         }
         let guesses = self.decisions.iter().filter(|&it| *it == Decision::Guessed).count();
-        if depth > MAX_DEPTH || guesses > MAX_GUESSES || size(case) > self.strategy.most_runs {
+        if depth > MAX_DEPTH || guesses > MAX_GUESSES || repetition(case) > self.strategy.most_runs {
             return Err(Failure::Deep);
         }
         let induction = || {
             self.strategy
                 .inducts
                 .then(|| {
-                    repeats::induction(case)
+                    repeats::induction(&self.obligation, case)
                         .or_else(|| sums::induction(case, self.strategy.sums_first))
                 })
                 .flatten()

@@ -56,6 +56,14 @@ pub fn guesses(obligation: &Obligation, case: &Case) -> Vec<(Step, Term)> {
     chains.map(|(number, chain)| (Step::Unfold(number), chain.within)).chain(series).collect()
 }
 
+/// What a strategy limits. A long protocol needs a run of each role, which is no sign of a loop.
+pub fn repetition(case: &Case) -> usize {
+    const USUAL_ROLES: usize = 5;
+    let runs = &case.given.runs;
+    let firsts = (0..runs.len()).filter(|&at| runs[..at].iter().all(|it| it.role != runs[at].role));
+    size(case) - firsts.skip(USUAL_ROLES).count()
+}
+
 /// The runs of a case. A chain that begins at a deduction counts as one, since those too can go on for ever.
 pub fn size(case: &Case) -> usize {
     case.given.runs.len() + case.chains().filter(|chain| chain.source.is_none()).count()

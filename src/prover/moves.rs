@@ -1,7 +1,7 @@
 //! The steps that could get a case somewhere, the likeliest first.
 
 use super::equations::{self, guessed_at, may_repeat};
-use super::repeats::is_represented;
+use super::repeats::{is_represented, quotient};
 use super::{guessing, sums};
 use crate::algebra::{Class, Comparison, Sort, Term};
 use crate::kernel::{
@@ -16,7 +16,10 @@ pub fn forced(obligation: &Obligation, case: &Case) -> Option<Step> {
     let halves = || case.given.makers_of_one_pair(&obligation.basis).map(|_| Step::Halves);
     let sums = || obligation.basis.protocol.signature.has_sums.then(|| sums::forced(case))?;
     let step = unfolding.map(Step::Unfold).or_else(|| equations::forced(obligation, case));
-    step.or_else(sums).or_else(halves).or_else(|| guessing::forced(case))
+    let is_unwritten = |(atom, whole): (Term, Term)| !whole.is_open() && whole.power_of(atom) == 0;
+    let among = || case.factors().position(is_unwritten).map(Step::Among);
+    let step = step.or_else(sums).or_else(halves).or_else(among).or_else(|| quotient(case));
+    step.or_else(|| guessing::forced(case))
 }
 
 /// How likely a step is to matter. Those of a later rank are tried only when no others are left.
@@ -144,11 +147,8 @@ fn origins(obligation: &Obligation, case: &Case, moves: &mut Vec<Move>) {
 
 /// The `mesg` variables that the adversary takes something out of, alters, or opens something with.
 fn awaited(obligation: &Obligation, case: &Case) -> impl Iterator<Item = Term> {
-    let others = case.given.facts.iter().filter_map(|fact| match *fact {
-        Fact::Chain(chain) => Some(chain.within),
-        Fact::Opens(encryption, _) => Some(encryption.args()[1]),
-        _ => None,
-    });
+    let keys = case.openings().map(|(encryption, _)| encryption.args()[1]);
+    let others = case.chains().map(|chain| chain.within).chain(keys);
     let altered = case.series().flat_map(|altered| guessed_at(obligation, case, altered));
     others.chain(altered).chain(sums::awaited(case)).chain(guessing::awaited(case))
 }

@@ -279,6 +279,26 @@ impl<'a> Teller<'a> {
                     self.show(known(number))
                 )
             }
+            Step::LeastElement { known: number, ref factors } => {
+                let atoms = known(number).args()[0].factors().enumerate();
+                let atoms = atoms.filter(|it| factors.contains(&it.0)).map(|it| self.show(it.1));
+                format!(
+                    "How did the adversary get its first element with the powers of {} that {} has?",
+                    series(&Vec::from_iter(atoms)),
+                    self.show(known(number))
+                )
+            }
+            Step::Quotient { known: number, .. } => {
+                format!("It had {} sooner. Which power differs there?", self.show(known(number)))
+            }
+            Step::Among(number) => self.case.factors().nth(number).map_or(String::new(), |it| {
+                format!("Which factor of {} is {}?", self.show(it.1), self.show(it.0))
+            }),
+            Step::Earliest { run, param, .. } => {
+                let role = self.obligation.basis.protocol.role(given.runs[run].role);
+                let (role, name) = (title(role), role.params[param].name());
+                format!("Take the first run of {role} whose {name} has the part that leads on.")
+            }
             Step::Apply { law, .. } => match (
                 law.checked_sub(self.obligation.basis.laws.len()),
                 self.obligation.laws().nth(law),
@@ -347,6 +367,7 @@ impl<'a> Teller<'a> {
             Contradiction::NotFirst(term) => {
                 format!("the adversary had {} by then, or got it otherwise", self.target(term))
             }
+            Contradiction::NotEarliest => "that run would come before the first of its kind".into(),
             Contradiction::Breaks(it) => format!("that breaks {}", assumed(it)),
             Contradiction::Coincidence(term) => format!("{} would not be new", self.show(term)),
             Contradiction::Dependent(sum) => {
