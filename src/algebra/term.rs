@@ -49,7 +49,8 @@ impl Term {
 
     /// No message, but these terms as one handle. They are its arguments, and none is taken apart.
     pub fn list(terms: &[Term]) -> Term {
-        Term::app(Op::Fact(Symbol::new("")), terms)
+        static NAME: LazyLock<Symbol> = LazyLock::new(|| Symbol::new(""));
+        Term::app(Op::Fact(*NAME), terms)
     }
 
     /// The generator raised to `exponent`.

@@ -14,6 +14,7 @@ use crate::api::{Format, Model, Presentation};
 use crate::load::{self, Pairs};
 use crate::model::Options;
 use crate::report::{dot, json, svg};
+use crate::skeleton::Monitor;
 use crate::search::{Derivation, Phase};
 use crate::syntax::break_lines;
 use crate::verdict::Analysis;
@@ -58,8 +59,9 @@ pub fn run(arguments: &AnalysisArguments, status: fn(&[Analysis], usize) -> Exit
     arguments.split.as_deref().map_or(Ok(()), prepare)?;
     let loading = start.elapsed();
     session::on_workers(&options, || {
-        let (analyses, is_partial) = session::watched(|monitor| {
-            session::for_each_model(&models, &options, |model| model.search(&options, monitor))
+        let ((analyses, monitor), is_partial) = session::watched(|monitor| {
+            let search = |model: &Model| model.search(&options, monitor);
+            (session::for_each_model(&models, &options, search), monitor.clone())
         });
         // Freeing every skeleton would only delay the exit.
         let analyses: &[Analysis] = analyses.leak();
@@ -81,7 +83,7 @@ pub fn run(arguments: &AnalysisArguments, status: fn(&[Analysis], usize) -> Exit
         remarks.iter().for_each(console::diagnose);
         if arguments.stats {
             let writing = start.elapsed() - searching - loading;
-            console::write(&table(analyses, &Stages { loading, searching, writing }));
+            console::write(&table(analyses, &Stages { loading, searching, writing }, &monitor));
         }
         let denied = || input::deny_warnings(arguments.deny_warnings, remarks.len());
         let outcome = written.and_then(|()| denied()).map(|()| status(analyses, errors));
@@ -156,7 +158,7 @@ pub struct Stages {
 }
 
 /// A claim counts with the one search that its verdict rests on.
-pub fn table(analyses: &[Analysis], stages: &Stages) -> String {
+pub fn table(analyses: &[Analysis], stages: &Stages, monitor: &Monitor) -> String {
     let searches: Vec<&Derivation> = analyses.iter().flat_map(Analysis::derivations).collect();
     let total = |size: fn(&Derivation) -> usize| searches.iter().map(|it| size(it)).sum::<usize>();
     let number = |name: &str, number: usize| format!("{name:24}{number:>10}\n");
@@ -173,6 +175,8 @@ pub fn table(analyses: &[Analysis], stages: &Stages) -> String {
         time("loading", stages.loading),
         time("searching", stages.searching),
         phases.concat(),
+        time("  proving", monitor.proving().get().saturating_sub(monitor.checking().get())),
+        time("  checking", monitor.checking().get()),
         time("writing", stages.writing),
     ]
     .concat()

@@ -1,14 +1,14 @@
 //! Whether an execution meets a case of a proof: some values for the case's variables make each of
 //! its runs one of the execution's, and each of its facts true.
 
-use std::cell::{Cell, RefCell};
+use std::cell::{Cell, OnceCell, RefCell};
 
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxBuildHasher;
 
 use super::schedule::{Schedule, Time, World};
 use crate::algebra::{Matcher, Op, Sort, Term};
-use crate::kernel::{self, Case, Conclusion, Fact, Moment, Obligation};
+use crate::kernel::{self, Case, Conclusion, Earliest, Fact, Moment, Obligation};
 use crate::model::{Assumed, Assumption, Atom, Node, Predicate, RoleKind, StrandId, When};
 use crate::replay::assumptions::is_true_of_numerals;
 use crate::replay::terms::{is_part, origin};
@@ -19,6 +19,8 @@ pub struct Witness<'a> {
     world: &'a World<'a>,
     /// With each strand in focus.
     schedules: Vec<Schedule<'a>>,
+    /// With each event deferred.
+    deferring: IndexMap<Node, OnceCell<Schedule<'a>>, FxBuildHasher>,
     /// Every term that stands anywhere in the execution.
     terms: IndexSet<Term, FxBuildHasher>,
     /// How many more choices of values may be tried.
@@ -42,6 +44,7 @@ impl<'a> Witness<'a> {
         Witness {
             world,
             schedules: strands.map(|it| Schedule::new(world, it)).collect(),
+            deferring: world.nodes().map(|node| (node, OnceCell::new())).collect(),
             terms,
             effort: Cell::new(EFFORT),
         }
@@ -111,6 +114,18 @@ impl<'a> Witness<'a> {
         }
     }
 
+    fn schedule_of(&self, case: &Case, matcher: &Matcher) -> &Schedule<'a> {
+        let number = |run: Term| matcher.apply(run).numeral().unwrap_or(0);
+        let deferred = case.given.facts.iter().find_map(|fact| match *fact {
+            Fact::Deferred(node) => Some(StrandId::new(number(node.run)).at(node.index)),
+            _ => None,
+        });
+        match deferred {
+            Some(node) => self.deferring[&node].get_or_init(|| Schedule::deferring(self.world, node)),
+            None => &self.schedules[case.given.focus.map_or(0, number)],
+        }
+    }
+
     /// Tries each term of the execution for each variable that no run has.
     fn complete(&self, case: &Case, matcher: &mut Matcher, accept: Accept) -> bool {
         self.effort.set(self.effort.get().saturating_sub(1));
@@ -121,12 +136,8 @@ impl<'a> Witness<'a> {
         let Some(open) =
             named.chain(case.given.values.iter().copied()).find(|&it| !matcher.binds_all(it))
         else {
-            let focus = case.given.focus.and_then(|run| matcher.apply(run).numeral()).unwrap_or(0);
-            let meeting = Meeting {
-                witness: self,
-                schedule: &self.schedules[focus],
-                matcher: matcher.clone(),
-            };
+            let schedule = self.schedule_of(case, matcher);
+            let meeting = Meeting { witness: self, schedule, matcher: matcher.clone() };
             return case.given.facts.iter().all(|&fact| meeting.is_true(fact)) && accept(&meeting);
         };
         let variable = open.vars().find(|&var| matcher.value(var).is_none()).map(|var| var.term());
@@ -287,7 +298,7 @@ impl Meeting<'_> {
                 let (part, whole) = (self.value(part), self.value(whole));
                 part == whole && !is_proper || lies_within(part, whole)
             }
-            Fact::Supplied(_) | Fact::Traced(_) => true,
+            Fact::Supplied(_) | Fact::Traced(_) | Fact::Deferred(_) => true,
             Fact::Altered(_)
             | Fact::Summand(..)
             | Fact::Combination(_)
@@ -326,7 +337,34 @@ impl Meeting<'_> {
                 !(self.matcher.clone().each_match(kind.pattern, term, &mut |_| true)
                     && is_before(schedule.knows(term), self.time(Moment::Knows(first))))
             }),
+            Fact::LeastElement(atoms, first) => {
+                let powers = |element: Term| -> Vec<_> {
+                    atoms.args().iter().map(|&it| element.args()[0].power_of(self.value(it))).collect()
+                };
+                self.witness.terms.iter().filter(|it| it.op() == Some(Op::Exp)).all(|&term| {
+                    powers(term) != powers(self.value(first))
+                        || !is_before(schedule.knows(term), self.time(Moment::Knows(first)))
+                })
+            }
+            Fact::Earliest(earliest) => self.is_preceded(earliest) == Some(false),
         }
+    }
+
+    /// Whether the chain goes on in the value of a like strand that gets it sooner.
+    fn is_preceded(&self, earliest: Earliest) -> Option<bool> {
+        let (world, param) = (self.witness.world, earliest.param()?);
+        let number = self.value(earliest.run).numeral()?;
+        let first = &world.run.strands[number];
+        let role = world.protocol.role(first.role);
+        let height = role.height_of(role.params[param].term());
+        let arrival = |number| self.schedule.at(StrandId::new(number).at(height - 1));
+        let (source, opened) = (self.node(earliest.source?), earliest.opened.map(|it| self.value(it)));
+        Some(world.run.strands.iter().enumerate().any(|(other, strand)| {
+            (strand.role == first.role && strand.height >= height)
+                && arrival(other) < arrival(number)
+                && earliest.kept().all(|it| strand.bindings[it] == first.bindings[it])
+                && self.leads(source, opened, strand.bindings[param], self.value(earliest.target))
+        }))
     }
 
     /// Whether the adversary first gets `target` out of `within`, and each encryption on the way.

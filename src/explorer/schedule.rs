@@ -108,8 +108,16 @@ pub struct Schedule<'a> {
 
 impl<'a> Schedule<'a> {
     pub fn new(world: &'a World<'a>, focus: StrandId) -> Self {
+        Schedule::beginning_with(world, world.nodes().filter(|node| node.strand == focus))
+    }
+
+    pub fn deferring(world: &'a World<'a>, last: Node) -> Self {
+        let others = world.nodes().filter(|&node| node != last && !world.precedes(last, node));
+        Schedule::beginning_with(world, others.chain([last]))
+    }
+
+    fn beginning_with(world: &'a World<'a>, first: impl Iterator<Item = Node>) -> Self {
         let mut events = Vec::new();
-        let first = world.nodes().filter(|node| node.strand == focus);
         first.chain(world.nodes()).for_each(|node| world.list(node, &mut events));
         let mut schedule = Schedule { world, events: events.clone(), taken: IndexMap::default() };
         let mut opened = Vec::new();

@@ -387,6 +387,13 @@ impl Law {
     pub fn is_hypothesis(&self) -> bool {
         self.scope == Scope::Smaller
     }
+
+    /// The atoms that it concludes, if there is one way to satisfy them and they name nothing new.
+    pub fn plain_conclusion(&self) -> Option<&[Atom]> {
+        let [only] = &self.sentence.conclusions[..] else { return None };
+        let is_plain = |atom: &Atom| matches!(atom, Equal(..) | Atom::Assumes(_));
+        (only.existentials.is_empty() && only.atoms.iter().all(is_plain)).then_some(&only.atoms)
+    }
 }
 
 /// `read` gives the meaning of an assumption that a rule concludes.

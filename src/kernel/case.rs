@@ -6,7 +6,7 @@
 use std::cell::OnceCell;
 
 use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashSet};
+use rustc_hash::FxBuildHasher;
 
 use super::basis::Basis;
 use super::constraints::{Constraints, Run, Way};
@@ -124,8 +124,7 @@ fn merge(basis: &Basis, given: &mut Constraints) -> Option<Option<Vec<(Term, Ter
         given.runs[first] = other;
     }
     given.assume_of_claimant(basis, one.id);
-    let mut seen = FxHashSet::default();
-    given.facts.retain(|fact| seen.insert(*fact));
+    given.drop_repeats();
     Some(Some(equations))
 }
 
@@ -447,6 +446,7 @@ pub struct Timeline {
     /// The edges that are known to be the execution's own.
     own_edges: Vec<(usize, usize)>,
     focus: Option<Term>,
+    deferred: Option<usize>,
     own: OnceCell<Option<Closure>>,
 }
 
@@ -477,8 +477,10 @@ impl Timeline {
                 places.link(Moment::Knows(event.message), Moment::Event(node), &mut edges);
             }
         }
+        let mut deferred = None;
         for &fact in &of.facts {
             match fact {
+                Fact::Deferred(node) => deferred = places.find(Moment::Event(node)),
                 Fact::Exposed(term) => places.each(Moment::Knows(term), &mut |_| {}),
                 Fact::Earlier(from, to) => places.link(from, to, &mut edges),
                 Fact::Opens(encryption, content) => {
@@ -528,7 +530,7 @@ impl Timeline {
             edges.extend(had.map(|place| (place, OFFLINE)));
         }
         let schedule = Closure::new(places.events + places.known.len(), &edges)?;
-        Some(Timeline { places, schedule, own_edges, focus: of.focus, own: OnceCell::new() })
+        Some(Timeline { places, schedule, own_edges, focus: of.focus, deferred, own: OnceCell::new() })
     }
 
     /// The terms that the adversary is known to get, or of a `mesg` variable perhaps the inverse.
@@ -549,7 +551,8 @@ impl Timeline {
         place.is_some_and(|from| (0..size).any(|to| self.schedule.has(from, to)))
     }
 
-    /// In the execution's own order. What is scheduled before an event in focus precedes it.
+    /// In the execution's own order. What is scheduled before an event in focus precedes it, and a
+    /// deferred event precedes what is scheduled after it.
     pub fn precedes(&self, from: Node, to: Node) -> bool {
         let places = self.places.find(Moment::Event(from)).zip(self.places.find(Moment::Event(to)));
         let Some((from, to)) = places.filter(|&(from, to)| self.schedule.has(from, to)) else {
@@ -562,6 +565,8 @@ impl Timeline {
                     range.clone().flat_map(|to| (0..self.places.events).map(move |it| (it, to)));
                 edges.extend(pairs.filter(|&(from, to)| self.schedule.has(from, to)));
             }
+            let pairs = self.deferred.into_iter().flat_map(|from| (0..self.places.events).map(move |it| (from, it)));
+            edges.extend(pairs.filter(|&(from, to)| self.schedule.has(from, to)));
             Closure::new(self.places.events, &edges)
         });
         own.as_ref().is_some_and(|own| own.has(from, to))

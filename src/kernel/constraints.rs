@@ -4,6 +4,9 @@
 //! may be one, two variables may be equal, and a run may go on past the events listed.
 
 use std::rc::Rc;
+use std::sync::LazyLock;
+
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::basis::Basis;
 use super::facts::{Fact, Moment, Node};
@@ -100,6 +103,11 @@ impl Constraints {
         Constraints { way, ..self.clone() }
     }
 
+    pub fn drop_repeats(&mut self) {
+        let mut seen = FxHashSet::with_capacity_and_hasher(self.facts.len(), FxBuildHasher);
+        self.facts.retain(|fact| seen.insert(*fact));
+    }
+
     pub fn add(&mut self, fact: Fact) {
         if !self.facts.contains(&fact) {
             self.facts.push(fact);
@@ -146,7 +154,8 @@ impl Constraints {
     }
 
     pub fn fresh_id(&mut self) -> Term {
-        self.supply.fresh(Sort::Strd, Symbol::new("z")).term()
+        static NAME: LazyLock<Symbol> = LazyLock::new(|| Symbol::new("z"));
+        self.supply.fresh(Sort::Strd, *NAME).term()
     }
 
     /// Says that `id` names a run of `role` with at least `height` events, and gives its values.

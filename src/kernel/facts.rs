@@ -223,6 +223,8 @@ pub enum Fact {
 
     /// In the schedule, as are the facts below.
     Earlier(Moment, Moment),
+    /// The event comes as late as can be: after every other that it does not precede.
+    Deferred(Node),
     /// The adversary takes the term out of this transmission, or else makes it.
     Learned(Term, Option<Node>),
     Chain(Chain),
@@ -283,6 +285,7 @@ impl Fact {
         matches!(
             self,
             Fact::Earlier(..)
+                | Fact::Deferred(_)
                 | Fact::Learned(..)
                 | Fact::Chain(_)
                 | Fact::Altered(_)
@@ -334,6 +337,7 @@ impl Fact {
             }),
             Fact::Otherwise(term, redex) => Fact::Otherwise(image(term), image(redex)),
             Fact::Earlier(m, n) => Fact::Earlier(moment(m), moment(n)),
+            Fact::Deferred(at) => Fact::Deferred(node(at)),
             Fact::Learned(term, from) => Fact::Learned(image(term), from.map(node)),
             Fact::Chain(it) => Fact::Chain(Chain {
                 source: it.source.map(node),

@@ -1,6 +1,8 @@
 //! Where unique values start, and what follows from that (docs/semantics.md, "Assumptions" and
 //! "Luck").
 
+use smallvec::SmallVec;
+
 use super::basis::Basis;
 use super::constraints::{Constraints, Run, Way};
 use super::facts::{Fact, Node, parts, surely_has};
@@ -72,13 +74,18 @@ pub struct Freshness<'a> {
     basis: &'a Basis<'a>,
     of: &'a Constraints,
     assumed: Vec<Assumption>,
+    /// The values that are assumed `uniq-gen`, with one half standing for a key pair.
+    generated: Vec<Term>,
     pub starts: Vec<Start>,
 }
 
 impl<'a> Freshness<'a> {
     pub fn new(basis: &'a Basis<'a>, of: &'a Constraints) -> Self {
-        let assumed = of.assumptions().filter(|it| it.is_uniqueness()).collect();
-        let mut this = Freshness { basis, of, assumed, starts: Vec::new() };
+        let assumed: Vec<_> = of.assumptions().filter(|it| it.is_uniqueness()).collect();
+        let generated = assumed.iter().filter(|it| it.kind == Assumed::UniqGen);
+        let generated = generated.map(|it| it.term.uninverted()).collect();
+        let starts = Vec::with_capacity(2 * assumed.len());
+        let mut this = Freshness { basis, of, assumed, generated, starts };
         for &fact in &of.facts {
             match fact {
                 Fact::Starts(fresh, from) => this.note(fresh, from),
@@ -93,7 +100,10 @@ impl<'a> Freshness<'a> {
         for run in of.runs.iter().filter(|_| !basis.regime.deoriginate) {
             let first_send = run.trace.iter().position(|event| event.is_send()).unwrap_or(0);
             for choice in basis.free_choices(run.role, run.trace.len()) {
-                this.note(choice.fresh.map(|it| it.instantiate(&run.values)), run.at(first_send));
+                if choice.fresh.kind != Assumed::UniqGen || !this.generated.is_empty() {
+                    let fresh = choice.fresh.map(|it| it.instantiate(&run.values));
+                    this.note(fresh, run.at(first_send));
+                }
             }
         }
         this
@@ -101,12 +111,10 @@ impl<'a> Freshness<'a> {
 
     /// Whether the value is assumed unique in just this sense. A key pair is generated as one.
     fn is_assumed(&self, fresh: Assumption) -> bool {
-        self.assumed.iter().any(|it| match it.kind {
-            Assumed::UniqGen => {
-                fresh.kind == it.kind && it.term.uninverted() == fresh.term.uninverted()
-            }
-            _ => *it == fresh,
-        })
+        match fresh.kind {
+            Assumed::UniqGen => self.generated.contains(&fresh.term.uninverted()),
+            _ => self.assumed.contains(&fresh),
+        }
     }
 
     fn note(&mut self, fresh: Assumption, from: Node) {
@@ -185,7 +193,7 @@ impl<'a> Freshness<'a> {
             let made_up = basis.free_choices(run.role, run.trace.len()).filter_map(|choice| {
                 Some((choice.made_up?, choice.fresh.map(|it| it.instantiate(&run.values))))
             });
-            let made_up: Vec<_> = made_up.collect();
+            let made_up: SmallVec<[_; 16]> = made_up.collect();
             let is_old = |&&(var, fresh): &&(_, Assumption)| {
                 let is_key = fresh.term.is_long_term();
                 let is_repeated = made_up.iter().any(|&(other, it)| {

@@ -141,16 +141,29 @@ pub enum Step {
     Earliest { chain: usize, run: usize, param: usize, kept: Vec<usize> },
     /// A rule, statement, axiom or lemma, applied where the hints pick.
     Apply { law: usize, hints: Vec<usize> },
+    /// Several of those at once, each of which concludes only equations and assumptions.
+    ApplyAll(Vec<(usize, Vec<usize>)>),
     /// Whether two runs are one.
     Compare(usize, usize),
     /// Starts a new schedule, which puts this run's past first.
     Focus(usize),
+    /// Starts a new schedule, which puts the claimant's end as late as can be.
+    Defer,
     /// Whether a unique atom that an event sends starts there, or was carried earlier on that run.
     Start { run: usize, event: usize, part: usize },
     /// A run makes up the other half of a key pair that starts on another, so the two are one.
     Halves,
     /// Whether one of the case's numbers exceeds another by at most this much.
     Order { high: usize, low: usize, by: i64 },
+}
+
+impl Step {
+    /// The numbers of the laws that it applies.
+    pub fn laws(&self) -> impl Iterator<Item = usize> {
+        let one = if let Step::Apply { law, .. } = self { Some(*law) } else { None };
+        let all = if let Step::ApplyAll(instances) = self { &instances[..] } else { &[] };
+        one.into_iter().chain(all.iter().map(|&(law, _)| law))
+    }
 }
 
 /// What "earlier" means in the measures of one group.

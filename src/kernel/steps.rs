@@ -8,14 +8,14 @@ use std::rc::Rc;
 
 use super::basis::{Law, Scope};
 use super::case::{Case, Split};
-use super::constraints::{Constraints, Way};
-use super::facts::{Fact, Moment, parts};
+use super::constraints::{Cases, Constraints, Way};
+use super::facts::{Fact, Moment, Node, parts};
 use super::formulas::Premise;
 use super::least::{earliest, family_of, least, least_element, quotient};
 use super::obligation::Obligation;
 use super::proof::{Checked, Hints, Line, Proof, Refusal, Step};
 use crate::algebra::{Comparison, Matcher, Sort, Term};
-use crate::model::Assumed;
+use crate::model::{Assumed, Atom};
 
 impl Obligation<'_> {
     pub fn split(&self, case: &Case, step: &Step) -> Checked<Split> {
@@ -108,15 +108,13 @@ impl Obligation<'_> {
                 Ok(vec![earliest(basis, case, chain, (run, param), kept)?])
             }
             Step::Apply { law, ref hints } => {
-                let (law, mut known) = (self.laws().nth(law)?, Matcher::default());
-                let hints = &mut Hints::new(hints);
-                if !case.witness(basis, &law.sentence.antecedent, &mut known, hints) {
-                    return None;
-                }
-                self.apply(given, law, &self.instance(case, law, &mut known)?)
+                let (law, values) = self.picked_instance(case, law, hints)?;
+                self.apply(given, law, &values)
             }
+            Step::ApplyAll(ref instances) => self.apply_all(case, instances)?,
             Step::Compare(a, b) => compare(given, given.runs.get(a)?.id, given.runs.get(b)?.id),
-            Step::Focus(run) => Ok(vec![focus(case, given.runs.get(run)?.id)]),
+            Step::Focus(run) => Ok(vec![rescheduled(case, Some(given.runs.get(run)?.id))]),
+            Step::Defer => Ok(vec![self.defer(case)?]),
             Step::Start { run, event, part } => {
                 let run = given.runs.get(run)?;
                 given.start(basis, run, event, parts(run.trace.get(event)?.message).get(part)?.term)
@@ -127,6 +125,14 @@ impl Obligation<'_> {
                 Ok(order(given, *numbers.get_index(high)?, *numbers.get_index(low)?, by)?)
             }
         })
+    }
+
+    /// The law with this number, and its values where the hints show its antecedent true.
+    fn picked_instance(&self, case: &Case, law: usize, hints: &[usize]) -> Option<(&Law, Vec<Term>)> {
+        let (law, mut known) = (self.laws().nth(law)?, Matcher::default());
+        case.witness(&self.basis, &law.sentence.antecedent, &mut known, &mut Hints::new(hints))
+            .then_some(())?;
+        Some((law, self.instance(case, law, &mut known)?))
     }
 
     /// The value of each universal of a law whose antecedent is matched, if the law binds that run.
@@ -168,6 +174,38 @@ impl Obligation<'_> {
         cases.iter_mut().for_each(|case| case.values.truncate(base));
         Ok(cases)
     }
+
+    /// `apply-all`: as `apply`, for several laws whose antecedents are all true of the one case.
+    fn apply_all(&self, case: &Case, instances: &[(usize, Vec<usize>)]) -> Option<Cases> {
+        let (mut next, mut equations) = (case.given.by(Way::Only), Vec::new());
+        for (law, hints) in instances {
+            let (law, values) = self.picked_instance(case, *law, hints)?;
+            let mut known = Matcher::default();
+            law.sentence.universals.iter().zip(values).for_each(|(&var, it)| known.bind(var, it));
+            for atom in law.plain_conclusion()? {
+                match atom.map(|term| known.apply(term)) {
+                    Atom::Equal(a, b) => equations.push((a, b)),
+                    Atom::Assumes(it) => next.add(Fact::Has(it)),
+                    _ => return None,
+                }
+            }
+        }
+        let mut cases = next.equate(equations);
+        cases.iter_mut().flatten().for_each(Constraints::drop_repeats);
+        Some(cases)
+    }
+
+    /// `defer`: takes a new schedule, which lists all that the claimant's end does not precede, and
+    /// then that end.
+    ///
+    /// Sound, since whatever precedes one of those events is one of them too. An induction and a
+    /// guess each have a schedule of their own.
+    fn defer(&self, case: &Case) -> Option<Constraints> {
+        let (run, premises) = case.given.claimants().next().zip(self.basis.premises.as_ref())?;
+        let end = Fact::Deferred(Node { run, index: premises.length - 1 });
+        (self.induction.is_none() && !case.given.has_guess)
+            .then(|| rescheduled(case, None).with([end]))
+    }
 }
 
 /// `compare`: two runs are one, or they are not.
@@ -191,13 +229,13 @@ fn order(given: &Constraints, high: Term, low: Term, by: i64) -> Option<Vec<Cons
     Some([within, within.negated()].into_iter().enumerate().map(case).collect())
 }
 
-/// `focus`: takes a new schedule, which lists the past of each event of `run` and then that event.
+/// `focus`: takes a new schedule, which lists the past of each event of one run and then that event.
 ///
 /// Sound, since an execution has such a schedule for any of its runs. All that was said of the old
 /// one is dropped, but for what it showed of the execution's own order.
-fn focus(case: &Case, run: Term) -> Constraints {
+fn rescheduled(case: &Case, focus: Option<Term>) -> Constraints {
     let given = &case.given;
-    let mut next = Constraints { focus: Some(run), ..given.by(Way::Only) };
+    let mut next = Constraints { focus, ..given.by(Way::Only) };
     next.facts.retain(|fact| !fact.is_of_schedule());
     for (to, _) in given.events().filter(|(node, _)| Some(node.run) == given.focus) {
         for other in given.runs.iter().filter(|other| other.id != to.run) {
@@ -211,7 +249,7 @@ fn focus(case: &Case, run: Term) -> Constraints {
 }
 
 /// The most steps on one branch, the most in all, and the most cases that may wait at one time.
-const MAX_DEPTH: usize = 500;
+const MAX_DEPTH: usize = 5_000;
 const MAX_STEPS: usize = 200_000;
 const MAX_WAITING: usize = 5_000;
 const MAX_LEMMAS: usize = 500;

@@ -9,6 +9,7 @@ use rustc_hash::FxHashSet;
 
 use super::choice::{Chooser, Failure, Position, Strategy};
 use super::equations::size;
+use super::observer::Observer;
 use crate::kernel::{Case, Checker, Obligation, Step, TriedStep};
 
 /// One attempt at a proof.
@@ -37,7 +38,7 @@ impl<'a> Attempt<'a> {
     }
 
     /// Goes on for as long as the chooser has effort left. Gives the checker once no case is open.
-    pub fn advance(&mut self, is_stopped: &dyn Fn() -> bool) -> Result<&Checker<'a>, Failure> {
+    pub fn advance(&mut self, observer: &dyn Observer) -> Result<&Checker<'a>, Failure> {
         let Attempt { obligation, chooser, checker, marks } = self;
         let checker = match checker {
             Some(checker) => checker,
@@ -46,8 +47,9 @@ impl<'a> Attempt<'a> {
         while let Some((case, depth)) = checker.current() {
             marks.truncate(depth + 1);
             chooser.decisions.truncate(marks[depth]);
+            chooser.closings.enter(depth);
             let try_step = &|step| checker.attempt(step);
-            let tried = chooser.choose(Position { case, depth, try_step, is_stopped })?;
+            let tried = chooser.choose(Position { case, depth, try_step, observer })?;
             marks.push(chooser.decisions.len());
             checker.take(tried)?;
         }
@@ -60,7 +62,7 @@ impl<'a> Attempt<'a> {
 pub fn smallest_attack<A>(
     obligation: &Rc<Obligation>,
     (strategy, effort): (Strategy, usize),
-    is_stopped: &dyn Fn() -> bool,
+    observer: &dyn Observer,
     as_attack: impl Fn(&Case) -> Option<A>,
 ) -> Option<A> {
     let mut chooser = Chooser::new(Rc::clone(obligation), strategy);
@@ -78,7 +80,7 @@ pub fn smallest_attack<A>(
         let ((_, _, Reverse(reached), _), (case, decisions)) = waiting.pop_first()?;
         (chooser.decisions, depth) = (decisions, reached + 1);
         let try_step = &|step| TriedStep::aside(obligation, &case, step);
-        cases = match chooser.choose(Position { case: &case, depth: reached, try_step, is_stopped })
+        cases = match chooser.choose(Position { case: &case, depth: reached, try_step, observer })
         {
             Ok(tried) => tried.split().open.clone(),
             Err(Failure::Spent) => return None,

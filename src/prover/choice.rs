@@ -2,13 +2,16 @@
 
 use std::rc::Rc;
 
+use super::closings::Closings;
 use super::equations::{repetition, size};
 use super::forecast::{CASE, Forecast, NEW_RUN, Sources};
 use super::moves::{Move, Rank, forced, moves};
 use super::witness::Finder;
+use super::laws::{self, Breach};
 use super::{ordering, repeats, sums};
+use super::observer::{Observer, Work};
 use crate::algebra::{Term, mix};
-use crate::kernel::{Case, Conclusion, Obligation, Refusal, Step, TriedStep};
+use crate::kernel::{Case, Conclusion, Law, Obligation, Refusal, Step, TriedStep};
 use crate::model::RoleId;
 
 /// Why there is no proof.
@@ -42,6 +45,8 @@ pub struct Strategy {
     /// Whether a secret atom is asked about as soon as it is needed, however many cases it has. If
     /// it is truly secret, each of them soon closes.
     pub secrets_first: bool,
+    /// Whether a term counts for more if the adversary might also build it, which only asks for its parts.
+    pub shuns_building: bool,
     /// Whether a sum is taken apart before anything else branches, for any pad with its names.
     pub sums_first: bool,
     /// Unless this is 0, each form of topic gets an arbitrary handicap that depends on it. Nothing
@@ -55,6 +60,7 @@ pub const QUICK: Strategy = Strategy {
     looks_ahead: false,
     inducts: false,
     secrets_first: false,
+    shuns_building: false,
     sums_first: false,
     shuffle: 0,
 };
@@ -65,6 +71,8 @@ const MAX_GUESSES: usize = 8;
 const REPEATED: usize = 3;
 /// How often one branch may put the same run in focus.
 const MAX_FOCUS: usize = 2;
+/// A new schedule finds its senders anew, so it may have this many more runs.
+const RUNS_PER_FOCUS: usize = 3;
 
 /// What has been done on the way to a case.
 #[derive(Clone, PartialEq)]
@@ -87,6 +95,7 @@ pub struct Chooser<'a> {
     pub decisions: Vec<Decision>,
     /// The roles of which some case had so many runs that they seem to form a loop.
     pub repeated: Vec<RoleId>,
+    pub closings: Closings,
 }
 
 /// The present case, and the means to try a step in it.
@@ -95,7 +104,7 @@ pub struct Position<'a> {
     pub case: &'a Case,
     pub depth: usize,
     pub try_step: &'a dyn Fn(Step) -> Result<TriedStep, Refusal>,
-    pub is_stopped: &'a dyn Fn() -> bool,
+    pub observer: &'a dyn Observer,
 }
 
 /// A step that is up for choice. The least is taken.
@@ -103,6 +112,7 @@ struct Candidate {
     cost: isize,
     tried: Result<TriedStep, Step>,
     decision: Option<Decision>,
+    topic: Option<Term>,
 }
 
 impl<'a> Chooser<'a> {
@@ -117,11 +127,12 @@ impl<'a> Chooser<'a> {
             sources,
             decisions,
             repeated: Vec::new(),
+            closings: Closings::default(),
         }
     }
 
     fn try_step(&mut self, at: Position, step: Step) -> Result<TriedStep, Failure> {
-        let tried = (at.try_step)(step)?;
+        let tried = Work::Checking.time(at.observer, || (at.try_step)(step))?;
         let runs = at.case.given.runs.len();
         let cases = 1 + tried.split().open.len() + tried.split().closed.len();
         let shapes = match &self.obligation.conclusion {
@@ -130,7 +141,7 @@ impl<'a> Chooser<'a> {
         };
         let cost = (cases + shapes / 4) * (1 + runs / 5);
         self.effort = self.effort.saturating_sub(cost);
-        if self.effort == 0 || (at.is_stopped)() { Err(Failure::Spent) } else { Ok(tried) }
+        if self.effort == 0 || at.observer.is_stopped() { Err(Failure::Spent) } else { Ok(tried) }
     }
 
     pub fn choose(&mut self, at: Position) -> Result<TriedStep, Failure> {
@@ -140,6 +151,9 @@ impl<'a> Chooser<'a> {
         if let Some(hints) = hints {
             return self.try_step(at, Step::Conclude(hints));
         }
+        if depth == 0 && ordering::is_better_deferred(&self.obligation, case) {
+            return self.try_step(at, Step::Defer);
+        }
         if let Some(last) = case.given.runs.last()
             && !self.repeated.contains(&last.role)
             && case.given.runs.iter().filter(|run| run.role == last.role).count() >= REPEATED
@@ -147,7 +161,11 @@ impl<'a> Chooser<'a> {
             self.repeated.push(last.role);
         }
         let guesses = self.decisions.iter().filter(|&it| *it == Decision::Guessed).count();
-        if depth > MAX_DEPTH || guesses > MAX_GUESSES || repetition(case) > self.strategy.most_runs {
+        let focuses = self.decisions.iter().filter(|it| matches!(it, Decision::Focused(_))).count();
+        if depth > MAX_DEPTH + self.obligation.basis.laws.len()
+            || guesses > MAX_GUESSES
+            || repetition(case) > self.strategy.most_runs + RUNS_PER_FOCUS * focuses
+        {
             return Err(Failure::Deep);
         }
         let induction = || {
@@ -164,7 +182,14 @@ impl<'a> Chooser<'a> {
         {
             return self.try_step(at, step);
         }
-        let mut best = self.best_law(at)?;
+        let obligation = Rc::clone(&self.obligation);
+        let laws = laws::relevant(&obligation, case);
+        if let Some(tried) = laws.iter().find_map(|some| self.plain_laws(at, some)) {
+            return tried;
+        }
+        let mut laws = laws.concat();
+        laws.sort_by_key(|&(number, _)| number);
+        let mut best = self.best_law(at, &laws)?;
         let all = moves(&self.obligation, case, undecided);
         for rank in [Rank::Pressing, Rank::Idle, Rank::Last, Rank::Guess] {
             for next in all.iter().filter(|it| it.rank == rank) {
@@ -181,6 +206,7 @@ impl<'a> Chooser<'a> {
         }
         let best = best.ok_or(Failure::Open)?;
         self.decisions.extend(best.decision);
+        self.closings.take_up(best.topic);
         best.tried.or_else(|step| self.try_step(at, step))
     }
 
@@ -189,24 +215,40 @@ impl<'a> Chooser<'a> {
         ranked(if self.strategy.looks_ahead { CASE } else { 0 }, 0)
     }
 
-    fn best_law(&mut self, at: Position) -> Result<Option<Candidate>, Failure> {
+    fn is_spent(&self, law: usize, values: &[Term]) -> bool {
+        let mut decisions = self.decisions.iter();
+        decisions.any(|it| matches!(it, Decision::Applied(number, old) if (*number, &old[..]) == (law, values)))
+    }
+
+    /// The step that applies those of the `laws` that only conclude facts and equations.
+    fn plain_laws(&mut self, at: Position, laws: &[(usize, &Law)]) -> Option<Result<TriedStep, Failure>> {
+        let is_spent = &|law, values: &[Term]| self.is_spent(law, values);
+        let found = laws::plain_breaches((&self.obligation, at.case), laws, is_spent);
+        let step = match &found[..] {
+            [] => return None,
+            [only] => Step::Apply { law: only.law, hints: only.hints.clone() },
+            all => Step::ApplyAll(all.iter().map(|it| (it.law, it.hints.clone())).collect()),
+        };
+        let applied = found.into_iter().map(|it| Decision::Applied(it.law, it.values));
+        Some(self.try_step(at, step).inspect(|_| self.decisions.extend(applied)))
+    }
+
+    fn best_law(&mut self, at: Position, laws: &[(usize, &Law)]) -> Result<Option<Candidate>, Failure> {
         let (case, obligation) = (at.case, Rc::clone(&self.obligation));
         let mut best: Option<Candidate> = None;
-        for (number, law) in obligation.laws().enumerate() {
-            let is_spent = |values: &[Term]| {
-                self.decisions.contains(&Decision::Applied(number, values.to_vec()))
-            };
-            let Some((hints, values)) = Finder::new(&self.obligation, case).breach(law, &is_spent)
+        for &law in laws.iter().filter(|&&law| !laws::is_plain(&obligation, law)) {
+            let is_spent = &|law, values: &[Term]| self.is_spent(law, values);
+            let Some(Breach { law, hints, values }) = laws::breaches((&obligation, case), law, is_spent, 1).pop()
             else {
                 continue;
             };
-            let tried = self.try_step(at, Step::Apply { law: number, hints })?;
+            let tried = self.try_step(at, Step::Apply { law, hints })?;
             let cost = self.measure(case, &tried);
-            let decision = Some(Decision::Applied(number, values));
+            let decision = Some(Decision::Applied(law, values));
             if cost <= CASE {
-                return Ok(Some(Candidate { cost: isize::MIN, tried: Ok(tried), decision }));
+                return Ok(Some(Candidate { cost: isize::MIN, tried: Ok(tried), decision, topic: None }));
             }
-            let candidate = Candidate { cost: ranked(cost, 0), tried: Ok(tried), decision };
+            let candidate = Candidate { cost: ranked(cost, 0), tried: Ok(tried), decision, topic: None };
             best = best.into_iter().chain([candidate]).min_by_key(|candidate| candidate.cost);
         }
         Ok(best)
@@ -219,12 +261,18 @@ impl<'a> Chooser<'a> {
             _ => None,
         });
         self.decisions.extend(since.is_none().then_some(Decision::PutOff(next.topic, depth)));
-        let credit = (depth - since.unwrap_or(depth)) * CASE / self.strategy.patience
+        let credit = self.closings.credit(next.topic) + (depth - since.unwrap_or(depth)) * CASE / self.strategy.patience
             + (mix(next.topic.outline(), self.strategy.shuffle) >> 32) as usize % (4 * NEW_RUN)
                 * usize::from(self.strategy.shuffle > 0);
         let mut forecast =
-            Forecast { obligation: &self.obligation, case, sources: &mut self.sources };
+            Forecast { obligation: &self.obligation, case, sources: &mut self.sources, shuns_building: self.strategy.shuns_building };
         let mut cost = forecast.cost(&next.step, next.topic);
+        // Most chains that are stuck in a variable end as soon as that has a value.
+        let frees_chain = matches!(next.step, Step::Origin { .. })
+            && case.chains().any(|it| it.within.is_indeterminate() && next.topic.contains(it.within));
+        if frees_chain {
+            cost = cost.min(CASE - 2);
+        }
         if self.strategy.secrets_first && next.topic.is_atom() {
             cost = cost.min(CASE - 1);
         }
@@ -237,14 +285,15 @@ impl<'a> Chooser<'a> {
             return Ok(Candidate {
                 cost: ranked(cost, credit),
                 tried: Err(next.step.clone()),
-                decision: None,
+                decision: None, topic: Some(next.topic),
             });
         }
         let tried = self.try_step(at, next.step.clone())?;
+        let measured = self.measure(case, &tried);
         Ok(Candidate {
-            cost: ranked(self.measure(case, &tried), credit),
+            cost: ranked(if frees_chain { cost.min(measured) } else { measured }, credit),
             tried: Ok(tried),
-            decision: None,
+            decision: None, topic: Some(next.topic),
         })
     }
 

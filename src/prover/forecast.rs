@@ -20,6 +20,7 @@ pub struct Forecast<'a> {
     pub obligation: &'a Obligation<'a>,
     pub case: &'a Case,
     pub sources: &'a mut Sources,
+    pub shuns_building: bool,
 }
 
 impl Forecast<'_> {
@@ -73,7 +74,9 @@ impl Forecast<'_> {
         let deductions =
             self.obligation.basis.deductions.iter().flat_map(|it| it.links()).map(|link| link.1);
         let rewritten = deductions.filter(|it| !it.is_extraction() && it.result.op() == term.op());
-        made + revealed + rewritten.count() * NEW_RUN + self.senders(term, false) * NEW_RUN
+        let senders = self.senders(term, false);
+        let made = if self.shuns_building && senders > 0 && made > 0 { made + NEW_RUN } else { made };
+        made + revealed + rewritten.count() * NEW_RUN + senders * NEW_RUN
     }
 
     fn comes_after(&self, part: Term, whole: Term) -> bool {

@@ -9,6 +9,7 @@ use std::rc::Rc;
 use super::attempt::Attempt;
 use super::choice::{CAREFUL, Failure, QUICK, Strategy};
 use super::invariants::Guesses;
+use super::observer::Observer;
 use crate::algebra::Symbol;
 use crate::kernel::{Lemma, Line, Obligation, Statement, Step};
 use crate::model::{RoleId, Sentence};
@@ -90,13 +91,13 @@ impl<'a> Induction<'a> {
         &mut self,
         spent: &mut usize,
         effort: usize,
-        is_stopped: &dyn Fn() -> bool,
+        observer: &dyn Observer,
     ) -> Progress<'a> {
-        while *spent < effort && !is_stopped() {
+        while *spent < effort && !observer.is_stopped() {
             if let Some(member) =
                 self.group.iter().position(|&it| self.candidates[it].lines.is_none())
             {
-                self.try_member(member, spent, is_stopped);
+                self.try_member(member, spent, observer);
                 continue;
             }
             self.proved.extend(Some(std::mem::take(&mut self.group)).filter(|it| !it.is_empty()));
@@ -138,7 +139,7 @@ impl<'a> Induction<'a> {
         lemmas.iter().map(|&it| self.candidates[it].lemma.clone()).collect()
     }
 
-    fn try_member(&mut self, member: usize, spent: &mut usize, is_stopped: &dyn Fn() -> bool) {
+    fn try_member(&mut self, member: usize, spent: &mut usize, observer: &dyn Observer) {
         let (tried, proved) = (self.group[member], self.proved.concat());
         let given = self.question.assuming(&self.sentences(&proved));
         let obligation = Rc::new(given.of_lemma(&self.sentences(&self.group), member));
@@ -148,7 +149,7 @@ impl<'a> Induction<'a> {
         for strategy in STRATEGIES {
             let mut attempt = Attempt::new(Rc::clone(&obligation), strategy);
             attempt.chooser.effort = effort;
-            outcome = attempt.advance(is_stopped).and_then(|checker| Ok(checker.lines()?));
+            outcome = attempt.advance(observer).and_then(|checker| Ok(checker.lines()?));
             *spent += effort - attempt.chooser.effort;
             if !matches!(outcome, Err(Failure::Spent | Failure::Deep)) {
                 break;

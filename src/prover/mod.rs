@@ -8,12 +8,15 @@
 
 mod attempt;
 mod choice;
+mod closings;
 mod equations;
 mod forecast;
 mod guessing;
 mod induction;
 mod invariants;
+mod laws;
 mod moves;
+mod observer;
 mod ordering;
 mod repeats;
 mod sums;
@@ -23,6 +26,7 @@ use std::collections::VecDeque;
 use std::rc::Rc;
 
 pub use choice::Failure;
+pub use observer::{Observer, Work};
 
 use self::attempt::Attempt;
 use self::choice::{CAREFUL, QUICK, Strategy};
@@ -33,14 +37,18 @@ use crate::kernel::{
 };
 use crate::model::{Property, Role, RoleId};
 
+const SECRETS_FIRST: Strategy =
+    Strategy { most_runs: 14, inducts: true, secrets_first: true, shuns_building: true, ..QUICK };
+/// A list of shapes has a long proof, and the effort is better not divided among many.
+const FOR_SHAPES: [Strategy; 2] = [Strategy { shuns_building: true, ..QUICK }, SECRETS_FIRST];
 const STRATEGIES: [Strategy; 7] = [
     QUICK,
-    Strategy { most_runs: 14, inducts: true, secrets_first: true, ..QUICK },
+    SECRETS_FIRST,
     CAREFUL,
     Strategy { most_runs: 14, patience: 1, inducts: true, ..QUICK },
     Strategy { most_runs: 24, patience: 1_000, inducts: false, ..CAREFUL },
     Strategy { most_runs: 14, inducts: true, shuffle: 1, ..QUICK },
-    Strategy { most_runs: 14, inducts: true, shuffle: 2, ..QUICK },
+    Strategy { most_runs: 14, inducts: true, shuffle: 2, shuns_building: true, ..QUICK },
 ];
 /// A forecast sees little of what equations allow, so with those each step is tried out.
 const WITH_EQUATIONS: [Strategy; 4] = [
@@ -55,6 +63,8 @@ const WITH_SUMS: Strategy =
 const FIRST_TURN: usize = 1_000;
 const GROWTH: usize = 6;
 const FIRST_INDUCTION: usize = 20_000;
+/// For a second proof with fewer assumptions, the effort for each line of the first.
+const EFFORT_PER_LINE: usize = 40;
 const WITH_LEMMAS: [Strategy; 2] =
     [Strategy { most_runs: 12, ..QUICK }, Strategy { patience: 2, ..CAREFUL }];
 
@@ -72,7 +82,7 @@ pub struct Prover<'a> {
     stated: Option<usize>,
     repeated: Vec<RoleId>,
     induction: Option<Induction<'a>>,
-    is_stopped: Box<dyn Fn() -> bool + 'a>,
+    observer: &'a dyn Observer,
     /// How many cases it has looked at.
     spent: usize,
     /// Why there is no proof, if no turn that is left finds one.
@@ -94,12 +104,13 @@ impl<'a> Prover<'a> {
     pub fn new(
         posed: Result<Obligation<'a>, Refusal>,
         stated: Option<usize>,
-        is_stopped: impl Fn() -> bool + 'a,
+        observer: &'a dyn Observer,
     ) -> Self {
         let posed = posed.map(Rc::new);
         let (turns, failure) = match posed.clone().and_then(|it| {
             let mut strategies = match it.basis.protocol.is_equational() {
                 true => WITH_EQUATIONS.to_vec(),
+                false if stated.is_none() && it.basis.premises.is_none() => FOR_SHAPES.to_vec(),
                 false => STRATEGIES.to_vec(),
             };
             strategies.splice(1..1, it.basis.protocol.signature.has_sums.then_some(WITH_SUMS));
@@ -108,14 +119,13 @@ impl<'a> Prover<'a> {
             Ok(turns) => (turns.into(), Failure::Deep),
             Err(refusal) => (VecDeque::new(), refusal.into()),
         };
-        let (obligation, is_stopped) = (posed.ok(), Box::new(is_stopped));
         Prover {
-            obligation,
+            obligation: posed.ok(),
             turns,
             stated,
             repeated: Vec::new(),
             induction: None,
-            is_stopped,
+            observer,
             spent: 0,
             failure,
         }
@@ -127,9 +137,13 @@ impl<'a> Prover<'a> {
         effort: usize,
         as_attack: impl Fn(&Case) -> Option<A>,
     ) -> Outcome<A> {
+        Work::Proving.time(self.observer, || self.take_turns(effort, as_attack))
+    }
+
+    fn take_turns<A>(&mut self, effort: usize, as_attack: impl Fn(&Case) -> Option<A>) -> Outcome<A> {
         while let Some(Turn { share, task }) = self.turns.pop_front() {
             let allowed = share.min(effort.saturating_sub(self.spent));
-            if allowed == 0 || (self.is_stopped)() {
+            if allowed == 0 || self.observer.is_stopped() {
                 self.turns.push_front(Turn { share, task });
                 return Outcome::Neither(Failure::Spent);
             }
@@ -139,7 +153,7 @@ impl<'a> Prover<'a> {
             };
             attempt.chooser.effort = allowed;
             let outcome =
-                attempt.advance(&*self.is_stopped).and_then(|it| Ok(self.accept(it, &lemmas)?));
+                attempt.advance(self.observer).and_then(|it| Ok(self.accept(it, &lemmas)?));
             self.spent += allowed - attempt.chooser.effort;
             if let Err(Failure::Open) = outcome
                 && let Some(attack) = attempt.case().and_then(&as_attack)
@@ -163,8 +177,7 @@ impl<'a> Prover<'a> {
         };
         let (lemmas, lines) = induction.assemble(&checker.lines()?, offered);
         let proof = Proof { lemmas, ..checker.obligation().proof(lines) };
-        kernel::check(Obligation::clone(question), &proof, &mut |_, _, _, _| Ok(()))
-            .map_err(|it| it.refusal)
+        check(Obligation::clone(question), &proof, self.observer)
     }
 
     /// Decides what is left to try after an attempt has stopped short of a proof.
@@ -212,7 +225,7 @@ impl<'a> Prover<'a> {
     fn induct(&mut self, share: usize, allowed: usize) {
         let (Some(induction), before) = (&mut self.induction, self.spent) else { return };
         let task = Task::Induction;
-        match induction.advance(&mut self.spent, before + allowed, &*self.is_stopped) {
+        match induction.advance(&mut self.spent, before + allowed, self.observer) {
             Progress::Ended => {}
             Progress::Paused if allowed < share => self.turns.push_front(Turn { share, task }),
             Progress::Paused => {
@@ -238,12 +251,22 @@ impl<'a> Prover<'a> {
     ) -> Option<A> {
         let looks_ahead = self.obligation.as_ref()?.basis.protocol.is_equational();
         let strategy = Strategy { most_runs: 24, looks_ahead, ..QUICK };
-        attempt::smallest_attack(
-            self.obligation.as_ref()?,
-            (strategy, effort),
-            &*self.is_stopped,
-            as_attack,
-        )
+        let (question, observer) = (self.obligation.as_ref()?, self.observer);
+        Work::Proving.time(observer, || attempt::smallest_attack(question, (strategy, effort), observer, as_attack))
+    }
+}
+
+fn check(question: Obligation, proof: &Proof, observer: &dyn Observer) -> Result<Accepted, Refusal> {
+    let check = || kernel::check(question, proof, &mut |_, _, _, _| Ok(()));
+    Work::Checking.time(observer, check).map_err(|it| it.refusal)
+}
+
+/// Whether `proof`, or another that is not much longer, answers a question that assumes less.
+pub fn proves_too(question: Obligation, proof: &Proof, observer: &dyn Observer) -> bool {
+    Work::Proving.time(observer, || check(question.clone(), proof, observer)).is_ok() || {
+        let mut prover = Prover::new(Ok(question), None, observer);
+        let outcome = prover.advance(proof.lines.len() * EFFORT_PER_LINE, |_| None::<()>);
+        matches!(outcome, Outcome::Proof(_))
     }
 }
 

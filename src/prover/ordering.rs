@@ -11,7 +11,9 @@ pub fn can_arise(obligation: &Obligation) -> bool {
         Conclusion::Sentence(sentence) => {
             sentence.concluded().any(|it| matches!(it, Atom::Prec(..)))
         }
-        Conclusion::Property(Property::Secret(_)) => !obligation.basis.protocol.leaks.is_empty(),
+        Conclusion::Property(Property::Secret(_)) => {
+            !obligation.basis.protocol.leaks.is_empty() && needs_focus(obligation)
+        }
         Conclusion::Property(Property::Unguessable(_)) => false,
         Conclusion::Property(Property::Agree { partner, .. } | Property::Alive { partner, .. }) => {
             obligation
@@ -27,6 +29,18 @@ pub fn can_arise(obligation: &Obligation) -> bool {
         }
         Conclusion::Property(Property::Synchronized(_)) => true,
     }
+}
+
+/// Whether a law speaks of the execution's order, which a run in focus shows best.
+fn needs_focus(obligation: &Obligation) -> bool {
+    let mut atoms = obligation.laws().flat_map(|law| &law.sentence.antecedent);
+    atoms.any(|atom| matches!(atom, Atom::Prec(..) | Atom::LeadsTo(..)))
+}
+
+/// Whether the only order that matters is that leaks come after the claimant's end.
+pub fn is_better_deferred(obligation: &Obligation, case: &Case) -> bool {
+    matches!(obligation.conclusion, Conclusion::Property(Property::Secret(_)))
+        && !(obligation.basis.protocol.leaks.is_empty() || case.given.must_be_impossible || needs_focus(obligation))
 }
 
 pub fn step(obligation: &Obligation, case: &Case) -> Option<Step> {
@@ -69,6 +83,8 @@ pub fn step(obligation: &Obligation, case: &Case) -> Option<Step> {
     if options.is_empty() || !suffice(&options) {
         return None;
     }
+    // A new schedule finds new senders, so a run is put in focus before those that it heard from.
+    options.reverse();
     let needed = (0..options.len())
         .find(|&first| first + 1 == options.len() || !suffice(&options[first + 1..]))?;
     Some(options.swap_remove(needed).0)

@@ -114,8 +114,9 @@ fn least_term(case: &Case) -> Option<Step> {
 pub fn renamed(term: Term, later: Term) -> Option<Vec<usize>> {
     let own = term.vars().enumerate().filter(|it| !later.mentions(it.1));
     let (free, blanks): (Vec<usize>, Vec<Term>) = own.map(|(at, var)| (at, var.term())).unzip();
-    // A variable in a sum soon has a value, so there the later term need only be an instance.
-    let is_repeat = (later.outline() == term.outline() || term.has_sum())
+    // A `mesg` variable, or one in a sum, soon has a value, so the later term need only be an instance.
+    let is_open = term.has_sum() || blanks.iter().any(|it| it.is_indeterminate());
+    let is_repeat = (later.outline() == term.outline() || is_open)
         && Family { pattern: term, blanks: Term::cat(&blanks)? }.has(later)
         && free.len() < term.vars().count();
     is_repeat.then_some(free)

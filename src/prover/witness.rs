@@ -99,13 +99,14 @@ impl<'a> Finder<'a> {
         None
     }
 
-    /// The first place where the case does not yet bear out `law`, and that is not `spent`.
-    pub fn breach(
+    /// The first places where the case does not yet bear out `law`, and that are not `spent`.
+    pub fn breaches(
         mut self,
         law: &Law,
         spent: &dyn Fn(&[Term]) -> bool,
-    ) -> Option<(Vec<usize>, Vec<Term>)> {
-        let (obligation, case, mut found) = (self.obligation, self.case, None);
+        most: usize,
+    ) -> Vec<(Vec<usize>, Vec<Term>)> {
+        let (obligation, case, mut found) = (self.obligation, self.case, Vec::new());
         self.matches(&law.sentence.antecedent, &mut Matcher::default(), &mut |known, hints| {
             let values = obligation.instance(case, law, known).filter(|values| {
                 let mut known = Matcher::default();
@@ -120,8 +121,8 @@ impl<'a> Finder<'a> {
                     true,
                 ) && !spent(values)
             });
-            found = values.map(|values| (hints.to_vec(), values));
-            found.is_some()
+            found.extend(values.map(|values| (hints.to_vec(), values)));
+            found.len() >= most
         });
         found
     }

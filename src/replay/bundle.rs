@@ -2,6 +2,7 @@
 //! nodes, and the partial order on those nodes.
 
 use std::cell::OnceCell;
+use std::sync::Arc;
 
 use super::terms::{self, has_parameters};
 use super::{Checked, Fault};
@@ -12,7 +13,7 @@ use crate::model::{
 };
 
 pub struct Bundle<'a> {
-    pub protocol: &'a Protocol,
+    pub protocol: &'a Arc<Protocol>,
     pub run: &'a Run,
     pub steps: &'a [ExecutionStep],
     traces: Vec<Vec<Event>>,
@@ -27,7 +28,7 @@ pub struct Bundle<'a> {
 }
 
 impl<'a> Bundle<'a> {
-    pub fn new(protocol: &'a Protocol, execution: &'a Execution) -> Checked<Self> {
+    pub fn new(protocol: &'a Arc<Protocol>, execution: &'a Execution) -> Checked<Self> {
         let Execution { run, steps, .. } = execution;
         let traces = run.strands.iter().enumerate().map(|(number, strand)| {
             instance_trace(protocol, strand).ok_or_else(|| {

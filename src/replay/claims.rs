@@ -1,7 +1,5 @@
 //! Whether a claim speaks of a run, and fails of it.
 
-use std::sync::Arc;
-
 use super::assumptions::Assumptions;
 use super::bundle::Bundle;
 use super::formula::Structure;
@@ -48,10 +46,10 @@ impl<'a> Claimants<'a> {
 
     /// The claimants as a problem, and that problem as it stands in the run.
     pub fn view(&self, role: RoleId) -> (Problem, View) {
-        let protocol = Arc::new(self.bundle.protocol.clone());
+        let protocol = self.bundle.protocol;
         let kinds: Vec<&Claimant> = self.runs.iter().map(|run| &run.1).collect();
-        let assumed = self.claim.assumptions(&protocol, role);
-        let problem = self.claim.point_of_view(&protocol, &kinds, &[], &assumed);
+        let assumed = self.claim.assumptions(protocol, role);
+        let problem = self.claim.point_of_view(protocol, &kinds, &[], &assumed);
         let strands: Vec<StrandId> = self.runs.iter().map(|run| run.0).collect();
         let images =
             assumed_by(&problem).into_iter().map(|it| (it, it.map(|t| self.image(&problem, t))));

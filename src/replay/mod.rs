@@ -22,6 +22,8 @@ pub(crate) mod terms;
 #[cfg(test)]
 pub(crate) mod tests;
 
+use std::sync::Arc;
+
 use crate::algebra::Term;
 use crate::model::{Assumption, Claim, Execution, Goal, Problem, Protocol, Regime, RoleId};
 use assumptions::Assumptions;
@@ -55,7 +57,7 @@ pub struct Replayed {
 /// Accepts `execution` if `protocol` allows it and it is evidence of `target`. The protocol of a
 /// claim is `Claim::protocol`.
 pub fn check(
-    protocol: &Protocol,
+    protocol: &Arc<Protocol>,
     target: Target,
     execution: &Execution,
     regime: Regime,
@@ -96,7 +98,7 @@ pub fn check(
 }
 
 /// The secret of an `unguessable` claim, as its claimant has it in `execution`.
-pub fn password(protocol: &Protocol, target: Target, execution: &Execution) -> Option<Term> {
+pub fn password(protocol: &Arc<Protocol>, target: Target, execution: &Execution) -> Option<Term> {
     let Target::Claim(role, claim) = target else { return None };
     let bundle = claim.password().and_then(|_| Bundle::new(protocol, execution).ok())?;
     Some(Claimants::new(role, claim, &bundle).ok()?.password()?.1)
@@ -104,7 +106,7 @@ pub fn password(protocol: &Protocol, target: Target, execution: &Execution) -> O
 
 /// What `target` assumes of an execution that need not be evidence of it.
 #[cfg(test)]
-pub fn assumed(protocol: &Protocol, target: Target, execution: &Execution) -> Vec<Assumption> {
+pub fn assumed(protocol: &Arc<Protocol>, target: Target, execution: &Execution) -> Vec<Assumption> {
     let view = Bundle::new(protocol, execution).and_then(|bundle| match target {
         Target::Problem(problem) | Target::Goal(problem, _) => {
             point_of_view::view(problem, &bundle)

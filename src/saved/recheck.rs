@@ -1,6 +1,8 @@
 //! Checking a saved result without searching: every attack and shape in it goes through `replay`,
 //! and the verdicts must agree with that evidence. That nothing is missing cannot be checked so.
 
+use std::sync::Arc;
+
 use super::execution::{Reader, ensure};
 use super::premises::Premises;
 use super::{Saved, claims};
@@ -45,7 +47,7 @@ pub fn recheck(Saved { result, model }: &Saved) -> Vec<Finding> {
         audit.answer(
             &subject,
             &saved.answer,
-            &claim.protocol(protocol, role),
+            &Arc::new(claim.protocol(protocol, role)),
             Target::Claim(role, claim),
         );
     }
@@ -160,7 +162,7 @@ impl Audit {
         &mut self,
         subject: &str,
         answer: &schema::Answer,
-        protocol: &Protocol,
+        protocol: &Arc<Protocol>,
         target: Target,
     ) {
         let word = &answer.verdict;
@@ -187,7 +189,7 @@ impl Audit {
     fn replay(
         &self,
         shape: &schema::Shape,
-        protocol: &Protocol,
+        protocol: &Arc<Protocol>,
         target: Target,
     ) -> Result<Execution> {
         let reader = Reader::new(protocol, &shape.skeleton)?;

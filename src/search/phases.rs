@@ -1,8 +1,8 @@
 //! Where the time of a search goes.
 
-use std::sync::atomic::AtomicU64;
-use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
+
+use crate::skeleton::TotalTime;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Phase {
@@ -41,7 +41,7 @@ impl Phase {
 
 /// The time spent in each phase, summed over threads. All zero unless it was asked for.
 #[derive(Debug, Default)]
-pub struct Phases(Option<[AtomicU64; Phase::ALL.len()]>);
+pub struct Phases(Option<[TotalTime; Phase::ALL.len()]>);
 
 impl Phases {
     pub(super) fn new(enabled: bool) -> Self {
@@ -52,13 +52,11 @@ impl Phases {
         let Some(totals) = &self.0 else { return work() };
         let start = Instant::now();
         let result = work();
-        totals[phase as usize].fetch_add(start.elapsed().as_nanos() as u64, Relaxed);
+        totals[phase as usize].add(start.elapsed());
         result
     }
 
     pub fn spent(&self, phase: Phase) -> Duration {
-        Duration::from_nanos(
-            self.0.as_ref().map_or(0, |totals| totals[phase as usize].load(Relaxed)),
-        )
+        self.0.as_ref().map_or(Duration::ZERO, |totals| totals[phase as usize].get())
     }
 }

@@ -14,6 +14,8 @@ const FIRST_TURN: usize = 512;
 /// The same, where the caller may get its answer elsewhere. A search that does not end so soon
 /// seldom ends at all.
 const BRIEF_TURN: usize = 256;
+/// There, the first search pauses once even before that. A proof is wanted anyway, and may be short.
+const FIRST_PAUSE: usize = 32;
 /// The head start of the stated order, where the order decides which shapes are listed.
 const HEAD_START: usize = 32;
 
@@ -32,6 +34,15 @@ pub(super) fn run(searcher: &Searcher, pause: Option<Pause>) -> Derivation {
         }
     }
     let mut runners: Vec<Option<Frontier>> = tactics.iter().map(|_| None).collect();
+    if let Some(is_answered) = pause {
+        let mut runner = Frontier::begin(searcher, tactics[0]);
+        runner.advance(FIRST_PAUSE);
+        if !runner.has_ended && !runner.has_won() && is_answered() {
+            runner.cut_off(Limit::Steps(FIRST_PAUSE));
+            return runner.end();
+        }
+        runners[0] = Some(runner);
+    }
     let mut room = if pause.is_some() { BRIEF_TURN } else { FIRST_TURN };
     loop {
         for (position, &tactic) in tactics.iter().enumerate() {

@@ -1,7 +1,7 @@
 //! Watching a search from outside, and stopping it when it is out of time or memory.
 
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicBool, AtomicUsize};
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize};
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
@@ -34,6 +34,22 @@ struct Signals {
     /// How many questions have been started, and whether the process was full at the last look.
     questions: AtomicUsize,
     is_full: AtomicBool,
+    proving: TotalTime,
+    checking: TotalTime,
+}
+
+/// A sum over all threads.
+#[derive(Debug, Default)]
+pub struct TotalTime(AtomicU64);
+
+impl TotalTime {
+    pub fn add(&self, time: Duration) {
+        self.0.fetch_add(time.as_nanos() as u64, Relaxed);
+    }
+
+    pub fn get(&self) -> Duration {
+        Duration::from_nanos(self.0.load(Relaxed))
+    }
 }
 
 impl Monitor {
@@ -64,6 +80,15 @@ impl Monitor {
     /// What `interrupt` sets, for a signal handler to set instead.
     pub(crate) fn interruption(&self) -> &Arc<AtomicBool> {
         &self.signals.interrupted
+    }
+
+    /// The time in the prover, with that in the kernel.
+    pub(crate) fn proving(&self) -> &TotalTime {
+        &self.signals.proving
+    }
+
+    pub(crate) fn checking(&self) -> &TotalTime {
+        &self.signals.checking
     }
 
     pub(crate) fn count_skeleton(&self) {
@@ -129,14 +154,6 @@ impl Watch {
     /// A watch that halts a little later than this one.
     pub fn with_grace(&self) -> Self {
         Watch { noticed: Some(Arc::default()), ..self.clone() }
-    }
-
-    /// The prover asks this at each step that it tries.
-    pub fn stops_prover(&self) -> bool {
-        /// About as much memory as the cases of one step take.
-        const BYTES_PER_STEP: usize = 32 << 10;
-        self.charge(BYTES_PER_STEP);
-        self.halt().is_some()
     }
 
     pub fn halt(&self) -> Option<Halt> {

@@ -1,6 +1,8 @@
 //! From a shape in which a question fails to the attack that is reported. Only what `replay`
 //! accepts becomes one.
 
+use std::sync::Arc;
+
 use super::answer::{Answer, Attack, Judgement, Search};
 use super::execution::{explain, test};
 use super::notes::notes;
@@ -16,7 +18,7 @@ use crate::skeleton::{Context, Preskeleton, Skeleton};
 /// What the checker is asked of a run.
 #[derive(Clone, Copy)]
 pub struct Replay<'a> {
-    pub protocol: &'a Protocol,
+    pub protocol: &'a Arc<Protocol>,
     pub target: Target<'a>,
     pub regime: Regime,
 }

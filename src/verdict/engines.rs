@@ -11,31 +11,34 @@ use std::rc::Rc;
 use super::answer::{Answer, Assurance, Cause, Judgement, Search, Verdict};
 use super::inquiry::Inquiry;
 use super::open_case::{as_attack, as_occurrence};
-use crate::kernel::{self, Accepted, Obligation, Proof, Refusal, Subject};
+use crate::kernel::{Accepted, Obligation, Proof, Refusal, Subject};
 use crate::model::{Assumption, Run};
-use crate::prover::{Failure, Outcome, Prover};
-use crate::search::{Fate, Pause};
+use crate::prover::{Failure, Outcome, Prover, proves_too};
+use crate::search::Fate;
 use crate::skeleton::Halt;
 
-/// The prover's effort while the search pauses.
+/// The prover's effort when the search first pauses, and in its later pauses.
+const FIRST_EFFORT: usize = 1_000;
 const BRIEF_EFFORT: usize = 4_000;
 /// Its effort for a verdict, and for an open question, for each skeleton that `--limit` allows.
 const EFFORT_PER_STEP: usize = 25;
 const EFFORT_WHEN_OPEN: usize = 20;
-/// For a second proof with fewer keys, the effort for each line of the first.
-const EFFORT_PER_LINE: usize = 40;
 /// For the shapes of a problem, the effort for each skeleton that the search made, within a range.
 const EFFORT_PER_SKELETON: usize = 40;
 const SHAPES_EFFORT: RangeInclusive<usize> = 2_000..=20_000;
 
+/// Gives the prover a turn, and says whether the search can stop. It is told whether the question's
+/// runs have been seen to occur.
+pub type ProverTurn<'a> = &'a dyn Fn(bool) -> bool;
+
 /// What the engines need of a goal or a claim.
 pub trait Query {
-    fn search(&mut self, pause: Option<Pause>) -> Answer;
+    fn search(&mut self, turn: Option<ProverTurn>) -> Answer;
     /// Why the search may miss an execution, if it may.
     fn incompleteness(&self) -> Option<&'static str>;
     /// Whether its runs have been seen to occur, without which a proof does not make it hold.
     fn can_occur(&self) -> bool;
-    /// For the prover alone, why its runs cannot occur, if that has been found.
+    /// Why its runs cannot occur, for a vacuity that the prover shows. A claim always has a cause.
     fn obstacle(&self) -> Option<String>;
     /// The answer for a run that replays, unless the settings do not let it count.
     fn tell(&self, attack: Run) -> Option<Answer>;
@@ -59,7 +62,7 @@ pub fn answer(inquiry: &Inquiry, subject: Subject, query: &mut impl Query, when:
         return search(query, None);
     }
     let proving = RefCell::new(Proving::new(inquiry, subject, false));
-    let searched = search(query, Some(&|| proving.borrow_mut().has_answered()));
+    let searched = search(query, Some(&|is_seen| proving.borrow_mut().has_answered(is_seen)));
     let proving = proving.into_inner();
     match searched.judgement {
         Judgement::Violated(_) if matches!(proving.found, Some(Outcome::Proof(_))) => {
@@ -74,8 +77,8 @@ pub fn answer(inquiry: &Inquiry, subject: Subject, query: &mut impl Query, when:
 }
 
 /// Only the attacks of a search that is not complete count.
-fn search(query: &mut impl Query, pause: Option<Pause>) -> Answer {
-    let searched = query.search(pause);
+fn search(query: &mut impl Query, turn: Option<ProverTurn>) -> Answer {
+    let searched = query.search(turn);
     match query.incompleteness() {
         Some(why) if searched.attack().is_none() && !searched.is_internal_error() => {
             Answer::open(why)
@@ -106,7 +109,7 @@ pub fn cover(inquiry: &Inquiry, search: &Search) -> Result<Option<Assurance>, St
     let effort = match problem.protocol.is_equational() {
         true => inquiry.settings.limit.saturating_mul(EFFORT_PER_STEP),
         false => (EFFORT_PER_SKELETON * derivation.effort())
-            .clamp(*SHAPES_EFFORT.start(), *SHAPES_EFFORT.end()),
+            .clamp(*SHAPES_EFFORT.start(), *SHAPES_EFFORT.end()) * std::env::var("EF").map_or(1, |it| it.parse().unwrap()),
     };
     Proving::new(inquiry, Subject::Shapes(problem, &shapes), false).assure(effort).map(Some)
 }
@@ -121,11 +124,7 @@ pub fn is_proved_without(
     if let Some(premises) = &mut Rc::make_mut(&mut obligation.basis).premises {
         premises.assumed.retain(|assumed| !keys.contains(assumed));
     }
-    kernel::check(obligation.clone(), proof, &mut |_, _, _, _| Ok(())).is_ok() || {
-        let mut prover = Prover::new(Ok(obligation), None, || inquiry.watch.stops_prover());
-        let outcome = prover.advance(proof.lines.len() * EFFORT_PER_LINE, |_| None::<()>);
-        matches!(outcome, Outcome::Proof(_))
-    }
+    proves_too(obligation, proof, &inquiry.watch)
 }
 
 /// The prover's work on one question.
@@ -136,11 +135,22 @@ struct Proving<'a> {
     prover: Option<Prover<'a>>,
     /// The proof or the attack that its brief turn gave.
     found: Option<Outcome<Run>>,
+    /// How many turns it has had, and how many since it found an attack.
+    turns: usize,
+    turns_with_attack: usize,
+    vacuity: Option<Vacuity>,
+}
+
+/// That a claim's run cannot occur, where the search saw none.
+enum Vacuity {
+    Refuted,
+    Proved(Accepted),
 }
 
 impl<'a> Proving<'a> {
     fn new(inquiry: &'a Inquiry, subject: Subject<'a>, is_vacuous: bool) -> Self {
-        Proving { inquiry, subject, is_vacuous, prover: None, found: None }
+        let (prover, found, turns, turns_with_attack, vacuity) = Default::default();
+        Proving { inquiry, subject, is_vacuous, prover, found, turns, turns_with_attack, vacuity }
     }
 
     fn advance(&mut self, effort: usize) -> Outcome<Run> {
@@ -155,9 +165,7 @@ impl<'a> Proving<'a> {
                     }
                     Subject::Shapes(..) => None,
                 };
-                Prover::new(Obligation::new(subject, is_vacuous, regime), stated, move || {
-                    inquiry.watch.stops_prover()
-                })
+                Prover::new(Obligation::new(subject, is_vacuous, regime), stated, &inquiry.watch)
             };
             let prover = self.prover.get_or_insert_with(begin);
             let as_run = if is_vacuous { as_occurrence } else { as_attack };
@@ -172,39 +180,33 @@ impl<'a> Proving<'a> {
         self.prover.as_ref()?.smallest_attack(effort, |case| as_run(self.subject, case, regime))
     }
 
-    /// The verdict on a claim that has this `proof`, and of which the search saw no run.
-    fn unless_vacuous(
-        &self,
-        proof: Accepted,
-        query: &impl Query,
-        effort: usize,
-    ) -> Option<Judgement> {
+    fn decide_vacuity(&mut self, effort: usize) -> Option<Vacuity> {
         let mut vacuity = Proving::new(self.inquiry, self.subject, true);
-        let holds = Judgement::Holds(Some(Assurance::Checked(proof)));
-        for effort in [BRIEF_EFFORT.min(effort), effort] {
-            match vacuity.advance(effort) {
-                Outcome::Proof(proof) => {
-                    let cause =
-                        query.obstacle().unwrap_or("it is proved that no run gets this far".into());
-                    return Some(Judgement::Vacuous(cause, Some(Assurance::Checked(proof))));
-                }
-                Outcome::Attack(_) => return Some(holds),
-                Outcome::Neither(_) if vacuity.smallest(effort / 2).is_some() => {
-                    return Some(holds);
-                }
-                Outcome::Neither(_) => {}
-            }
-        }
-        None
+        let efforts = [FIRST_EFFORT, BRIEF_EFFORT].into_iter().filter(|&it| it < effort);
+        let mut efforts = efforts.chain([effort]);
+        self.vacuity.take().or_else(|| {
+            efforts.find_map(|effort| match vacuity.advance(effort) {
+                Outcome::Proof(proof) => Some(Vacuity::Proved(proof)),
+                Outcome::Attack(_) => Some(Vacuity::Refuted),
+                Outcome::Neither(_) => vacuity.smallest(effort / 2).map(|_| Vacuity::Refuted),
+            })
+        })
     }
 
-    /// Whether the search can stop. After an attack it gets one more round, to find a smaller one.
-    fn has_answered(&mut self) -> bool {
-        let is_late = self.found.is_some();
-        self.found =
-            Some(self.advance(BRIEF_EFFORT)).filter(|it| !matches!(it, Outcome::Neither(_)));
+    /// Whether the search can stop. After an attack it goes on for two turns, to find a smaller one.
+    fn has_answered(&mut self, is_seen: bool) -> bool {
+        let effort = if self.turns == 0 { FIRST_EFFORT } else { BRIEF_EFFORT };
+        self.turns += 1;
+        self.found = Some(self.advance(effort)).filter(|it| !matches!(it, Outcome::Neither(_)));
         match self.found {
-            Some(Outcome::Attack(_)) => is_late && self.inquiry.settings.max_runs.is_none(),
+            Some(Outcome::Attack(_)) => {
+                self.turns_with_attack += 1;
+                self.turns_with_attack > 2 && self.inquiry.settings.max_runs.is_none()
+            }
+            Some(_) if !is_seen => {
+                self.vacuity = self.decide_vacuity(effort);
+                self.vacuity.is_some()
+            }
             _ => self.found.is_some(),
         }
     }
@@ -240,7 +242,13 @@ impl<'a> Proving<'a> {
                 return Judgement::Holds(Some(Assurance::Checked(proof))).into();
             }
             Outcome::Proof(proof) if matches!(subject, Subject::Claim(..)) => {
-                return self.unless_vacuous(proof, query, effort).map_or(open, Answer::from);
+                let checked = |proof| Some(Assurance::Checked(proof));
+                let cause = || query.obstacle().unwrap_or_default();
+                return match self.decide_vacuity(effort) {
+                    Some(Vacuity::Refuted) => Judgement::Holds(checked(proof)).into(),
+                    Some(Vacuity::Proved(proof)) => Judgement::Vacuous(cause(), checked(proof)).into(),
+                    None => open,
+                };
             }
             Outcome::Proof(_) => {
                 let vacuous = query.obstacle().map(|cause| Judgement::Vacuous(cause, None).into());

@@ -7,7 +7,7 @@ use std::cell::OnceCell;
 
 use super::answer::{Answer, Assurance, Judgement, Search, Verdict};
 use super::attack::Replay;
-use super::engines::{self, Proofs, Query};
+use super::engines::{self, ProverTurn, Proofs, Query};
 use super::inquiry::Inquiry;
 use super::look_alikes;
 use super::mirrors::{Mirror, mirrors};
@@ -18,7 +18,7 @@ use crate::logic::{Counterexample, Plan, World};
 use crate::model::{Goal, Problem, Reading, Regime, Run, Sabotage};
 use crate::notation::Notation;
 use crate::replay::Target;
-use crate::search::{Aim, Label, Limit, Pause};
+use crate::search::{Aim, Label, Limit};
 use crate::skeleton::{Context, Skeleton};
 
 pub struct ProblemResult {
@@ -141,7 +141,7 @@ struct GoalQuery<'a> {
 
 impl Query for GoalQuery<'_> {
     /// It does not pause, since the shapes are reported whatever the verdict.
-    fn search(&mut self, _: Option<Pause>) -> Answer {
+    fn search(&mut self, _: Option<ProverTurn>) -> Answer {
         let (settings, derivation) = (self.inquiry.settings, &self.shapes.derivation);
         let failing = match self.failing {
             Ok(failing) if settings.as_cpsa => return self.judge(self.shapes, failing.iter()),

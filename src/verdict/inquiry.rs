@@ -1,8 +1,11 @@
 //! What the searches for one problem or claim share: the settings, and one allowance of time.
 
+use std::time::Duration;
+
 use super::answer::Search;
 use super::solved;
 use crate::model::{Problem, Reading, Settings};
+use crate::prover::{Observer, Work};
 use crate::search::{Aim, Derivation, Pause, search_until};
 use crate::skeleton::{Context, Monitor, Watch};
 
@@ -40,6 +43,22 @@ impl<'a> Inquiry<'a> {
         match context.protocol.is_equational() {
             true => solved::shapes(context, aim),
             false => search_until(context, aim, pause),
+        }
+    }
+}
+
+impl Observer for Watch {
+    fn is_stopped(&self) -> bool {
+        /// About as much memory as the cases of one step take.
+        const BYTES_PER_STEP: usize = 32 << 10;
+        self.charge(BYTES_PER_STEP);
+        self.halt().is_some()
+    }
+
+    fn note(&self, work: Work, time: Duration) {
+        match work {
+            Work::Proving => self.monitor.proving().add(time),
+            Work::Checking => self.monitor.checking().add(time),
         }
     }
 }

@@ -1,6 +1,8 @@
 //! A case that the prover could not close, as a run. Its variables become distinct values, and its
 //! schedule the order of events. Whether that is an attack is for `replay` to say.
 
+use std::sync::Arc;
+
 use super::attack::Replay;
 use crate::algebra::{Matcher, Op, Term};
 use crate::kernel::{self, Case, Fact, Moment, Subject};
@@ -32,7 +34,7 @@ fn as_run(
     let mut run = run_of(case);
     match subject {
         Subject::Claim(written, role, claim) => {
-            let protocol = &claim.protocol(written, role);
+            let protocol = &Arc::new(claim.protocol(written, role));
             let replay = Replay { protocol, target: Target::Claim(role, claim), regime };
             let claimants: Vec<_> =
                 case.given.claimants().filter_map(|id| strand(case, id)).collect();

@@ -1,6 +1,8 @@
 //! Whether the runs that a problem speaks of can occur at all (docs/semantics.md), and if not, the
 //! first reception that no execution gets past.
 
+use std::cell::Cell;
+
 use super::answer::Search;
 use super::attack::Replay;
 use super::inquiry::Inquiry;
@@ -110,8 +112,11 @@ pub fn alone(problem: &Problem, strand: usize, height: usize) -> Problem {
 pub fn obstacle(inquiry: &Inquiry, reading: Reading, problem: &Problem, strand: usize) -> String {
     let (protocol, stated) = (&*problem.protocol, &problem.strands[strand]);
     let role = protocol.role(stated.role);
+    let was_cut = Cell::new(false);
     let attempt = |height| {
-        inquiry.search(reading, alone(problem, strand, height), Aim::any_shape()).derivation
+        let search = inquiry.search(reading, alone(problem, strand, height), Aim::any_shape());
+        was_cut.set(was_cut.get() || search.derivation.limit().is_some());
+        search.derivation
     };
     let receptions = (0..stated.height).filter(|&index| role.trace[index].is_recv());
     let mut attempts = receptions.map(|index| (index, attempt(index + 1)));
@@ -145,6 +150,7 @@ pub fn obstacle(inquiry: &Inquiry, reading: Reading, problem: &Problem, strand: 
                 ),
             }
         }
+        None if was_cut.get() => "that is proved, but no one event was found to blame".into(),
         None => "the assumptions or the rules forbid its run".into(),
     };
     match stated.height == role.length() {

@@ -235,7 +235,7 @@ fn executions(
     let Some(Subject::Claim(written, role, claim)) = subject(model) else {
         panic!("it has a claim")
     };
-    let (protocol, mut found) = (claim.protocol(written, role), Vec::new());
+    let (protocol, mut found) = (Arc::new(claim.protocol(written, role)), Vec::new());
     for run in (0..GAMES).filter_map(|_| play(written, role, claim, rng)) {
         let Some(mut execution) = explain(&protocol, &run, false) else {
             count(tally, "unexplained");
@@ -260,7 +260,7 @@ fn executions(
             Err(_) => count(tally, "refused"),
         }
     }
-    (protocol.into(), found)
+    (protocol, found)
 }
 
 fn examine(seed: u64, generate: Generator, omits: Omission) -> Result<Tally, String> {

@@ -14,7 +14,7 @@ use crate::kernel::{Obligation, Proof, Refusal, Statement};
 use crate::model::{Model, Settings};
 use crate::prover::{Failure, Outcome, Prover};
 use crate::samples;
-use crate::skeleton::Monitor;
+use crate::skeleton::{Monitor, Watch};
 use crate::verdict::{self, Verdict};
 
 const SEEDS: Range<u64> = 0..200;
@@ -51,7 +51,7 @@ fn asked(written: &Form) -> Option<Model> {
 fn prove(model: &Model) -> Option<Proof> {
     let posed = Obligation::new(subject(model)?, false, settings().regime());
     let stated = Some(model.protocols[0].lemmas.len());
-    match Prover::new(posed, stated, || false).advance(EFFORT, |_| None::<()>) {
+    match Prover::new(posed, stated, &Watch::default()).advance(EFFORT, |_| None::<()>) {
         Outcome::Proof(accepted) => Some(accepted.proof().clone()),
         Outcome::Neither(Failure::Refused(Refusal::TooLarge)) => None,
         Outcome::Neither(Failure::Refused(refusal)) => panic!("{refusal}"),

@@ -14,7 +14,7 @@ use crate::kernel::{self, Line, Obligation, Proof, Refusal, Step, Subject};
 use crate::model::{Model, Sabotage, Settings};
 use crate::prover::{Failure, Outcome, Prover};
 use crate::samples;
-use crate::skeleton::Monitor;
+use crate::skeleton::{Monitor, Watch};
 use crate::verdict::{self, Verdict};
 
 const SEEDS: Range<u64> = 0..1200;
@@ -37,7 +37,7 @@ fn prove(written: &Form, is_vacuous: bool, settings: &Settings) -> Option<Proof>
     let model = load(written)?;
     let subject = subject(&model)?;
     let posed = Obligation::new(subject, is_vacuous, settings.regime());
-    match Prover::new(posed, Some(0), || false).advance(EFFORT, |_| None::<()>) {
+    match Prover::new(posed, Some(0), &Watch::default()).advance(EFFORT, |_| None::<()>) {
         Outcome::Proof(accepted) => Some(accepted.proof().clone()),
         Outcome::Neither(Failure::Refused(Refusal::TooLarge | Refusal::Unsupported(_))) => None,
         Outcome::Neither(Failure::Refused(refusal)) => panic!("{refusal}:\n{}", written.text()),

@@ -135,7 +135,7 @@ impl Walk<'_> {
 
 /// Every step that might apply, but with only some of the hints that a step can have.
 fn steps(obligation: &Obligation, case: &Case, rng: &mut Rng) -> Vec<Step> {
-    let mut steps = vec![Step::Halves, Step::Conclude(Vec::new())];
+    let mut steps = vec![Step::Halves, Step::Defer, Step::Conclude(Vec::new())];
     let mut hints = || (0..8).map(|_| rng.usize(..5).saturating_sub(2)).collect::<Vec<_>>();
     steps.extend((0..4).map(|_| Step::Conclude(hints())));
     for law in 0..obligation.laws().count() {
@@ -143,6 +143,10 @@ fn steps(obligation: &Obligation, case: &Case, rng: &mut Rng) -> Vec<Step> {
             [Vec::new(), hints(), hints(), hints()].map(|hints| Step::Apply { law, hints }),
         );
     }
+    let plain = (0..obligation.basis.laws.len()).flat_map(|law| [(law, Vec::new()), (law, hints())]);
+    let applies = |it: &(usize, Vec<usize>)| obligation.split(case, &Step::ApplyAll(vec![it.clone()])).is_ok();
+    let plain: Vec<_> = plain.filter(applies).collect();
+    steps.extend((!plain.is_empty()).then_some(Step::ApplyAll(plain)));
     // A hypothesis applies to few of the runs, so each is tried for its first two atoms.
     for law in obligation.basis.laws.len()..obligation.laws().count() {
         let runs = || 0..case.given.runs.len();
@@ -153,14 +157,23 @@ fn steps(obligation: &Obligation, case: &Case, rng: &mut Rng) -> Vec<Step> {
         let free = (0..term.vars().count()).filter(|_| rng.bool()).collect();
         steps.extend([Step::Learn(known), Step::Least { known, free }]);
         steps.extend((0..term.factors().count()).map(|factor| Step::Factor { known, factor }));
+        let factors = (0..3).filter(|_| rng.usize(..4) > 0).collect();
+        steps.push(Step::LeastElement { known, factors });
+        steps.extend((0..case.least_elements().count()).map(|least| Step::Quotient { least, known }));
     }
     for high in 1..case.numbers().len() {
         steps.push(Step::Order { high, low: rng.usize(..high), by: rng.i64(-2..3) });
     }
     steps.extend((0..case.chains().count()).map(Step::Unfold));
+    steps.extend((0..case.factors().count()).map(Step::Among));
     steps.extend((0..case.given.assumptions().count()).map(Step::Cancel));
     for (run, strand) in case.given.runs.iter().enumerate() {
         steps.extend((0..run).map(|other| Step::Compare(other, run)).chain([Step::Focus(run)]));
+        let params = || 0..strand.values.len();
+        for (chain, param) in (0..case.chains().count()).flat_map(|it| params().map(move |at| (it, at))) {
+            let kept = (0..param).filter(|_| rng.bool()).collect();
+            steps.push(Step::Earliest { chain, run, param, kept });
+        }
         for (event, at) in strand.trace.iter().enumerate() {
             steps.push(Step::Supply { run, event });
             for part in 0..parts(at.message).len() {
@@ -271,9 +284,9 @@ fn no_step_loses_an_execution() {
     let tally = sweep(SEEDS, |seed| of_seed(seed, |_| {}));
     assert!(tally.get("given up").unwrap_or(&0) * 20 < tally["executions"]);
     // `conclude` applies only where it would be wrong.
-    for step in
-        "Learn Unfold Origin Supply Factor Cancel Least Apply Compare Focus Start".split(' ')
-    {
+    let steps = "Learn Unfold Origin Supply Factor Among Cancel Least LeastElement Quotient Earliest \
+        Apply ApplyAll Compare Focus Defer Start";
+    for step in steps.split(' ') {
         assert!(tally.get(step).is_some_and(|&count| count >= 50), "{step} is seldom tried");
     }
 }

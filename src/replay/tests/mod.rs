@@ -8,6 +8,8 @@ mod messages;
 mod shapes;
 mod state;
 
+use std::sync::Arc;
+
 use super::{Fault, Target, check};
 use crate::algebra::Term;
 use crate::model::{Assumed, Execution, Node, Problem, Protocol, Regime, StrandId};
@@ -49,7 +51,7 @@ impl Case {
         case
     }
 
-    fn protocol(&self) -> &Protocol {
+    fn protocol(&self) -> &Arc<Protocol> {
         &self.problem.protocol
     }
 
@@ -64,7 +66,7 @@ impl Case {
     fn fault_for(&self, target: Target, passive: bool) -> Option<Fault> {
         let regime = Regime { passive, deoriginate: false };
         let protocol = match target {
-            Target::Claim(role, claim) => &claim.protocol(self.protocol(), role),
+            Target::Claim(role, claim) => &Arc::new(claim.protocol(self.protocol(), role)),
             _ => self.protocol(),
         };
         check(protocol, target, &self.execution, regime).err().map(|error| error.fault)

@@ -1,5 +1,7 @@
 //! A checked proof as a tree of sentences, with the assumptions that it rests on.
 
+use indexmap::IndexSet;
+
 use super::cast::title;
 use super::lemmas::invariant;
 use super::series;
@@ -45,7 +47,7 @@ pub fn tell(
     let outcome = kernel::check(posed.clone(), proof, &mut |obligation, case, step, split| {
         let depth = depths.pop().unwrap_or(0);
         depths.extend(split.open.iter().map(|_| depth + 1));
-        if let Step::Apply { law, .. } = *step {
+        for law in step.laws() {
             let name = obligation.basis.laws.get(law).map(|it| format!("the rule “{}”", it.name));
             rules.extend(name.filter(|name| !rules.contains(name)));
         }
@@ -314,6 +316,11 @@ impl<'a> Teller<'a> {
                 }
                 _ => format!("Apply the rule “{}”.", self.obligation.basis.laws[law].name),
             },
+            Step::ApplyAll(_) => {
+                let laws = step.laws().filter_map(|law| self.obligation.laws().nth(law));
+                let names: IndexSet<String> = laws.map(|law| format!("“{}”", law.name)).collect();
+                format!("Apply {} in each place where that is due.", series(&Vec::from_iter(names)))
+            }
             Step::Order { high, low, by } => {
                 let [high, low] = [high, low].map(|number| self.show(self.case.numbers()[number]));
                 format!("Either {high} exceeds {low} by at most {by}, or by more.")
@@ -322,6 +329,7 @@ impl<'a> Teller<'a> {
                 format!("Either {} is {}, or it is not.", self.run(a), self.run(b))
             }
             Step::Focus(run) => format!("Now look only at what precedes {}.", self.run(run)),
+            Step::Defer => "Let all that need not wait for the claimant's end come before it.".into(),
             Step::Start { run, event, part } => format!(
                 "Either {} starts in {}, or that run carried it before.",
                 self.show(parts(given.runs[run].trace[event].message)[part].term),

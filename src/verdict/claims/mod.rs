@@ -8,6 +8,7 @@ mod runs;
 mod searches;
 mod synchrony;
 
+use std::cell::Cell;
 use std::sync::Arc;
 
 use self::agreement::Agreement;
@@ -18,7 +19,7 @@ pub(super) use self::searches::StatedClaim;
 use self::searches::{Searches, disclosure, is_within};
 use self::synchrony::Synchrony;
 use super::answer::{Answer, Cause, Judgement, Search, Verdict};
-use super::engines::{self, Proofs, Query};
+use super::engines::{self, Proofs, ProverTurn, Query};
 use super::inquiry::Inquiry;
 use super::mismatch;
 use super::premises::{Usage, is_explicit};
@@ -28,6 +29,9 @@ use crate::model::{
     Assumption, Claim, Model, Problem, Property, Protocol, Reading, RoleId, Run, Settings,
 };
 use crate::search::{Aim, Pause};
+
+/// The most skeletons in a search for the cause of a vacuity that the search could not show.
+const LIMIT_FOR_OBSTACLE: usize = 32;
 
 pub struct ClaimResult {
     /// The protocol as written. That of a search or an attack is `Claim::protocol`.
@@ -98,7 +102,10 @@ pub(super) fn judge(inquiry: &Inquiry, stated: StatedClaim, proofs: Proofs) -> C
     let mut usage = Usage::new(written, role, claim);
     let mut searches = Searches::new(inquiry, &protocol, (role, claim), &mut usage);
     let subject = Subject::Claim(written, role, claim);
-    let answer = engines::answer(inquiry, subject, &mut searches, proofs);
+    let mut answer = engines::answer(inquiry, subject, &mut searches, proofs);
+    if answer.verdict() == Verdict::Vacuous && !protocol.is_equational() {
+        answer.notes = mismatch::explain(&protocol, role, searches.end() + 1);
+    }
     // An answer that rests on no search may use any of the safe keys.
     if answer.search.is_none() && (answer.proof().is_some() || subject.is_for_prover()) {
         usage.count_all();
@@ -121,7 +128,7 @@ fn omit_needless_keys(inquiry: &Inquiry, result: &mut ClaimResult) {
     let subject = Subject::Claim(protocol, *role, claim);
     let Ok(posed) = Obligation::new(subject, false, inquiry.settings.regime()) else { return };
     let stands = |keys: &[_]| engines::is_proved_without(inquiry, posed.clone(), proof, keys);
-    if stands(&optional) {
+    if listed.len() > 1 && stands(&optional) {
         return assumptions.retain(|key| !listed.contains(key));
     }
     for key in listed {
@@ -134,29 +141,41 @@ fn omit_needless_keys(inquiry: &Inquiry, result: &mut ClaimResult) {
 }
 
 impl Query for Searches<'_> {
-    fn search(&mut self, pause: Option<Pause>) -> Answer {
-        let alone = |kind| self.search_aside(self.problem(&[kind], &[]), Aim::any_shape());
+    fn search(&mut self, turn: Option<ProverTurn>) -> Answer {
+        let (is_seen, is_answered) = (Cell::new(false), Cell::new(false));
+        let pause = turn.map(|turn| { let (is_seen, is_answered) = (&is_seen, &is_answered); move || {
+            is_answered.set(turn(is_seen.get()));
+            is_answered.get()
+        }});
+        let pause = pause.as_ref().map(|it| it as Pause);
+        let alone = |kind| {
+            let (reading, problem) = (Reading::claim(self.role), self.problem(&[kind], &[]));
+            self.inquiry.search_until(reading, problem, Aim::any_shape(), pause)
+        };
         let mut possible: Vec<Search> = self.claimants.iter().map(alone).collect();
+        let unseen = |limit| Answer::open(format!("{limit} before any complete run was found"));
+        if let Some(limit) = possible.iter().find_map(|it| it.derivation.limit()).filter(|_| is_answered.get()) {
+            return unseen(limit);
+        }
         possible.iter().filter(|it| it.derivation.is_dead()).for_each(|dead| self.rest_on(dead));
         let mut is_live = possible.iter().map(|search| !search.derivation.is_dead());
         self.claimants.retain(|_| is_live.next() == Some(true));
         if self.claimants.is_empty() {
             let own = possible.swap_remove(0);
             let cause = obstacle(self.inquiry, Reading::claim(self.role), &own.problem, 0);
-            let notes = mismatch::explain(self.protocol, self.role, self.end() + 1);
-            return Answer { notes, ..Judgement::Vacuous(cause, None).into() }.resting_on(own);
+            return Answer::from(Judgement::Vacuous(cause, None)).resting_on(own);
         }
         self.is_seen = possible.iter().any(|search| {
             search.derivation.shapes().any(|(_, it)| self.replay().has_numbers_for(&it.skeleton))
         });
-        let (inquiry, pause) = (self.inquiry, if self.is_seen { pause } else { None });
+        is_seen.set(self.is_seen);
+        let inquiry = self.inquiry;
         let answer = decide(&mut Searches { pause, ..self.under(inquiry) });
         let cut =
             possible.into_iter().find_map(|search| Some((search.derivation.limit()?, search)));
         match cut {
             Some((limit, search)) if answer.verdict() == Verdict::Holds && !self.is_seen => {
-                Answer::open(format!("{limit} before any complete run was found"))
-                    .resting_on(search)
+                unseen(limit).resting_on(search)
             }
             None if answer.verdict() == Verdict::Holds && !self.is_seen => {
                 Answer::open("no numbers were found with which a run is complete")
@@ -175,9 +194,13 @@ impl Query for Searches<'_> {
     }
 
     fn obstacle(&self) -> Option<String> {
-        let own = || self.problem(&[&self.claimants[0]], &[]);
-        let cause = || obstacle(self.inquiry, Reading::claim(self.role), &own(), 0);
-        Subject::Claim(self.protocol, self.role, self.claim).is_for_prover().then(cause)
+        let mut settings = self.inquiry.settings.clone();
+        if !Subject::Claim(self.protocol, self.role, self.claim).is_for_prover() {
+            settings.limit = settings.limit.min(LIMIT_FOR_OBSTACLE);
+        }
+        let inquiry = &Inquiry { settings: &settings, watch: self.inquiry.watch.clone() };
+        let own = self.problem(&[self.claimants.first()?], &[]);
+        Some(obstacle(inquiry, Reading::claim(self.role), &own, 0))
     }
 
     fn tell(&self, mut attack: Run) -> Option<Answer> {
