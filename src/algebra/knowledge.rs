@@ -77,10 +77,18 @@ impl<'a> Knowledge<'a> {
     }
 
     pub fn derives(&self, term: Term) -> bool {
-        let has_args = || term.args().iter().rev().all(|&part| self.derives(part));
+        self.derives_too(term, &mut FxHashSet::default())
+    }
+
+    /// The first part that cannot be derived ends the walk, so those that it has `seen` can.
+    fn derives_too(&self, term: Term, seen: &mut FxHashSet<Term>) -> bool {
         match term.class() {
-            Class::Tuple => term.args().iter().all(|&part| self.derives(part)),
-            Class::Function { is_public, .. } => self.holds(term) || is_public && has_args(),
+            Class::Tuple => term.args().iter().all(|&part| self.derives_too(part, seen)),
+            Class::Function { is_public, .. } => {
+                self.holds(term)
+                    || term.is_repeat(seen)
+                    || is_public && term.args().iter().rev().all(|&it| self.derives_too(it, seen))
+            }
             Class::Element => {
                 let exponent = term.args()[0];
                 let published = exponent.factors().filter(|it| it.is_static_exponent());

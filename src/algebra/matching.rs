@@ -71,8 +71,8 @@ impl Matcher {
 
     /// The image of `pattern`; a free variable stays as it is.
     pub fn apply(&self, pattern: Term) -> Term {
-        let image =
-            pattern.substitute(VarMask::ALL, &mut |var| self.value(var).unwrap_or(var.term()));
+        let mut value = |var| self.value(var).unwrap_or(var.term());
+        let image = pattern.substitute_with(VarMask::ALL, &mut value, Some(&Default::default()));
         self.completeness.require(image.in_range());
         image
     }

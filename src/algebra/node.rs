@@ -37,6 +37,8 @@ pub(super) struct Node {
     pub outline: AtomicCell<u64>,
     pub contour: AtomicCell<u64>,
     pub mask: AtomicCell<VarMask>,
+    /// How many symbols it has when written out, with those of the hashes in its exponents.
+    pub weight: AtomicCell<u32>,
     pub sort: AtomicCell<&'static Sort>,
     pub owner: AtomicCell<Owner>,
     summary: AtomicCell<Option<&'static Summary>>,
@@ -48,6 +50,19 @@ pub(super) enum Body {
     Var { slot: AtomicCell<u32>, name: AtomicCell<Symbol> },
     App(AtomicCell<&'static Op>, SmallVec<[Link; 2]>),
     Product(Box<[Power]>),
+}
+
+impl Body {
+    fn weight(&self) -> u32 {
+        let add = |sum: u32, part: Term| sum.saturating_add(part.0.weight.load());
+        match self {
+            Body::Var { .. } => 1,
+            Body::App(_, args) => args.iter().map(|arg| *arg.load()).fold(1, add),
+            Body::Product(powers) => {
+                powers.iter().map(|power| power.0.load()).filter(|it| it.is_scalar()).fold(1, add)
+            }
+        }
+    }
 }
 
 /// What is worked out about a term when it is made.
@@ -87,6 +102,7 @@ impl Term {
     pub(super) fn allocate(owner: Owner, body: Body, traits: Traits) -> Term {
         let Traits { hash, outline, contour, mask, sort } = traits;
         let node = Node {
+            weight: body.weight().into(),
             body,
             hash: hash.into(),
             outline: outline.into(),
@@ -199,7 +215,8 @@ impl Reusable for Node {
     }
 
     fn overwrite(&self, contents: &Node) {
-        let Node { body, hash, outline, contour, mask, sort, owner, summary, handle: _ } = contents;
+        let Node { body, hash, outline, contour, mask, weight, sort, owner, summary, handle: _ } =
+            contents;
         match (&self.body, body) {
             (Body::Var { slot, name }, Body::Var { slot: new_slot, name: new_name }) => {
                 copy((slot, new_slot));
@@ -216,6 +233,7 @@ impl Reusable for Node {
         copy((&self.outline, outline));
         copy((&self.contour, contour));
         copy((&self.mask, mask));
+        copy((&self.weight, weight));
         copy((&self.sort, sort));
         copy((&self.summary, summary));
         copy((&self.owner, owner));

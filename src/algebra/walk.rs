@@ -1,9 +1,19 @@
 //! Walks over a term: its variables, its ingredients (Guttman, Def. 2.3), and substitution.
 
+use std::cell::RefCell;
+
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::node::Summary;
 use super::{Args, Class, Kind, Op, Term, Var, VarMask, mix};
+
+const LARGE: u32 = 32;
+/// For how many large terms a walk makes room at once.
+const ROOM: usize = 56;
+
+/// The images of some large terms under one substitution.
+pub(super) type Images = RefCell<FxHashMap<Term, Term>>;
 
 impl Term {
     /// The arguments that can be extracted, given keys: not keys, and nothing hashed or raised.
@@ -61,48 +71,73 @@ impl Term {
         parts
     }
 
-    /// Visits every subterm, outermost first. A product is not taken apart.
-    pub fn each_subterm(self, visit: &mut impl FnMut(Term)) {
-        visit(self);
-        for arg in self.args() {
-            arg.each_subterm(visit);
+    /// Whether a walk should remember it. A key schedule has few subterms, but each in many places.
+    #[inline]
+    pub fn is_large(self) -> bool {
+        self.node().weight.load() > LARGE
+    }
+
+    /// Whether a walk has been here before. It notes only the terms that are large.
+    #[inline]
+    pub fn is_repeat(self, seen: &mut FxHashSet<Term>) -> bool {
+        self.is_large() && {
+            seen.reserve(if seen.is_empty() { ROOM } else { 0 });
+            !seen.insert(self)
         }
     }
 
-    /// Visits every long-term key, those in products too, once for each place.
-    pub fn each_long_term(self, visit: &mut impl FnMut(Term)) {
-        match self.kind() {
-            _ if self.is_long_term() => visit(self),
-            Kind::Product(_) => self.factors().for_each(|factor| factor.each_long_term(visit)),
-            _ => self.args().iter().for_each(|arg| arg.each_long_term(visit)),
+    /// Visits every subterm, outermost first, though perhaps not in each of its places. A product is
+    /// not taken apart.
+    pub fn each_subterm(self, visit: &mut impl FnMut(Term)) {
+        self.any_subterm(VarMask::default(), &mut |term| {
+            visit(term);
+            false
+        });
+    }
+
+    /// As `each_subterm`, until `is_it`. It skips those that lack some of these variables.
+    pub fn any_subterm(self, having: VarMask, is_it: &mut impl FnMut(Term) -> bool) -> bool {
+        fn walk(
+            term: Term,
+            having: VarMask,
+            seen: &mut FxHashSet<Term>,
+            is_it: &mut impl FnMut(Term) -> bool,
+        ) -> bool {
+            term.mask().covers(having)
+                && !term.is_repeat(seen)
+                && (is_it(term) || term.args().iter().any(|&arg| walk(arg, having, seen, is_it)))
         }
+        walk(self, having, &mut FxHashSet::default(), is_it)
+    }
+
+    /// Visits every long-term key, those in products too, once or more.
+    pub fn each_long_term(self, visit: &mut impl FnMut(Term)) {
+        fn walk(term: Term, seen: &mut FxHashSet<Term>, visit: &mut impl FnMut(Term)) {
+            match term.kind() {
+                _ if term.is_long_term() => visit(term),
+                _ if term.is_repeat(seen) => {}
+                Kind::Product(_) => term.factors().for_each(|factor| walk(factor, seen, visit)),
+                _ => term.args().iter().for_each(|&arg| walk(arg, seen, visit)),
+            }
+        }
+        walk(self, &mut FxHashSet::default(), visit);
     }
 
     /// Whether `part` appears anywhere in this term, keys and exponents included.
     pub fn contains(self, part: Term) -> bool {
         match part.var() {
             Some(var) => self.mentions(var),
-            None => {
-                self == part
-                    || self.mask().covers(part.mask())
-                        && (self.args().iter().any(|arg| arg.contains(part))
-                            || self.class() == Class::Product
-                                && self.factors().any(|factor| factor.contains(part)))
-            }
+            None => self.any_subterm(part.mask(), &mut |term| {
+                term == part
+                    || term.class() == Class::Product && term.factors().any(|it| it.contains(part))
+            }),
         }
     }
 
-    /// Whether it has more than this many symbols when written out. No more than those are visited.
+    /// Whether it has more than this many symbols when written out.
     pub fn is_larger_than(self, most: usize) -> bool {
-        fn spend(term: Term, allowance: usize) -> Option<usize> {
-            let hashes = term.factors().filter(|&it| it.is_scalar() && it != term);
-            term.args()
-                .iter()
-                .copied()
-                .chain(hashes)
-                .try_fold(allowance.checked_sub(1)?, |left, arg| spend(arg, left))
-        }
-        spend(self, most).is_none()
+        let weight = self.node().weight.load();
+        weight == u32::MAX || weight as usize > most
     }
 
     /// How many symbols it has when written out. A product counts as one.
@@ -189,34 +224,69 @@ impl Term {
         }
     }
 
-    /// Replaces each variable by its image. Variables outside `touched` must be their own.
+    /// Replaces each variable by its image, which is asked for in each place. Variables outside `touched` must be their own.
     #[inline]
     pub fn substitute(self, touched: VarMask, image: &mut impl FnMut(Var) -> Term) -> Term {
-        if self.mask().meets(touched) { self.rebuild(touched, image) } else { self }
+        self.substitute_with(touched, image, None)
     }
 
-    fn rebuild(self, touched: VarMask, image: &mut impl FnMut(Var) -> Term) -> Term {
+    /// As `substitute`. With `known`, a variable must have one image, in those too.
+    #[inline]
+    pub(super) fn substitute_with(
+        self,
+        touched: VarMask,
+        image: &mut impl FnMut(Var) -> Term,
+        known: Option<&Images>,
+    ) -> Term {
+        match known {
+            _ if !self.mask().meets(touched) => self,
+            Some(known) if self.is_large() => self.recall(touched, image, known),
+            _ => self.rebuild(touched, image, None),
+        }
+    }
+
+    fn recall(self, touched: VarMask, image: &mut impl FnMut(Var) -> Term, known: &Images) -> Term {
+        if let Some(&found) = known.borrow().get(&self) {
+            return found;
+        }
+        let made = self.rebuild(touched, image, Some(known));
+        let mut known = known.borrow_mut();
+        let room = if known.is_empty() { ROOM } else { 0 };
+        known.reserve(room);
+        known.insert(self, made);
+        made
+    }
+
+    fn rebuild(
+        self,
+        touched: VarMask,
+        image: &mut impl FnMut(Var) -> Term,
+        known: Option<&Images>,
+    ) -> Term {
         match self.kind() {
             Kind::Var(var) => image(var),
             Kind::Product(powers) => {
                 let factors: SmallVec<[_; 8]> = powers
                     .iter()
-                    .map(|(it, power)| (it.substitute(touched, image), power))
+                    .map(|(it, power)| (it.substitute_with(touched, image, known), power))
                     .collect();
                 Term::product(factors)
             }
             Kind::App(op, args) if args.len() == 2 => {
                 let (first, second) = (args[0], args[1]);
-                let new = [first.substitute(touched, image), second.substitute(touched, image)];
+                let new = [
+                    first.substitute_with(touched, image, known),
+                    second.substitute_with(touched, image, known),
+                ];
                 if new == [first, second] { self } else { Term::reapp(op, &new) }
             }
             Kind::App(op, args) if args.len() == 1 => {
-                let new = args[0].substitute(touched, image);
+                let new = args[0].substitute_with(touched, image, known);
                 if new == args[0] { self } else { Term::reapp(op, &[new]) }
             }
             Kind::App(op, args) => {
                 let new: SmallVec<[Term; 6]> =
-                    args.iter().map(|arg| arg.substitute(touched, image)).collect();
+                    args.iter().map(|arg| arg.substitute_with(touched, image, known)).collect();
                 if args.are(&new) { self } else { Term::reapp(op, &new) }
             }
         }
@@ -224,8 +294,8 @@ impl Term {
 
     /// Replaces each parameter by the binding with its number.
     pub fn instantiate(self, bindings: &[Term]) -> Term {
-        self.substitute(VarMask::PARAMETERS, &mut |var| {
-            if var.is_parameter() { bindings[var.number()] } else { var.term() }
-        })
+        let mut image =
+            |var: Var| if var.is_parameter() { bindings[var.number()] } else { var.term() };
+        self.substitute_with(VarMask::PARAMETERS, &mut image, Some(&Images::default()))
     }
 }

@@ -14,8 +14,8 @@ use crate::api::{Format, Model, Presentation};
 use crate::load::{self, Pairs};
 use crate::model::Options;
 use crate::report::{dot, json, svg};
-use crate::skeleton::Monitor;
 use crate::search::{Derivation, Phase};
+use crate::skeleton::Monitor;
 use crate::syntax::break_lines;
 use crate::verdict::Analysis;
 

@@ -121,7 +121,9 @@ impl<'a> Witness<'a> {
             _ => None,
         });
         match deferred {
-            Some(node) => self.deferring[&node].get_or_init(|| Schedule::deferring(self.world, node)),
+            Some(node) => {
+                self.deferring[&node].get_or_init(|| Schedule::deferring(self.world, node))
+            }
             None => &self.schedules[case.given.focus.map_or(0, number)],
         }
     }
@@ -339,7 +341,11 @@ impl Meeting<'_> {
             }),
             Fact::LeastElement(atoms, first) => {
                 let powers = |element: Term| -> Vec<_> {
-                    atoms.args().iter().map(|&it| element.args()[0].power_of(self.value(it))).collect()
+                    atoms
+                        .args()
+                        .iter()
+                        .map(|&it| element.args()[0].power_of(self.value(it)))
+                        .collect()
                 };
                 self.witness.terms.iter().filter(|it| it.op() == Some(Op::Exp)).all(|&term| {
                     powers(term) != powers(self.value(first))
@@ -358,7 +364,8 @@ impl Meeting<'_> {
         let role = world.protocol.role(first.role);
         let height = role.height_of(role.params[param].term());
         let arrival = |number| self.schedule.at(StrandId::new(number).at(height - 1));
-        let (source, opened) = (self.node(earliest.source?), earliest.opened.map(|it| self.value(it)));
+        let (source, opened) =
+            (self.node(earliest.source?), earliest.opened.map(|it| self.value(it)));
         Some(world.run.strands.iter().enumerate().any(|(other, strand)| {
             (strand.role == first.role && strand.height >= height)
                 && arrival(other) < arrival(number)

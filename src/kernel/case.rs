@@ -530,7 +530,14 @@ impl Timeline {
             edges.extend(had.map(|place| (place, OFFLINE)));
         }
         let schedule = Closure::new(places.events + places.known.len(), &edges)?;
-        Some(Timeline { places, schedule, own_edges, focus: of.focus, deferred, own: OnceCell::new() })
+        Some(Timeline {
+            places,
+            schedule,
+            own_edges,
+            focus: of.focus,
+            deferred,
+            own: OnceCell::new(),
+        })
     }
 
     /// The terms that the adversary is known to get, or of a `mesg` variable perhaps the inverse.
@@ -565,7 +572,10 @@ impl Timeline {
                     range.clone().flat_map(|to| (0..self.places.events).map(move |it| (it, to)));
                 edges.extend(pairs.filter(|&(from, to)| self.schedule.has(from, to)));
             }
-            let pairs = self.deferred.into_iter().flat_map(|from| (0..self.places.events).map(move |it| (from, it)));
+            let pairs = self
+                .deferred
+                .into_iter()
+                .flat_map(|from| (0..self.places.events).map(move |it| (from, it)));
             edges.extend(pairs.filter(|&(from, to)| self.schedule.has(from, to)));
             Closure::new(self.places.events, &edges)
         });

@@ -8,6 +8,8 @@
 //! could change once a variable gets its value, and each test at the end of this file says "surely".
 //! With equations that is so only of a narrowed term, as those of a settled case are.
 
+use rustc_hash::FxHashSet;
+
 use crate::algebra::{Class, Matcher, Opening, Sort, Term, Theory};
 use crate::model::{Assumption, When};
 
@@ -473,8 +475,12 @@ pub fn is_product_of_atoms(exponent: Term) -> bool {
 
 /// Whether every instance has `atom` somewhere, other than inside another atom.
 pub fn surely_has(term: Term, atom: Term) -> bool {
+    has_in_new_part(term, atom, &mut FxHashSet::default())
+}
+
+fn has_in_new_part(term: Term, atom: Term, seen: &mut FxHashSet<Term>) -> bool {
     match term.class() {
-        _ if !term.mask().covers(atom.mask()) => false,
+        _ if !term.mask().covers(atom.mask()) || term.is_repeat(seen) => false,
         Class::Variable | Class::Key => term == atom,
         Class::Number => false,
         Class::Sum => term.summands().any(|own| {
@@ -484,7 +490,7 @@ pub fn surely_has(term: Term, atom: Term) -> bool {
         }),
         Class::Product => term.factors().any(|it| survives(it, term) && surely_has(it, atom)),
         Class::Tuple | Class::Function { .. } | Class::Element | Class::Frame => {
-            term.args().iter().any(|&arg| surely_has(arg, atom))
+            term.args().iter().any(|&arg| has_in_new_part(arg, atom, seen))
         }
     }
 }

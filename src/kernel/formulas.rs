@@ -14,7 +14,9 @@ use super::constraints::{Constraints, Run};
 use super::facts::{Fact, Node};
 use super::proof::{Checked, Hints, Refusal};
 use crate::algebra::{Matcher, Term, Var};
-use crate::model::{Assumed, Assumption, Atom, Direction, Disjunct, Event, NodeTerm, Predicate, RoleId};
+use crate::model::{
+    Assumed, Assumption, Atom, Direction, Disjunct, Event, NodeTerm, Predicate, RoleId,
+};
 
 type Cases = Checked<Vec<Constraints>>;
 
@@ -373,8 +375,10 @@ impl Case {
                 })
             }),
             Atom::Assumes(wanted) => {
-                let is_named = |it: &Assumption| it.kind != Assumed::Fact || it.term.op() == wanted.term.op();
-                let had = self.given.assumptions().filter(|it| it.kind == wanted.kind).filter(is_named);
+                let is_named =
+                    |it: &Assumption| it.kind != Assumed::Fact || it.term.op() == wanted.term.op();
+                let had =
+                    self.given.assumptions().filter(|it| it.kind == wanted.kind).filter(is_named);
                 had.map(|it| smallvec![(wanted.term, it.term)]).collect()
             }
             Atom::FreshAt(wanted, at) => {

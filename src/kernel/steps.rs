@@ -128,7 +128,12 @@ impl Obligation<'_> {
     }
 
     /// The law with this number, and its values where the hints show its antecedent true.
-    fn picked_instance(&self, case: &Case, law: usize, hints: &[usize]) -> Option<(&Law, Vec<Term>)> {
+    fn picked_instance(
+        &self,
+        case: &Case,
+        law: usize,
+        hints: &[usize],
+    ) -> Option<(&Law, Vec<Term>)> {
         let (law, mut known) = (self.laws().nth(law)?, Matcher::default());
         case.witness(&self.basis, &law.sentence.antecedent, &mut known, &mut Hints::new(hints))
             .then_some(())?;

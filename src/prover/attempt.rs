@@ -10,7 +10,7 @@ use rustc_hash::FxHashSet;
 use super::choice::{Chooser, Failure, Position, Strategy};
 use super::equations::size;
 use super::observer::Observer;
-use crate::kernel::{Case, Checker, Obligation, Step, TriedStep};
+use crate::kernel::{Case, Checker, Line, Obligation, Refusal, Step, TriedStep};
 
 /// One attempt at a proof.
 pub struct Attempt<'a> {
@@ -35,6 +35,23 @@ impl<'a> Attempt<'a> {
     /// The case at which it stopped.
     pub fn case(&self) -> Option<&Case> {
         Some(self.checker.as_ref()?.current()?.0)
+    }
+
+    /// One that has taken the steps of another proof, for as long as they have the same cases.
+    pub fn following(
+        obligation: Rc<Obligation<'a>>,
+        strategy: Strategy,
+        lines: &[Line],
+    ) -> Result<Self, Refusal> {
+        let mut checker = Checker::new(Obligation::clone(&obligation))?;
+        for Line(step, cases) in lines {
+            match checker.attempt(step.clone()) {
+                Ok(tried) if tried.split().open.len() == *cases => checker.take(tried)?,
+                _ => break,
+            }
+        }
+        let marks = vec![0; checker.current().map_or(0, |(_, depth)| depth) + 1];
+        Ok(Attempt { checker: Some(checker), marks, ..Attempt::new(obligation, strategy) })
     }
 
     /// Goes on for as long as the chooser has effort left. Gives the checker once no case is open.
@@ -80,8 +97,7 @@ pub fn smallest_attack<A>(
         let ((_, _, Reverse(reached), _), (case, decisions)) = waiting.pop_first()?;
         (chooser.decisions, depth) = (decisions, reached + 1);
         let try_step = &|step| TriedStep::aside(obligation, &case, step);
-        cases = match chooser.choose(Position { case: &case, depth: reached, try_step, observer })
-        {
+        cases = match chooser.choose(Position { case: &case, depth: reached, try_step, observer }) {
             Ok(tried) => tried.split().open.clone(),
             Err(Failure::Spent) => return None,
             Err(Failure::Open) => match as_attack(&case) {

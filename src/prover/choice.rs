@@ -4,12 +4,12 @@ use std::rc::Rc;
 
 use super::closings::Closings;
 use super::equations::{repetition, size};
-use super::forecast::{CASE, Forecast, NEW_RUN, Sources};
-use super::moves::{Move, Rank, forced, moves};
-use super::witness::Finder;
+use super::forecast::{CASE, Costs, Forecast, NEW_RUN, Sources};
 use super::laws::{self, Breach};
-use super::{ordering, repeats, sums};
+use super::moves::{Move, Rank, forced, moves};
 use super::observer::{Observer, Work};
+use super::witness::Finder;
+use super::{ordering, repeats, sums};
 use crate::algebra::{Term, mix};
 use crate::kernel::{Case, Conclusion, Law, Obligation, Refusal, Step, TriedStep};
 use crate::model::RoleId;
@@ -190,13 +190,13 @@ impl<'a> Chooser<'a> {
         let mut laws = laws.concat();
         laws.sort_by_key(|&(number, _)| number);
         let mut best = self.best_law(at, &laws)?;
-        let all = moves(&self.obligation, case, undecided);
+        let (all, costs) = (moves(&self.obligation, case, undecided), &mut Costs::default());
         for rank in [Rank::Pressing, Rank::Idle, Rank::Last, Rank::Guess] {
             for next in all.iter().filter(|it| it.rank == rank) {
                 if best.as_ref().is_some_and(|best| best.cost <= self.enough()) {
                     break;
                 }
-                let candidate = self.candidate(at, next)?;
+                let candidate = self.candidate(at, next, costs)?;
                 best = best.into_iter().chain([candidate]).min_by_key(|candidate| candidate.cost);
             }
             if best.is_some() {
@@ -221,7 +221,11 @@ impl<'a> Chooser<'a> {
     }
 
     /// The step that applies those of the `laws` that only conclude facts and equations.
-    fn plain_laws(&mut self, at: Position, laws: &[(usize, &Law)]) -> Option<Result<TriedStep, Failure>> {
+    fn plain_laws(
+        &mut self,
+        at: Position,
+        laws: &[(usize, &Law)],
+    ) -> Option<Result<TriedStep, Failure>> {
         let is_spent = &|law, values: &[Term]| self.is_spent(law, values);
         let found = laws::plain_breaches((&self.obligation, at.case), laws, is_spent);
         let step = match &found[..] {
@@ -233,12 +237,17 @@ impl<'a> Chooser<'a> {
         Some(self.try_step(at, step).inspect(|_| self.decisions.extend(applied)))
     }
 
-    fn best_law(&mut self, at: Position, laws: &[(usize, &Law)]) -> Result<Option<Candidate>, Failure> {
+    fn best_law(
+        &mut self,
+        at: Position,
+        laws: &[(usize, &Law)],
+    ) -> Result<Option<Candidate>, Failure> {
         let (case, obligation) = (at.case, Rc::clone(&self.obligation));
         let mut best: Option<Candidate> = None;
         for &law in laws.iter().filter(|&&law| !laws::is_plain(&obligation, law)) {
             let is_spent = &|law, values: &[Term]| self.is_spent(law, values);
-            let Some(Breach { law, hints, values }) = laws::breaches((&obligation, case), law, is_spent, 1).pop()
+            let Some(Breach { law, hints, values }) =
+                laws::breaches((&obligation, case), law, is_spent, 1).pop()
             else {
                 continue;
             };
@@ -246,30 +255,50 @@ impl<'a> Chooser<'a> {
             let cost = self.measure(case, &tried);
             let decision = Some(Decision::Applied(law, values));
             if cost <= CASE {
-                return Ok(Some(Candidate { cost: isize::MIN, tried: Ok(tried), decision, topic: None }));
+                return Ok(Some(Candidate {
+                    cost: isize::MIN,
+                    tried: Ok(tried),
+                    decision,
+                    topic: None,
+                }));
             }
-            let candidate = Candidate { cost: ranked(cost, 0), tried: Ok(tried), decision, topic: None };
+            let candidate =
+                Candidate { cost: ranked(cost, 0), tried: Ok(tried), decision, topic: None };
             best = best.into_iter().chain([candidate]).min_by_key(|candidate| candidate.cost);
         }
         Ok(best)
     }
 
-    fn candidate(&mut self, at: Position, next: &Move) -> Result<Candidate, Failure> {
+    fn candidate(
+        &mut self,
+        at: Position,
+        next: &Move,
+        costs: &mut Costs,
+    ) -> Result<Candidate, Failure> {
         let Position { case, depth, .. } = at;
         let since = self.decisions.iter().find_map(|decision| match *decision {
             Decision::PutOff(topic, since) if topic == next.topic => Some(since),
             _ => None,
         });
         self.decisions.extend(since.is_none().then_some(Decision::PutOff(next.topic, depth)));
-        let credit = self.closings.credit(next.topic) + (depth - since.unwrap_or(depth)) * CASE / self.strategy.patience
+        let credit = self.closings.credit(next.topic)
+            + (depth - since.unwrap_or(depth)) * CASE / self.strategy.patience
             + (mix(next.topic.outline(), self.strategy.shuffle) >> 32) as usize % (4 * NEW_RUN)
                 * usize::from(self.strategy.shuffle > 0);
-        let mut forecast =
-            Forecast { obligation: &self.obligation, case, sources: &mut self.sources, shuns_building: self.strategy.shuns_building };
+        let (obligation, sources) = (&*self.obligation, &mut self.sources);
+        let mut forecast = Forecast {
+            obligation,
+            case,
+            sources,
+            shuns_building: self.strategy.shuns_building,
+            costs,
+        };
         let mut cost = forecast.cost(&next.step, next.topic);
         // Most chains that are stuck in a variable end as soon as that has a value.
         let frees_chain = matches!(next.step, Step::Origin { .. })
-            && case.chains().any(|it| it.within.is_indeterminate() && next.topic.contains(it.within));
+            && case
+                .chains()
+                .any(|it| it.within.is_indeterminate() && next.topic.contains(it.within));
         if frees_chain {
             cost = cost.min(CASE - 2);
         }
@@ -285,7 +314,8 @@ impl<'a> Chooser<'a> {
             return Ok(Candidate {
                 cost: ranked(cost, credit),
                 tried: Err(next.step.clone()),
-                decision: None, topic: Some(next.topic),
+                decision: None,
+                topic: Some(next.topic),
             });
         }
         let tried = self.try_step(at, next.step.clone())?;
@@ -293,7 +323,8 @@ impl<'a> Chooser<'a> {
         Ok(Candidate {
             cost: ranked(if frees_chain { cost.min(measured) } else { measured }, credit),
             tried: Ok(tried),
-            decision: None, topic: Some(next.topic),
+            decision: None,
+            topic: Some(next.topic),
         })
     }
 

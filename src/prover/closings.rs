@@ -22,6 +22,7 @@ impl Closings {
         for (topic, start) in self.branch.drain(depth.min(self.branch.len())..).rev() {
             self.lengths.extend(topic.map(|it| (it, self.steps - start)));
         }
+        self.branch.resize(depth, (None, 0));
         self.branch.push((None, self.steps));
         self.steps += 1;
     }

@@ -16,11 +16,15 @@ const OPEN_EXPONENT: usize = 8 * NEW_RUN;
 #[derive(Default)]
 pub struct Sources(FxHashMap<Term, usize>);
 
+/// What it costs in one case to learn a term, before the claimant's end or not.
+pub type Costs = FxHashMap<(Term, bool), usize>;
+
 pub struct Forecast<'a> {
     pub obligation: &'a Obligation<'a>,
     pub case: &'a Case,
     pub sources: &'a mut Sources,
     pub shuns_building: bool,
+    pub costs: &'a mut Costs,
 }
 
 impl Forecast<'_> {
@@ -49,6 +53,15 @@ impl Forecast<'_> {
     }
 
     fn learning(&mut self, term: Term, is_early: bool) -> usize {
+        if let Some(&cost) = self.costs.get(&(term, is_early)) {
+            return cost;
+        }
+        let cost = self.ways_to_learn(term, is_early);
+        self.costs.insert((term, is_early), cost);
+        cost
+    }
+
+    fn ways_to_learn(&mut self, term: Term, is_early: bool) -> usize {
         let made = match term.class() {
             Class::Function { is_public, .. }
                 if !is_public || term.args().iter().any(|&it| self.comes_after(it, term)) =>
@@ -75,7 +88,8 @@ impl Forecast<'_> {
             self.obligation.basis.deductions.iter().flat_map(|it| it.links()).map(|link| link.1);
         let rewritten = deductions.filter(|it| !it.is_extraction() && it.result.op() == term.op());
         let senders = self.senders(term, false);
-        let made = if self.shuns_building && senders > 0 && made > 0 { made + NEW_RUN } else { made };
+        let made =
+            if self.shuns_building && senders > 0 && made > 0 { made + NEW_RUN } else { made };
         made + revealed + rewritten.count() * NEW_RUN + senders * NEW_RUN
     }
 

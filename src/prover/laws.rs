@@ -23,7 +23,9 @@ pub type IsSpent<'a> = &'a dyn Fn(usize, &[Term]) -> bool;
 /// The names of the facts that a law needs.
 fn needs(law: &Law) -> impl Iterator<Item = Op> {
     law.sentence.antecedent.iter().filter_map(|atom| match *atom {
-        Atom::Assumes(it) if it.kind == Assumed::Fact && atom.comparison().is_none() => it.term.op(),
+        Atom::Assumes(it) if it.kind == Assumed::Fact && atom.comparison().is_none() => {
+            it.term.op()
+        }
         _ => None,
     })
 }
@@ -45,7 +47,8 @@ pub fn breaches(
     is_spent: IsSpent,
     most: usize,
 ) -> Vec<Breach> {
-    let found = Finder::new(obligation, case).breaches(law, &|values| is_spent(number, values), most);
+    let found =
+        Finder::new(obligation, case).breaches(law, &|values| is_spent(number, values), most);
     found.into_iter().map(|(hints, values)| Breach { law: number, hints, values }).collect()
 }
 

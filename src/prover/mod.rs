@@ -140,7 +140,11 @@ impl<'a> Prover<'a> {
         Work::Proving.time(self.observer, || self.take_turns(effort, as_attack))
     }
 
-    fn take_turns<A>(&mut self, effort: usize, as_attack: impl Fn(&Case) -> Option<A>) -> Outcome<A> {
+    fn take_turns<A>(
+        &mut self,
+        effort: usize,
+        as_attack: impl Fn(&Case) -> Option<A>,
+    ) -> Outcome<A> {
         while let Some(Turn { share, task }) = self.turns.pop_front() {
             let allowed = share.min(effort.saturating_sub(self.spent));
             if allowed == 0 || self.observer.is_stopped() {
@@ -252,21 +256,46 @@ impl<'a> Prover<'a> {
         let looks_ahead = self.obligation.as_ref()?.basis.protocol.is_equational();
         let strategy = Strategy { most_runs: 24, looks_ahead, ..QUICK };
         let (question, observer) = (self.obligation.as_ref()?, self.observer);
-        Work::Proving.time(observer, || attempt::smallest_attack(question, (strategy, effort), observer, as_attack))
+        Work::Proving.time(observer, || {
+            attempt::smallest_attack(question, (strategy, effort), observer, as_attack)
+        })
     }
 }
 
-fn check(question: Obligation, proof: &Proof, observer: &dyn Observer) -> Result<Accepted, Refusal> {
+fn check(
+    question: Obligation,
+    proof: &Proof,
+    observer: &dyn Observer,
+) -> Result<Accepted, Refusal> {
     let check = || kernel::check(question, proof, &mut |_, _, _, _| Ok(()));
     Work::Checking.time(observer, check).map_err(|it| it.refusal)
 }
 
 /// Whether `proof`, or another that is not much longer, answers a question that assumes less.
 pub fn proves_too(question: Obligation, proof: &Proof, observer: &dyn Observer) -> bool {
-    Work::Proving.time(observer, || check(question.clone(), proof, observer)).is_ok() || {
-        let mut prover = Prover::new(Ok(question), None, observer);
-        let outcome = prover.advance(proof.lines.len() * EFFORT_PER_LINE, |_| None::<()>);
-        matches!(outcome, Outcome::Proof(_))
+    let effort = proof.lines.len() * EFFORT_PER_LINE;
+    let resumed = || {
+        if !proof.lemmas.is_empty() {
+            return check(question.clone(), proof, observer).map_err(|_| Failure::Spent);
+        }
+        let mut tighter = question.clone();
+        tighter.tighten(proof)?;
+        let follow = || Attempt::following(Rc::new(tighter), QUICK, &proof.lines);
+        let mut attempt = Work::Checking.time(observer, follow)?;
+        attempt.chooser.effort = effort.min(FIRST_TURN);
+        Ok(attempt.advance(observer)?.finish()?)
+    };
+    // `least` and a tighter agreement can each leave a case open that is no attack.
+    let is_exact = proof.also_agree.is_empty()
+        && proof.also_share.is_empty()
+        && !proof.lines.iter().any(|line| repeats::is_induction(&line.0));
+    match Work::Proving.time(observer, resumed) {
+        Ok(_) => true,
+        Err(Failure::Open) if is_exact => false,
+        Err(_) => {
+            let outcome = Prover::new(Ok(question), None, observer).advance(effort, |_| None::<()>);
+            matches!(outcome, Outcome::Proof(_))
+        }
     }
 }
 

@@ -1,5 +1,7 @@
 //! The steps that could get a case somewhere, the likeliest first.
 
+use rustc_hash::FxHashSet;
+
 use super::equations::{self, guessed_at, may_repeat};
 use super::repeats::{is_represented, quotient};
 use super::{guessing, sums};
@@ -265,9 +267,14 @@ impl View<'_> {
     /// Whether the adversary cannot just build `term`, or, for the sake of a `goal`, not even from
     /// what it is seen to have in time.
     fn has_secret(&self, term: Term, goal: Option<Term>) -> bool {
+        self.has_new_secret(term, goal, &mut FxHashSet::default())
+    }
+
+    fn has_new_secret(&self, term: Term, goal: Option<Term>, seen: &mut FxHashSet<Term>) -> bool {
         let is_in_time =
             |goal| !self.case.timeline.is_earlier(Moment::Knows(goal), Moment::Knows(term));
         match term.class() {
+            _ if term.is_repeat(seen) => false,
             _ if goal.is_some_and(|goal| {
                 (self.learned.contains(&term) || self.is_sent_bare(term)) && is_in_time(goal)
             }) =>
@@ -291,7 +298,7 @@ impl View<'_> {
             Class::Variable | Class::Product => {
                 term.factors().any(|it| it.is_atom() && self.has_secret(it, goal))
             }
-            _ => term.args().iter().any(|&arg| self.has_secret(arg, goal)),
+            _ => term.args().iter().any(|&arg| self.has_new_secret(arg, goal, seen)),
         }
     }
 

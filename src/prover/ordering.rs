@@ -40,7 +40,9 @@ fn needs_focus(obligation: &Obligation) -> bool {
 /// Whether the only order that matters is that leaks come after the claimant's end.
 pub fn is_better_deferred(obligation: &Obligation, case: &Case) -> bool {
     matches!(obligation.conclusion, Conclusion::Property(Property::Secret(_)))
-        && !(obligation.basis.protocol.leaks.is_empty() || case.given.must_be_impossible || needs_focus(obligation))
+        && !(obligation.basis.protocol.leaks.is_empty()
+            || case.given.must_be_impossible
+            || needs_focus(obligation))
 }
 
 pub fn step(obligation: &Obligation, case: &Case) -> Option<Step> {

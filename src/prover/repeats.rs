@@ -19,6 +19,16 @@ fn has_powers_of(term: Term, (atoms, first): (Term, Term)) -> bool {
         && atoms.args().iter().all(|&atom| power(term, atom) == power(first, atom))
 }
 
+pub fn is_induction(step: &Step) -> bool {
+    matches!(
+        step,
+        Step::Least { .. }
+            | Step::LeastElement { .. }
+            | Step::Earliest { .. }
+            | Step::Shortest { .. }
+    )
+}
+
 /// The step that takes the first of some kind, if one is called for.
 pub fn induction(obligation: &Obligation, case: &Case) -> Option<Step> {
     let repeat = earliest(obligation, case).or_else(|| least_term(case));
@@ -84,7 +94,8 @@ fn earliest(obligation: &Obligation, case: &Case) -> Option<Step> {
                 })?;
                 let same = (0..role.params_at(height).len())
                     .filter(|&it| it != param && run.values[it] == later.values[it]);
-                let step = Step::Earliest { chain: number, run: place, param, kept: same.collect() };
+                let step =
+                    Step::Earliest { chain: number, run: place, param, kept: same.collect() };
                 case.timeline.is_earlier(arrival(run), start).then_some(step)
             })
         })

@@ -6,8 +6,9 @@ use super::frontier::Frontier;
 use super::tactic::{Jump, Tactic};
 use super::{Derivation, Limit, Searcher};
 
-/// Is asked after each round of turns whether the question has been answered without the search.
-pub type Pause<'a> = &'a dyn Fn() -> bool;
+/// Is asked after each round of turns whether the question has been answered without the search. It is
+/// told how much work each search may have done.
+pub type Pause<'a> = &'a dyn Fn(usize) -> bool;
 
 /// The work that a search may have done after its first turn. Each later turn doubles that.
 const FIRST_TURN: usize = 512;
@@ -37,7 +38,7 @@ pub(super) fn run(searcher: &Searcher, pause: Option<Pause>) -> Derivation {
     if let Some(is_answered) = pause {
         let mut runner = Frontier::begin(searcher, tactics[0]);
         runner.advance(FIRST_PAUSE);
-        if !runner.has_ended && !runner.has_won() && is_answered() {
+        if !runner.has_ended && !runner.has_won() && is_answered(FIRST_PAUSE) {
             runner.cut_off(Limit::Steps(FIRST_PAUSE));
             return runner.end();
         }
@@ -62,7 +63,7 @@ pub(super) fn run(searcher: &Searcher, pause: Option<Pause>) -> Derivation {
         if searcher.context.halted() || runners.iter().flatten().all(is_out) {
             break;
         }
-        if pause.is_some_and(|is_answered| is_answered()) {
+        if pause.is_some_and(|is_answered| is_answered(room)) {
             for runner in runners.iter_mut().flatten().filter(|runner| !runner.has_ended) {
                 runner.cut_off(Limit::Steps(room));
             }

@@ -226,11 +226,9 @@ impl Preskeleton {
         let cannot_cancel = |other: Term| {
             other.sort() == Sort::Rndx || self.assumes(Assumed::Absent.of(Term::pair(atom, other)))
         };
-        let mut firm = false;
-        self.event(node).message.each_subterm(&mut |term| {
-            firm |= term.power_of(atom) != 0 && term.factors().all(cannot_cancel);
-        });
-        firm
+        self.event(node).message.any_subterm(atom.mask(), &mut |term| {
+            term.power_of(atom) != 0 && term.factors().all(cannot_cancel)
+        })
     }
 
     /// An atom that is a factor of an exponent from which it should be absent, with all of those.

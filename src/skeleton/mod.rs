@@ -28,7 +28,7 @@ pub use order::{NodeSet, Order};
 pub use preskeleton::Preskeleton;
 pub use realized::Scene;
 pub use strand::Strand;
-pub use watch::{TotalTime, Halt, Monitor, Watch};
+pub use watch::{Halt, Monitor, TotalTime, Watch};
 
 use crate::algebra::VarSupply;
 use crate::model::{Edge, Instance, Node, Run};

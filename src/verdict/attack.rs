@@ -8,8 +8,8 @@ use super::execution::{explain, test};
 use super::notes::notes;
 use crate::algebra::{Term, Unifier};
 use crate::model::{
-    Action, Assumed, Execution, Instance, Move, Problem, Protocol, Regime, Run, StrandId, Test,
-    When,
+    Action, Assumed, Assumption, Execution, Instance, Move, Problem, Protocol, Regime, Run,
+    StrandId, Test, When,
 };
 use crate::replay::{self, Fault, Replayed, Target};
 use crate::search::Label;
@@ -114,21 +114,38 @@ impl Replay<'_> {
         Answer { notes, ..Judgement::Violated(Box::new(attack)).into() }
     }
 
-    /// `run`, which replays, without each event, edge and assumption that it replays without.
-    pub fn cut_down(self, context: &Context, run: &Run) -> Skeleton {
+    /// `run`, with what the question assumes of it.
+    pub fn with_assumed(self, context: &Context, run: &Run) -> Skeleton {
+        self.completed(context, run).0
+    }
+
+    fn completed(self, context: &Context, run: &Run) -> (Skeleton, Vec<Assumption>) {
         let (run, assumed) = match self.of(run) {
             Ok((execution, replayed)) => (execution.run, replayed.assumed),
             Err(_) => (run.clone(), Vec::new()),
         };
-        let mut shape = Skeleton::of_run(context, &run);
-        let accept = |part: Preskeleton| {
-            let mut run = part.into_stated().to_run();
-            let due = assumed.iter().filter(|due| !run.assumptions.contains(due));
-            run.assumptions.extend(due.copied().collect::<Vec<_>>());
-            let part = Skeleton::of_run(context, &run);
-            (!context.halted() && self.of(&part.to_run()).is_ok()).then_some(part)
-        };
-        shape = accept((*shape).clone()).unwrap_or(shape);
+        let shape = Skeleton::of_run(context, &run);
+        (self.accept(context, (*shape).clone(), &assumed).unwrap_or(shape), assumed)
+    }
+
+    /// `part` with what is `assumed`, if that replays.
+    fn accept(
+        self,
+        context: &Context,
+        part: Preskeleton,
+        assumed: &[Assumption],
+    ) -> Option<Skeleton> {
+        let mut run = part.into_stated().to_run();
+        let due = assumed.iter().filter(|due| !run.assumptions.contains(due));
+        run.assumptions.extend(due.copied().collect::<Vec<_>>());
+        let part = Skeleton::of_run(context, &run);
+        (!context.halted() && self.of(&part.to_run()).is_ok()).then_some(part)
+    }
+
+    /// `run`, which replays, without each event, edge and assumption that it replays without.
+    pub fn cut_down(self, context: &Context, run: &Run) -> Skeleton {
+        let (mut shape, assumed) = self.completed(context, run);
+        let accept = |part| self.accept(context, part, &assumed);
         let size = |shape: &Skeleton| (shape.events().count(), shape.edges.clone());
         loop {
             let before = size(&shape);
@@ -144,7 +161,7 @@ impl Replay<'_> {
                 break;
             }
         }
-        for needless in shape.assumptions.clone() {
+        for needless in shape.assumptions.clone().into_iter().filter(|it| !assumed.contains(it)) {
             let mut part = (*shape).clone();
             part.assumptions.retain(|&other| other != needless);
             shape = accept(part).unwrap_or(shape);

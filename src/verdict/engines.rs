@@ -17,19 +17,21 @@ use crate::prover::{Failure, Outcome, Prover, proves_too};
 use crate::search::Fate;
 use crate::skeleton::Halt;
 
-/// The prover's effort when the search first pauses, and in its later pauses.
-const FIRST_EFFORT: usize = 1_000;
+/// The prover's effort while the search pauses, for each step of the search's work and at most.
+const EFFORT_PER_WORK: usize = 32;
 const BRIEF_EFFORT: usize = 4_000;
+/// After the prover has found an attack, the search goes on to this much work for a smaller one.
+const WORK_FOR_ATTACK: usize = 512;
 /// Its effort for a verdict, and for an open question, for each skeleton that `--limit` allows.
 const EFFORT_PER_STEP: usize = 25;
 const EFFORT_WHEN_OPEN: usize = 20;
 /// For the shapes of a problem, the effort for each skeleton that the search made, within a range.
-const EFFORT_PER_SKELETON: usize = 40;
-const SHAPES_EFFORT: RangeInclusive<usize> = 2_000..=20_000;
+const EFFORT_PER_SKELETON: usize = 80;
+const SHAPES_EFFORT: RangeInclusive<usize> = 4_000..=40_000;
 
-/// Gives the prover a turn, and says whether the search can stop. It is told whether the question's
-/// runs have been seen to occur.
-pub type ProverTurn<'a> = &'a dyn Fn(bool) -> bool;
+/// Gives the prover a turn, and says whether the search can stop. It is told the search's work so far,
+/// and whether the question's runs have been seen to occur.
+pub type ProverTurn<'a> = &'a dyn Fn(usize, bool) -> bool;
 
 /// What the engines need of a goal or a claim.
 pub trait Query {
@@ -62,7 +64,8 @@ pub fn answer(inquiry: &Inquiry, subject: Subject, query: &mut impl Query, when:
         return search(query, None);
     }
     let proving = RefCell::new(Proving::new(inquiry, subject, false));
-    let searched = search(query, Some(&|is_seen| proving.borrow_mut().has_answered(is_seen)));
+    let searched =
+        search(query, Some(&|work, is_seen| proving.borrow_mut().has_answered(work, is_seen)));
     let proving = proving.into_inner();
     match searched.judgement {
         Judgement::Violated(_) if matches!(proving.found, Some(Outcome::Proof(_))) => {
@@ -109,7 +112,7 @@ pub fn cover(inquiry: &Inquiry, search: &Search) -> Result<Option<Assurance>, St
     let effort = match problem.protocol.is_equational() {
         true => inquiry.settings.limit.saturating_mul(EFFORT_PER_STEP),
         false => (EFFORT_PER_SKELETON * derivation.effort())
-            .clamp(*SHAPES_EFFORT.start(), *SHAPES_EFFORT.end()) * std::env::var("EF").map_or(1, |it| it.parse().unwrap()),
+            .clamp(*SHAPES_EFFORT.start(), *SHAPES_EFFORT.end()),
     };
     Proving::new(inquiry, Subject::Shapes(problem, &shapes), false).assure(effort).map(Some)
 }
@@ -135,9 +138,6 @@ struct Proving<'a> {
     prover: Option<Prover<'a>>,
     /// The proof or the attack that its brief turn gave.
     found: Option<Outcome<Run>>,
-    /// How many turns it has had, and how many since it found an attack.
-    turns: usize,
-    turns_with_attack: usize,
     vacuity: Option<Vacuity>,
 }
 
@@ -149,8 +149,7 @@ enum Vacuity {
 
 impl<'a> Proving<'a> {
     fn new(inquiry: &'a Inquiry, subject: Subject<'a>, is_vacuous: bool) -> Self {
-        let (prover, found, turns, turns_with_attack, vacuity) = Default::default();
-        Proving { inquiry, subject, is_vacuous, prover, found, turns, turns_with_attack, vacuity }
+        Proving { inquiry, subject, is_vacuous, prover: None, found: None, vacuity: None }
     }
 
     fn advance(&mut self, effort: usize) -> Outcome<Run> {
@@ -182,7 +181,7 @@ impl<'a> Proving<'a> {
 
     fn decide_vacuity(&mut self, effort: usize) -> Option<Vacuity> {
         let mut vacuity = Proving::new(self.inquiry, self.subject, true);
-        let efforts = [FIRST_EFFORT, BRIEF_EFFORT].into_iter().filter(|&it| it < effort);
+        let efforts = [BRIEF_EFFORT / 4, BRIEF_EFFORT].into_iter().filter(|&it| it < effort);
         let mut efforts = efforts.chain([effort]);
         self.vacuity.take().or_else(|| {
             efforts.find_map(|effort| match vacuity.advance(effort) {
@@ -193,15 +192,13 @@ impl<'a> Proving<'a> {
         })
     }
 
-    /// Whether the search can stop. After an attack it goes on for two turns, to find a smaller one.
-    fn has_answered(&mut self, is_seen: bool) -> bool {
-        let effort = if self.turns == 0 { FIRST_EFFORT } else { BRIEF_EFFORT };
-        self.turns += 1;
+    /// Whether the search can stop.
+    fn has_answered(&mut self, work: usize, is_seen: bool) -> bool {
+        let effort = work.saturating_mul(EFFORT_PER_WORK).min(BRIEF_EFFORT);
         self.found = Some(self.advance(effort)).filter(|it| !matches!(it, Outcome::Neither(_)));
         match self.found {
             Some(Outcome::Attack(_)) => {
-                self.turns_with_attack += 1;
-                self.turns_with_attack > 2 && self.inquiry.settings.max_runs.is_none()
+                work >= WORK_FOR_ATTACK && self.inquiry.settings.max_runs.is_none()
             }
             Some(_) if !is_seen => {
                 self.vacuity = self.decide_vacuity(effort);
@@ -246,7 +243,9 @@ impl<'a> Proving<'a> {
                 let cause = || query.obstacle().unwrap_or_default();
                 return match self.decide_vacuity(effort) {
                     Some(Vacuity::Refuted) => Judgement::Holds(checked(proof)).into(),
-                    Some(Vacuity::Proved(proof)) => Judgement::Vacuous(cause(), checked(proof)).into(),
+                    Some(Vacuity::Proved(proof)) => {
+                        Judgement::Vacuous(cause(), checked(proof)).into()
+                    }
                     None => open,
                 };
             }

@@ -7,7 +7,7 @@ use std::cell::OnceCell;
 
 use super::answer::{Answer, Assurance, Judgement, Search, Verdict};
 use super::attack::Replay;
-use super::engines::{self, ProverTurn, Proofs, Query};
+use super::engines::{self, Proofs, ProverTurn, Query};
 use super::inquiry::Inquiry;
 use super::look_alikes;
 use super::mirrors::{Mirror, mirrors};

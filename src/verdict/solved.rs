@@ -63,8 +63,7 @@ fn next_shape(
     };
     let runs: Vec<Run> = found.iter().map(Skeleton::to_run).collect();
     let posed = Obligation::new(Subject::Shapes(problem, &runs), false, regime);
-    let (mut prover, mut failure) =
-        (Prover::new(posed, None, &context.watch), Failure::Spent);
+    let (mut prover, mut failure) = (Prover::new(posed, None, &context.watch), Failure::Spent);
     let allowed = *effort;
     for share in [allowed.min(BRIEF_EFFORT), allowed] {
         let outcome = prover.advance(share, as_shape);

@@ -13,6 +13,7 @@ mod sums;
 use smallvec::SmallVec;
 
 use super::overflow::Completeness;
+use super::walk::Images;
 use super::{Kind, Op, Overflow, Sort, Term, Var, VarMask, VarSupply, linear};
 
 /// What to do with each unifier found.
@@ -23,6 +24,8 @@ pub struct Unifier {
     slots: Vec<Option<Term>>,
     trail: Vec<Var>,
     bound: VarMask,
+    /// Emptied whenever a binding is made or undone.
+    images: Images,
     waiting: Vec<(Term, Term)>,
     supply: VarSupply,
     /// How many times two atoms have been identified in the hope that they cancel.
@@ -75,6 +78,7 @@ impl Unifier {
             self.trail.reserve(32);
         }
         self.slots[var.slot()] = Some(value);
+        self.images.get_mut().clear();
         self.trail.push(var);
         self.bound |= var.term().mask();
     }
@@ -87,6 +91,7 @@ impl Unifier {
         self.irreducible.truncate(irreducible);
         for var in &self.trail[length..] {
             self.slots[var.slot()] = None;
+            self.images.get_mut().clear();
         }
         self.trail.truncate(length);
         (self.bound, self.supply) = (bound, supply);
@@ -126,10 +131,8 @@ impl Unifier {
     }
 
     fn image(&self, term: Term) -> Term {
-        term.substitute(self.bound, &mut |var| match self.value(var) {
-            Some(value) => self.image(value),
-            None => var.term(),
-        })
+        let mut image = |var| self.value(var).map_or(var.term(), |value| self.image(value));
+        term.substitute_with(self.bound, &mut image, Some(&self.images))
     }
 
     /// Follows bindings until the outermost symbol of `term` is final.

@@ -143,8 +143,11 @@ fn steps(obligation: &Obligation, case: &Case, rng: &mut Rng) -> Vec<Step> {
             [Vec::new(), hints(), hints(), hints()].map(|hints| Step::Apply { law, hints }),
         );
     }
-    let plain = (0..obligation.basis.laws.len()).flat_map(|law| [(law, Vec::new()), (law, hints())]);
-    let applies = |it: &(usize, Vec<usize>)| obligation.split(case, &Step::ApplyAll(vec![it.clone()])).is_ok();
+    let plain =
+        (0..obligation.basis.laws.len()).flat_map(|law| [(law, Vec::new()), (law, hints())]);
+    let applies = |it: &(usize, Vec<usize>)| {
+        obligation.split(case, &Step::ApplyAll(vec![it.clone()])).is_ok()
+    };
     let plain: Vec<_> = plain.filter(applies).collect();
     steps.extend((!plain.is_empty()).then_some(Step::ApplyAll(plain)));
     // A hypothesis applies to few of the runs, so each is tried for its first two atoms.
@@ -159,7 +162,9 @@ fn steps(obligation: &Obligation, case: &Case, rng: &mut Rng) -> Vec<Step> {
         steps.extend((0..term.factors().count()).map(|factor| Step::Factor { known, factor }));
         let factors = (0..3).filter(|_| rng.usize(..4) > 0).collect();
         steps.push(Step::LeastElement { known, factors });
-        steps.extend((0..case.least_elements().count()).map(|least| Step::Quotient { least, known }));
+        steps.extend(
+            (0..case.least_elements().count()).map(|least| Step::Quotient { least, known }),
+        );
     }
     for high in 1..case.numbers().len() {
         steps.push(Step::Order { high, low: rng.usize(..high), by: rng.i64(-2..3) });
@@ -170,7 +175,9 @@ fn steps(obligation: &Obligation, case: &Case, rng: &mut Rng) -> Vec<Step> {
     for (run, strand) in case.given.runs.iter().enumerate() {
         steps.extend((0..run).map(|other| Step::Compare(other, run)).chain([Step::Focus(run)]));
         let params = || 0..strand.values.len();
-        for (chain, param) in (0..case.chains().count()).flat_map(|it| params().map(move |at| (it, at))) {
+        for (chain, param) in
+            (0..case.chains().count()).flat_map(|it| params().map(move |at| (it, at)))
+        {
             let kept = (0..param).filter(|_| rng.bool()).collect();
             steps.push(Step::Earliest { chain, run, param, kept });
         }

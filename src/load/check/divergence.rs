@@ -85,7 +85,7 @@ fn charge(traces: [&[Event]; 2], budget: &Cell<usize>) -> std::result::Result<()
         let mut uses: FxHashMap<Term, usize> = FxHashMap::default();
         for event in trace {
             deepest = deepest.max(depth(event.message));
-            event.message.each_subterm(&mut |term| {
+            each_place(event.message, &mut |term| {
                 size += 1;
                 if term.is_indeterminate() {
                     *uses.entry(term).or_default() += 1;
@@ -99,6 +99,11 @@ fn charge(traces: [&[Event]; 2], budget: &Cell<usize>) -> std::result::Result<()
     budget
         .set(left.filter(|_| deepest * (repeated + 1) <= 2 * limits::TERM_DEPTH).ok_or(TooLarge)?);
     Ok(())
+}
+
+fn each_place(term: Term, visit: &mut impl FnMut(Term)) {
+    visit(term);
+    term.args().iter().for_each(|&arg| each_place(arg, visit));
 }
 
 fn depth(term: Term) -> usize {

@@ -329,7 +329,9 @@ impl<'a> Teller<'a> {
                 format!("Either {} is {}, or it is not.", self.run(a), self.run(b))
             }
             Step::Focus(run) => format!("Now look only at what precedes {}.", self.run(run)),
-            Step::Defer => "Let all that need not wait for the claimant's end come before it.".into(),
+            Step::Defer => {
+                "Let all that need not wait for the claimant's end come before it.".into()
+            }
             Step::Start { run, event, part } => format!(
                 "Either {} starts in {}, or that run carried it before.",
                 self.show(parts(given.runs[run].trace[event].message)[part].term),

@@ -211,14 +211,17 @@ fn is_worth_naming(protocol: &Protocol, role: &Role, claim: &Claim, secret: Secr
     let spelled = |role: &Role, term: Term| Names::new(role.params.iter().copied()).show(term);
     match secret {
         Secret::Term(key) if key.is_long_term() => {
-            let mut written = Vec::new();
+            let (mut written, mut seen) = (Vec::new(), Vec::new());
             let events = protocol
                 .roles
                 .iter()
                 .flat_map(|role| role.trace.iter().map(move |it| (role, it.message)));
             for (role, term) in events.chain(claim.secret().map(|term| (role, term))) {
                 term.each_long_term(&mut |used| {
-                    if used.uninverted().op() == key.uninverted().op() {
+                    if used.uninverted().op() == key.uninverted().op()
+                        && !seen.contains(&(role.name, used))
+                    {
+                        seen.push((role.name, used));
                         written.push(spelled(role, used.uninverted()));
                     }
                 });

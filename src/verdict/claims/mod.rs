@@ -18,7 +18,8 @@ pub(super) use self::provisos::erasures;
 pub(super) use self::searches::StatedClaim;
 use self::searches::{Searches, disclosure, is_within};
 use self::synchrony::Synchrony;
-use super::answer::{Answer, Cause, Judgement, Search, Verdict};
+use super::answer::{Answer, Attack, Cause, Judgement, Search, Verdict};
+use super::attack::Replay;
 use super::engines::{self, Proofs, ProverTurn, Query};
 use super::inquiry::Inquiry;
 use super::mismatch;
@@ -29,6 +30,7 @@ use crate::model::{
     Assumption, Claim, Model, Problem, Property, Protocol, Reading, RoleId, Run, Settings,
 };
 use crate::search::{Aim, Pause};
+use crate::skeleton::{Context, Skeleton};
 
 /// The most skeletons in a search for the cause of a vacuity that the search could not show.
 const LIMIT_FOR_OBSTACLE: usize = 32;
@@ -81,7 +83,7 @@ pub(super) fn descend(
 
 /// Judges a claim, and works out all that a report says beside a `holds`.
 pub(super) fn report(inquiry: &Inquiry, stated: StatedClaim) -> ClaimResult {
-    let mut result = judge(inquiry, stated, Proofs::Now);
+    let mut result = judge(inquiry, stated, Proofs::Now, false);
     if result.answer.verdict() == Verdict::Holds {
         omit_needless_keys(inquiry, &mut result);
         result.answer.notes = provisos::notes(inquiry, stated);
@@ -92,24 +94,56 @@ pub(super) fn report(inquiry: &Inquiry, stated: StatedClaim) -> ClaimResult {
     result
 }
 
-pub(super) fn judge(inquiry: &Inquiry, stated: StatedClaim, proofs: Proofs) -> ClaimResult {
+/// `is_seen` says that the claim's run is known to occur.
+pub(super) fn judge(
+    inquiry: &Inquiry,
+    stated: StatedClaim,
+    proofs: Proofs,
+    is_seen: bool,
+) -> ClaimResult {
     let StatedClaim { written, role, claim } = stated;
-    let protocol = if claim.keeps_protocol(written) {
-        Arc::clone(written)
-    } else {
-        Arc::new(claim.protocol(written, role))
+    result_of(inquiry, stated, |searches| {
+        searches.is_seen = is_seen;
+        let subject = Subject::Claim(written, role, claim);
+        let mut answer = engines::answer(inquiry, subject, searches, proofs);
+        if answer.verdict() == Verdict::Vacuous && !written.is_equational() {
+            answer.notes = mismatch::explain(searches.protocol, role, searches.end() + 1);
+        }
+        // An answer that rests on no search may use any of the safe keys.
+        if answer.search.is_none() && (answer.proof().is_some() || subject.is_for_prover()) {
+            searches.usage.count_all();
+        }
+        answer
+    })
+}
+
+/// The verdict, if an attack on a claim that gives up more is one on this claim too.
+pub(super) fn judge_by(
+    inquiry: &Inquiry,
+    stated: StatedClaim,
+    attack: &Attack,
+) -> Option<ClaimResult> {
+    let result = result_of(inquiry, stated, |searches| {
+        let (run, roles) = (&attack.execution.run, searches.protocol.roles.len());
+        // With nothing given up there are no roles that reveal.
+        let has_roles = run.strands.iter().all(|strand| strand.role.0 < roles);
+        let told = has_roles.then(|| tell(searches, run.clone(), Replay::with_assumed));
+        told.flatten().unwrap_or(Answer::open("it is no attack"))
+    });
+    (result.answer.verdict() == Verdict::Violated).then_some(result)
+}
+
+fn result_of(
+    inquiry: &Inquiry,
+    StatedClaim { written, role, claim }: StatedClaim,
+    answer: impl FnOnce(&mut Searches) -> Answer,
+) -> ClaimResult {
+    let protocol = match claim.keeps_protocol(written) {
+        true => Arc::clone(written),
+        false => Arc::new(claim.protocol(written, role)),
     };
     let mut usage = Usage::new(written, role, claim);
-    let mut searches = Searches::new(inquiry, &protocol, (role, claim), &mut usage);
-    let subject = Subject::Claim(written, role, claim);
-    let mut answer = engines::answer(inquiry, subject, &mut searches, proofs);
-    if answer.verdict() == Verdict::Vacuous && !protocol.is_equational() {
-        answer.notes = mismatch::explain(&protocol, role, searches.end() + 1);
-    }
-    // An answer that rests on no search may use any of the safe keys.
-    if answer.search.is_none() && (answer.proof().is_some() || subject.is_for_prover()) {
-        usage.count_all();
-    }
+    let answer = answer(&mut Searches::new(inquiry, &protocol, (role, claim), &mut usage));
     let assumptions = usage.close(&protocol, role, claim);
     ClaimResult { protocol: Arc::clone(written), role, claim: claim.clone(), assumptions, answer }
 }
@@ -128,7 +162,7 @@ fn omit_needless_keys(inquiry: &Inquiry, result: &mut ClaimResult) {
     let subject = Subject::Claim(protocol, *role, claim);
     let Ok(posed) = Obligation::new(subject, false, inquiry.settings.regime()) else { return };
     let stands = |keys: &[_]| engines::is_proved_without(inquiry, posed.clone(), proof, keys);
-    if listed.len() > 1 && stands(&optional) {
+    if listed.len() > 2 && stands(&optional) {
         return assumptions.retain(|key| !listed.contains(key));
     }
     for key in listed {
@@ -142,19 +176,25 @@ fn omit_needless_keys(inquiry: &Inquiry, result: &mut ClaimResult) {
 
 impl Query for Searches<'_> {
     fn search(&mut self, turn: Option<ProverTurn>) -> Answer {
-        let (is_seen, is_answered) = (Cell::new(false), Cell::new(false));
-        let pause = turn.map(|turn| { let (is_seen, is_answered) = (&is_seen, &is_answered); move || {
-            is_answered.set(turn(is_seen.get()));
+        let (is_seen, is_answered) = (Cell::new(self.is_seen), Cell::new(false));
+        let pause = |work| {
+            is_answered.set(turn.is_some_and(|turn| turn(work, is_seen.get())));
             is_answered.get()
-        }});
-        let pause = pause.as_ref().map(|it| it as Pause);
+        };
+        let pause = turn.map(|_| &pause as Pause);
+        let inquiry = self.inquiry;
+        if self.is_seen {
+            return decide(&mut Searches { pause, ..self.under(inquiry) });
+        }
         let alone = |kind| {
             let (reading, problem) = (Reading::claim(self.role), self.problem(&[kind], &[]));
             self.inquiry.search_until(reading, problem, Aim::any_shape(), pause)
         };
         let mut possible: Vec<Search> = self.claimants.iter().map(alone).collect();
         let unseen = |limit| Answer::open(format!("{limit} before any complete run was found"));
-        if let Some(limit) = possible.iter().find_map(|it| it.derivation.limit()).filter(|_| is_answered.get()) {
+        if let Some(limit) =
+            possible.iter().find_map(|it| it.derivation.limit()).filter(|_| is_answered.get())
+        {
             return unseen(limit);
         }
         possible.iter().filter(|it| it.derivation.is_dead()).for_each(|dead| self.rest_on(dead));
@@ -169,7 +209,6 @@ impl Query for Searches<'_> {
             search.derivation.shapes().any(|(_, it)| self.replay().has_numbers_for(&it.skeleton))
         });
         is_seen.set(self.is_seen);
-        let inquiry = self.inquiry;
         let answer = decide(&mut Searches { pause, ..self.under(inquiry) });
         let cut =
             possible.into_iter().find_map(|search| Some((search.derivation.limit()?, search)));
@@ -203,29 +242,37 @@ impl Query for Searches<'_> {
         Some(obstacle(inquiry, Reading::claim(self.role), &own, 0))
     }
 
-    fn tell(&self, mut attack: Run) -> Option<Answer> {
-        let problem = point_of_view(self, &attack)?;
-        let images = attack.point_of_view.iter().map(|id| &attack.strands[id.number()].bindings);
-        let pairs = problem.strands.iter().zip(images).flat_map(|(a, b)| a.bindings.iter().zip(b));
-        let value = |var| Some(*pairs.clone().find(|(stated, _)| **stated == var)?.1);
-        attack.values = problem.vars.iter().map(|var| value(var.term())).collect::<Option<_>>()?;
-        let context = &self.inquiry.context(Reading::claim(self.role), &problem);
-        let shape = self.replay().cut_down(context, &attack);
-        let failure = match &self.claim.property {
-            Property::Secret(_) => disclosure(self.protocol, &shape),
-            Property::Unguessable(_) => "the adversary can test a guess offline".into(),
-            Property::Agree { partner, on, .. } => {
-                Agreement::new(self, *partner, on.clone()).failure(self.protocol, &shape)
-            }
-            Property::Alive { partner, on } => Aliveness::new(self, *partner, on).failure(&shape),
-            Property::Synchronized(partners) => Synchrony::new(self, partners).failure(&shape),
-            Property::Ensures { claimant, conclusions } => {
-                Ensured::new(self, context, *claimant, conclusions).failure(&shape)
-            }
-        };
-        is_within(self.inquiry.settings.max_runs, self.protocol, &shape)
-            .then(|| self.replay().attack(&problem, shape, None, failure))
+    fn tell(&self, attack: Run) -> Option<Answer> {
+        tell(self, attack, Replay::cut_down)
     }
+}
+
+fn tell<'a>(
+    searches: &Searches<'a>,
+    mut attack: Run,
+    shape_of: fn(Replay<'a>, &Context, &Run) -> Skeleton,
+) -> Option<Answer> {
+    let problem = point_of_view(searches, &attack)?;
+    let images = attack.point_of_view.iter().map(|id| &attack.strands[id.number()].bindings);
+    let pairs = problem.strands.iter().zip(images).flat_map(|(a, b)| a.bindings.iter().zip(b));
+    let value = |var| Some(*pairs.clone().find(|(stated, _)| **stated == var)?.1);
+    attack.values = problem.vars.iter().map(|var| value(var.term())).collect::<Option<_>>()?;
+    let context = &searches.inquiry.context(Reading::claim(searches.role), &problem);
+    let shape = shape_of(searches.replay(), context, &attack);
+    let failure = match &searches.claim.property {
+        Property::Secret(_) => disclosure(searches.protocol, &shape),
+        Property::Unguessable(_) => "the adversary can test a guess offline".into(),
+        Property::Agree { partner, on, .. } => {
+            Agreement::new(searches, *partner, on.clone()).failure(searches.protocol, &shape)
+        }
+        Property::Alive { partner, on } => Aliveness::new(searches, *partner, on).failure(&shape),
+        Property::Synchronized(partners) => Synchrony::new(searches, partners).failure(&shape),
+        Property::Ensures { claimant, conclusions } => {
+            Ensured::new(searches, context, *claimant, conclusions).failure(&shape)
+        }
+    };
+    is_within(searches.inquiry.settings.max_runs, searches.protocol, &shape)
+        .then(|| searches.replay().attack(&problem, shape, None, failure))
 }
 
 /// The problem that the search would have posed to find `attack`.

@@ -58,7 +58,7 @@ pub fn judge(
     monitor: &Monitor,
 ) -> Strength {
     let stated = StatedClaim { written, role: *role, claim };
-    let result = claims::judge(&Inquiry::start(settings, monitor), stated, Proofs::Now);
+    let result = claims::judge(&Inquiry::start(settings, monitor), stated, Proofs::Now, false);
     let (locations, secrets, sets, open, standards, notes) = Default::default();
     let findings = vec![Finding { result, passive: settings.passive }];
     Strength { locations, secrets, sets, open, standards, notes, findings }

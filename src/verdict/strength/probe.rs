@@ -31,7 +31,8 @@ impl<'a> Probe<'a> {
         monitor: &'a Monitor,
     ) -> Self {
         let ladder = if rungs.len() > 1 { rungs } else { &[] };
-        let Some(result) = claims::descend(ladder, |rung| judge(rung, settings, monitor)).pop()
+        let Some(result) =
+            claims::descend(ladder, |rung| judge(rung, settings, monitor, false)).pop()
         else {
             return Probe::new(rungs[0], settings, monitor);
         };
@@ -175,12 +176,27 @@ impl<'a> Probe<'a> {
         }
         let id = self.judge(self.reveals(point), false);
         let milder = self.as_used(point, id).filter(|milder| milder != point);
-        let again = milder.map(|milder| self.ask(&milder));
+        let again =
+            milder.map(|milder| self.carry(id, &milder).unwrap_or_else(|| self.ask(&milder)));
         if let Some(again) = again.filter(|&it| self.verdict(it) == Verdict::Violated) {
             return again;
         }
         self.asked.push((point.to_vec(), id));
         id
+    }
+
+    /// The finding that the attack of another is one at `point` too, if `replay` says so.
+    fn carry(&mut self, from: FindingId, point: &[Safe]) -> Option<FindingId> {
+        let claim = &Claim { reveals: self.reveals(point), ..self.subject.claim.clone() };
+        let (inquiry, attack) = (
+            Inquiry::start(self.settings, self.monitor),
+            self.findings[from.0].result.answer.attack()?,
+        );
+        let result = claims::judge_by(&inquiry, StatedClaim { claim, ..self.subject }, attack)?;
+        self.findings.push(Finding { result, passive: self.settings.passive });
+        let id = FindingId(self.findings.len() - 1);
+        self.asked.push((point.to_vec(), id));
+        Some(id)
     }
 
     /// `point`, with all kept safe that its attack does not reveal. An attack there settles more.
@@ -216,14 +232,23 @@ impl<'a> Probe<'a> {
         let settings = &Settings { passive, ..self.settings.clone() };
         let claim = &Claim { reveals, ..self.subject.claim.clone() };
         let subject = StatedClaim { claim, ..self.subject };
-        let result = judge(subject, settings, self.monitor);
+        // To give up more only allows more executions.
+        let mut uncompromised =
+            self.findings.first().filter(|it| it.passive == passive).into_iter();
+        let is_seen = uncompromised.any(|it| it.result.answer.verdict() == Verdict::Holds);
+        let result = judge(subject, settings, self.monitor, is_seen);
         self.findings.push(Finding { result, passive });
         FindingId(self.findings.len() - 1)
     }
 }
 
 /// Most findings follow from others, and need no proof of their own.
-fn judge(stated: StatedClaim, settings: &Settings, monitor: &Monitor) -> ClaimResult {
+fn judge(
+    stated: StatedClaim,
+    settings: &Settings,
+    monitor: &Monitor,
+    is_seen: bool,
+) -> ClaimResult {
     let proofs = if settings.require_checked { Proofs::Now } else { Proofs::Later };
-    claims::judge(&Inquiry::start(settings, monitor), stated, proofs)
+    claims::judge(&Inquiry::start(settings, monitor), stated, proofs, is_seen)
 }

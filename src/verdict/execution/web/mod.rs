@@ -64,6 +64,8 @@ pub struct Web<'a> {
     /// The tags that the equations ask for, and one more.
     tags: Vec<Term>,
     effort: Cell<usize>,
+    /// Without equations, the cheapest way so far to each large term that was asked for.
+    built: RefCell<FxHashMap<Term, Option<Way>>>,
     sums: Sums,
 }
 
@@ -86,8 +88,9 @@ impl<'a> Web<'a> {
                 );
             });
         }
-        let (extracted, goals, raised, effort, sums) = Default::default();
-        let mut web = Web { secrets, extracted, variants, goals, raised, tags, effort, sums };
+        let (extracted, goals, raised, effort, built, sums) = Default::default();
+        let mut web =
+            Web { secrets, extracted, variants, goals, raised, tags, effort, built, sums };
         for (position, message) in heard {
             web.offer(message, Way::new(Action::Heard(position), []));
         }
@@ -235,10 +238,28 @@ impl<'a> Web<'a> {
 
     fn offer(&mut self, term: Term, way: Option<Way>) -> bool {
         let is_better = |new: &Way| self.extracted.get(&term).is_none_or(|old| new.cost < old.cost);
-        way.filter(is_better).map(|way| self.extracted.insert(term, way)).is_some()
+        let Some(way) = way.filter(is_better) else { return false };
+        self.extracted.insert(term, way);
+        self.built.get_mut().clear();
+        true
     }
 
     fn cheapest(&self, term: Term) -> Option<Way> {
+        let is_free = || {
+            self.variants.is_empty() && self.sums.held.is_empty() && self.raised.borrow().is_empty()
+        };
+        if !term.is_large() || term.may_reduce() || !is_free() {
+            return self.cheapest_anew(term);
+        }
+        let known = self.built.borrow().get(&term).copied();
+        known.unwrap_or_else(|| {
+            let way = self.cheapest_anew(term);
+            self.built.borrow_mut().insert(term, way);
+            way
+        })
+    }
+
+    fn cheapest_anew(&self, term: Term) -> Option<Way> {
         let ways = [self.extracted.get(&term).copied(), self.build(term)];
         ways.into_iter().flatten().min_by_key(|way| way.cost).or_else(|| self.rewrite_to(term))
     }
