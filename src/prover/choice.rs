@@ -281,7 +281,10 @@ impl<'a> Chooser<'a> {
             _ => None,
         });
         self.decisions.extend(since.is_none().then_some(Decision::PutOff(next.topic, depth)));
-        let credit = self.closings.credit(next.topic)
+        // What the last step brought up is the likeliest to contradict it.
+        let novelty = if since.is_none() { CASE / 2 } else { 0 };
+        let credit = novelty
+            + self.closings.credit(next.topic)
             + (depth - since.unwrap_or(depth)) * CASE / self.strategy.patience
             + (mix(next.topic.outline(), self.strategy.shuffle) >> 32) as usize % (4 * NEW_RUN)
                 * usize::from(self.strategy.shuffle > 0);

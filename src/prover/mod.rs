@@ -37,12 +37,13 @@ use crate::kernel::{
 };
 use crate::model::{Property, Role, RoleId};
 
+const FIRST: Strategy = Strategy { most_runs: 14, ..QUICK };
 const SECRETS_FIRST: Strategy =
     Strategy { most_runs: 14, inducts: true, secrets_first: true, shuns_building: true, ..QUICK };
 /// A list of shapes has a long proof, and the effort is better not divided among many.
 const FOR_SHAPES: [Strategy; 2] = [Strategy { shuns_building: true, ..QUICK }, SECRETS_FIRST];
 const STRATEGIES: [Strategy; 7] = [
-    QUICK,
+    FIRST,
     SECRETS_FIRST,
     CAREFUL,
     Strategy { most_runs: 14, patience: 1, inducts: true, ..QUICK },
@@ -280,7 +281,7 @@ pub fn proves_too(question: Obligation, proof: &Proof, observer: &dyn Observer) 
         }
         let mut tighter = question.clone();
         tighter.tighten(proof)?;
-        let follow = || Attempt::following(Rc::new(tighter), QUICK, &proof.lines);
+        let follow = || Attempt::following(Rc::new(tighter), FIRST, &proof.lines);
         let mut attempt = Work::Checking.time(observer, follow)?;
         attempt.chooser.effort = effort.min(FIRST_TURN);
         Ok(attempt.advance(observer)?.finish()?)
@@ -310,13 +311,15 @@ fn turns<'a>(
         tighter.tighten(&tightening)?;
         obligations.push(Rc::new(tighter));
     }
-    let every = |&strategy| {
+    // The first strategy finds nine proofs in ten.
+    let every = |(place, &strategy)| {
+        let share = if place == 0 && lemmas.is_empty() { 2 * FIRST_TURN } else { FIRST_TURN };
         obligations.iter().map(move |obligation| {
             let attempt = Box::new(Attempt::new(Rc::clone(obligation), strategy));
-            Turn { share: FIRST_TURN, task: Task::Attempt(attempt, lemmas.to_vec()) }
+            Turn { share, task: Task::Attempt(attempt, lemmas.to_vec()) }
         })
     };
-    Ok(strategies.iter().flat_map(every).collect())
+    Ok(strategies.iter().enumerate().flat_map(every).collect())
 }
 
 /// What else a claimant and its partner might agree on, that no other claimant has.

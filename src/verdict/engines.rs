@@ -139,6 +139,8 @@ struct Proving<'a> {
     /// The proof or the attack that its brief turn gave.
     found: Option<Outcome<Run>>,
     vacuity: Option<Vacuity>,
+    /// The most effort that has left that open.
+    spent_on_vacuity: usize,
 }
 
 /// That a claim's run cannot occur, where the search saw none.
@@ -149,7 +151,15 @@ enum Vacuity {
 
 impl<'a> Proving<'a> {
     fn new(inquiry: &'a Inquiry, subject: Subject<'a>, is_vacuous: bool) -> Self {
-        Proving { inquiry, subject, is_vacuous, prover: None, found: None, vacuity: None }
+        Proving {
+            inquiry,
+            subject,
+            is_vacuous,
+            prover: None,
+            found: None,
+            vacuity: None,
+            spent_on_vacuity: 0,
+        }
     }
 
     fn advance(&mut self, effort: usize) -> Outcome<Run> {
@@ -181,8 +191,9 @@ impl<'a> Proving<'a> {
 
     fn decide_vacuity(&mut self, effort: usize) -> Option<Vacuity> {
         let mut vacuity = Proving::new(self.inquiry, self.subject, true);
-        let efforts = [BRIEF_EFFORT / 4, BRIEF_EFFORT].into_iter().filter(|&it| it < effort);
-        let mut efforts = efforts.chain([effort]);
+        let efforts = Some(BRIEF_EFFORT).into_iter().filter(|&it| it < effort);
+        let spent = std::mem::replace(&mut self.spent_on_vacuity, effort);
+        let mut efforts = efforts.chain([effort]).filter(|&it| it > spent);
         self.vacuity.take().or_else(|| {
             efforts.find_map(|effort| match vacuity.advance(effort) {
                 Outcome::Proof(proof) => Some(Vacuity::Proved(proof)),
