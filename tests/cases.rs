@@ -167,7 +167,7 @@ macro_rules! folders {
     };
 }
 
-folders!(attacks ending equations guessing input key_exchange loops meaning real spdl verdicts warnings xor);
+folders!(attacks ending equations guessing input key_exchange loops meaning real scale spdl verdicts warnings xor);
 
 #[test]
 fn each_kind_of_wrong_outcome_is_found() {

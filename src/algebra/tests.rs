@@ -304,3 +304,36 @@ fn a_stamp_is_good_only_within_its_own_store() {
     let is_good_after_its_end = std::thread::spawn(move || (enter(), is_good(stamp)).1);
     assert!(!is_good_after_its_end.join().unwrap());
 }
+
+/// A term with 2^`depth` places for `seed`, and only `depth` other subterms.
+fn doubled(seed: Term, depth: usize) -> Term {
+    (0..depth).fold(seed, |term, _| enc(term, term))
+}
+
+#[test]
+fn a_shared_subterm_is_walked_once() {
+    let ([a, b, _], parameter) = (names(), Var::parameter(0, Sort::Mesg, Symbol::new("p")));
+    let term = doubled(parameter.term(), 80).instantiate(&[pubk(a)]);
+    assert!(term == doubled(pubk(a), 80));
+    assert!(term.contains(pubk(a)) && !term.contains(enc(a, a)) && !term.contains(pubk(b)));
+    assert!(term.is_larger_than(1 << 30));
+    assert!(doubled(a, 3).is_larger_than(14) && !doubled(a, 3).is_larger_than(15));
+    let mut keys = FxHashSet::default();
+    term.each_long_term(&mut |key| _ = keys.insert(key));
+    assert_eq!(Vec::from_iter(keys), [pubk(a)]);
+}
+
+#[test]
+fn the_image_of_a_large_term_follows_the_bindings() {
+    let ([a, b, _], [x, y]) = (names(), messages());
+    let large = |first, second| doubled(Term::pair(first, second), 80);
+    let (mut unifier, mut right) = (Unifier::default(), Vec::new());
+    for name in [a, b] {
+        unifier.unify(x, name, &mut |unifier| {
+            right.push(unifier.apply(large(x, y)) == large(name, y));
+            unifier.unify(y, a, &mut |it| right.push(it.apply(large(x, y)) == large(name, a)));
+            right.push(unifier.apply(large(x, y)) == large(name, y));
+        });
+    }
+    assert_eq!(right, [true; 6]);
+}

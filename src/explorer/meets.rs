@@ -1,14 +1,14 @@
 //! Whether an execution meets a case of a proof: some values for the case's variables make each of
 //! its runs one of the execution's, and each of its facts true.
 
-use std::cell::{Cell, OnceCell, RefCell};
+use std::cell::{Cell, RefCell};
 
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxBuildHasher;
 
 use super::schedule::{Schedule, Time, World};
 use crate::algebra::{Matcher, Op, Sort, Term};
-use crate::kernel::{self, Case, Conclusion, Earliest, Fact, Moment, Obligation};
+use crate::kernel::{self, Case, Conclusion, Fact, Moment, Obligation};
 use crate::model::{Assumed, Assumption, Atom, Node, Predicate, RoleKind, StrandId, When};
 use crate::replay::assumptions::is_true_of_numerals;
 use crate::replay::terms::{is_part, origin};
@@ -19,8 +19,8 @@ pub struct Witness<'a> {
     world: &'a World<'a>,
     /// With each strand in focus.
     schedules: Vec<Schedule<'a>>,
-    /// With each event deferred.
-    deferring: IndexMap<Node, OnceCell<Schedule<'a>>, FxBuildHasher>,
+    /// With each event of the point of view deferred.
+    deferring: IndexMap<Node, Schedule<'a>, FxBuildHasher>,
     /// Every term that stands anywhere in the execution.
     terms: IndexSet<Term, FxBuildHasher>,
     /// How many more choices of values may be tried.
@@ -41,10 +41,11 @@ impl<'a> Witness<'a> {
             terms.extend(term.vars().map(|var| var.term()));
             term.each_long_term(&mut |key| _ = terms.insert(key));
         }
+        let ends = world.nodes().filter(|node| world.run.point_of_view.contains(&node.strand));
         Witness {
             world,
             schedules: strands.map(|it| Schedule::new(world, it)).collect(),
-            deferring: world.nodes().map(|node| (node, OnceCell::new())).collect(),
+            deferring: ends.map(|node| (node, Schedule::deferring(world, node))).collect(),
             terms,
             effort: Cell::new(EFFORT),
         }
@@ -120,12 +121,8 @@ impl<'a> Witness<'a> {
             Fact::Deferred(node) => Some(StrandId::new(number(node.run)).at(node.index)),
             _ => None,
         });
-        match deferred {
-            Some(node) => {
-                self.deferring[&node].get_or_init(|| Schedule::deferring(self.world, node))
-            }
-            None => &self.schedules[case.given.focus.map_or(0, number)],
-        }
+        let in_focus = &self.schedules[case.given.focus.map_or(0, number)];
+        deferred.and_then(|node| self.deferring.get(&node)).unwrap_or(in_focus)
     }
 
     /// Tries each term of the execution for each variable that no run has.
@@ -352,12 +349,13 @@ impl Meeting<'_> {
                         || !is_before(schedule.knows(term), self.time(Moment::Knows(first)))
                 })
             }
-            Fact::Earliest(earliest) => self.is_preceded(earliest) == Some(false),
+            Fact::Earliest(_) => self.is_preceded(fact) == Some(false),
         }
     }
 
     /// Whether the chain goes on in the value of a like strand that gets it sooner.
-    fn is_preceded(&self, earliest: Earliest) -> Option<bool> {
+    fn is_preceded(&self, fact: Fact) -> Option<bool> {
+        let Fact::Earliest(earliest) = fact else { return None };
         let (world, param) = (self.witness.world, earliest.param()?);
         let number = self.value(earliest.run).numeral()?;
         let first = &world.run.strands[number];

@@ -89,6 +89,18 @@ fn statistics_go_to_standard_error() {
 }
 
 #[test]
+fn statistics_tell_what_proofs_cost() {
+    let is_idle = |flags: &str| {
+        let said = analyze(FLAWED, flags).err;
+        ["proving", "checking"].map(|stage| {
+            said.lines().find(|line| line.trim().starts_with(stage)).unwrap().ends_with(" 0.000 ms")
+        })
+    };
+    assert_eq!(is_idle("--stats"), [false; 2]);
+    assert_eq!(is_idle("--stats --no-proofs"), [true; 2]);
+}
+
+#[test]
 fn help_has_examples_and_completions_know_the_options() {
     let folder = Folder::with(&[]);
     for command in ["", "test", "lint", "replay", "diff", "completions"] {

@@ -253,3 +253,28 @@ fn a_saved_proof_holds_its_lemmas_and_fails_without_their_proofs() {
         folder.shapes("check m.sexp m.proof").exits(1);
     }
 }
+
+#[test]
+fn a_long_chain_of_rules_is_checked_in_either_order() {
+    let rule = |at| {
+        format!("(defrule r{at} (forall ((x skey)) (implies (fact f{at} x) (fact f{} x))))", at + 1)
+    };
+    let rules: Vec<String> = (0..600).map(rule).collect();
+    for rules in [rules.concat(), rules.into_iter().rev().collect()] {
+        let folder = proved(&format!(
+            "(defprotocol p basic
+               (defrole s (vars (n text) (k skey)) (trace (send (enc n k)))
+                 (facts (f0 k)) (uniq-orig n) (claims (secret n)))
+               {rules}
+               (defrule last (forall ((x skey)) (implies (fact f600 x) (non x)))))"
+        ));
+        folder.shapes("check m.sexp m.proof --require-checked").exits(0);
+    }
+}
+
+#[test]
+fn a_vacuity_that_the_prover_finds_first_has_its_cause() {
+    let model = project().join("tests/cases/scale/secret-constants-dead-check.spdl");
+    let folder = Folder::with(&[("m.spdl", &std::fs::read_to_string(model).unwrap())]);
+    folder.shapes("m.spdl").prints("vacuous").prints("checked").prints("honest");
+}
