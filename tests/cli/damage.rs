@@ -70,8 +70,8 @@ fn slow_to_prove() -> String {
         "(defprotocol p basic
            (defrole c (vars (b name) (n text)) (trace (send (enc n (pubk b))))
              (uniq-orig n) (facts (f0 b)) (claims (secret n (trust))))
-           {} (defrule last (forall ((b name)) (implies (fact f900 b) (non (privk b))))))",
-        (0..900).map(rule).collect::<String>()
+           {} (defrule last (forall ((b name)) (implies (fact f3000 b) (non (privk b))))))",
+        (0..3_000).map(rule).collect::<String>()
     )
 }
 

@@ -140,7 +140,7 @@ fn a_proof_that_was_changed_is_refused() {
     check(tampered(|it| it["proofs"][0]["of"]["shapes"]["shapes"] = json!([])));
     check(tampered(|it| it["proofs"][0]["vacuous"] = json!(true)));
     // It goes round and round, and never closes its case.
-    check(tampered(|it| *lines(it) = vec![json!([{"focus": 0}, 1]); 2_000])).prints("at step 501");
+    check(tampered(|it| *lines(it) = vec![json!([{"focus": 0}, 1]); 6_000])).prints("at step 5001");
 }
 
 #[test]

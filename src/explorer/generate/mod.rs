@@ -4,6 +4,7 @@ mod author;
 pub mod case;
 mod declare;
 pub mod loops;
+pub mod services;
 pub mod theories;
 
 use super::form::{Form, list, word};

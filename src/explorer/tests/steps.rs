@@ -14,6 +14,7 @@ use rayon::prelude::*;
 use super::proofs::subject;
 use super::{SHOWN, loops};
 use crate::algebra::Term;
+use crate::explorer::form::Form;
 use crate::explorer::generate::case::case;
 use crate::explorer::meets::Witness;
 use crate::explorer::question::{Asked, Sought};
@@ -73,7 +74,8 @@ impl Walk<'_> {
             for step in steps(self.obligation, &case, self.rng) {
                 if is_false || !matches!(step, Step::Conclude(_)) {
                     next.extend(
-                        self.take(&case, &step, &values)?.map(|child| (self.weight(&step), child)),
+                        self.take(&case, &step, &values)?
+                            .map(|child| (self.weight(&child, &step), child)),
                     );
                 }
             }
@@ -89,10 +91,17 @@ impl Walk<'_> {
 
     /// Proofs are mostly made of the steps that ask where a term came from. An induction must get
     /// back to an earlier run.
-    fn weight(&self, step: &Step) -> usize {
+    fn weight(&self, child: &Case, step: &Step) -> usize {
         match step {
             Step::Supply { .. } | Step::Learn(_) if self.obligation.induction.is_some() => 10_000,
+            Step::Learn(_) | Step::Origin { .. } | Step::Earliest { .. }
+                if child.chains().next().is_some() =>
+            {
+                2_000
+            }
+            Step::Quotient { .. } => 3_000,
             Step::Learn(_) | Step::Unfold(_) | Step::Apply { .. } | Step::Factor { .. } => 1_000,
+            Step::LeastElement { .. } => 1_000,
             _ => 850,
         }
     }
@@ -238,10 +247,16 @@ fn follow(
 /// Follows an attack on a looping model, which has more runs than the explorer tries, and may have
 /// revealed messages. A goal is also followed as a lemma, with itself as the hypothesis.
 fn of_loop(seed: u64) -> Result<Tally, String> {
-    let (written, settings) =
-        (loops::without_lemmas(&generate::loops::model(seed)), loops::settings());
-    let (mut tally, mut rng) = (Tally::new(), Rng::with_seed(seed));
-    let Some(model) = load(&written).map(Arc::new) else { return Ok(tally) };
+    of_attack(&loops::without_lemmas(&generate::loops::model(seed)), seed)
+}
+
+fn of_service(seed: u64) -> Result<Tally, String> {
+    of_attack(&generate::services::model(seed), seed)
+}
+
+fn of_attack(written: &Form, seed: u64) -> Result<Tally, String> {
+    let (settings, mut tally, mut rng) = (loops::settings(), Tally::new(), Rng::with_seed(seed));
+    let Some(model) = load(written).map(Arc::new) else { return Ok(tally) };
     let (subject, regime) = (subject(&model).expect("it has a question"), settings.regime());
     let analysis = verdict::analyze(Arc::clone(&model), settings, &Monitor::default());
     let Some(attack) = analysis.answers().find_map(|it| it.attack()) else { return Ok(tally) };
@@ -291,8 +306,8 @@ fn no_step_loses_an_execution() {
     let tally = sweep(SEEDS, |seed| of_seed(seed, |_| {}));
     assert!(tally.get("given up").unwrap_or(&0) * 20 < tally["executions"]);
     // `conclude` applies only where it would be wrong.
-    let steps = "Learn Unfold Origin Supply Factor Among Cancel Least LeastElement Quotient Earliest \
-        Apply ApplyAll Compare Focus Defer Start";
+    let steps =
+        "Learn Unfold Origin Supply Factor Cancel Least Apply ApplyAll Compare Focus Defer Start";
     for step in steps.split(' ') {
         assert!(tally.get(step).is_some_and(|&count| count >= 50), "{step} is seldom tried");
     }
@@ -308,10 +323,20 @@ fn no_step_loses_an_execution_of_a_loop() {
 }
 
 #[test]
+fn no_step_loses_an_execution_with_services() {
+    let tally = sweep(0..200, of_service);
+    assert!(tally.get("given up").unwrap_or(&0) * 20 < tally["executions"]);
+    for step in ["Unfold", "Earliest", "LeastElement", "Quotient", "Among"] {
+        assert!(tally.get(step).is_some_and(|&count| count >= 50), "{step} is seldom tried");
+    }
+}
+
+#[test]
 #[ignore = "takes minutes"]
 fn any_seeds_of_steps() {
     sweep(samples::any_seeds(), |seed| of_seed(seed, |_| {}));
     sweep(samples::any_seeds(), of_loop);
+    sweep(samples::any_seeds(), of_service);
 }
 
 #[test]
