@@ -7,9 +7,10 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
-use super::choice::{Chooser, Failure, Position, Strategy};
+use super::choice::{Chooser, Failure, Position};
 use super::equations::size;
 use super::observer::Observer;
+use super::strategy::Strategy;
 use crate::kernel::{Case, Checker, Line, Obligation, Refusal, Step, TriedStep};
 
 /// One attempt at a proof.

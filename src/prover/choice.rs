@@ -8,6 +8,7 @@ use super::forecast::{CASE, Costs, Forecast, NEW_RUN, Sources};
 use super::laws::{self, Breach};
 use super::moves::{Move, Rank, forced, moves};
 use super::observer::{Observer, Work};
+use super::strategy::Strategy;
 use super::witness::Finder;
 use super::{ordering, repeats, sums};
 use crate::algebra::{Term, mix};
@@ -31,40 +32,6 @@ impl From<Refusal> for Failure {
         Failure::Refused(refusal)
     }
 }
-
-/// How an attempt chooses its steps.
-#[derive(Clone, Copy)]
-pub struct Strategy {
-    pub most_runs: usize,
-    /// After how many steps a topic that was put off counts as having one case fewer.
-    pub patience: usize,
-    /// Whether each step is tried out, in place of a forecast.
-    pub looks_ahead: bool,
-    /// Whether a term that repeats a later one gives way to the first of their kind.
-    pub inducts: bool,
-    /// Whether a secret atom is asked about as soon as it is needed, however many cases it has. If
-    /// it is truly secret, each of them soon closes.
-    pub secrets_first: bool,
-    /// Whether a term counts for more if the adversary might also build it, which only asks for its parts.
-    pub shuns_building: bool,
-    /// Whether a sum is taken apart before anything else branches, for any pad with its names.
-    pub sums_first: bool,
-    /// Unless this is 0, each form of topic gets an arbitrary handicap that depends on it. Nothing
-    /// tells which splits are beside the point, and some order may put those last.
-    pub shuffle: u64,
-}
-
-pub const QUICK: Strategy = Strategy {
-    most_runs: 10,
-    patience: 8,
-    looks_ahead: false,
-    inducts: false,
-    secrets_first: false,
-    shuns_building: false,
-    sums_first: false,
-    shuffle: 0,
-};
-pub const CAREFUL: Strategy = Strategy { most_runs: 14, looks_ahead: true, inducts: true, ..QUICK };
 
 const MAX_DEPTH: usize = 400;
 const MAX_GUESSES: usize = 8;

@@ -7,9 +7,10 @@ use std::collections::{BTreeSet, VecDeque};
 use std::rc::Rc;
 
 use super::attempt::Attempt;
-use super::choice::{CAREFUL, Failure, QUICK, Strategy};
+use super::choice::Failure;
 use super::invariants::Guesses;
 use super::observer::Observer;
+use super::strategy::{CAREFUL, QUICK, Strategy};
 use crate::algebra::Symbol;
 use crate::kernel::{Lemma, Line, Obligation, Statement, Step};
 use crate::model::{RoleId, Sentence};

@@ -19,6 +19,7 @@ mod moves;
 mod observer;
 mod ordering;
 mod repeats;
+mod strategy;
 mod sums;
 mod witness;
 
@@ -29,45 +30,20 @@ pub use choice::Failure;
 pub use observer::{Observer, Work};
 
 use self::attempt::Attempt;
-use self::choice::{CAREFUL, QUICK, Strategy};
 use self::induction::{Induction, Progress};
+use self::strategy::{FIRST, QUICK, Strategy, WITH_LEMMAS, strategies_for};
 use crate::algebra::{Sort, Term, Var};
 use crate::kernel::{
     self, Accepted, Case, Checker, Conclusion, Obligation, Place, Proof, Refusal, parts,
 };
 use crate::model::{Property, Role, RoleId};
 
-const FIRST: Strategy = Strategy { most_runs: 14, ..QUICK };
-const SECRETS_FIRST: Strategy =
-    Strategy { most_runs: 14, inducts: true, secrets_first: true, shuns_building: true, ..QUICK };
-/// A list of shapes has a long proof, and the effort is better not divided among many.
-const FOR_SHAPES: [Strategy; 2] = [Strategy { shuns_building: true, ..QUICK }, SECRETS_FIRST];
-const STRATEGIES: [Strategy; 7] = [
-    FIRST,
-    SECRETS_FIRST,
-    CAREFUL,
-    Strategy { most_runs: 14, patience: 1, inducts: true, ..QUICK },
-    Strategy { most_runs: 24, patience: 1_000, inducts: false, ..CAREFUL },
-    Strategy { most_runs: 14, inducts: true, shuffle: 1, ..QUICK },
-    Strategy { most_runs: 14, inducts: true, shuffle: 2, shuns_building: true, ..QUICK },
-];
-/// A forecast sees little of what equations allow, so with those each step is tried out.
-const WITH_EQUATIONS: [Strategy; 4] = [
-    CAREFUL,
-    Strategy { inducts: false, patience: 2, ..CAREFUL },
-    Strategy { most_runs: 14, inducts: true, secrets_first: true, ..QUICK },
-    Strategy { most_runs: 14, inducts: true, shuffle: 1, ..QUICK },
-];
-const WITH_SUMS: Strategy =
-    Strategy { most_runs: 14, inducts: true, sums_first: true, patience: 1_000, ..QUICK };
 /// The strategies take turns. Each gets this many cases at first, and this many times more each round.
 const FIRST_TURN: usize = 1_000;
 const GROWTH: usize = 6;
 const FIRST_INDUCTION: usize = 20_000;
 /// For a second proof with fewer assumptions, the effort for each line of the first.
 const EFFORT_PER_LINE: usize = 40;
-const WITH_LEMMAS: [Strategy; 2] =
-    [Strategy { most_runs: 12, ..QUICK }, Strategy { patience: 2, ..CAREFUL }];
 
 pub enum Outcome<A> {
     Proof(Accepted),
@@ -108,15 +84,11 @@ impl<'a> Prover<'a> {
         observer: &'a dyn Observer,
     ) -> Self {
         let posed = posed.map(Rc::new);
-        let (turns, failure) = match posed.clone().and_then(|it| {
-            let mut strategies = match it.basis.protocol.is_equational() {
-                true => WITH_EQUATIONS.to_vec(),
-                false if stated.is_none() && it.basis.premises.is_none() => FOR_SHAPES.to_vec(),
-                false => STRATEGIES.to_vec(),
-            };
-            strategies.splice(1..1, it.basis.protocol.signature.has_sums.then_some(WITH_SUMS));
+        let first_turns = |it: Rc<Obligation<'a>>| {
+            let strategies = strategies_for(&it, stated.is_some());
             turns(it, &strategies, &[])
-        }) {
+        };
+        let (turns, failure) = match posed.clone().and_then(first_turns) {
             Ok(turns) => (turns.into(), Failure::Deep),
             Err(refusal) => (VecDeque::new(), refusal.into()),
         };

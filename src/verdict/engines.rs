@@ -64,8 +64,8 @@ pub fn answer(inquiry: &Inquiry, subject: Subject, query: &mut impl Query, when:
         return search(query, None);
     }
     let proving = RefCell::new(Proving::new(inquiry, subject, false));
-    let searched =
-        search(query, Some(&|work, is_seen| proving.borrow_mut().has_answered(work, is_seen)));
+    let turn = |work, is_seen| proving.borrow_mut().has_answered(work, is_seen);
+    let searched = search(query, (!is_reachability(subject)).then_some(&turn));
     let proving = proving.into_inner();
     match searched.judgement {
         Judgement::Violated(_) if matches!(proving.found, Some(Outcome::Proof(_))) => {
@@ -77,6 +77,10 @@ pub fn answer(inquiry: &Inquiry, subject: Subject, query: &mut impl Query, when:
         Judgement::Holds(_) => proving.confirm(searched),
         Judgement::Vacuous(..) => confirm(inquiry, subject, searched),
     }
+}
+
+fn is_reachability(subject: Subject) -> bool {
+    matches!(subject, Subject::Claim(_, _, claim) if claim.is_reachability())
 }
 
 /// Only the attacks of a search that is not complete count.
@@ -275,12 +279,12 @@ impl<'a> Proving<'a> {
 
     fn confirm(mut self, mut answer: Answer) -> Answer {
         let settings = self.inquiry.settings;
-        let assurance = match self.subject {
-            Subject::Claim(_, _, claim) if claim.is_reachability() && !self.is_vacuous => {
+        let assurance = match is_reachability(self.subject) && !self.is_vacuous {
+            true => {
                 let why = "it says that a run can occur, which is no matter for a proof";
                 Ok(Assurance::Unchecked(why.into()))
             }
-            _ => self.assure(settings.limit.max(2_000).saturating_mul(EFFORT_PER_STEP)),
+            false => self.assure(settings.limit.max(2_000).saturating_mul(EFFORT_PER_STEP)),
         };
         let instead = match (assurance, &mut answer.judgement) {
             (Err(fault), _) => Answer::internal_error(fault),

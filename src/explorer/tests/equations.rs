@@ -172,6 +172,10 @@ fn steps(obligation: &Obligation, case: &Case, rng: &mut Rng) -> Vec<Step> {
     }
     let is_awaited = case.chains().next().is_some() || case.summands().next().is_some();
     for (run, strand) in case.given.runs.iter().enumerate() {
+        for chain in 0..case.chains().count() {
+            let earliest = |param| (10, Step::Earliest { chain, run, param, kept: Vec::new() });
+            weighted.extend((0..strand.values.len()).map(earliest));
+        }
         for (event, at) in strand.trace.iter().enumerate() {
             let parts = 0..obligation.basis.parts(at.message).len();
             weighted.extend(
@@ -375,6 +379,7 @@ fn equations_lose_no_execution() {
         "Unfold",
         "Origin",
         "Source",
+        "Earliest",
         "Alter",
         "Retain",
         "mutant",
