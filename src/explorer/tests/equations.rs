@@ -173,7 +173,7 @@ fn steps(obligation: &Obligation, case: &Case, rng: &mut Rng) -> Vec<Step> {
     let is_awaited = case.chains().next().is_some() || case.summands().next().is_some();
     for (run, strand) in case.given.runs.iter().enumerate() {
         for chain in 0..case.chains().count() {
-            let earliest = |param| (10, Step::Earliest { chain, run, param, kept: Vec::new() });
+            let earliest = |param| (50, Step::Earliest { chain, run, param, kept: Vec::new() });
             weighted.extend((0..strand.values.len()).map(earliest));
         }
         for (event, at) in strand.trace.iter().enumerate() {
