@@ -17,7 +17,7 @@ pub(super) type Images = RefCell<FxHashMap<Term, Term>>;
 
 impl Term {
     /// The arguments that can be extracted, given keys: not keys, and nothing hashed or raised.
-    #[inline]
+    #[inline(always)]
     pub fn carried_args(self) -> Args {
         match self.class() {
             Class::Tuple => self.args(),
@@ -231,7 +231,7 @@ impl Term {
     }
 
     /// As `substitute`. With `known`, a variable must have one image, in those too.
-    #[inline]
+    #[inline(always)]
     pub(super) fn substitute_with(
         self,
         touched: VarMask,
@@ -245,6 +245,7 @@ impl Term {
         }
     }
 
+    #[inline(never)]
     fn recall(self, touched: VarMask, image: &mut impl FnMut(Var) -> Term, known: &Images) -> Term {
         if let Some(&found) = known.borrow().get(&self) {
             return found;

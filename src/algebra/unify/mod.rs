@@ -78,9 +78,16 @@ impl Unifier {
             self.trail.reserve(32);
         }
         self.slots[var.slot()] = Some(value);
-        self.images.get_mut().clear();
+        self.forget_images();
         self.trail.push(var);
         self.bound |= var.term().mask();
+    }
+
+    #[inline(always)]
+    fn forget_images(&mut self) {
+        if !self.images.get_mut().is_empty() {
+            self.images.get_mut().clear();
+        }
     }
 
     /// Runs `body`, then undoes whatever it bound.
@@ -91,7 +98,9 @@ impl Unifier {
         self.irreducible.truncate(irreducible);
         for var in &self.trail[length..] {
             self.slots[var.slot()] = None;
-            self.images.get_mut().clear();
+        }
+        if self.trail.len() > length {
+            self.forget_images();
         }
         self.trail.truncate(length);
         (self.bound, self.supply) = (bound, supply);
@@ -122,7 +131,13 @@ impl Unifier {
         }
     }
 
+    #[inline]
     pub fn apply(&self, term: Term) -> Term {
+        if term.mask().meets(self.bound) { self.changed(term) } else { term }
+    }
+
+    #[inline(never)]
+    fn changed(&self, term: Term) -> Term {
         let image = self.image(term);
         if image != term {
             self.completeness.require(image.in_range());
@@ -136,6 +151,7 @@ impl Unifier {
     }
 
     /// Follows bindings until the outermost symbol of `term` is final.
+    #[inline(always)]
     pub fn resolve(&self, mut term: Term) -> Term {
         while term.mask().meets(self.bound) {
             match term.kind() {
