@@ -38,8 +38,10 @@ const MAX_GUESSES: usize = 8;
 const REPEATED: usize = 3;
 /// How often one branch may put the same run in focus.
 const MAX_FOCUS: usize = 2;
-/// A new schedule finds its senders anew, so it may have this many more runs.
+/// A new schedule finds its senders anew, so it may have this many more runs. A loop would
+/// take new schedules for ever, so only the first few count.
 const RUNS_PER_FOCUS: usize = 3;
+const MOST_FOCUSES: usize = 3;
 
 /// What has been done on the way to a case.
 #[derive(Clone, PartialEq)]
@@ -131,7 +133,8 @@ impl<'a> Chooser<'a> {
         let focuses = self.decisions.iter().filter(|it| matches!(it, Decision::Focused(_))).count();
         if depth > MAX_DEPTH + self.obligation.basis.laws.len()
             || guesses > MAX_GUESSES
-            || repetition(case) > self.strategy.most_runs + RUNS_PER_FOCUS * focuses
+            || repetition(case)
+                > self.strategy.most_runs + RUNS_PER_FOCUS * focuses.min(MOST_FOCUSES)
         {
             return Err(Failure::Deep);
         }
