@@ -36,7 +36,9 @@ impl<'a> Witness<'a> {
         let mut terms =
             IndexSet::from_iter(strands.clone().map(StrandId::term).chain([Term::one()]));
         let messages = world.traces.iter().flatten().map(|event| event.message);
-        for term in messages.chain(world.run.assumptions.iter().map(|it| it.term)) {
+        // A name can cancel out of every message of its strand.
+        let values = world.run.strands.iter().flat_map(|strand| strand.bindings.iter().copied());
+        for term in messages.chain(world.run.assumptions.iter().map(|it| it.term)).chain(values) {
             term.each_subterm(&mut |part| terms.extend([part, part.inverse()]));
             terms.extend(term.vars().map(|var| var.term()));
             term.each_long_term(&mut |key| _ = terms.insert(key));
