@@ -19,6 +19,12 @@ impl<'a> Inquiry<'a> {
         Inquiry { settings, watch: Watch::start(settings, monitor.clone()) }
     }
 
+    /// Does `work` on the same clock, with no search making more than `limit` skeletons.
+    pub fn within<T>(&self, limit: usize, work: impl FnOnce(&Inquiry) -> T) -> T {
+        let settings = &Settings { limit: self.settings.limit.min(limit), ..self.settings.clone() };
+        work(&Inquiry { settings, watch: self.watch.clone() })
+    }
+
     pub fn context<'b>(&'b self, reading: Reading, problem: &'b Problem) -> Context<'b> {
         Context::reading(reading, problem, self.settings, self.watch.clone())
     }

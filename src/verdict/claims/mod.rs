@@ -176,16 +176,15 @@ fn omit_needless_keys(inquiry: &Inquiry, result: &mut ClaimResult) {
 
 impl Query for Searches<'_> {
     fn search(&mut self, turn: Option<ProverTurn>) -> Answer {
-        let (is_seen, is_answered) = (Cell::new(self.is_seen), Cell::new(false));
+        if self.is_seen {
+            return decide_in_turns(self, turn);
+        }
+        let is_answered = Cell::new(false);
         let pause = |work| {
-            is_answered.set(turn.is_some_and(|turn| turn(work, is_seen.get())));
+            is_answered.set(turn.is_some_and(|turn| turn(work, false)));
             is_answered.get()
         };
         let pause = turn.map(|_| &pause as Pause);
-        let inquiry = self.inquiry;
-        if self.is_seen {
-            return decide(&mut Searches { pause, ..self.under(inquiry) });
-        }
         let alone = |kind| {
             let (reading, problem) = (Reading::claim(self.role), self.problem(&[kind], &[]));
             self.inquiry.search_until(reading, problem, Aim::any_shape(), pause)
@@ -208,8 +207,7 @@ impl Query for Searches<'_> {
         self.is_seen = possible.iter().any(|search| {
             search.derivation.shapes().any(|(_, it)| self.replay().has_numbers_for(&it.skeleton))
         });
-        is_seen.set(self.is_seen);
-        let answer = decide(&mut Searches { pause, ..self.under(inquiry) });
+        let answer = decide_in_turns(self, turn);
         let cut =
             possible.into_iter().find_map(|search| Some((search.derivation.limit()?, search)));
         match cut {
@@ -233,13 +231,10 @@ impl Query for Searches<'_> {
     }
 
     fn obstacle(&self) -> Option<String> {
-        let mut settings = self.inquiry.settings.clone();
-        if !Subject::Claim(self.protocol, self.role, self.claim).is_for_prover() {
-            settings.limit = settings.limit.min(LIMIT_FOR_OBSTACLE);
-        }
-        let inquiry = &Inquiry { settings: &settings, watch: self.inquiry.watch.clone() };
+        let is_for_prover = Subject::Claim(self.protocol, self.role, self.claim).is_for_prover();
+        let limit = if is_for_prover { usize::MAX } else { LIMIT_FOR_OBSTACLE };
         let own = self.problem(&[self.claimants.first()?], &[]);
-        Some(obstacle(inquiry, Reading::claim(self.role), &own, 0))
+        Some(self.inquiry.within(limit, |it| obstacle(it, Reading::claim(self.role), &own, 0)))
     }
 
     fn tell(&self, attack: Run) -> Option<Answer> {
@@ -286,6 +281,13 @@ fn point_of_view(searches: &Searches, attack: &Run) -> Option<Problem> {
         Some(secret) => searches.listening(kinds.first()?, secret),
         None => searches.problem(&kinds, &[]),
     })
+}
+
+fn decide_in_turns(searches: &mut Searches, turn: Option<ProverTurn>) -> Answer {
+    let (inquiry, is_seen) = (searches.inquiry, searches.is_seen);
+    let pause = turn.map(|turn| move |work: usize| turn(work, is_seen));
+    let pause = pause.as_ref().map(|it| it as Pause);
+    decide(&mut Searches { pause, ..searches.under(inquiry) })
 }
 
 fn decide(searches: &mut Searches) -> Answer {

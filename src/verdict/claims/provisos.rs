@@ -6,8 +6,7 @@ use super::searches::{Searches, StatedClaim};
 use crate::algebra::{Names, Sort, Term, Var};
 use crate::kernel::Subject;
 use crate::model::{
-    Atom, Claim, Kept, Property, Protocol, Reading, Reveal, Role, RoleId, Secret, Settings, When,
-    is_bound,
+    Atom, Claim, Kept, Property, Protocol, Reading, Reveal, Role, RoleId, Secret, When, is_bound,
 };
 use crate::notation::{Notation, series};
 use crate::search::Aim;
@@ -249,14 +248,8 @@ fn briefly<T>(
     StatedClaim { written, role, claim }: StatedClaim,
     ask: impl FnOnce(&mut Searches) -> T,
 ) -> T {
-    let settings =
-        &Settings { limit: inquiry.settings.limit.min(LIMIT), ..inquiry.settings.clone() };
-    let inquiry = &Inquiry { settings, watch: inquiry.watch.clone() };
     let protocol = Arc::new(claim.protocol(written, role));
-    ask(&mut Searches::new(
-        inquiry,
-        &protocol,
-        (role, claim),
-        &mut Usage::new(written, role, claim),
-    ))
+    let usage = &mut Usage::new(written, role, claim);
+    inquiry
+        .within(LIMIT, |inquiry| ask(&mut Searches::new(inquiry, &protocol, (role, claim), usage)))
 }
